@@ -1,0 +1,72 @@
+"""The raw tables: what reading a feed yields, whatever the file looked like."""
+
+import polars as pl
+
+QUANTITY = pl.Decimal(24, 9)
+
+# Every raw table starts with these. A row with a `problem` is rejected; it keeps the identifiers
+# that could be read, and the amounts too, so that its pair can sit out and the totals add up.
+_ORIGIN: dict[str, pl.DataType] = {
+    "file_no": pl.Int32(),
+    "line": pl.Int32(),
+    "given": pl.String(),
+    "problem": pl.String(),
+}
+
+_COLUMNS: dict[str, dict[str, pl.DataType]] = {
+    "ledger": {
+        "debtor": pl.String(),
+        "creditor": pl.String(),
+        "invoice_id": pl.String(),
+        "reported_by": pl.String(),
+        "currency": pl.String(),
+        "amount_minor": pl.Int64(),
+        "paid_minor": pl.Int64(),
+        "due_date": pl.Date(),
+        "disputed": pl.Boolean(),
+        "priority_e2": pl.Int64(),
+        "min_setoff_minor": pl.Int64(),
+        "max_setoff_minor": pl.Int64(),
+    },
+    "inventory": {
+        "enterprise": pl.String(),
+        "good": pl.String(),
+        "currency": pl.String(),
+        "names_currency": pl.Boolean(),
+        "supply_minor": pl.Int64(),
+        "demand_minor": pl.Int64(),
+        "on_hand": QUANTITY,
+        "reserved": QUANTITY,
+        "target": QUANTITY,
+    },
+    "goods": {
+        "good": pl.String(),
+        "name": pl.String(),
+        "unit": pl.String(),
+        "unit_price": QUANTITY,
+        "currency": pl.String(),
+        "names_currency": pl.Boolean(),
+        "transport_rate": pl.Float64(),
+    },
+    "enterprises": {
+        "enterprise": pl.String(),
+        "name": pl.String(),
+        "zone": pl.String(),
+        "latitude": pl.Float64(),
+        "longitude": pl.Float64(),
+    },
+    "transport": {
+        "origin": pl.String(),
+        "destination": pl.String(),
+        "good": pl.String(),
+        "cost_share_e4": pl.Int64(),
+    },
+    "liquidity": {
+        "enterprise": pl.String(),
+        "currency": pl.String(),
+        "limit_minor": pl.Int64(),
+    },
+}
+
+RAW_SCHEMAS = {feed: pl.Schema(_ORIGIN | columns) for feed, columns in _COLUMNS.items()}
+FEEDS = tuple(RAW_SCHEMAS)

@@ -1,0 +1,173 @@
+"""`settings.toml`: its keys, their defaults and their validation."""
+
+import datetime as dt
+import difflib
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from barter_core.errors import Problem, Refused
+from barter_core.feeds.formats import FileFormat
+from barter_core.units import MAX_AMOUNT_MINOR, MAX_CURRENCY_DECIMALS, MAX_WEIGHT, to_scaled
+
+SETTINGS_FILE = "settings.toml"
+
+
+def _known_time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"{name!r} is not a time zone such as Europe/Berlin") from None
+    return name
+
+
+Currency = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
+Weight = Annotated[Decimal, Field(ge=0, le=MAX_WEIGHT, decimal_places=2)]
+Share = Annotated[Decimal, Field(ge=0, le=1)]
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Accounts(_Section):
+    """The journal's account codes."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    clearing: Text = "clearing"
+    receivables: Text = "receivables"
+    payables: Text = "payables"
+    sales: Text = "sales"
+    purchases: Text = "purchases"
+    cash: Text = "cash"
+
+
+class Exclude(_Section):
+    """Who and what stays out of the plan, after an objection."""
+
+    enterprises: tuple[Text, ...] = ()
+    invoices: tuple[Text, ...] = ()
+
+
+class Operations(_Section):
+    """When the night's run starts, and what counts as trouble."""
+
+    run_at: dt.time = dt.time(2, 0)
+    time_zone: Annotated[str, AfterValidator(_known_time_zone)] = "UTC"
+    first_night: dt.date | None = None
+    ready_file: Text | None = None
+    quiet_seconds: Annotated[int, Field(ge=0)] = 120
+    stale_after_hours: Annotated[int, Field(gt=0)] = 36
+    max_shrink_share: Share = Decimal("0.5")
+    webhook_url: Annotated[str, StringConstraints(pattern=r"^https?://")] | None = None
+
+
+class Settings(_Section):
+    alpha: Weight = Decimal(1)
+    beta: Weight = Decimal(1)
+    default_currency: Currency = "XXX"
+    bilateral_first: StrictBool = False
+    case_sensitive_ids: StrictBool = False
+    max_rejected_share: Share = Decimal("0.05")
+    auto_approve: StrictBool = False
+    decimals: dict[Currency, Annotated[int, Field(ge=0, le=MAX_CURRENCY_DECIMALS)]] = {}
+    liquidity_budget: dict[Currency, Annotated[Decimal, Field(ge=0)]] = {}
+    columns: dict[str, dict[str, Text]] = {}
+    formats: dict[str, FileFormat] = {}
+    accounts: Accounts = Accounts()
+    exclude: Exclude = Exclude()
+    operations: Operations = Operations()
+
+    def decimals_of(self, currency: str) -> int:
+        """The setting, else ISO 4217, else 2."""
+        if currency in self.decimals:
+            return self.decimals[currency]
+        import iso4217  # parses its whole table on import
+
+        try:
+            exponent = iso4217.Currency(currency).exponent
+        except ValueError:
+            return 2
+        return 2 if exponent is None else int(exponent)
+
+    def budget_minor(self, currency: str) -> int | None:
+        budget = self.liquidity_budget.get(currency)
+        return None if budget is None else to_scaled(budget, self.decimals_of(currency))
+
+    def changed(self, **changes: Any) -> "Settings":
+        """These settings with some keys replaced, validated afresh."""
+        return parse_settings(self.model_dump() | changes)
+
+    @model_validator(mode="after")
+    def _budgets_are_amounts(self) -> Self:
+        for currency, budget in self.liquidity_budget.items():
+            try:
+                if (
+                    budget > MAX_AMOUNT_MINOR
+                    or (self.budget_minor(currency) or 0) > MAX_AMOUNT_MINOR
+                ):
+                    raise ValueError(f"{budget} is past the largest amount")
+            except ValueError as error:
+                raise ValueError(f"liquidity_budget.{currency}: {error}") from None
+        return self
+
+
+def load_settings(folder: Path) -> Settings:
+    """The folder's settings, or the defaults if it has none."""
+    path = folder / SETTINGS_FILE
+    if not path.is_file():
+        return Settings()
+    content = path.read_bytes()
+    try:
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+        return parse_settings(tomllib.loads(text, parse_float=Decimal), text)
+    except UnicodeDecodeError:
+        raise Refused(Problem("not UTF-8 text; save it as UTF-8", SETTINGS_FILE)) from None
+    except tomllib.TOMLDecodeError as error:
+        raise Refused(Problem(f"not valid TOML: {error}", SETTINGS_FILE)) from None
+
+
+def parse_settings(values: Mapping[str, Any], toml: str | None = None) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as invalid:
+        raise Refused(*(_as_problem(error, toml) for error in invalid.errors())) from None
+
+
+def _as_problem(error: ErrorDetails, toml: str | None) -> Problem:
+    path = [str(part) for part in error["loc"]]
+    key = ".".join(path)
+    if error["type"] == "extra_forbidden":
+        sections = (Settings, Accounts, Exclude, Operations, FileFormat)
+        known = [name for section in sections for name in section.model_fields if name != path[-1]]
+        hint = "".join(
+            f"; did you mean {n}?" for n in difflib.get_close_matches(path[-1], known, 1)
+        )
+        cause = f"unknown setting {key}{hint}"
+    else:
+        message = error["msg"].removeprefix("Value error, ")
+        cause = f"{key} = {error['input']}: {message}" if key else message
+    if toml is None:
+        return Problem(cause)
+    found = path and re.search(rf"^[ \t\[]*\"?{re.escape(path[-1])}\b", toml, re.MULTILINE)
+    return Problem(cause, SETTINGS_FILE, toml.count("\n", 0, found.start()) + 1 if found else None)

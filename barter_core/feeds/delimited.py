@@ -1,0 +1,342 @@
+"""CSV and TSV. Regular lines are split in bulk; only irregular ones are looked at one by one."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from statistics import mode
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from barter_core.errors import Problem, Refused
+from barter_core.feeds.cells import Row, RowSplitter, Source
+from barter_core.feeds.columns import Kind
+from barter_core.feeds.decoding import Text
+from barter_core.feeds.formats import how_to_set
+from barter_core.feeds.headers import Header, Layout, Vocabulary
+from barter_core.feeds.limits import (
+    MAX_COLUMNS,
+    MAX_HEADER_ROW,
+    MAX_ROW_CHARACTERS,
+    ROW_TOO_LONG,
+    check_width,
+)
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_SEP_LINE = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
+_QUOTED = r'(?:[^"]|"")*'
+_GLANCE_LINES = 4  # enough for a file that starts with its header
+_SAMPLE_LINES = 20
+
+
+class Lines(NamedTuple):
+    content: bytes  # the whole file, which is not copied just to cut its header off
+    header_lines: int
+
+
+class _Record(NamedTuple):
+    line: int
+    last_line: int
+    given: str
+    cells: list[str]
+
+
+def open_delimited(
+    text: Text, delimiter: str | None, vocabulary: Vocabulary, name: str
+) -> tuple[Source[Lines], Lines]:
+    lines = _first_lines(text.utf8, _GLANCE_LINES)
+    if declared := _SEP_LINE.fullmatch(lines[0]):
+        delimiter = delimiter or declared[1]
+    delimiters = [delimiter] if delimiter else sorted(_DELIMITERS, key=lines[0].count, reverse=True)
+    delimiter, records, header = _find_header(lines, delimiters[:1], vocabulary)
+    if not header.layout.is_convincing or header.row > 0:
+        lines = _first_lines(text.utf8, MAX_HEADER_ROW + _SAMPLE_LINES)
+        delimiter, records, header = _find_header(lines, delimiters, vocabulary)
+    layout, record = header.layout, records[header.row]
+    if not layout.placed and "\0" in "".join(lines):
+        raise Refused("is not a text file, or is damaged; export it again")
+    vocabulary.accept(layout, record.line, [title.given for title in records[: header.row]])
+
+    width = len(layout.headers)
+    if any(len(row.cells) != width for row in records[header.row + 1 :]):
+        sample = _first_lines(text.utf8, record.last_line + _SAMPLE_LINES)[record.last_line :]
+        width = _usual_width(_records(sample, delimiter), layout)
+    separated = _DELIMITERS.get(delimiter, f'"{delimiter}"')
+    source = Source(
+        layout,
+        _LineSplitter(layout, delimiter, width),
+        f"text in {text.encoding}, separated by {separated}; header on line {record.line}",
+        header_given=record.given,
+        title_rows=header.row,
+        favours_point=delimiter == ",",
+    )
+    if text.inferred_word and record.given.isascii():
+        fix = how_to_set(name, "encoding", "<its encoding>")
+        cause = f'read as {text.encoding}, which gives "{text.inferred_word}"; if not so, {fix}'
+        source.warnings.append(Problem(cause))
+    if _may_be_cut_short(text.utf8, layout):
+        cause = "the last amount has fewer decimals than those above it; was the file cut short?"
+        source.warnings.append(Problem(cause, line=text.utf8.count(b"\n") + 1))
+    return source, Lines(text.utf8, record.last_line)
+
+
+def _first_lines(content: bytes, count: int) -> list[str]:
+    lines: list[str] = []
+    start = 0
+    while start < len(content) and len(lines) < count:
+        end = content.find(b"\n", start)
+        end = len(content) if end < 0 else end
+        line = content[start : min(end, start + 5 * MAX_ROW_CHARACTERS)].decode(errors="ignore")
+        if len(line) > MAX_ROW_CHARACTERS:
+            if not lines:
+                check_width(1 + max(content.count(d.encode(), 0, end) for d in _DELIMITERS), 1)
+            raise Refused(Problem(ROW_TOO_LONG, line=len(lines) + 1))
+        lines.append(line.removesuffix("\r"))
+        start = end + 1
+    return lines
+
+
+def _find_header(
+    lines: list[str], delimiters: list[str], vocabulary: Vocabulary
+) -> tuple[str, list[_Record], Header]:
+    tried = []
+    # The delimiter that the lines use most is almost always right, so it is tried first.
+    for delimiter in sorted(delimiters, key="".join(lines).count, reverse=True):
+        records = _records(lines, delimiter)
+        header = vocabulary.find_header([record.cells for record in records[:MAX_HEADER_ROW]])
+        tried.append((delimiter, records, header))
+        if header.layout.is_convincing:
+            break
+    return max(tried, key=lambda attempt: attempt[2].layout.fit)
+
+
+def _records(lines: list[str], delimiter: str) -> list[_Record]:
+    records = []
+    start = 0
+    while start < len(lines):
+        end = start + 1
+        if '"' in lines[start] and re.match(_opens_quote(delimiter), lines[start]):
+            closing = (i for i in range(end, len(lines)) if lines[i].count('"') % 2)
+            end = next(closing, start) + 1
+            if not re.match(_well_formed(delimiter), "\n".join(lines[start:end])):
+                end = start + 1
+        given = "\n".join(lines[start:end])
+        records.append(_Record(start + 1, end, given, _split(given, delimiter)[0]))
+        start = end
+    return records
+
+
+def _usual_width(records: list[_Record], layout: Layout) -> int:
+    """Rows, or the header, may all end in a spare delimiter."""
+    named = max(position for position, header in enumerate(layout.headers) if header) + 1
+    width = len(layout.headers)
+    widths = [
+        len(record.cells)
+        for record in records
+        if named <= len(record.cells) <= MAX_COLUMNS and not "".join(record.cells[width:]).strip()
+    ]
+    return mode(sorted(widths, key=lambda other: other != width)) if widths else width
+
+
+def _may_be_cut_short(content: bytes, layout: Layout) -> bool:
+    last = max(layout.placed, key=lambda place: place.position)
+    if last.column.kind is not Kind.MONEY or last.position + 1 < len(layout.headers):
+        return False
+    if not re.search(rb"[\d.]\Z", content[-1:]):
+        return False
+    *above, final = (re.search(rb"\.\d\d$|;\d+,\d\d$", x) for x in content[-2000:].splitlines())
+    return len(above) > 2 and all(above[1:]) and not final
+
+
+def _padding(delimiter: str) -> str:
+    return "" if delimiter == " " else " *"
+
+
+def _escaped(delimiter: str) -> str:
+    """A spelling that Python's and Polars' regular expressions both accept."""
+    return f"\\U{ord(delimiter):08x}"
+
+
+def _field(delimiter: str) -> str:
+    """A quoted field, or one that does not start with a quote, where a quote is just a letter."""
+    pad, mark = _padding(delimiter), _escaped(delimiter)
+    return f'{pad}(?:"{_QUOTED}"{pad}|[^" {mark}][^{mark}]*)?'
+
+
+@cache
+def _opens_quote(delimiter: str) -> str:
+    return f'^(?:{_field(delimiter)}{_escaped(delimiter)})*{_padding(delimiter)}"{_QUOTED}$'
+
+
+def _well_formed(delimiter: str) -> str:
+    return f"^(?:{_field(delimiter)}{_escaped(delimiter)})*{_field(delimiter)}$"
+
+
+def _split(record: str, delimiter: str) -> tuple[list[str], list[int]]:
+    """The cells of any record, and the positions of those with a quote that is never closed."""
+    if '"' not in record:
+        return record.split(delimiter), []
+    pad, mark = _padding(delimiter), _escaped(delimiter)
+    field = f'(?:{pad}"({_QUOTED})"{pad}|([^{mark}]*)){mark}'
+    cells: list[str] = []
+    unclosed = []
+    for inside, bare in re.findall(field, record + delimiter):
+        if bare.lstrip().startswith('"') and bare.count('"') % 2:
+            unclosed.append(len(cells))
+            bare = bare.replace('"', "", 1)
+        elif bare.startswith('"') and bare.endswith('""'):  # "ООО "Ромашка"", not escaped
+            bare = bare[1:-1]
+        cells.append(bare or inside.replace('""', '"'))
+    return cells, unclosed
+
+
+@dataclass(frozen=True)
+class _LineSplitter:
+    layout: Layout
+    delimiter: str
+    width: int  # of a regular row
+
+    def split(self, bodies: dict[int, Lines]) -> pl.DataFrame:
+        lines = _data_lines(bodies)
+        if not lines["given"].str.contains('"', literal=True).any():
+            return self._with_irregular(self._split_bare(lines))
+        records = self._join_continued(lines)
+        has_quotes = pl.col("given").str.contains('"', literal=True)
+        bare, quoted = records.filter(~has_quotes), records.filter(has_quotes)
+        cells = pl.concat([self._split_bare(bare), self._split_quoted(quoted)])
+        return self._with_irregular(cells.sort("file_no", "line") if len(bare) else cells)
+
+    def _is_padded(self) -> pl.Expr:
+        spare = self.width - len(self.layout.headers)
+        return pl.col("given").str.ends_with(self.delimiter * spare) if spare > 0 else pl.lit(True)
+
+    def _split_bare(self, lines: pl.DataFrame) -> pl.DataFrame:
+        given = pl.col("given")
+        last = max(place.position for place in self.layout.placed)
+        delimiters = given.str.count_matches(self.delimiter, literal=True)
+        return (
+            lines.lazy()
+            .with_columns(fields=given.str.splitn(self.delimiter, last + 2))
+            .with_columns(
+                *(
+                    pl.col("fields").struct[p.position].alias(p.column.name)
+                    for p in self.layout.placed
+                ),
+                is_regular=(delimiters == self.width - 1) & self._is_padded(),
+            )
+            .drop("fields")
+            .collect()
+        )
+
+    def _split_quoted(self, records: pl.DataFrame) -> pl.DataFrame:
+        names = {place.position: place.column.name for place in self.layout.placed}
+        field = _field(self.delimiter)
+        fields = (f"(?<{names[p]}>{field})" if p in names else field for p in range(self.width))
+        pattern = f"^{_escaped(self.delimiter).join(fields)}$"
+
+        def unquoted(name: str) -> pl.Expr:
+            cell = pl.col("fields").struct[name].str.strip_chars(" ")
+            inside = cell.str.strip_prefix('"').str.strip_suffix('"')
+            inside = inside.str.replace_all('""', '"', literal=True)
+            return pl.when(cell.str.starts_with('"')).then(inside).otherwise(cell).alias(name)
+
+        return (
+            records.lazy()
+            .with_columns(fields=pl.col("given").str.extract_groups(pattern))
+            .with_columns(
+                *map(unquoted, names.values()),
+                is_regular=pl.col("fields").struct[0].is_not_null() & self._is_padded(),
+            )
+            .drop("fields")
+            .collect()
+        )
+
+    def _join_continued(self, lines: pl.DataFrame) -> pl.DataFrame:
+        """Make one record of the lines that a quoted field runs over."""
+        given, file_no = lines["given"], lines["file_no"]
+        openings = given.str.contains(_opens_quote(self.delimiter)).arg_true().to_numpy()
+        if not len(openings):
+            return lines
+        odd = (given.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_numpy()
+        closings = np.searchsorted(odd, openings, side="right")
+        kept = np.ones(len(lines), dtype=bool)
+        joined: dict[int, str] = {}
+        for start, closing in zip(openings.tolist(), closings.tolist(), strict=True):
+            if not kept[start] or closing == len(odd):
+                continue
+            end = int(odd[closing])
+            if file_no[start] != file_no[end] or end - start > MAX_ROW_CHARACTERS:
+                continue
+            parts = given[start : end + 1].to_list()
+            if self._is_one_record(parts):
+                joined[start] = "\n".join(parts)
+                kept[start + 1 : end + 1] = False
+        if joined:
+            lines = lines.with_columns(given.scatter(list(joined), list(joined.values())))
+        return lines.filter(kept)
+
+    def _is_one_record(self, parts: list[str]) -> bool:
+        """Two stray quotes must not swallow the rows between them."""
+        counts = [part.count(self.delimiter) + 1 for part in parts if part]
+        if self.width > 2 and counts[0] >= self.width and self.width in counts[1:]:
+            return False
+        cells, unclosed = _split("\n".join(parts), self.delimiter)
+        return not unclosed and len(cells) in (self.width, len(self.layout.headers))
+
+    def _with_irregular(self, cells: pl.DataFrame) -> pl.DataFrame:
+        irregular = cells.filter(~pl.col("is_regular")).select("file_no", "line", "given")
+        if irregular.is_empty():
+            return cells.drop("is_regular")
+        rows: dict[int, list[Row]] = {}
+        for number, line, given in irregular.iter_rows():
+            rows.setdefault(number, []).append(self._irregular_row(line, given))
+        mended = RowSplitter(self.layout).split(rows)
+        positions = (~cells["is_regular"]).arg_true()
+        return cells.drop("is_regular").with_columns(
+            cells[name].scatter(positions, mended[name])
+            for name in mended.columns
+            if name not in irregular.columns
+        )
+
+    def _irregular_row(self, line: int, given: str) -> Row:
+        cells, unclosed = _split(given[:MAX_ROW_CHARACTERS], self.delimiter)
+        expected = len(self.layout.headers)
+        problem = None
+        if len(cells) not in (self.width, expected) or "".join(cells[expected:]).strip():
+            problem = f"the row has {len(cells)} fields where the header has {expected}"
+        if unclosed and (problem or any(p.position in unclosed for p in self.layout.placed)):
+            problem = "the row has a quotation mark that is never closed"
+        placed = [
+            cells[place.position]
+            if place.position < len(cells) and (not problem or place.column.kind is Kind.IDENTIFIER)
+            else None
+            for place in self.layout.placed
+        ]
+        return Row(line, given, problem, placed)
+
+
+def _data_lines(bodies: dict[int, Lines]) -> pl.DataFrame:
+    """Every line below the files' headers."""
+    files = pl.DataFrame(
+        {
+            "file_no": pl.Series(list(bodies), dtype=pl.Int32),
+            "header_lines": [body.header_lines for body in bodies.values()],
+        }
+    )
+    if len(bodies) == 1:
+        number, (content, header_lines) = bodies.popitem()
+        lines = pl.read_lines(content, name="given").slice(header_lines)
+        line = pl.int_range(header_lines + 1, header_lines + 1 + len(lines), dtype=pl.Int32)
+        lines = lines.with_columns(file_no=pl.lit(number, pl.Int32), line=line)
+    else:
+        contents = [body.content.removesuffix(b"\n") + b"\n" for body in bodies.values()]
+        bodies.clear()
+        counts = [content.count(b"\n") for content in contents]
+        lines = (
+            files[np.repeat(np.arange(len(files)), counts)]
+            .hstack(pl.read_lines(b"".join(contents), name="given"))
+            .with_columns(line=pl.int_range(1, pl.len() + 1, dtype=pl.Int32).over("file_no"))
+            .filter(pl.col("line") > pl.col("header_lines"))
+        )
+    return lines.select("file_no", "line", "given", problem=pl.lit(None, pl.String))

@@ -1,0 +1,34 @@
+"""What is known about one file while it is being read."""
+
+from dataclasses import dataclass, field
+
+from barter_core.errors import Problem
+from barter_core.feeds.discovery import Side
+from barter_core.feeds.formats import FileFormat
+from barter_core.feeds.headers import Layout
+
+
+@dataclass
+class FileNotes:
+    number: int
+    name: str
+    format: FileFormat
+    enterprise: str | None = None
+    side: Side | None = None
+    layout: Layout | None = None
+    header_given: str | None = None
+    favours_point: bool = False
+    records: int = 0  # as parsed, with titles, blanks and totals, and without the header
+    skipped_rows: int = 0
+    how: list[str] = field(default_factory=list)
+    refusals: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def refuse(self, cause: str, line: int | None = None) -> None:
+        self.refusals.append(Problem(cause, self.name, line))
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        self.warnings.append(Problem(cause, self.name, line))
+
+    def has(self, column: str) -> bool:
+        return self.layout is not None and any(p.column.name == column for p in self.layout.placed)

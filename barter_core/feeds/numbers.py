@@ -1,0 +1,142 @@
+"""Written numbers, in two steps: take each cell apart, then read it by its column's convention.
+
+`scan` adds columns named `<column>.<part>`, which `conventions` weighs and `canonical` reads.
+"""
+
+import re
+from collections.abc import Callable
+
+import polars as pl
+
+from barter_core.feeds.cells import EXACT, FLOAT
+from barter_core.feeds.columns import SMALL, Column
+from barter_core.feeds.distinct import with_each_distinct
+
+_SCALE = 18  # decimals of the exact value, before it is cut to its column's own
+_BARE = rf"^[{EXACT}{FLOAT}]?-?[0-9]+(?:[.,][0-9]+)?$"
+_DIGITS = r"[0-9](?:[0-9.,'\s]*[0-9])?(?:[eE][-+]?[0-9]+)?"
+_LOOKALIKES = (
+    dict.fromkeys("−–—‐‑‒－", "-")
+    | dict.fromkeys("’‘ʼ`´", "'")
+    | dict(zip("０１２３４５６７８９．，（）＋％", "0123456789.,()+%", strict=True))
+)
+_UNIT = r"[^-+()\d.,']+\.?"
+# What stands around the digits, which are replaced by one 0: "(0€)", "USD-0", "0,-"
+_SHAPE = re.compile(
+    rf"'?([-+(]*)({_UNIT})?([-+(]*)0(?:[.,]-{{0,2}})?([-)]*)({_UNIT})?([-)]*)",
+)
+_EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
+
+
+def _written_with(decimal_mark: str, group_mark: str) -> str:
+    groups = [rf"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+" for mark in (group_mark, r"\s", "'")]
+    lakhs = rf"[1-9][0-9]?(?:{group_mark}[0-9]{{2}})+{group_mark}[0-9]{{3}}"
+    wholes = ["[0-9]+", *groups, *([lakhs] if group_mark == "," else [])]
+    return rf"^-?(?:{'|'.join(wholes)})(?:{decimal_mark}[0-9]+)?$"
+
+
+def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool]) -> pl.DataFrame:
+    """Add each cell's signed digits, its unit, and the decimal marks with which it makes sense."""
+    name, cell = column.name, pl.col(column.name)
+    text = cell.str.strip_chars_start(EXACT + FLOAT)
+    is_bare, has_marks = (
+        cells.lazy()
+        .select(bare=cell.str.contains(_BARE).all(), marks=(cell >= EXACT).any())
+        .collect()
+        .row(0)
+    )
+    if is_bare:
+        cells = cells.with_columns(
+            (text if has_marks else cell).alias(f"{name}.digits"),
+            pl.lit(None, pl.String).alias(f"{name}.unit"),
+        )
+    else:
+        cells = _take_apart(cells, name, text, takes_unit)
+    digits = pl.col(f"{name}.digits")
+    is_typed = cell.str.starts_with(EXACT) | cell.str.starts_with(FLOAT)
+    point = digits.str.contains(_written_with(r"\.", ","))
+    comma = digits.str.contains(_written_with(",", r"\."))
+    either = digits.str.contains(rf"^-?[0-9]+(?:[.,][0-9]+)?{_EXPONENT}$")
+    if column.kind in SMALL:
+        point = comma = either
+    elif has_marks:
+        point, comma = (pl.when(is_typed).then(either).otherwise(fits) for fits in (point, comma))
+    parts = {"point": point, "comma": comma, "typed": is_typed if has_marks else pl.lit(False)}
+    return (
+        cells.lazy()
+        .with_columns(part.fill_null(False).alias(f"{name}.{key}") for key, part in parts.items())
+        .collect()
+    )
+
+
+def _take_apart(
+    cells: pl.DataFrame, name: str, text: pl.Expr, takes_unit: Callable[[str], bool]
+) -> pl.DataFrame:
+    def read_shape(shape: str | None) -> tuple[str | None, str | None]:
+        found = _SHAPE.fullmatch("".join((shape or "").split()))
+        if found is None:
+            return None, None
+        signs, units = "".join(found.group(1, 3, 4, 6)), [u for u in found.group(2, 5) if u]
+        if signs not in ("", "+", "-", "()") or not all(map(takes_unit, units)):
+            return None, None
+        return "-" if signs in ("-", "()") else "", " ".join(units) or None
+
+    text = text.str.replace_many(_LOOKALIKES).str.replace(r"^([-+(]?)([.,][0-9])", "${1}0$2")
+    parts = (
+        cells.lazy()
+        .select(text=text)
+        .select(
+            digits=pl.col("text").str.extract(_DIGITS, 0),
+            shape=pl.col("text").str.replace(_DIGITS, "0"),
+        )
+        .collect()
+    )
+    parts = with_each_distinct(parts, ["shape"], read_shape, {"sign": pl.String, "unit": pl.String})
+    return cells.hstack(
+        parts.select(
+            (pl.col("sign") + pl.col("digits")).alias(f"{name}.digits"),
+            pl.col("unit").alias(f"{name}.unit"),
+        )
+    )
+
+
+def canonical(cells: pl.DataFrame, column: Column, has_comma: pl.Expr) -> pl.Expr:
+    """The digits with a decimal point and no grouping; null where they break the convention."""
+    name = column.name
+    digits = pl.col(f"{name}.digits")
+    has_comma = has_comma & ~pl.col(f"{name}.typed")
+    fits = pl.when(has_comma).then(pl.col(f"{name}.comma")).otherwise(pl.col(f"{name}.point"))
+    if column.kind in SMALL:
+        digits = digits.str.replace(",", ".", literal=True)
+    elif cells.select((has_comma | digits.str.contains(r"[,'\s]")).any()).item():
+        digits = (
+            pl.when(has_comma)
+            .then(digits.str.replace_all(r"[.'\s]", "").str.replace(",", ".", literal=True))
+            .otherwise(digits.str.replace_all(r"[,'\s]", ""))
+        )
+    return pl.when(fits).then(digits)
+
+
+def with_count(work: pl.LazyFrame, decimals: pl.Expr, is_float: pl.Expr) -> pl.LazyFrame:
+    """From the canonical `text`, add its `count` of 10**-decimals and whether that `is_inexact`.
+
+    The count is null past 20 whole digits.
+    """
+    text, exact, unit, count = map(pl.col, ("text", "exact", "unit", "count"))
+    powers = pl.Series([10 ** (_SCALE - places) for places in range(_SCALE + 1)], dtype=pl.Int64)
+    residue = (exact - count * unit).abs()
+    # Sums and differences in a spreadsheet leave noise, which no one typed or saw.
+    is_noise = (residue * 10_000 <= unit) | (
+        (residue * 10**15 <= exact.abs()) & (residue * 10 <= unit)
+    )
+    beyond_scale = text.str.contains(rf"\.[0-9]{{{_SCALE}}}0*[1-9]|[1-9].*[eE]-0*[1-9][0-9]")
+    return (
+        work.with_columns(
+            exact=text.cast(pl.Decimal(38, _SCALE), strict=False).to_physical(),
+            unit=decimals.replace_strict(range(_SCALE + 1), powers),
+        )
+        .with_columns(count=(exact + unit // 2) // unit)
+        .with_columns(
+            is_inexact=pl.when(is_float).then(~is_noise).otherwise((residue != 0) | beyond_scale)
+        )
+    )

@@ -1,0 +1,54 @@
+"""What a row must satisfy by itself, once its cells are read."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import polars as pl
+
+from barter_core.feeds.cells import quoted
+from barter_core.feeds.columns import INVENTORY_QUANTITIES, INVENTORY_VALUES
+
+MAX_TRANSPORT_RATE = 50  # over half the globe, the cost share then stays near MAX_WEIGHT
+
+
+class Check(NamedTuple):
+    fails: pl.Expr
+    cause: pl.Expr
+
+
+def value(name: str) -> pl.Expr:
+    """The column as it was read; `pl.col(name)` is its text."""
+    return pl.col(f"{name}.value")
+
+
+def row_checks(feed: str) -> Iterator[Check]:
+    if feed == "ledger":
+        yield from _ledger_checks()
+    if feed == "inventory":
+        values = pl.any_horizontal(value(name).is_not_null() for name in INVENTORY_VALUES)
+        quantities = pl.any_horizontal(value(name).is_not_null() for name in INVENTORY_QUANTITIES)
+        both = "values (supply, demand) {} quantities (on_hand, reserved, target)"
+        yield Check(values & quantities, pl.lit("the row mixes " + both.format("and")))
+        yield Check(~values & ~quantities, pl.lit("the row has neither " + both.format("nor")))
+    if feed == "goods":
+        cause = quoted("transport_rate") + f" is above {MAX_TRANSPORT_RATE} times the value per km"
+        yield Check(value("transport_rate") > MAX_TRANSPORT_RATE, cause)
+    if feed == "enterprises":
+        for name, bound in (("latitude", 90), ("longitude", 180)):
+            cause = quoted(name) + f" is not between -{bound} and {bound}"
+            yield Check(value(name).abs() > bound, cause)
+
+
+def _ledger_checks() -> Iterator[Check]:
+    amount, paid, least, most = map(value, ("amount", "paid", "min_setoff", "max_setoff"))
+    yield Check(
+        ((amount >= 0) & (paid < 0)) | ((amount < 0) & (paid > 0)),
+        quoted("paid") + " has the opposite sign to " + quoted("amount"),
+    )
+    for name in ("min_setoff", "max_setoff"):
+        cause = quoted(name) + " cannot apply to a credit note, " + quoted("amount")
+        yield Check((amount < 0) & (value(name) > 0), cause)
+    yield Check(least > most, quoted("min_setoff") + " is above " + quoted("max_setoff"))
+    yield Check(
+        (least > amount) & (least > 0), quoted("min_setoff") + " is above " + quoted("amount")
+    )

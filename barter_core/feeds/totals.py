@@ -1,0 +1,271 @@
+"""Rows that are not data: blanks, rules, repeated headers, totals and footers.
+
+A word alone does not make a total, since an enterprise may be called Total. The row must also lack
+what a real one has, or add up. Where some doubt remains, the file gets a warning.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from itertools import groupby
+from typing import Any
+
+import polars as pl
+
+from barter_core.feeds.columns import COLUMNS, Kind
+from barter_core.feeds.headers import Vocabulary
+from barter_core.feeds.notes import FileNotes
+from barter_core.settings import Settings
+from barter_core.units import MAX_CURRENCY_DECIMALS, to_decimal
+
+_FILLER = r'^[-\s,;|"=_*+\u200b\ufeff—–]*$'
+_SURE_LABEL = (
+    r"(?:sub[- ]?totals?|grand totals?|итого?|всего|подытог|общий итог|gesamt(?:summe)?"
+    r"|(?:zwischen)?summe)\s*:?|totals?\s*:|(?:(?:sub)?totals? (?:for|by)|(?:итого|всего) по) .*"
+)
+_LIKELY_LABEL = r"totals?|sum|.+ (?:total|итог)"
+_ANY_LABEL = rf"{_SURE_LABEL}|{_LIKELY_LABEL}|(?:(?:sub)?totals?|итого|всего)[ :(].*"
+_FIGURES = {
+    "ledger": ("amount_minor",),
+    "inventory": ("supply_minor", "demand_minor", "on_hand"),
+    "liquidity": ("limit_minor",),
+}
+_FIGURE_DECIMALS = MAX_CURRENCY_DECIMALS
+_MOST_FOOTER_ROWS = 20
+
+
+class _Verdict(Enum):
+    DATA = "data"
+    TOTAL = "total"
+    NOTE = "note"
+    DOUBTFUL = "doubtful"
+
+
+def without_other_rows(
+    feed: str, table: pl.DataFrame, files: Mapping[int, FileNotes], settings: Settings
+) -> pl.DataFrame:
+    """The table's data rows. Each file notes the rows that it loses."""
+    given, has_problem = pl.col("given"), pl.col("problem").is_not_null()
+    is_filler = given.is_in({file.header_given for file in files.values()} - {None})
+    if table["problem"].count():
+        is_filler |= has_problem & given.str.contains(_FILLER)
+    table = _drop(table, table.lazy().select(is_filler).collect().to_series(), files)
+    _refuse_second_headers(feed, table, files, settings)
+
+    verdicts: dict[_Verdict, list[int]] = {verdict: [] for verdict in _Verdict}
+    suspects = _suspects(feed, table, files, settings)
+    for number, rows in groupby(suspects, lambda row: row["file_no"]):
+        judge = _Judge(feed, files[number])
+        for row in rows:
+            verdicts[judge.verdict(row)].append(row["index"])
+        judge.describe()
+    if doubtful := verdicts[_Verdict.DOUBTFUL]:
+        cause = "the row looks like a total, but the rows above it do not add up to it"
+        table = table.with_columns(table["problem"].clone().scatter(doubtful, cause))
+    if skipped := verdicts[_Verdict.TOTAL] + verdicts[_Verdict.NOTE]:
+        table = _drop(table, table.select(pl.row_index().is_in(skipped)).to_series(), files)
+    return table
+
+
+def _drop(table: pl.DataFrame, skip: pl.Series, files: Mapping[int, FileNotes]) -> pl.DataFrame:
+    if not skip.any():
+        return table
+    for number, count in table["file_no"].filter(skip).value_counts().iter_rows():
+        files[number].skipped_rows += count
+    return table.filter(~skip)
+
+
+def _identifiers(feed: str) -> list[str]:
+    return [column.name for column in COLUMNS[feed] if column.kind is Kind.IDENTIFIER]
+
+
+def _refuse_second_headers(
+    feed: str, table: pl.DataFrame, files: Mapping[int, FileNotes], settings: Settings
+) -> None:
+    """Another table further down may have its columns in another order."""
+    wordy = table.filter(pl.col("problem").is_not_null()).select("file_no", "line", "given")
+    wordy = wordy.filter(~pl.col("given").str.contains("[0-9]")).unique(
+        ["file_no", "given"], keep="first", maintain_order=True
+    )
+    for number, line, given in wordy.head(1000).iter_rows():
+        file = files[number]
+        vocabulary = Vocabulary(feed, settings, file.side, file.enterprise is not None)
+        layout = vocabulary.layout(re.split(r"[,;\t|]", given))
+        if layout.is_convincing and file.layout and set(layout.placed) != set(file.layout.placed):
+            file.refuse(
+                "a second, different header starts here; give each table its own file", line
+            )
+
+
+def _suspects(
+    feed: str, table: pl.DataFrame, files: Mapping[int, FileNotes], settings: Settings
+) -> Iterator[dict[str, Any]]:
+    """The rows that may be totals or notes, each with what the rows above it add up to."""
+
+    def is_label(name: str) -> pl.Expr:
+        return pl.col(name).str.contains(f"(?i)^(?:{_SURE_LABEL}|{_LIKELY_LABEL})$")
+
+    # A row that names two parties, or a party and a good, is data whatever they are called.
+    if feed == "ledger":
+        is_suspect = is_label("invoice_id")
+        for side, party in (("receivables", "debtor"), ("payables", "creditor")):
+            if numbers := [file.number for file in files.values() if file.side == side]:
+                is_suspect |= pl.col("file_no").is_in(numbers) & is_label(party)
+    else:
+        is_suspect = is_label("good" if feed == "inventory" else _identifiers(feed)[0])
+    has_problem = pl.col("problem").is_not_null()
+    if table["problem"].count():
+        has_word = pl.col("given").str.contains(r'(?i)total|sum|итог|ытог|всего|gesamt|^"?#')
+        blanks = pl.sum_horizontal(pl.col(_identifiers(feed)[:2]).is_null())
+        is_near_end = pl.col("line") > pl.col("line").max().over("file_no") - _MOST_FOOTER_ROWS
+        is_suspect |= has_problem & (has_word | is_near_end | (blanks == 2))
+    suspect = table.lazy().select(is_suspect.fill_null(False).alias("suspect")).collect()
+    if not suspect["suspect"].any():
+        return
+
+    figure = pl.lit(None, pl.Int128)
+    if feed in _FIGURES:
+        to_common = {
+            code: 10 ** (_FIGURE_DECIMALS - settings.decimals_of(code))
+            for code in table["currency"].unique()
+        }
+        scale = pl.col("currency").replace_strict(to_common, return_dtype=pl.Int64)
+        parts = [
+            pl.col(name).cast(pl.Int128) * scale
+            if name.endswith("_minor")
+            else pl.col(name).to_physical() // 10
+            for name in _FIGURES[feed]
+        ]
+        has_figure = pl.any_horizontal(pl.col(_FIGURES[feed]).is_not_null())
+        figure = pl.when(has_figure).then(pl.sum_horizontal(parts))
+    has_detail = pl.lit(False)
+    if feed == "ledger":
+        invoice = pl.col("invoice_id").str.contains(f"(?i)^(?:{_ANY_LABEL})$").not_()
+        has_detail = invoice.fill_null(False) | pl.col("due_date").is_not_null()
+    figure_or_zero = pl.col("figure").fill_null(0)
+    is_sound = ~has_problem & ~pl.col("suspect")
+    yield from (
+        table.hstack(suspect)
+        .lazy()
+        .with_row_index()
+        .filter(pl.col("suspect").any().over("file_no"))
+        .with_columns(figure=figure, has_detail=has_detail)
+        .with_columns(
+            currency=pl.col("currency") if feed in _FIGURES else pl.lit(""),
+        )
+        .with_columns(
+            above=figure_or_zero.cum_sum().over("file_no") - figure_or_zero,
+            above_in_currency=figure_or_zero.cum_sum().over("file_no", "currency") - figure_or_zero,
+            rows_above=pl.row_index().over("file_no"),
+            unread_above=pl.col("figure").is_null().cum_sum().over("file_no"),
+            is_at_end=is_sound.cum_sum(reverse=True).over("file_no") == 0,
+            others_have_detail=pl.col("has_detail").any().over("file_no"),
+        )
+        .filter("suspect")
+        .collect()
+        .iter_rows(named=True)
+    )
+
+
+@dataclass
+class _Judge:
+    """Goes down the suspect rows of one file."""
+
+    feed: str
+    file: FileNotes
+    total_lines: list[int] = field(default_factory=list)
+    note_lines: list[int] = field(default_factory=list)
+    skipped: dict[str, int] = field(default_factory=dict)  # the totals so far, by currency
+    subtotalled: int = 0  # what the data rows above the last total add up to
+
+    def verdict(self, row: dict[str, Any]) -> _Verdict:
+        above = row["above"] - sum(self.skipped.values())
+        in_currency = row["above_in_currency"] - self.skipped.get(row["currency"], 0)
+        adds_up = row["rows_above"] > 0 and row["figure"] in (
+            above,
+            in_currency,
+            above - self.subtotalled,
+        )
+        verdict = (
+            self._broken_row(row, adds_up) if row["problem"] else self._sound_row(row, adds_up)
+        )
+        if verdict is _Verdict.NOTE:
+            self.note_lines.append(row["line"])
+        if verdict is _Verdict.TOTAL:
+            self.total_lines.append(row["line"])
+            if not adds_up and row["is_at_end"] and row["figure"] is not None:
+                stated, found = (_plain(figure) for figure in (row["figure"], above))
+                cause = f"the total row says {stated}, but the rows read above it add up to {found}"
+                self.file.warn(cause, row["line"])
+            self.skipped[row["currency"]] = self.skipped.get(row["currency"], 0) + (
+                row["figure"] or 0
+            )
+            self.subtotalled = above
+        return verdict
+
+    def describe(self) -> None:
+        for what, lines in (("totals", self.total_lines), ("notes", self.note_lines)):
+            if lines:
+                listed = ", ".join(map(str, lines[:10])) + (", …" if lines[10:] else "")
+                self.file.how.append(f"{what} skipped on line {listed}")
+
+    def _names(self, row: dict[str, Any]) -> list[str]:
+        return [row[name] for name in _identifiers(self.feed) if row[name] and self.file.has(name)]
+
+    def _broken_row(self, row: dict[str, Any], adds_up: bool) -> _Verdict:
+        cells = [cell for raw in re.split(r"[,;\t|]", row["given"]) if (cell := raw.strip(' "'))]
+        names = self._names(row)
+        labels = [text for text in cells[:1] + names if _matches(_ANY_LABEL, text)]
+        others = [name for name in names if name not in labels]
+        if row["figure"] is None:  # in a short row, the sum stands where a name belongs
+            others = [name for name in others if not re.fullmatch(r"[-\d.,\s]+|[A-Z]{3}", name)]
+        required = [c.name for c in COLUMNS[self.feed] if c.required and c.kind is Kind.IDENTIFIER]
+        lacks_a_name = not all(row[name] for name in required)
+        if adds_up and (not names or (labels and lacks_a_name)):
+            return _Verdict.TOTAL
+        if any(_matches(_SURE_LABEL, label) for label in labels) and (lacks_a_name or not others):
+            return _Verdict.TOTAL
+        if row["is_at_end"] and not others and any(_matches(_LIKELY_LABEL, x) for x in labels):
+            return _Verdict.TOTAL
+        if row["figure"] is not None or row["given"].lstrip().startswith("{"):
+            return _Verdict.DATA
+        is_prose = len(cells) == 1 and re.search(r"\w[:.]? +\w", cells[0])
+        if (
+            row["is_at_end"]
+            and self.total_lines
+            and (is_prose or not re.search(r"\d", row["given"]))
+        ):
+            return _Verdict.NOTE
+        if is_prose and (row["is_at_end"] or cells[0].startswith("#")):
+            self.file.warn(f'skipped as a note: "{cells[0][:80]}"', row["line"])
+            return _Verdict.NOTE
+        return _Verdict.DATA
+
+    def _sound_row(self, row: dict[str, Any], adds_up: bool) -> _Verdict:
+        label = next((name for name in self._names(row) if _matches(_ANY_LABEL, name)), None)
+        if label is None or row["has_detail"]:
+            return _Verdict.DATA
+        if _matches(_SURE_LABEL, label):
+            return _Verdict.TOTAL
+        if label == row.get("invoice_id"):
+            return _Verdict.TOTAL if adds_up else _Verdict.DOUBTFUL
+        if adds_up and (row["is_at_end"] or row["rows_above"] > 1):
+            if not row["others_have_detail"]:
+                cause = f'"{label}" is skipped as a total, since the rows above add up to it'
+                self.file.warn(cause, row["line"])
+            return _Verdict.TOTAL
+        if row["is_at_end"] and row["figure"] is not None and row["rows_above"]:
+            if row["others_have_detail"] or row["unread_above"] > len(self.note_lines):
+                return _Verdict.DOUBTFUL
+            cause = f'"{label}" is read as a name, since the rows above do not add up to it'
+            self.file.warn(cause, row["line"])
+        return _Verdict.DATA
+
+
+def _matches(pattern: str, text: str) -> bool:
+    return re.fullmatch(pattern, text, re.IGNORECASE) is not None
+
+
+def _plain(figure: int) -> str:
+    return f"{to_decimal(figure, _FIGURE_DECIMALS):f}".rstrip("0").rstrip(".")

@@ -1,0 +1,264 @@
+"""From a feed's cells to its raw table: all files in one pass, each under its own conventions."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import polars as pl
+
+from barter_core.feeds import dates, numbers
+from barter_core.feeds.cells import FLOAT, quoted
+from barter_core.feeds.columns import COLUMNS, FRACTIONS, NUMERIC, PRICED, Column, Kind
+from barter_core.feeds.conventions import Conventions, decide
+from barter_core.feeds.currencies import is_currency, row_currency
+from barter_core.feeds.distinct import with_each_distinct
+from barter_core.feeds.limits import MAX_QUANTITY
+from barter_core.feeds.notes import FileNotes
+from barter_core.feeds.rules import Check, row_checks, value
+from barter_core.feeds.schema import QUANTITY, RAW_SCHEMAS
+from barter_core.feeds.text import tidy, trimmed
+from barter_core.settings import Settings
+from barter_core.units import MAX_AMOUNT_MINOR, MAX_WEIGHT, SHARE_SCALE, WEIGHT_SCALE
+
+PAST_LIMIT = "is past the limit of"  # a row with this problem refuses its file
+
+_SUFFIXES = {Kind.MONEY: "_minor", Kind.WEIGHT: "_e2", Kind.SHARE: "_e4"}
+_DECIMALS = {
+    Kind.WEIGHT: len(str(WEIGHT_SCALE)) - 1,
+    Kind.SHARE: len(str(SHARE_SCALE)) - 1,
+    Kind.PRICE: QUANTITY.scale,
+    Kind.QUANTITY: QUANTITY.scale,
+}
+_YES = "true t yes y 1 -1 x ✓ ✔ + on disputed да д истина спор спорный спорная ja wahr oui"
+_NO = "false f no n 0 - – — off undisputed нет н ложь nein falsch non"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
+
+def read_values(
+    feed: str, slices: list[pl.DataFrame], files: Mapping[int, FileNotes], settings: Settings
+) -> pl.DataFrame:
+    """The raw table. `slices` is used up on the way, so that its memory is freed."""
+    if not slices:
+        return RAW_SCHEMAS[feed].to_frame()
+    columns = [column for column in COLUMNS[feed] if column.name in slices[0].columns]
+    for index in range(len(slices)):
+        slices[index] = _scan(
+            _with_owners(tidy(slices[index], columns), files), columns, files, settings
+        )
+    conventions = decide(slices, columns, files)
+    tables = []
+    while slices:
+        tables.append(_convert(feed, slices.pop(0), columns, conventions))
+    return pl.concat(tables)
+
+
+def raw_name(column: Column) -> str:
+    return column.name + _SUFFIXES.get(column.kind, "")
+
+
+def _by_file(values: Mapping[int, str | None]) -> pl.Expr:
+    return pl.col("file_no").replace_strict(values, default=None, return_dtype=pl.String)
+
+
+def _with_owners(cells: pl.DataFrame, files: Mapping[int, FileNotes]) -> pl.DataFrame:
+    """Fill in the enterprise whose own export a file is."""
+    owners: dict[str, dict[int, str | None]] = {}
+    for file in files.values():
+        if file.enterprise is not None:
+            party = "debtor" if file.side == "payables" else "creditor"
+            for name in (party, "reported_by") if file.side else ("enterprise",):
+                if not file.has(name):
+                    owners.setdefault(name, {})[file.number] = trimmed(file.enterprise) or None
+    return cells.with_columns(
+        (_by_file(by_file).fill_null(pl.col(name)) if name in cells else _by_file(by_file)).alias(
+            name
+        )
+        for name, by_file in owners.items()
+    )
+
+
+def _scan(
+    cells: pl.DataFrame, columns: list[Column], files: Mapping[int, FileNotes], settings: Settings
+) -> pl.DataFrame:
+    """All that can be read before the conventions are known."""
+    if "currency" not in cells:
+        cells = cells.with_columns(currency=pl.lit(None, pl.String))
+    for column in columns:
+        name = column.name
+        if column.kind in NUMERIC:
+            cells = numbers.scan(cells, column, partial(_takes_unit, column, cells, settings))
+        elif column.kind is Kind.DATE:
+            cells = dates.scan(cells, name)
+        elif column.kind is Kind.FLAG:
+            cells = with_each_distinct(cells, [name], _read_flag, {f"{name}.value": pl.Boolean})
+    header_units: dict[str, dict[int, str | None]] = {}
+    for file in files.values():
+        for place in file.layout.placed if file.layout else ():
+            if place.unit:
+                header_units.setdefault(place.column.name, {})[file.number] = place.unit
+    cells = cells.with_columns(
+        _by_file(units).alias(f"{name}.header_unit") for name, units in header_units.items()
+    )
+    return _with_currency(cells, [c.name for c in columns if c.kind in PRICED], settings)
+
+
+def _takes_unit(column: Column, cells: pl.DataFrame, settings: Settings, unit: str) -> bool:
+    if column.kind in PRICED:
+        return is_currency(unit, settings) or (
+            len(unit) > 2 and unit in cells["currency"].head(1000)
+        )
+    return unit == ("%" if column.kind in FRACTIONS else "°" if column.kind is Kind.DEGREES else "")
+
+
+def _read_flag(cell: str | None) -> tuple[bool | None]:
+    return (_FLAGS.get((cell or "").lower().removesuffix(".0")),)
+
+
+def _with_currency(cells: pl.DataFrame, priced: list[str], settings: Settings) -> pl.DataFrame:
+    places = {f"{name}.unit": name for name in priced}
+    places |= {f"{name}.header_unit": f"the header of {name}" for name in priced}
+    places = {key: place for key, place in places.items() if key in cells and cells[key].count()}
+
+    def read(cell: str | None, *units: str | None) -> tuple[str, bool, str | None, int]:
+        pairs = zip(places.values(), units, strict=True)
+        marks = [(place, mark) for place, unit in pairs for mark in (unit or "").split()]
+        currency = row_currency(cell, marks, settings)
+        return *currency, settings.decimals_of(currency.code)
+
+    schema = {
+        "currency.value": pl.String,
+        "names_currency": pl.Boolean,
+        "currency.problem": pl.String,
+        "currency.decimals": pl.Int8,
+    }
+    return with_each_distinct(cells, ["currency", *places], read, schema)
+
+
+def _convert(
+    feed: str, cells: pl.DataFrame, present: list[Column], conventions: Conventions
+) -> pl.DataFrame:
+    schema = RAW_SCHEMAS[feed]
+    checks: list[Check] = []
+    for column in COLUMNS[feed]:
+        name = column.name
+        if name not in cells:
+            cells = cells.with_columns(pl.lit(None, pl.String).alias(name))
+        if column.required:
+            checks.append(Check(pl.col(name).is_null(), pl.lit(f"{name} is blank")))
+        if column.kind is Kind.CURRENCY:
+            checks.append(
+                Check(pl.col("currency.problem").is_not_null(), pl.col("currency.problem"))
+            )
+        elif column.kind in (Kind.IDENTIFIER, Kind.LABEL):
+            cells = cells.with_columns(pl.col(name).alias(f"{name}.value"))
+        elif column not in present:
+            cells = cells.with_columns(
+                pl.lit(None, schema[raw_name(column)]).alias(f"{name}.value")
+            )
+        elif column.kind is Kind.FLAG:
+            unread = pl.col(name).is_not_null() & value(name).is_null()
+            checks.append(Check(unread, quoted(name) + " is neither yes nor no"))
+        elif column.kind is Kind.DATE:
+            cells = cells.with_columns(_date(name, conventions).alias(f"{name}.value"))
+            unread = ~pl.col(f"{name}.blank") & value(name).is_null()
+            checks.append(Check(unread, quoted(name) + " is not a date as this file writes them"))
+        else:
+            cells = _with_number(cells, column, conventions.comma_files.get(name, []))
+            checks += _number_checks(column)
+    # A limit refuses the file whatever else is wrong with the row, and a row's currency explains
+    # its decimals.
+    checks = [*_limit_checks(present), *checks, *row_checks(feed)]
+    table = cells.with_columns(
+        _problems(cells, checks), *(value(c.name).alias(raw_name(c)) for c in COLUMNS[feed])
+    )
+    return table.select(*schema)
+
+
+def _date(name: str, conventions: Conventions) -> pl.Expr:
+    date = pl.col(f"{name}.DMY")
+    for order in ("MDY", "YMD"):
+        if files := conventions.date_files.get(order):
+            date = pl.when(pl.col("file_no").is_in(files)).then(f"{name}.{order}").otherwise(date)
+    return date
+
+
+def _with_number(cells: pl.DataFrame, column: Column, comma_files: list[int]) -> pl.DataFrame:
+    """Add the column's value, and whether it is `unread`, `inexact` or `too_large`."""
+    name, kind = column.name, column.kind
+    has_comma = pl.col("file_no").is_in(comma_files) if comma_files else pl.lit(False)
+    work = cells.lazy().with_columns(text=numbers.canonical(cells, column, has_comma))
+    text, is_float = pl.col("text"), pl.col(name).str.starts_with(FLOAT)
+    is_percent = pl.lit(False)
+    if kind in FRACTIONS:
+        is_percent = pl.any_horizontal(pl.col(f"^{name}\\.(header_)?unit$").is_not_null())
+    if kind in (Kind.RATE, Kind.DEGREES):
+        number = text.cast(pl.Float64)
+        in_percent = (number / 100).round_sig_figs(15)
+        number = pl.when(is_percent).then(in_percent).otherwise(number)
+        is_inexact = is_too_large = pl.lit(False)
+    else:
+        decimals = pl.col("currency.decimals") if kind is Kind.MONEY else pl.lit(_DECIMALS[kind])
+        work = numbers.with_count(work, decimals - 2 * is_percent.cast(pl.Int8), is_float)
+        count, is_inexact = pl.col("count"), pl.col("is_inexact")
+        if kind in (Kind.PRICE, Kind.QUANTITY):
+            is_inexact &= ~is_float  # a third of a tonne has no last decimal
+            largest = (MAX_QUANTITY + 1) * 10**QUANTITY.scale - 1
+            number = count.cast(pl.Decimal(38, 0)) * pl.lit("1e-9").cast(QUANTITY)
+            number = number.cast(QUANTITY, strict=False)
+        else:
+            largest = MAX_AMOUNT_MINOR if kind is Kind.MONEY else MAX_WEIGHT * 10 ** _DECIMALS[kind]
+            number = count.cast(pl.Int64, strict=False)
+        is_too_large = text.is_not_null() & (count.abs() > largest).fill_null(True)
+        number = pl.when(~is_inexact & ~is_too_large).then(number)
+    parts = {
+        "value": number,
+        "unread": text.is_null() & pl.col(name).is_not_null(),
+        "inexact": is_inexact,
+        "too_large": is_too_large,
+    }
+    return cells.hstack(
+        work.select(e.alias(f"{name}.{part}") for part, e in parts.items()).collect()
+    )
+
+
+def _limit_checks(columns: list[Column]) -> Iterator[Check]:
+    for column in columns:
+        is_too_large, shown = pl.col(f"{column.name}.too_large"), quoted(column.name)
+        if column.kind is Kind.MONEY:
+            limit = f" {PAST_LIMIT} {len(str(MAX_AMOUNT_MINOR))} digits, counting the decimals of "
+            yield Check(is_too_large, shown + limit + value("currency"))
+        elif column.kind in (Kind.PRICE, Kind.QUANTITY):
+            limit = f" {PAST_LIMIT} {len(str(MAX_QUANTITY))} whole digits"
+            yield Check(is_too_large, shown + limit)
+
+
+def _number_checks(column: Column) -> Iterator[Check]:
+    name, shown = column.name, quoted(column.name)
+    is_unread = pl.col(f"{name}.unread")
+    if not column.required and name != "max_setoff":
+        # Accountants write zero as a dash. Only in a cap does zero differ from blank.
+        is_unread &= ~pl.col(name).str.contains(r"^\p{Sc}?\s*[-–—]+\s*\p{Sc}?$")
+    fits_other = pl.col(f"{name}.point") | pl.col(f"{name}.comma")
+    cause = " does not use the decimal mark of the rest of its column"
+    yield Check(is_unread & fits_other, shown + cause)
+    yield Check(is_unread, shown + " is not a number")
+    if column.kind is Kind.MONEY:
+        allowed = pl.format("the {} that {} has", "currency.decimals", "currency.value")
+        yield Check(pl.col(f"{name}.inexact"), shown + " has more decimals than " + allowed)
+    elif column.kind in _DECIMALS:
+        cause = f" has more than {_DECIMALS[column.kind]} decimals"
+        yield Check(pl.col(f"{name}.inexact"), shown + cause)
+    if column.kind in (Kind.WEIGHT, Kind.SHARE):
+        yield Check(pl.col(f"{name}.too_large"), shown + f" is above {MAX_WEIGHT:,}")
+    if not column.signed:
+        yield Check(value(name) < 0, shown + " is negative")
+
+
+def _problems(cells: pl.DataFrame, checks: list[Check]) -> pl.Series:
+    """Each row's first problem. Messages are built only for the rows that have one."""
+    fails = pl.any_horizontal(check.fails for check in checks) & pl.col("problem").is_null()
+    failing = cells.lazy().select(fails.fill_null(False)).collect().to_series()
+    if not failing.any():
+        return cells["problem"]
+    cause = pl.coalesce(pl.when(check.fails).then(check.cause) for check in checks)
+    causes = cells.filter(failing).select(cause).to_series()
+    return cells["problem"].clone().scatter(failing.arg_true(), causes)

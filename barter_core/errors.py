@@ -46,3 +46,7 @@ class Infeasible(Exception):
         self.shortfall = shortfall
         self.overfull = tuple(overfull)
         self.starved = tuple(starved)
+
+
+class Unsound(Exception):
+    """A check on the program's own work failed, so the plan was not published."""

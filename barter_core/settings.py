@@ -116,6 +116,11 @@ class Settings(_Section):
         """These settings with some keys replaced, validated afresh."""
         return parse_settings(self.model_dump() | changes)
 
+    def recorded(self) -> dict[str, Any]:
+        """What a plan keeps of them. The operations section may hold a secret address."""
+        weights = {"alpha": f"{self.alpha:.2f}", "beta": f"{self.beta:.2f}"}
+        return self.model_dump(mode="json", exclude={"operations"}) | weights
+
     @model_validator(mode="after")
     def _budgets_are_amounts(self) -> Self:
         for currency, budget in self.liquidity_budget.items():

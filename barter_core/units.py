@@ -9,6 +9,8 @@ GAIN_SCALE = WEIGHT_SCALE * SHARE_SCALE  # so the gain on one unit of money is w
 MAX_CURRENCY_DECIMALS = 8
 # In minor units. The sum or difference of a few amounts then still fits 64 bits.
 MAX_AMOUNT_MINOR = 10**18 - 1
+# A feed's total in one currency. The ledger and the inventory together then still fit 64 bits.
+MAX_TOTAL_MINOR = 2 * 10**18
 # Alpha, beta, a priority or a cost share. The product of two, in millionths, then fits 64 bits.
 MAX_WEIGHT = 1_000_000
 

@@ -1,0 +1,1 @@
+"""The Dagster assets, checks, jobs and triggers, and the command line."""

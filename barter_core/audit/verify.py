@@ -1,0 +1,82 @@
+"""Prove a plan from its folder alone. `barter verify` and the blocking asset checks both call this."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection as Connection
+
+from barter_core.audit import distances, shape, summary
+from barter_core.findings import Finding
+from barter_core.plans.manifest import DamagedManifest, Manifest, read_manifest, sha256_of
+from barter_core.plans.reading import open_plan
+from barter_core.plans.tables import PLAN_TABLES
+from barter_core.warehouse.catalog import queries, query
+from barter_core.warehouse.connection import create_table, run_check
+
+_FILES = ("files_are_unchanged", "Every file has the hash that the manifest records.")
+_SHAPE = ("tables_are_well_formed", "Every table has its columns, no gaps and no row twice.")
+_PYTHON_CHECKS: dict[str, tuple[str, Callable[[Connection, Manifest], list[str]]]] = {
+    "deliveries_cost_their_distance": (
+        "By distance, every delivery is charged its rate times its distance.",
+        distances.wrongly_charged,
+    ),
+    "no_other_pair_could_gain": (
+        "By distance, no possible delivery gains at the stored potentials.",
+        distances.gainful_pairs,
+    ),
+    "summary_matches": ("The manifest's totals and objective match the tables.", summary.faults),
+}
+
+
+def claims() -> dict[str, str]:
+    """What each check proves, by name."""
+    return (
+        dict([_FILES, _SHAPE])
+        | {check.name: check.description for check in queries("audit/checks")}
+        | {name: claim for name, (claim, _) in _PYTHON_CHECKS.items()}
+    )
+
+
+def verify(folder: Path) -> list[Finding]:
+    """The plan is feasible and optimal if every finding passed.
+
+    It stops early only where the tables are too damaged for the other checks to mean anything.
+    """
+    try:
+        manifest = read_manifest(folder)
+    except DamagedManifest as damage:
+        return [Finding.of(*_FILES, damage.problems)]
+    findings = [Finding.of(*_FILES, _changed_files(folder, manifest))]
+    try:
+        with open_plan(folder, manifest) as connection:
+            findings.append(Finding.of(*_SHAPE, shape.faults(connection)))
+            if findings[-1].passed:
+                findings.extend(_check_content(connection, manifest))
+    except _DAMAGE as error:
+        findings.append(Finding.of(*_SHAPE, [f"the plan cannot be read: {error}"]))
+    return findings
+
+
+# What absurd values or broken files raise. Running out of disk or memory is no fault of the plan.
+_DAMAGE = (duckdb.DataError, duckdb.ProgrammingError, KeyError, ValueError, ArithmeticError)
+
+
+def _check_content(connection: Connection, manifest: Manifest) -> Iterator[Finding]:
+    connection.execute(query("audit/macros").text)
+    for step in queries("audit/steps"):
+        create_table(connection, step)
+    for check in queries("audit/checks"):
+        yield run_check(connection, check)
+    for name, (claim, find_faults) in _PYTHON_CHECKS.items():
+        yield Finding.of(name, claim, find_faults(connection, manifest))
+
+
+def _changed_files(folder: Path, manifest: Manifest) -> list[str]:
+    faults = []
+    for name in sorted({f"{table}.parquet" for table in PLAN_TABLES} | manifest.files.keys()):
+        if Path(name).name != name or not (folder / name).is_file():
+            faults.append(f"{name} is missing")
+        elif sha256_of(folder / name) != manifest.files.get(name):
+            faults.append(f"{name} is not the file that was published")
+    return faults

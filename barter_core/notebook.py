@@ -1,0 +1,89 @@
+"""`settle()`: the night's pipeline on frames, with nothing held and nothing published."""
+
+import datetime as dt
+import tempfile
+import warnings
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from barter_core.errors import Refused
+from barter_core.plans.manifest import Totals, read_manifest
+from barter_core.reports.summary import describe_currencies
+from barter_core.stages.run import Request, Run
+from barter_core.stages.sequence import perform, require_sound
+
+Frame = Any  # a Polars frame, or anything that Polars reads as Arrow
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """A proved plan. The tables are those of a published one."""
+
+    plan_id: str
+    currencies: dict[str, Totals]
+    setoffs: pl.DataFrame
+    deliveries: pl.DataFrame
+    cash: pl.DataFrame
+    statements: pl.DataFrame
+    journal: pl.DataFrame
+    invoices: pl.DataFrame
+    rejects: pl.DataFrame
+    mismatches: pl.DataFrame
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Plan {self.plan_id}", *describe_currencies(self.currencies)])
+
+
+def settle(
+    ledger: Frame | None = None,
+    inventory: Frame | None = None,
+    *,
+    goods: Frame | None = None,
+    enterprises: Frame | None = None,
+    transport: Frame | None = None,
+    liquidity: Frame | None = None,
+    alpha: Decimal | float | str = 1,
+    beta: Decimal | float | str = 1,
+    date: dt.date | None = None,
+    **settings: Any,
+) -> Plan:
+    """Find the plan that settles the most. Further keywords are the keys of `settings.toml`.
+
+    Raises `Refused` for bad input, and `Infeasible` if the required set-offs cannot be met.
+    """
+    feeds = {
+        "ledger": ledger,
+        "inventory": inventory,
+        "goods": goods,
+        "enterprises": enterprises,
+        "transport": transport,
+        "liquidity": liquidity,
+    }
+    if ledger is None and inventory is None:
+        raise Refused("settle() needs a ledger, an inventory or both")
+    frames = {feed: _as_polars(frame) for feed, frame in feeds.items() if frame is not None}
+    overrides = settings | {"alpha": alpha, "beta": beta}
+    with tempfile.TemporaryDirectory(prefix="barter-") as folder:
+        run = Run(Request(frames, date or dt.date.today(), overrides=overrides), Path(folder))
+        try:
+            perform(run, "audit")
+        finally:
+            for finding in run.state.findings.values():
+                if not finding.passed:
+                    warnings.warn("\n".join(finding.lines(5)), stacklevel=2)
+        require_sound(run, with_verdict=True)
+        manifest = read_manifest(run.draft)
+        tables = {
+            name: pl.read_parquet((run.draft / f"{name}.parquet").read_bytes())
+            for name, kind in Plan.__annotations__.items()
+            if kind is pl.DataFrame
+        }
+    return Plan(manifest.plan_id, manifest.currencies, **tables)
+
+
+def _as_polars(frame: Frame) -> pl.DataFrame:
+    return frame.collect() if isinstance(frame, pl.LazyFrame) else pl.DataFrame(frame)

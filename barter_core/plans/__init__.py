@@ -1,0 +1,1 @@
+"""Published plans: their format, their store and their life."""

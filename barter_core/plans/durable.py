@@ -1,0 +1,28 @@
+"""Writes that appear whole or not at all, and survive a power cut."""
+
+import os
+from pathlib import Path
+
+
+def flush(path: Path) -> None:
+    """Force a file, or a folder's list of names, to the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def move_into_place(finished: Path, target: Path) -> None:
+    """Rename a finished file, or a folder of files, once its content is on the disk."""
+    for path in (*finished.glob("*"), finished):
+        flush(path)
+    finished.replace(target)
+    flush(target.parent)
+
+
+def write_whole(target: Path, text: str) -> None:
+    """Only one writer at a time may call this for a folder."""
+    unfinished = target.with_name(".unfinished")
+    unfinished.write_text(text, encoding="utf-8")
+    move_into_place(unfinished, target)

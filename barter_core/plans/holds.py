@@ -1,0 +1,63 @@
+"""What approved plans have promised, and later runs must therefore leave alone."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from duckdb import DuckDBPyConnection as Connection
+
+from barter_core.errors import Problem, Refused
+from barter_core.plans.manifest import HeldPlan, InputFile, sha256_of
+from barter_core.plans.store import Store
+from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import literal_path, quoted
+
+_COLUMNS = """
+    held_by varchar, kind varchar, enterprise varchar, counterparty varchar, reference varchar,
+    currency varchar, amount decimal(28, 8), quantity decimal(34, 6), has_generated_id boolean,
+    is_credit_note boolean, is_booked_by_enterprise boolean, is_booked_by_counterparty boolean
+"""
+
+
+def plans_to_hold(
+    store: Store, night: dt.date, inputs: Sequence[InputFile], settings: dict[str, Any]
+) -> tuple[HeldPlan, ...]:
+    """The approved plans that the night's extracts do not reflect.
+
+    A repeat of a run whose plan is already approved holds what that run held. It then arrives at
+    the same plan, and not at a second one for the remainder.
+    """
+    with store.locked() as history:
+        plans = history.oldest_first()
+    for plan in plans:
+        if plan.is_binding and plan.date == night:
+            manifest = store.manifest(plan.plan_id)
+            if manifest.settings == settings and _contents(manifest.inputs) == _contents(inputs):
+                return manifest.holds
+    return tuple(held for plan in plans if (held := plan.held_on(night)))
+
+
+def load_holds(
+    connection: Connection, table: str, store: Store | None, plans: Iterable[HeldPlan]
+) -> None:
+    """Create a table of what the plans promise."""
+    connection.execute(f"create or replace table {quoted(table)} ({_COLUMNS})")
+    insert = f"insert into {quoted(table)} by name\n{query('store/plan_holds').text}"
+    for plan in plans:
+        assert store is not None
+        files = {
+            name: _intact(store, plan.plan_id, name) for name in ("setoffs", "deliveries", "cash")
+        }
+        connection.execute(insert, files | plan.model_dump(mode="json"))
+
+
+def _contents(inputs: Iterable[InputFile]) -> set[tuple[str, str]]:
+    return {(each.file, each.sha256) for each in inputs}
+
+
+def _intact(store: Store, plan_id: str, table: str) -> str:
+    path = store.folder(plan_id) / f"{table}.parquet"
+    if not path.is_file() or sha256_of(path) != store.manifest(plan_id).files.get(path.name):
+        cause = "is missing or changed, so it is unknown what to hold; restore it from the backup"
+        raise Refused(Problem(cause, str(path)))
+    return literal_path(path)

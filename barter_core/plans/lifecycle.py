@@ -1,0 +1,96 @@
+"""A plan's life: proposed, approved, then booked or cancelled. Each step is safe to repeat."""
+
+import datetime as dt
+
+from barter_core.errors import Refused
+from barter_core.findings import Finding
+from barter_core.plans.history import History
+from barter_core.plans.holds import load_holds
+from barter_core.plans.manifest import HeldPlan, Manifest, sha256_of
+from barter_core.plans.reading import find_enterprise, open_plan
+from barter_core.plans.store import Store
+from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import connect, literal_path
+from barter_core.warehouse.macros import define_macros
+
+
+def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
+    """Make the plan binding. Like the other steps, it returns what happened, in words."""
+    with store.locked() as history:
+        plan = store.find(history, plan_id)
+        if plan.is_binding:
+            return f"Plan {plan_id} was already approved."
+        if plan.state == "cancelled" and not reinstate:
+            raise Refused(f"plan {plan_id} was cancelled; --reinstate approves it all the same")
+        manifest = store.manifest(plan_id)
+        for name, digest in manifest.files.items():
+            path = store.folder(plan_id) / name
+            if not path.is_file() or sha256_of(path) != digest:
+                raise Refused(f"{path} is missing or has changed since it was published")
+        conflicts = _conflicts(store, history, manifest)
+        if not conflicts.passed:
+            raise Refused(
+                f"plan {plan_id} conflicts with what was approved since it was computed; "
+                f"run {plan.date} again",
+                *conflicts.lines(5),
+            )
+        history.append(plan_id, "approved")
+    return f"Plan {plan_id} is approved, and is in {store.approved / plan_id}"
+
+
+def cancel(store: Store, plan_id: str) -> str:
+    with store.locked() as history:
+        plan = store.find(history, plan_id)
+        if plan.state == "cancelled":
+            return f"Plan {plan_id} was already cancelled."
+        if plan.booked_from:
+            raise Refused(f"plan {plan_id} is in the books, in whole or in part, so it must stand")
+        store.hide_approved(plan_id)
+        history.append(plan_id, "cancelled")
+    return f"Plan {plan_id} is cancelled. Nothing is held for it."
+
+
+def record_booking(
+    store: Store, plan_id: str, first_night: dt.date | None = None, enterprise: str | None = None
+) -> str:
+    """Record from which night's extracts on the plan is reflected. A new date corrects the old."""
+    with store.locked() as history:
+        plan = store.find(history, plan_id)
+        if not plan.is_binding:
+            raise Refused(f"plan {plan_id} is {plan.state}; only an approved plan can be booked")
+        if enterprise is not None:
+            manifest = store.manifest(plan_id)
+            with open_plan(store.folder(plan_id), manifest) as connection:
+                enterprise = find_enterprise(connection, manifest, enterprise)
+        recorded = plan.booked_from.get(enterprise)
+        # Today's extracts may have been taken before the booking, so the default is tomorrow.
+        first_night = first_night or recorded or max(dt.date.today(), plan.date) + dt.timedelta(1)
+        if first_night <= plan.date:
+            raise Refused(
+                f"plan {plan_id} was made from the extracts of {plan.date}, "
+                "so only a later night's can reflect it"
+            )
+        if first_night != recorded:
+            history.append(plan_id, "booked", enterprise, first_night)
+    whose = "All extracts" if enterprise is None else f"The extracts of {enterprise}"
+    return f"{whose} reflect plan {plan_id} from the night of {first_night} on."
+
+
+def _conflicts(store: Store, history: History, manifest: Manifest) -> Finding:
+    known = {held.plan_id for held in manifest.holds}
+    since = [
+        plan.plan_id
+        for plan in history.oldest_first()
+        if plan.plan_id not in known and plan.held_on(manifest.date)
+    ]
+    causes: list[str] = []
+    if since:
+        with connect() as connection:
+            define_macros(connection, manifest.settings["case_sensitive_ids"])
+            plans = [HeldPlan(plan_id=each) for each in (manifest.plan_id, *since)]
+            load_holds(connection, "promises", store, plans)
+            currencies = literal_path(store.folder(manifest.plan_id) / "currencies.parquet")
+            parameters = {"plan_id": manifest.plan_id, "currencies": currencies}
+            rows = connection.execute(query("store/conflicts").text, parameters).fetchall()
+            causes = [cause for (cause,) in rows]
+    return Finding.of("conflicts", "Nothing is settled twice.", causes)

@@ -1,0 +1,127 @@
+"""A plan's `manifest.json`: what it was made from, what it settles, and its files' hashes."""
+
+import datetime as dt
+import hashlib
+import json
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError
+
+from barter_core.errors import Problem, Refused
+from barter_core.findings import Finding
+
+FORMAT_VERSION = 1
+MANIFEST_FILE = "manifest.json"
+REPORT_FILE = "report.html"
+
+Amount = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", when_used="json")]
+TransportKind = Literal["none", "lanes", "distance"]
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class InputFile(_Record):
+    feed: str
+    file: str
+    sha256: str
+    size_bytes: int
+    modified: dt.datetime
+    rows: int
+    skipped_rows: int
+    how: str
+
+
+class HeldPlan(_Record):
+    """An approved plan that some enterprises' extracts do not reflect yet."""
+
+    plan_id: str
+    is_booked: bool = False  # by all enterprises but the exceptions
+    exceptions: tuple[str, ...] = ()
+
+
+class Totals(_Record):
+    """One currency's headline figures."""
+
+    debt_open: Amount
+    debt_cleared: Amount
+    goods_exchanged: Amount
+    transport_cost: Amount
+    cash_used: Amount
+    objective: Amount
+    debt_held: Amount
+    goods_held: Amount
+    cash_held: Amount
+    invoices_open: int
+    invoices_set_off: int
+    deliveries: int
+    enterprises: int
+    enterprises_settling: int
+
+    @property
+    def settled(self) -> Decimal:
+        return self.debt_cleared + self.goods_exchanged
+
+    @property
+    def cleared_share(self) -> Decimal:
+        return self.debt_cleared / self.debt_open if self.debt_open else Decimal(0)
+
+
+class Manifest(_Record):
+    format_version: int = FORMAT_VERSION
+    plan_id: str
+    date: dt.date
+    created_at: dt.datetime
+    program_version: str
+    settings: dict[str, Any]
+    transport: TransportKind
+    currencies: dict[str, Totals]
+    row_outcomes: dict[str, dict[str, int]]  # by feed, then used, merged, sitting out or rejected
+    warnings: tuple[Finding, ...]
+    holds: tuple[HeldPlan, ...]
+    inputs: tuple[InputFile, ...]
+    files: dict[str, str]  # SHA-256 by file name
+
+    @property
+    def rejected_rows(self) -> int:
+        return sum(outcomes.get("rejected", 0) for outcomes in self.row_outcomes.values())
+
+    def write(self, folder: Path) -> None:
+        (folder / MANIFEST_FILE).write_text(self.model_dump_json(indent=1), encoding="utf-8")
+
+
+class DamagedManifest(Refused):
+    """The file is there, but is not a manifest."""
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_FILE
+    if not path.is_file():
+        raise Refused(Problem(f"not a plan's folder: it has no {MANIFEST_FILE}", str(folder)))
+    try:
+        fields = json.loads(path.read_bytes())
+        require_known_format(fields["format_version"], path)
+        return Manifest.model_validate(fields)
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+    except (ValueError, KeyError, TypeError) as error:
+        cause = repr(error)
+    raise DamagedManifest(Problem(f"the manifest is damaged: {cause}", str(path)))
+
+
+def require_known_format(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        cause = (
+            f"written in format version {version}, which is newer than this program's "
+            f"{FORMAT_VERSION}; upgrade Barter"
+        )
+        raise Refused(Problem(cause, str(path)))
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

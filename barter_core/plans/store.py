@@ -1,0 +1,120 @@
+"""The output folder: published plans, their history, and the place for approved ones."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock
+
+from barter_core.errors import Problem, Refused
+from barter_core.plans.durable import flush, move_into_place
+from barter_core.plans.history import History, PlanState
+from barter_core.plans.manifest import MANIFEST_FILE, Manifest, read_manifest
+from barter_core.plans.views import write_views
+
+CYCLES_FILE = "cycles.parquet"
+
+
+class Store:
+    def __init__(self, root: Path) -> None:
+        self.root = root.absolute()
+        self.plans = self.root / "plans"
+        self.approved = self.root / "approved"
+        self.work = self.root / ".work"
+        self._history = self.root / "history"
+
+    def create(self) -> None:
+        try:
+            for folder in (self.plans, self.approved, self.work, self._history):
+                folder.mkdir(parents=True, exist_ok=True)
+        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+            cause = f"cannot be used as the output folder: {error.strerror}"
+            raise Refused(Problem(cause, str(self.root))) from None
+
+    def history(self) -> History:
+        """For readers, who take no lock. A plan that a killed run did not record is proposed."""
+        if not self.plans.is_dir():
+            cause = "is not an output folder; `barter run` makes one"
+            raise Refused(Problem(cause, str(self.root)))
+        history = History(self._history)
+        for manifest in sorted(self.plans.glob(f"[0-9]*-*-*/{MANIFEST_FILE}")):
+            history.plans.setdefault(manifest.parent.name, PlanState(manifest.parent.name))
+        return history
+
+    @contextmanager
+    def locked(self) -> Iterator[History]:
+        """The only way to change the store. It also finishes what a killed writer left undone."""
+        self.history()
+        self.create()
+        with FileLock(self.root / ".lock"):
+            history = self.history()
+            for plan in history.oldest_first():
+                if not plan.last_proposed:
+                    history.append(plan.plan_id, "proposed")
+            for stray in self.approved.glob(f"[0-9]*-*-*/{MANIFEST_FILE}"):
+                if not history.plans.get(stray.parent.name, PlanState("")).is_binding:
+                    cause = "is not approved in the history; restore the history from the backup"
+                    raise Refused(Problem(cause, str(stray.parent)))
+            try:
+                yield history
+            finally:
+                self._show_approved(history)
+
+    def find(self, history: History, plan_id: str | None) -> PlanState:
+        """The plan with that id, or else the latest night's newest plan that is not cancelled."""
+        if plan_id is None:
+            standing = [plan for plan in history.oldest_first() if plan.state != "cancelled"]
+            if not standing:
+                raise Refused(Problem("holds no plan that stands", str(self.root)))
+            return standing[-1]
+        if plan_id not in history.plans:
+            raise Refused(f"no plan {plan_id} in {self.root}; `barter plans` lists them")
+        return history.plans[plan_id]
+
+    def folder(self, plan_id: str) -> Path:
+        return self.plans / plan_id
+
+    def manifest(self, plan_id: str) -> Manifest:
+        return read_manifest(self.folder(plan_id))
+
+    def publish(self, draft: Path, plan_id: str) -> None:
+        """Make a finished folder visible. The same plan, published before, stays as it is."""
+        folder = self.folder(plan_id)
+        with self.locked() as history:
+            if not folder.exists():
+                move_into_place(draft, folder)
+            elif (draft / CYCLES_FILE).exists() and not (folder / CYCLES_FILE).exists():
+                move_into_place(draft / CYCLES_FILE, folder / CYCLES_FILE)
+            same_night = [p for p in history.oldest_first() if p.date == PlanState(plan_id).date]
+            if not same_night or same_night[-1].plan_id != plan_id:
+                history.append(plan_id, "proposed")
+            write_views(self.root, self.work)
+
+    def hide_approved(self, plan_id: str) -> None:
+        """Call this before recording a cancellation, so that no cancelled plan is ever shown."""
+        if (self.approved / plan_id).exists():
+            (self.approved / plan_id).replace(self._scratch())
+            flush(self.approved)
+            self._scratch()
+
+    def _show_approved(self, history: History) -> None:
+        for plan in history.plans.values():
+            source, target = self.folder(plan.plan_id), self.approved / plan.plan_id
+            if plan.is_binding and source.is_dir() and not target.exists():
+                copy = shutil.copytree(source, self._scratch(), copy_function=_link_or_copy)
+                move_into_place(copy, target)
+
+    def _scratch(self) -> Path:
+        """A free name for the lock's holder."""
+        path = self.work / "scratch"
+        shutil.rmtree(path, ignore_errors=True)
+        return path
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # not every file system has hard links
+        shutil.copy2(source, target)

@@ -1,0 +1,125 @@
+"""The published tables. The auditor generates its checks of shape from these declarations."""
+
+from dataclasses import dataclass
+
+TEXT, DATE, FLAG, FLOAT = "VARCHAR", "DATE", "BOOLEAN", "DOUBLE"
+INTEGER, BIGINT, DECIMAL = "INTEGER", "BIGINT", "DECIMAL"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each also carries `plan_id`. Columns that are not `optional` are never null."""
+
+    columns: dict[str, str]
+    key: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+
+
+def _table(key: str = "", optional: str = "", **columns_by_type: str) -> Table:
+    types = {"text": TEXT, "date": DATE, "flag": FLAG, "real": FLOAT}
+    types |= {"integer": INTEGER, "bigint": BIGINT, "decimal": DECIMAL}
+    columns = {
+        column: types[kind] for kind, names in columns_by_type.items() for column in names.split()
+    }
+    return Table(columns, tuple(key.split()), tuple(optional.split()))
+
+
+PLAN_TABLES = {
+    "setoffs": _table(
+        text="invoice_id debtor creditor currency",
+        decimal="open_amount set_off remainder priority",
+        date="due_date",
+        flag="has_generated_id is_credit_note",
+        key="debtor creditor invoice_id",
+        optional="due_date",
+    ),
+    "deliveries": _table(
+        text="seller buyer good currency unit",
+        decimal="value quantity cost_share transport_cost",
+        key="seller buyer good currency",
+        optional="quantity unit",
+    ),
+    "cash": _table(
+        text="enterprise currency", decimal="paid_in paid_out", key="enterprise currency"
+    ),
+    "statements": _table(
+        text="enterprise currency",
+        decimal="payables_before payables_after receivables_before receivables_after "
+        "goods_delivered goods_received cash_paid_in cash_paid_out",
+        key="enterprise currency",
+    ),
+    "journal": _table(
+        text="enterprise entry_id account purpose counterparty reference currency",
+        date="date",
+        decimal="debit credit",
+        optional="counterparty reference",
+    ),
+    "rejects": _table(text="feed file reason given", integer="line", optional="given"),
+    "mismatches": _table(
+        text="invoice_id debtor creditor currency reason",
+        decimal="by_debtor by_creditor by_other",
+        key="debtor creditor invoice_id",
+        optional="by_debtor by_creditor by_other",
+    ),
+    "invoices": _table(
+        text="invoice_id debtor creditor currency sits_out",
+        date="due_date",
+        decimal="priority reported held credited open_amount min_setoff max_setoff",
+        flag="is_credit_note",
+        key="debtor creditor invoice_id",
+        optional="due_date sits_out",
+    ),
+    "holds": _table(
+        text="held_by kind enterprise counterparty reference currency",
+        decimal="amount",
+        optional="counterparty reference",
+    ),
+    "enterprises": _table(
+        text="enterprise name zone",
+        real="latitude longitude",
+        flag="is_excluded",
+        key="enterprise",
+        optional="name latitude longitude",
+    ),
+    "goods": _table(text="good name unit", key="good", optional="name unit"),
+    "currencies": _table(
+        text="currency",
+        integer="decimals",
+        decimal="minor_unit cash_budget",
+        key="currency",
+        optional="cash_budget",
+    ),
+    "supply": _table(
+        text="enterprise good currency",
+        decimal="supply held unit_price",
+        key="enterprise good currency",
+        optional="unit_price",
+    ),
+    "demand": _table(
+        text="enterprise good currency",
+        decimal="demand held unit_price",
+        key="enterprise good currency",
+        optional="unit_price",
+    ),
+    "debt": _table(
+        text="debtor creditor currency",
+        decimal="priority open_amount min_setoff max_setoff netted",
+        key="debtor creditor currency priority",
+    ),
+    "transport": _table(
+        text="origin destination good",
+        decimal="cost_share",
+        real="transport_rate",
+        key="origin destination good",
+        optional="origin destination good cost_share transport_rate",
+    ),
+    "liquidity": _table(
+        text="enterprise currency", decimal="cash_limit held", key="enterprise currency"
+    ),
+    "potentials": _table(
+        text="currency node enterprise good",
+        bigint="potential gain_step",
+        key="currency node enterprise good",
+        optional="enterprise good",
+    ),
+}

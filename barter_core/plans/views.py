@@ -1,0 +1,34 @@
+"""The analysts' views over all published plans, as a script and as a DuckDB file."""
+
+from pathlib import Path
+
+from barter_core.plans.durable import move_into_place, write_whole
+from barter_core.plans.tables import PLAN_TABLES
+from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import connect
+
+VIEWS_SCRIPT = "views.sql"
+VIEWS_DATABASE = "barter.duckdb"
+
+
+def views_script(root: Path) -> str:
+    """The paths in it are relative, so it still works after the folder has moved."""
+    tables = [*PLAN_TABLES, *(["cycles"] if any(root.glob("plans/*/cycles.parquet")) else [])]
+    template = query("views/per_table").text
+    parts = (template.replace("table_name", table) for table in tables)
+    return "\n".join([query("views/plans").text, *parts])
+
+
+def write_views(root: Path, scratch: Path) -> None:
+    """Both files are replaced by a rename, so an analyst's open connection blocks nothing."""
+    script, script_file = views_script(root), root / VIEWS_SCRIPT
+    is_current = script_file.exists() and script_file.read_text(encoding="utf-8") == script
+    if is_current and (root / VIEWS_DATABASE).exists():
+        return
+    unfinished = scratch / "views.unfinished"
+    for leftover in scratch.glob("views.unfinished*"):
+        leftover.unlink()
+    with connect(unfinished, {"barter_out": str(root)}) as connection:
+        connection.execute(script)
+    move_into_place(unfinished, root / VIEWS_DATABASE)
+    write_whole(script_file, script)

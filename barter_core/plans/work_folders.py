@@ -1,0 +1,56 @@
+"""Each run's own folder. A lock marks it as alive; the system drops the lock if the run dies."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from barter_core.errors import Refused
+from barter_core.plans.store import Store
+
+
+@contextmanager
+def claim_work_folder(store: Store, name: str) -> Iterator[Path]:
+    """Take the folder of that name, as an earlier attempt left it, and clear away dead runs'."""
+    store.create()
+    folder = store.work / f"run-{name}"
+    lock = _lock_of(folder)
+    with store.locked():
+        try:
+            lock.acquire()
+        except Timeout:
+            raise Refused(f"run {name} is still working; wait for it to end") from None
+        for other in {path.with_suffix("") for path in store.work.glob("run-*")} - {folder}:
+            if not _is_locked(other):
+                _remove(other)
+        folder.mkdir(exist_ok=True)
+    try:
+        yield folder
+    finally:
+        lock.release()
+        if not folder.exists():
+            Path(lock.lock_file).unlink(missing_ok=True)
+
+
+def is_working(store: Store, name: str) -> bool:
+    with store.locked():
+        return _is_locked(store.work / f"run-{name}")
+
+
+def _lock_of(folder: Path) -> FileLock:
+    return FileLock(folder.with_suffix(".lock"), blocking=False, thread_local=False)
+
+
+def _is_locked(folder: Path) -> bool:
+    try:
+        with _lock_of(folder):
+            return False
+    except Timeout:
+        return True
+
+
+def _remove(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.with_suffix(".lock").unlink(missing_ok=True)

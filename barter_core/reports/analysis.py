@@ -1,0 +1,37 @@
+"""An analyst's query over the views."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+
+from barter_core.errors import Problem, Refused
+from barter_core.plans.store import Store
+from barter_core.plans.views import views_script
+from barter_core.warehouse.connection import connect
+
+_ROWS_PER_FETCH = 10_000
+
+
+@contextmanager
+def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+    """The columns and rows of one `select`. Nothing else runs, so a query cannot change a plan."""
+    if not any(plan.last_proposed for plan in store.history().plans.values()):
+        raise Refused(Problem("holds no plan yet", str(store.root)))
+    with connect(variables={"barter_out": str(store.root)}) as connection:
+        try:
+            connection.execute(views_script(store.root))
+            statements = connection.extract_statements(text)
+            # A pivot first creates a type, in this connection's own memory.
+            kinds = [each.type for each in statements if each.type != duckdb.StatementType.CREATE]
+            if kinds != [duckdb.StatementType.SELECT]:
+                raise Refused("only one query that reads can run here, such as `from setoffs`")
+            result = connection.execute(text)
+            batches = iter(lambda: result.fetchmany(_ROWS_PER_FETCH), [])
+            yield (
+                [name for name, *_ in result.description],
+                (row for rows in batches for row in rows),
+            )
+        except duckdb.Error as error:
+            raise Refused(str(error)) from None

@@ -1,0 +1,49 @@
+"""A plan in a few lines."""
+
+from collections.abc import Mapping
+
+from barter_core.plans.manifest import Totals
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def describe_currencies(currencies: Mapping[str, Totals]) -> list[str]:
+    lines = [line for each in currencies.items() for line in _describe(*each)]
+    return lines or ["Nothing to clear: the input has no debts and no goods."]
+
+
+def _describe(currency: str, totals: Totals) -> list[str]:
+    lines = []
+    if not totals.settled:
+        lines.append(f"nothing to clear: no cycle runs through {totals.debt_open:,f} of debt")
+    elif totals.debt_open:
+        lines.append(
+            f"cleared {totals.debt_cleared:,f} of {totals.debt_open:,f} in debt "
+            f"({totals.cleared_share:.1%}), on {totals.invoices_set_off:,} of "
+            f"{counted(totals.invoices_open, 'invoice')}"
+        )
+    if totals.goods_exchanged:
+        transport = (
+            f", with {totals.transport_cost:,f} in transport" if totals.transport_cost else ""
+        )
+        lines.append(
+            f"exchanged {totals.goods_exchanged:,f} in goods, in "
+            f"{counted(totals.deliveries, 'delivery', 'deliveries')}{transport}"
+        )
+    if totals.cash_used:
+        lines.append(
+            f"used {totals.cash_used:,f} in cash: "
+            f"{totals.settled / totals.cash_used:,.2f} settled per unit of cash"
+        )
+    if totals.settled:
+        lines.append(
+            f"for {totals.enterprises_settling:,} of {counted(totals.enterprises, 'enterprise')}"
+        )
+    held = {"debt": totals.debt_held, "goods": totals.goods_held, "cash": totals.cash_held}
+    if parts := [f"{amount:,f} in {what}" for what, amount in held.items() if amount]:
+        lines.append(f"held for approved plans: {', '.join(parts)}")
+    return [
+        f"{currency if n == 0 else ' ' * len(currency)}  {line}" for n, line in enumerate(lines)
+    ]

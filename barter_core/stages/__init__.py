@@ -1,0 +1,1 @@
+"""The stages of a run, from feeds to a published plan."""

@@ -1,0 +1,57 @@
+"""Whether a night's extracts have all arrived, so that no half-copied file is read."""
+
+import datetime as dt
+import hashlib
+import time
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from barter_core.errors import Refused
+from barter_core.feeds.discovery import discover
+from barter_core.settings import load_settings
+
+MOST_WAIT_SECONDS = 2 * 3600
+POLL_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Arrival:
+    waiting_for: str | None = None
+    fingerprint: str = ""  # changes whenever a file does
+
+
+def arrival(folder: Path, night: dt.date, usual_feeds: Collection[str] = ()) -> Arrival:
+    """With a ready file, the sender says when all is there. Without one, time must tell."""
+    try:
+        operations = load_settings(folder).operations
+        extract = discover(folder, night)
+        statuses = {file.name: file.path.stat() for file in extract.files}
+    except (Refused, FileNotFoundError) as cause:
+        return Arrival(str(cause))
+    # A copy may carry the original's modification time, but never its change time.
+    newest = max(statuses, key=lambda name: statuses[name].st_ctime)
+    if operations.ready_file:
+        marker = (extract.night_folder or folder) / operations.ready_file
+        own = [name for name in statuses if (folder / name).is_relative_to(marker.parent)]
+        if not marker.exists():
+            return Arrival(f"{marker.name} has not arrived")
+        if any(statuses[name].st_ctime > marker.stat().st_ctime for name in own):
+            return Arrival(f"{marker.name} is older than the extracts")
+    elif missing := sorted(set(usual_feeds) - {file.feed for file in extract.files}):
+        return Arrival(f"the last night had {', '.join(missing)}, which has not arrived")
+    elif time.time() - statuses[newest].st_ctime < operations.quiet_seconds:
+        return Arrival(f"{newest} changed less than {operations.quiet_seconds} seconds ago")
+    listing = [(name, status.st_size, status.st_mtime_ns) for name, status in statuses.items()]
+    return Arrival(fingerprint=hashlib.sha256(repr(listing).encode()).hexdigest()[:16])
+
+
+def wait_for_extracts(folder: Path, night: dt.date, progress: Callable[[str], None]) -> None:
+    deadline, told = time.monotonic() + MOST_WAIT_SECONDS, None
+    while cause := arrival(folder, night).waiting_for:
+        if time.monotonic() > deadline:
+            raise Refused(f"the extracts of {night} are still not complete: {cause}")
+        if cause != told:
+            progress(f"Waiting for the extracts: {cause}")
+        told = cause
+        time.sleep(POLL_SECONDS)

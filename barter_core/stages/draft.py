@@ -1,0 +1,69 @@
+"""From the circulation to a complete plan folder that nobody can see yet."""
+
+import datetime as dt
+import shutil
+from decimal import Decimal
+from importlib.metadata import version
+from typing import Any
+
+from duckdb import DuckDBPyConnection as Connection
+
+from barter_core.network.tables import transport_kind
+from barter_core.plans.manifest import Manifest, Totals, sha256_of
+from barter_core.stages.derive import build_folder, row_outcomes
+from barter_core.stages.plan_id import plan_id
+from barter_core.stages.run import Run, TableFacts
+from barter_core.units import to_decimal
+from barter_core.warehouse.catalog import queries, query
+from barter_core.warehouse.connection import literal_path
+
+
+def write_draft(run: Run) -> list[TableFacts]:
+    state, night = run.state, run.request.night
+    shutil.rmtree(run.draft, ignore_errors=True)
+    run.draft.mkdir()
+    with run.warehouse() as connection:
+        transport = transport_kind(connection)
+        state.plan_id = plan_id(connection, night, state.settings, transport)
+        connection.execute("set variable plan_id = ?", [state.plan_id])
+        tables = build_folder(connection, "allocation")
+        for table in queries("plan"):
+            # The model's tables are published under their own names.
+            file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"
+            rows = connection.sql(table.text).project("getvariable('plan_id') as plan_id, *")
+            rows.write_parquet(str(file.absolute()))
+            written = connection.read_parquet(literal_path(file), hive_partitioning=False)
+            tables.append(TableFacts.of(table.name, written))
+        Manifest(
+            plan_id=state.plan_id,
+            date=night,
+            created_at=dt.datetime.now(dt.UTC),
+            program_version=version("barter"),
+            settings=state.settings.recorded(),
+            transport=transport,
+            currencies=_totals(connection),
+            row_outcomes=row_outcomes(connection),
+            warnings=tuple(each for each in state.findings.values() if not each.passed),
+            holds=state.holds,
+            inputs=tuple(state.inputs),
+            files={file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
+        ).write(run.draft)
+    return tables
+
+
+def _totals(connection: Connection) -> dict[str, Totals]:
+    relation = connection.sql(query("queries/totals").text)
+    rows = [dict(zip(relation.columns, row, strict=True)) for row in relation.fetchall()]
+    return {row["currency"]: _currency_totals(row) for row in rows}
+
+
+def _currency_totals(row: dict[str, Any]) -> Totals:
+    figures: dict[str, Any] = {
+        name: to_decimal(row[name] or 0, row["decimals"])
+        if field.annotation is Decimal
+        else row[name] or 0
+        for name, field in Totals.model_fields.items()
+        if name != "objective"
+    }
+    exact = f"{to_decimal(row['objective_e6'] or 0, row['decimals'] + 6):f}"
+    return Totals(objective=Decimal(exact.rstrip("0").rstrip(".")), **figures)

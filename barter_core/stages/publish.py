@@ -1,0 +1,23 @@
+"""The last two stages: the draft is proved, and only then made visible."""
+
+from barter_core.audit.verify import verify
+from barter_core.plans.lifecycle import approve
+from barter_core.stages.run import Run, TableFacts
+
+
+def audit(run: Run) -> list[TableFacts]:
+    run.state.verdict = verify(run.draft)
+    return []
+
+
+def publish(run: Run) -> list[TableFacts]:
+    store, plan_id = run.request.store, run.state.plan_id
+    assert store is not None
+    # After a failure between the rename and the approval, the draft has already moved.
+    store.publish(run.draft, plan_id)
+    if run.state.settings.auto_approve:
+        if store.history().plans[plan_id].state == "cancelled":
+            run.progress(f"Plan {plan_id} was cancelled before, and stays cancelled.")
+        else:
+            run.progress(approve(store, plan_id))
+    return []

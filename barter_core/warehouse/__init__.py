@@ -1,0 +1,1 @@
+"""The SQL files, and the DuckDB connections that run them."""

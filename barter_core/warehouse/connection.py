@@ -1,0 +1,70 @@
+"""Opening DuckDB the same way everywhere, and the few statements that are not a `select`."""
+
+import glob
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection as Connection
+
+from barter_core.findings import MOST_EXAMPLES, Finding
+from barter_core.warehouse.catalog import Query
+
+# DuckDB would take 80% of the machine. The reader and the solver need room beside it.
+_MEMORY_SHARE_OF_DEFAULT = 0.4
+
+
+@contextmanager
+def connect(
+    database: Path | None = None, variables: Mapping[str, Any] | None = None
+) -> Iterator[Connection]:
+    """A connection to a file, or in memory. SQL reads the variables with `getvariable`."""
+    beside = database.parent if database else None
+    with (
+        tempfile.TemporaryDirectory(prefix="barter-spill-", dir=beside) as spill,
+        duckdb.connect(
+            database or ":memory:",
+            config={
+                "autoinstall_known_extensions": False,
+                "python_enable_replacements": False,
+                "temp_directory": spill,
+            },
+        ) as connection,
+    ):
+        [(default_limit,)] = connection.execute("select current_setting('memory_limit')").fetchall()
+        size, unit = default_limit.split()
+        limit = f"{float(size) * _MEMORY_SHARE_OF_DEFAULT}{unit}"
+        connection.execute("set memory_limit = ?", [limit])
+        connection.execute("set enable_progress_bar = false")
+        for name, value in (variables or {}).items():
+            connection.execute(f"set variable {quoted(name)} = ?", [value])
+        yield connection
+
+
+def quoted(identifier: str) -> str:
+    return '"' + identifier.replace('"', '""') + '"'
+
+
+def literal_path(path: Path) -> str:
+    """DuckDB reads every path as a pattern, so brackets and stars in one must be escaped."""
+    return glob.escape(str(path.absolute()))
+
+
+def create_table(connection: Connection, query: Query) -> None:
+    connection.execute(f"create or replace table {quoted(query.name)} as\n{query.text}")
+
+
+def load_table(connection: Connection, name: str, arrow_data: object) -> None:
+    connection.register("incoming", arrow_data)
+    connection.execute(f"create or replace table {quoted(name)} as select * from incoming")
+    connection.unregister("incoming")
+
+
+def run_check(connection: Connection, check: Query, most: int = MOST_EXAMPLES) -> Finding:
+    """Run a query whose single column describes one fault a row."""
+    result = connection.sql(check.text).to_arrow_table()
+    examples = tuple(map(str, result.column(0).slice(0, most).to_pylist()))
+    return Finding(check.name, check.description, len(result), examples)

@@ -1,0 +1,121 @@
+"""One Dagster step for each stage. A step builds all the tables of its stage."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import dagster as dg
+
+from barter_core.audit.verify import claims
+from barter_core.plans.manifest import REPORT_FILE, Manifest
+from barter_core.stages.sequence import perform
+from pipelines import specs
+from pipelines.market import Market
+from pipelines.resources import RUN_RESOURCES, open_run
+from pipelines.steps import check_result, materialization, step_failures
+
+Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
+
+
+def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
+    plan_tables = specs.sql_specs(market, "allocation", "plan")
+    plan_tables += specs.sql_specs(market, "plan", "plan", "parquet")
+    staged = specs.sql_specs(market, "staging", "staged")
+    return [
+        *specs.feed_specs(market),
+        _tables(market, "ingest", specs.raw_specs(market), specs.input_checks(market, "ingest")),
+        _tables(market, "staging", staged, specs.input_checks(market, "staging")),
+        _tables(market, "model", specs.sql_specs(market, "model", "model")),
+        _tables(market, "solve", specs.solve_specs(market)),
+        _tables(market, "plan", plan_tables),
+        _draft(market),
+        _published(market),
+    ]
+
+
+def _tables(
+    market: Market,
+    stage: str,
+    tables: Sequence[dg.AssetSpec],
+    checks: Sequence[dg.AssetCheckSpec] = (),
+) -> dg.AssetsDefinition:
+    @dg.multi_asset(
+        name=stage, specs=tables, check_specs=checks, required_resource_keys=RUN_RESOURCES
+    )
+    def build(context: dg.AssetExecutionContext) -> Results:
+        run = open_run(market, context)
+        with step_failures(run):
+            built = perform(run, stage)
+        for table in built:
+            yield materialization(market.key(table.name), table)
+        for check in checks:
+            yield check_result(check.asset_key, run.state.findings[check.name], check.blocking)
+
+    return build
+
+
+def _draft(market: Market) -> dg.AssetsDefinition:
+    draft = specs.draft_spec(market)
+    checks = [
+        dg.AssetCheckSpec(name, asset=draft.key, description=claim, blocking=True)
+        for name, claim in claims().items()
+    ]
+
+    @dg.multi_asset(
+        name="audit", specs=[draft], check_specs=checks, required_resource_keys=RUN_RESOURCES
+    )
+    def audit(context: dg.AssetExecutionContext) -> Results:
+        run = open_run(market, context)
+        with step_failures(run):
+            perform(run, "audit")
+        yield dg.MaterializeResult(asset_key=draft.key, metadata={"plan_id": run.state.plan_id})
+        for finding in run.state.verdict:
+            yield check_result(draft.key, finding, is_blocking=True)
+
+    return audit
+
+
+def _published(market: Market) -> dg.AssetsDefinition:
+    @dg.asset(
+        key=market.key(specs.PUBLISHED),
+        deps=[market.key(specs.DRAFT)],
+        description="The proved plan and its report, in an immutable folder.",
+        group_name="published",
+        kinds={"parquet"},
+        partitions_def=market.partitions,
+        required_resource_keys=RUN_RESOURCES,
+        freshness_policy=dg.FreshnessPolicy.time_window(
+            fail_window=dt.timedelta(hours=30), warn_window=dt.timedelta(hours=26)
+        ),
+    )
+    def publish(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
+        run = open_run(market, context)
+        with step_failures(run):
+            perform(run, "publish")
+            manifest = market.store.manifest(run.state.plan_id)
+        run.discard()
+        folder = market.store.folder(manifest.plan_id)
+        warnings = [line for each in run.state.findings.values() for line in each.lines(5)]
+        return dg.MaterializeResult(
+            metadata={
+                "plan_id": manifest.plan_id,
+                "folder": dg.MetadataValue.path(folder),
+                "report": dg.MetadataValue.url((folder / REPORT_FILE).as_uri()),
+                "solve_seconds": run.state.seconds["solve"],
+                "rejected_rows": manifest.rejected_rows,
+                "seconds": run.state.seconds,
+                "warnings": "\n".join(warnings),
+                **_plotted(manifest),
+            }
+        )
+
+    return publish
+
+
+def _plotted(manifest: Manifest) -> dict[str, Any]:
+    """The UI plots only floats. The exact figures are in the manifest."""
+    return {
+        f"{figure} {currency}": float(getattr(totals, figure))
+        for currency, totals in manifest.currencies.items()
+        for figure in ("debt_cleared", "cleared_share", "goods_exchanged")
+    }

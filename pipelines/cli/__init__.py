@@ -1,0 +1,40 @@
+"""The `barter` command. Each subcommand imports what it needs when it runs, so help is instant."""
+
+import sys
+from typing import Any
+
+import click
+
+from barter_core.errors import Infeasible, Refused, Unsound
+from pipelines.cli import inspecting, lifecycle, running
+from pipelines.cli.terminal import complain
+from pipelines.exit_codes import INTERRUPTED, exit_code
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use, not of the alphabet
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (Refused, Infeasible, Unsound, OSError) as error:
+            complain(str(error))
+            sys.exit(exit_code(error))
+        except KeyboardInterrupt:
+            complain("Interrupted.")
+            sys.exit(INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[*running.COMMANDS, *lifecycle.COMMANDS, *inspecting.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit codes: 0 done, 1 internal error or failed verification, 2 wrong usage, "
+    "3 input or request refused, 4 no plan can meet the required set-offs.",
+)
+@click.version_option(package_name="barter")
+def main() -> None:
+    """Settle debts and goods between enterprises, with a proof that no plan settles more."""

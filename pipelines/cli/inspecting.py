@@ -1,0 +1,73 @@
+"""The commands that check and query published plans."""
+
+import csv
+import json
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+import click
+
+from pipelines.cli import options
+from pipelines.cli.terminal import say, table, tell
+from pipelines.exit_codes import FAILED
+
+_MOST_TABLE_ROWS = 1000
+
+
+@click.command()
+@click.argument("plan_folder", type=options.PATH)
+def verify(plan_folder: Path) -> None:
+    """Prove from its folder alone that a plan is feasible and optimal."""
+    from barter_core.audit.verify import verify as verify_plan
+
+    findings = verify_plan(plan_folder)
+    for finding in findings:
+        say(f"{'proved' if finding.passed else 'FAILED'}  {finding.claim}")
+        for line in finding.lines(5):
+            say(f"        {line}")
+    if not all(finding.passed for finding in findings):
+        say("This plan is not to be trusted.")
+        sys.exit(FAILED)
+    say("The plan is feasible and optimal, and no optimal plan uses less cash.")
+
+
+@click.command()
+@click.argument("query")
+@options.out_folder
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    show_default=True,
+)
+def sql(query: str, out: Path, output_format: str) -> None:
+    """Query the plans. `setoffs` is the latest plan's table, `all_setoffs` every night's."""
+    from barter_core.plans.store import Store
+    from barter_core.reports.analysis import run_query
+    from barter_core.reports.spreadsheet_text import as_cell
+
+    with run_query(Store(out), query) as (columns, rows):
+        if output_format == "csv":
+            writer = csv.writer(sys.stdout, lineterminator="\n")
+            writer.writerow(columns)
+            writer.writerows(map(as_cell, row) for row in rows)
+        elif output_format == "json":
+            records = (dict(zip(columns, row, strict=True)) for row in rows)
+            sys.stdout.write("[")
+            for n, record in enumerate(records):
+                sys.stdout.write(",\n" * bool(n) + json.dumps(record, default=_as_text))
+            sys.stdout.write("]\n")
+        else:
+            shown = [row for _, row in zip(range(_MOST_TABLE_ROWS), rows, strict=False)]
+            say(*table(columns, shown))
+            if next(rows, None) is not None:
+                tell(f"These are the first {_MOST_TABLE_ROWS:,} rows; --format csv gives all.")
+
+
+def _as_text(value: object) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+COMMANDS = [verify, sql]

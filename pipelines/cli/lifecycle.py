@@ -1,0 +1,93 @@
+"""The commands of a plan's life."""
+
+import datetime as dt
+import json
+from pathlib import Path
+
+import click
+
+from pipelines.cli import options
+from pipelines.cli.terminal import say, table
+
+
+@click.command()
+@options.out_folder
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+def plans(out: Path, as_json: bool) -> None:
+    """List the plans and their states, oldest first."""
+    from barter_core.plans.store import Store
+
+    store = Store(out)
+    listed, rows = [], []
+    for plan in store.history().oldest_first():
+        is_archived = not store.folder(plan.plan_id).is_dir()
+        currencies = {} if is_archived else store.manifest(plan.plan_id).currencies
+        by_enterprise = {name: str(night) for name, night in plan.booked_from.items() if name}
+        by_all = plan.booked_from.get(None)
+        listed.append(
+            {
+                "plan_id": plan.plan_id,
+                "date": str(plan.date),
+                "state": plan.state,
+                "path": str(store.folder(plan.plan_id)),
+                "booked_from": by_all and str(by_all),
+                "booked_from_by_enterprise": by_enterprise,
+                "currencies": {
+                    name: each.model_dump(mode="json") for name, each in currencies.items()
+                },
+            }
+        )
+        state = plan.state + (f" from {by_all}" if by_all else "")
+        state += f", booked by {len(by_enterprise)}" if by_enterprise and not by_all else ""
+        figures = [
+            (name, each.debt_cleared, each.goods_exchanged) for name, each in currencies.items()
+        ]
+        rows += [(plan.plan_id, state, *each) for each in figures or [(None, None, None)]]
+    if as_json:
+        click.echo(json.dumps(listed))
+    else:
+        say(*table(("plan", "state", "currency", "debt cleared", "goods exchanged"), rows))
+
+
+@click.command()
+@click.argument("plan_id")
+@options.out_folder
+@click.option("--reinstate", is_flag=True, help="Approve it even though it was cancelled.")
+def approve(plan_id: str, out: Path, reinstate: bool) -> None:
+    """Make a plan binding. Later runs hold what it settles."""
+    from barter_core.plans import lifecycle
+    from barter_core.plans.store import Store
+
+    say(lifecycle.approve(Store(out), plan_id, reinstate))
+
+
+@click.command()
+@click.argument("plan_id")
+@options.out_folder
+def cancel(plan_id: str, out: Path) -> None:
+    """Withdraw a plan, and release what it holds."""
+    from barter_core.plans import lifecycle
+    from barter_core.plans.store import Store
+
+    say(lifecycle.cancel(Store(out), plan_id))
+
+
+@click.command()
+@click.argument("plan_id")
+@options.out_folder
+@click.option(
+    "--date",
+    "first_night",
+    type=options.Date(),
+    help="The first night whose extracts reflect the plan.  [default: tomorrow]",
+)
+@click.option("--enterprise", help="The one enterprise that has booked it.  [default: all]")
+def booked(plan_id: str, out: Path, first_night: dt.date | None, enterprise: str | None) -> None:
+    """Record that the extracts reflect a plan, which ends its hold."""
+    from barter_core.plans import lifecycle
+    from barter_core.plans.store import Store
+
+    say(lifecycle.record_booking(Store(out), plan_id, first_night, enterprise))
+
+
+COMMANDS = [plans, approve, cancel, booked]

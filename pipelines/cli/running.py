@@ -1,0 +1,179 @@
+"""The commands that read an input folder."""
+
+import datetime as dt
+import json
+import os
+import shutil
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pipelines.cli import options
+from pipelines.cli.terminal import complain, say, table, tell, warn
+
+
+@click.command()
+@click.option("--out", type=options.PATH, default="barter-demo", show_default=True)
+def demo(out: Path) -> None:
+    """Settle a small regional market that comes with the package."""
+    from barter_core.plans.store import Store
+
+    Store(out).create()
+    market = out / "input"
+    if not market.exists():
+        source = Path(__file__).parents[1] / "demo_market"
+        shutil.copytree(source, market, copy_function=shutil.copyfile)
+    _run(market, out, None, {}, as_json=False)
+    say("")
+    _compare(market, None, ())
+    say("", f"Next: barter ui {market} --out {out}")
+
+
+@click.command()
+@options.input_folder
+@options.out_folder
+@click.option("--date", "night", type=options.Date(), help="The night to settle.  [default: today]")
+@click.option("--json", "as_json", is_flag=True, help="Print only the summary, as JSON.")
+@click.option("--cycles", is_flag=True, help="Also write the plan's decomposition into cycles.")
+@click.option(
+    "--without-enterprise",
+    "without_enterprises",
+    metavar="ID",
+    multiple=True,
+    help="Leave an enterprise out. May be repeated.",
+)
+@click.option(
+    "--without-invoice",
+    "without_invoices",
+    metavar="[DEBTOR/CREDITOR/]ID",
+    multiple=True,
+    help="Leave an invoice out. May be repeated.",
+)
+def run(
+    input_folder: Path, out: Path, night: dt.date | None, as_json: bool, **choices: Any
+) -> None:
+    """Find the night's plan, prove it and publish it."""
+    for name in ("without_enterprises", "without_invoices"):
+        choices[name] = list(choices[name])
+        if not all(each.strip() for each in choices[name]):
+            raise click.UsageError("an id to leave out cannot be blank")
+    _run(input_folder, out, night, choices, as_json)
+
+
+def _run(
+    input_folder: Path, out: Path, night: dt.date | None, choices: dict[str, Any], as_json: bool
+) -> None:
+    started = time.perf_counter()
+    from barter_core.plans.manifest import REPORT_FILE
+    from barter_core.plans.store import Store
+    from barter_core.reports.summary import describe_currencies
+    from pipelines.launch import run_night
+    from pipelines.market import Market
+
+    store = Store(out)
+    market = Market(input_folder.absolute(), store, extra_night=night)
+    outcome = run_night(market, night or market.today(), choices, tell)
+    warn(outcome.warnings.splitlines())
+    if outcome.exit_code:
+        complain(outcome.error)
+        sys.exit(outcome.exit_code)
+    manifest, folder = store.manifest(outcome.plan_id), store.folder(outcome.plan_id)
+    state = store.history().plans[manifest.plan_id].state
+    if as_json:
+        seconds = outcome.seconds | {"total": time.perf_counter() - started}
+        summary = manifest.model_dump(
+            mode="json", include={"plan_id", "date", "format_version", "currencies"}
+        ) | {
+            "path": str(folder),
+            "report": str(folder / REPORT_FILE),
+            "state": state,
+            "rejected_rows": manifest.rejected_rows,
+            "seconds": {stage: round(spent, 3) for stage, spent in seconds.items()},
+        }
+        click.echo(json.dumps(summary))
+        return
+    shown = out / folder.relative_to(store.root)
+    say(f"Plan {manifest.plan_id}: proved optimal, {state}")
+    say(*describe_currencies(manifest.currencies))
+    if manifest.rejected_rows:
+        say(f"Rejected rows: {manifest.rejected_rows:,}, listed in rejects.parquet")
+    say(f"Tables: {shown}", f"Report: {shown / REPORT_FILE}")
+
+
+@click.command()
+@options.input_folder
+@options.input_night
+def check(input_folder: Path, night: dt.date | None) -> None:
+    """Show how each file is read, and every problem, without solving."""
+    from barter_core.reports.summary import counted
+    from barter_core.stages.preflight import check_input
+
+    result = check_input(input_folder, night)
+    say(*(f"{file.file}: {counted(file.rows, 'row')}. {file.how}" for file in result.inputs))
+    if result.row_outcomes:
+        outcomes = ("used", "merged", "sitting out", "rejected")
+        rows = [
+            (feed, *(counts.get(outcome, 0) for outcome in outcomes))
+            for feed, counts in result.row_outcomes.items()
+        ]
+        say("", *table(("feed", *outcomes), rows), "")
+    warn(result.warnings)
+    if result.refusal:
+        raise result.refusal
+    found = f", with {counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    say(f"The input can be settled{found}.")
+
+
+@click.command()
+@options.input_folder
+@options.input_night
+@click.option(
+    "--budget",
+    "budgets",
+    metavar="AMOUNT",
+    multiple=True,
+    help="A cash budget to try. May be repeated.  [default: a few levels]",
+)
+def compare(input_folder: Path, night: dt.date | None, budgets: tuple[str, ...]) -> None:
+    """Put netting, set-off, barter and cash side by side, without publishing."""
+    _compare(input_folder, night, budgets)
+
+
+def _compare(input_folder: Path, night: dt.date | None, budgets: tuple[str, ...]) -> None:
+    pass
+
+
+@click.command()
+@options.input_folder
+@options.out_folder
+@click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
+def ui(input_folder: Path, out: Path, port: int) -> None:
+    """Serve the Dagster UI on this machine, with its schedule and sensors."""
+    from barter_core.errors import Problem, Refused
+    from barter_core.plans.store import Store
+    from barter_core.settings import load_settings
+    from pipelines.instance import dagster_home
+
+    if not input_folder.is_dir():
+        raise Refused(Problem("no such input folder", str(input_folder)))
+    load_settings(input_folder)
+    home = dagster_home(Store(out))
+    environment = os.environ | {
+        "DAGSTER_HOME": str(home),
+        "BARTER_INPUT": str(input_folder.absolute()),
+        "BARTER_OUT": str(out.absolute()),
+    }
+    tell(f"The UI will be at http://127.0.0.1:{port}. Ctrl-C stops it.")
+    # A background job inherits an ignored SIGINT, and Dagster then ignores SIGTERM too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.chdir(home)
+    command = [sys.executable, "-m", "dagster", "dev", "-m", "pipelines.definitions"]
+    command += ["--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
+    os.execve(sys.executable, command, environment)
+
+
+COMMANDS = [demo, check, run, compare, ui]

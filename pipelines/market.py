@@ -1,0 +1,46 @@
+"""One market: where its feeds and plans are, and what it is called in a shared deployment."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+
+from barter_core.feeds.discovery import nights
+from barter_core.plans.store import Store
+from barter_core.settings import Operations, load_settings
+
+OUT_TAG = "barter/out"
+
+
+@dataclass(frozen=True)
+class Market:
+    input_folder: Path
+    store: Store
+    name: str | None = None
+    extra_night: dt.date | None = None  # a night to offer beside those that the folders suggest
+
+    @cached_property
+    def operations(self) -> Operations:
+        return load_settings(self.input_folder).operations
+
+    def today(self) -> dt.date:
+        return dt.datetime.now(ZoneInfo(self.operations.time_zone)).date()
+
+    @cached_property
+    def partitions(self) -> dg.DailyPartitionsDefinition:
+        """From the first night with a folder or a plan, up to tonight or the last such night."""
+        known = [self.today(), *nights(self.input_folder)]
+        known += [night for night in (self.operations.first_night, self.extra_night) if night]
+        if self.store.plans.is_dir():
+            known += [plan.date for plan in self.store.history().plans.values()]
+        return dg.DailyPartitionsDefinition(
+            start_date=min(known).isoformat(),
+            timezone=self.operations.time_zone,
+            end_offset=1 + (max(known) - self.today()).days,
+        )
+
+    def key(self, table: str) -> dg.AssetKey:
+        return dg.AssetKey([self.name, table] if self.name else table)

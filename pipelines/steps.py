@@ -1,0 +1,70 @@
+"""Running a stage as a Dagster step: its failures, retries and metadata."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import dagster as dg
+import duckdb
+
+from barter_core.errors import Infeasible, Refused, Unsound
+from barter_core.findings import Finding
+from barter_core.stages.run import Run, TableFacts
+from pipelines.exit_codes import exit_code
+
+RETRIES = 3
+RETRY_SECONDS = 5
+# What a network share or a busy disk gets over. A full disk or a missing file stays as it is.
+_PASSING_ERRORS = (
+    errno.EIO,
+    errno.EAGAIN,
+    errno.EBUSY,
+    errno.ESTALE,
+    errno.ETIMEDOUT,
+    errno.ECONNRESET,
+    errno.EHOSTUNREACH,
+)
+
+
+@contextmanager
+def step_failures(run: Run | None = None) -> Iterator[None]:
+    """Retry passing I/O errors, and give every expected failure its plain message and exit code."""
+    try:
+        yield
+    except (Refused, Infeasible, Unsound, OSError, duckdb.OperationalError) as error:
+        if any(os.strerror(code) in str(error) for code in _PASSING_ERRORS if _is_io(error)):
+            raise dg.RetryRequested(RETRIES, RETRY_SECONDS) from error
+        findings = run.state.findings.values() if run else ()
+        warnings = [line for finding in findings for line in finding.lines(10)]
+        if run:
+            # Going on needs new input or more room, so this work is of no use to a re-execution.
+            run.discard()
+        metadata = {"exit_code": exit_code(error), "warnings": "\n".join(warnings)}
+        raise dg.Failure(str(error), metadata, allow_retries=False) from None
+
+
+def _is_io(error: Exception) -> bool:
+    return isinstance(error, OSError | duckdb.OperationalError)
+
+
+def materialization(key: dg.AssetKey, table: TableFacts) -> dg.MaterializeResult[None]:
+    columns = [dg.TableColumn(name, kind) for name, kind in table.columns.items()]
+    return dg.MaterializeResult(
+        asset_key=key,
+        metadata={
+            "dagster/row_count": table.rows,
+            "dagster/column_schema": dg.TableSchema(columns),
+        },
+    )
+
+
+def check_result(key: dg.AssetKey, finding: Finding, is_blocking: bool) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(
+        passed=finding.passed,
+        asset_key=key,
+        check_name=finding.name,
+        severity=dg.AssetCheckSeverity.ERROR if is_blocking else dg.AssetCheckSeverity.WARN,
+        metadata={"faults": finding.count}
+        | ({} if finding.passed else {"examples": dg.MetadataValue.json(finding.lines())}),
+    )

@@ -1,0 +1,78 @@
+"""What starts a night's run, and what notices that one has died."""
+
+import json
+
+import dagster as dg
+
+from barter_core.feeds.discovery import nights
+from barter_core.plans.work_folders import is_working
+from barter_core.stages.arrival import arrival
+from barter_core.stages.freshness import last_night
+from pipelines.alerts import post_failure
+from pipelines.jobs import NIGHTLY_JOB
+from pipelines.market import OUT_TAG, Market
+from pipelines.resources import work_name
+
+_WAIT_FOR_EXTRACTS = {"resources": {"options": {"config": {"wait_for_extracts": True}}}}
+
+
+def nightly_schedule(market: Market) -> dg.ScheduleDefinition:
+    run_at = market.operations.run_at
+
+    @dg.schedule(
+        f"{run_at.minute} {run_at.hour} * * *",
+        job_name=NIGHTLY_JOB,
+        execution_timezone=market.operations.time_zone,
+        description="Runs each night at the set time, and waits for files that are still arriving.",
+    )
+    def every_night(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
+        night = context.scheduled_execution_time.date().isoformat()
+        return dg.RunRequest(partition_key=night, run_config=_WAIT_FOR_EXTRACTS)
+
+    return every_night
+
+
+def extracts_sensor(market: Market) -> dg.SensorDefinition:
+    @dg.sensor(
+        job_name=NIGHTLY_JOB,
+        minimum_interval_seconds=30,
+        description="Runs the latest night once its extracts are complete, and again if they change.",
+    )
+    def extracts_complete() -> dg.RunRequest | dg.SkipReason:
+        today = market.today()
+        dated = [night for night in nights(market.input_folder) if night <= today]
+        night = max(dated, default=today)
+        last = last_night(market.store, night) if market.store.plans.is_dir() else None
+        found = arrival(
+            market.input_folder, night, {file.feed for file in last.inputs} if last else ()
+        )
+        if found.waiting_for:
+            return dg.SkipReason(f"{night}: {found.waiting_for}")
+        # Dagster starts no second run for a key that it has seen.
+        return dg.RunRequest(found.fingerprint, _WAIT_FOR_EXTRACTS, partition_key=night.isoformat())
+
+    return extracts_complete
+
+
+def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
+    @dg.sensor(
+        minimum_interval_seconds=60,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        description="Fails runs that were killed, so that they raise an alert and free the queue.",
+    )
+    def dead_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        started = dg.RunsFilter(
+            statuses=[dg.DagsterRunStatus.STARTED], tags={OUT_TAG: str(market.store.root)}
+        )
+        runs = context.instance.get_runs(started)
+        idle = [run for run in runs if not is_working(market.store, work_name(run))]
+        # Twice in a row, since a run holds no lock for a moment as it starts and ends.
+        dead = [run for run in idle if run.run_id in json.loads(context.cursor or "[]")]
+        for run in dead:
+            cause = "Its process was killed, or its machine stopped."
+            context.instance.report_run_failed(run, cause)
+            post_failure(market, run, cause, context.log)
+        context.update_cursor(json.dumps([run.run_id for run in idle]))
+        return dg.SkipReason(f"{len(dead)} of {len(runs)} started runs had died.")
+
+    return dead_runs

@@ -1,0 +1,10 @@
+-- No enterprise delivers more than its supply, or receives more than its demand.
+select
+    format('{} moves {} {} of {}, past its {} of {}', enterprise, moved, currency, good, side, amount) as fault
+from listings
+where moved > amount
+union all
+select format('{} both offers and wants {} in {}', enterprise, good, currency) as fault
+from listings
+group by enterprise, good, currency
+having count(*) > 1

@@ -1,0 +1,64 @@
+-- With lanes, or without transport, no possible delivery gains at the stored potentials.
+-- Between two zones it is enough to try the lowest seller against the highest buyer.
+with zoned as (
+    select side, currency, good, potential, if(getvariable('transport') = 'lanes', zone, '') as zone
+    from listings
+    where amount > 0 and getvariable('transport') <> 'distance'
+),
+
+origins as (
+    select currency, good, zone as origin, min(potential) as potential
+    from zoned
+    where side = 'supply'
+    group by currency, good, zone
+),
+
+destinations as (
+    select currency, good, zone as destination, max(potential) as potential
+    from zoned
+    where side = 'demand'
+    group by currency, good, zone
+),
+
+lanes as (
+    select origin, destination, good, delivery_gain(cost_share) as gain from transport
+),
+
+own_lanes as (
+    select * from lanes
+    where good is not null
+),
+
+shared_lanes as (
+    select origin, destination, gain from lanes
+    where good is null
+),
+
+fallbacks as materialized (
+    select origins.*, shared_lanes.destination, shared_lanes.gain
+    from origins
+    inner join shared_lanes using (origin)
+    union all
+    select origins.*, origins.origin as destination, delivery_gain(0) as gain
+    from origins
+    anti join shared_lanes on origins.origin = shared_lanes.origin and origins.origin = shared_lanes.destination
+),
+
+ways as (
+    select origins.*, own_lanes.destination, own_lanes.gain
+    from origins
+    inner join own_lanes using (good, origin)
+    union all
+    select fallbacks.*
+    from fallbacks
+    anti join own_lanes using (good, origin, destination)
+)
+
+select
+    format('not proved optimal: a further delivery of {} in {}', good, currency)
+    || if(ways.origin = '', '', format(' from {} to {}', ways.origin, destination))
+    || ' could gain' as fault
+from ways
+inner join destinations using (currency, good, destination)
+inner join gain_steps using (currency)
+where ways.potential - destinations.potential < 2 * ways.gain or ways.gain % gain_steps.gain_step <> 0

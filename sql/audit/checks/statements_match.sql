@@ -1,0 +1,44 @@
+-- The statements agree with the debts, set-offs, deliveries and cash.
+with signed (enterprise, currency, figure, amount) as (
+    select debtor, currency, 'payables before', sum(open_amount) from debt
+    group by debtor, currency
+    union all
+    select creditor, currency, 'receivables before', sum(open_amount) from debt
+    group by creditor, currency
+    union all
+    select enterprise, currency, purpose, given from turnovers
+    union all
+    select
+        enterprise,
+        currency,
+        unnest(['payables before', 'receivables before', 'payables', 'receivables', 'sales', 'purchases', 'cash']),
+        unnest([
+            -payables_before,
+            -receivables_before,
+            payables_before - payables_after,
+            receivables_after - receivables_before,
+            -goods_delivered,
+            goods_received,
+            cash_paid_out - cash_paid_in
+        ])
+    from statements
+),
+
+members as (
+    select enterprise, currency from listings
+    union
+    select enterprise, currency from liquidity
+)
+
+select format('the statement of {} in {} is off by {} in its {}', enterprise, currency, abs(sum(amount)), figure) as fault
+from signed
+group by enterprise, currency, figure
+having sum(amount) <> 0
+union all
+select format('the statement of {} in {} shows cash both ways', enterprise, currency) as fault
+from statements
+where least(cash_paid_in, cash_paid_out) <> 0
+union all
+select format('{} has no statement in {}', members.enterprise, members.currency) as fault
+from members
+anti join statements using (enterprise, currency)

@@ -1,0 +1,24 @@
+-- The auditor's own arithmetic. Gains are in millionths, and an arc costs minus twice its gain.
+create temporary macro billionths(number) as
+(number::decimal(38, 9) * 1000000000)::hugeint;
+
+create temporary macro setoff_gain(priority) as
+getvariable('beta_e2') * (priority * 100)::bigint * 100;
+
+create temporary macro delivery_gain(cost_share) as
+getvariable('alpha_e2') * (10000 - (cost_share * 10000)::bigint);
+
+-- Complementary slackness. A missing potential fails it, and a missing upper bound is infinite.
+create temporary macro is_slack_violated(reduced_cost, flow, lower, upper) as
+case
+    when reduced_cost < 0 then flow is distinct from upper
+    when reduced_cost > 0 then flow <> lower
+    else reduced_cost is null
+end;
+
+create temporary macro advice(reduced_cost) as
+case
+    when reduced_cost < 0 then 'more'
+    when reduced_cost > 0 then 'less'
+    else 'a potential that is missing'
+end;

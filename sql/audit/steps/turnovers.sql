@@ -1,0 +1,4 @@
+-- One row per enterprise, currency and purpose: what it gives, less what it gets.
+select enterprise, currency, purpose, sum(given) as given
+from sides
+group by enterprise, currency, purpose

@@ -1,0 +1,4 @@
+-- One row per currency, with its smallest amount and the cap on all cash paid in.
+select currency, decimals, minor_unit, budget_minor * minor_unit as cash_budget
+from traded_currencies
+order by currency

@@ -1,0 +1,4 @@
+-- One row per good that any feed names.
+select good, name, unit
+from known_goods
+order by good_no

@@ -1,0 +1,21 @@
+-- One row per invoice or credit note in the ledger, set off or not: what was open, and why.
+select
+    listed.invoice_id,
+    debtors.enterprise as debtor,
+    creditors.enterprise as creditor,
+    listed.currency,
+    listed.due_date,
+    listed.priority_e2::decimal(10, 0) * 0.01 as priority,
+    listed.reported_minor * money.minor_unit as reported,
+    listed.held_minor * money.minor_unit as held,
+    listed.credited_minor * money.minor_unit as credited,
+    listed.open_minor * money.minor_unit as open_amount,
+    listed.min_setoff_minor * money.minor_unit as min_setoff,
+    listed.max_setoff_minor * money.minor_unit as max_setoff,
+    listed.sits_out,
+    listed.is_credit_note
+from staged_invoices as listed
+inner join known_enterprises as debtors on listed.debtor_no = debtors.enterprise_no
+inner join known_enterprises as creditors on listed.creditor_no = creditors.enterprise_no
+inner join traded_currencies as money using (currency)
+order by listed.debtor_no, listed.creditor_no, listed.invoice_id

@@ -1,0 +1,4 @@
+-- One row per currency to solve.
+select currency, decimals, budget_minor
+from traded_currencies
+order by currency

@@ -1,0 +1,36 @@
+-- One row per input row that was left out, with the reason and the row as given.
+with problems as (
+    select file_no, line, problem from staged_ledger
+    union all
+    select file_no, line, problem from matched_ledger
+    union all
+    select file_no, line, problem from staged_inventory
+    union all
+    select file_no, line, problem from staged_goods
+    union all
+    select file_no, line, problem from staged_enterprises
+    union all
+    select file_no, line, problem from staged_transport
+    union all
+    select file_no, line, problem from staged_liquidity
+),
+
+originals as (
+    select file_no, line, given from raw_ledger
+    union all
+    select file_no, line, given from raw_inventory
+    union all
+    select file_no, line, given from raw_goods
+    union all
+    select file_no, line, given from raw_enterprises
+    union all
+    select file_no, line, given from raw_transport
+    union all
+    select file_no, line, given from raw_liquidity
+)
+
+select raw_files.feed, raw_files.file, problems.file_no, problems.line, problems.problem as reason, originals.given
+from problems
+inner join originals using (file_no, line)
+inner join raw_files using (file_no)
+where problems.problem is not null

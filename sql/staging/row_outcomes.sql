@@ -1,0 +1,51 @@
+-- One row per feed and outcome: how many input rows were used, merged, sat out or were rejected.
+-- Each count comes from the table where those rows ended up, so a lost row shows as a gap.
+with ledger_problems as (
+    select open_minor from staged_ledger
+    where problem is not null
+    union all
+    select open_minor from matched_ledger
+    where problem is not null
+),
+
+reference_rows as (
+    select 'goods' as feed, problem, is_copy from staged_goods
+    union all
+    select 'enterprises' as feed, problem, is_copy from staged_enterprises
+    union all
+    select 'transport' as feed, problem, is_copy from staged_transport
+    union all
+    select 'liquidity' as feed, problem, is_copy from staged_liquidity
+),
+
+outcomes (feed, outcome, row_count, total_minor) as (
+    select
+        'ledger',
+        if(sits_out is null, 'used', 'sitting out'),
+        1,
+        if(is_credit_note, -reported_minor, reported_minor)
+    from staged_invoices
+    union all
+    select 'ledger', 'merged', 1, open_minor from matched_ledger
+    where problem is null and is_copy
+    union all
+    select 'ledger', 'rejected', 0, open_minor from ledger_problems
+    union all
+    select 'inventory', if(is_excluded, 'sitting out', 'used'), row_count, stated_minor from positions
+    union all
+    select 'inventory', 'rejected', 0, stated_minor from staged_inventory
+    where problem is not null
+    union all
+    select feed, if(is_copy, 'merged', 'used'), 1, 0 from reference_rows
+    where problem is null
+    union all
+    select feed, 'rejected', 1, 0 from rejected_rows
+)
+
+select
+    feed,
+    outcome,
+    sum(row_count)::bigint as row_count,
+    coalesce(sum(total_minor), 0) as total_minor
+from outcomes
+group by feed, outcome

@@ -1,0 +1,44 @@
+-- Views over every published plan. Either work in the output folder, or first say where it is:
+--     set variable barter_out = '/path/to/out';
+create or replace macro out_path(relative) as
+regexp_replace(coalesce(getvariable('barter_out'), '.'), '[\[*?]', '[\0]', 'g') || '/' || relative;
+
+-- One row per event in a plan's life.
+create or replace view history as
+select *
+from read_json(
+    out_path('history/*.json'),
+    hive_partitioning = false,
+    columns = {
+        'sequence': 'bigint',
+        'recorded_at': 'timestamptz',
+        'recorded_by': 'varchar',
+        'plan_id': 'varchar',
+        'action': 'varchar',
+        'enterprise': 'varchar',
+        'booked_from': 'date'
+    }
+);
+
+-- One row per plan. The latest is the latest night's newest plan that is not cancelled.
+create or replace view plans as
+with states as (
+    select
+        plan_id,
+        left(plan_id, 10)::date as date,
+        coalesce(
+            arg_max(action, sequence) filter (where action <> 'proposed' and enterprise is null),
+            'proposed'
+        ) as state,
+        min(recorded_at) as published_at,
+        arg_max(booked_from, sequence) filter (where enterprise is null) as booked_from,
+        max(sequence) filter (where action = 'proposed') as last_proposed
+    from history
+    group by plan_id
+)
+
+select
+    * exclude (last_proposed),
+    state <> 'cancelled'
+    and row_number() over (order by state = 'cancelled' asc, date desc, last_proposed desc) = 1 as is_latest
+from states;

@@ -50,8 +50,8 @@ class _Evidence(NamedTuple):
         return more < fewer * (_SAFE_LEAD if self.open.size else _CLEAR_LEAD)
 
     def contest(self, name: str) -> str:
-        first, second = self.first, self.second
-        return f'{name} has both "{first.text}" (line {first.line}) and "{second.text}" (line {second.line})'
+        first, second = (f'"{c.text}" (line {c.line})' for c in (self.first, self.second))
+        return f"{name} has both {first} and {second}"
 
 
 def decide(

@@ -1,6 +1,7 @@
 """From the signs, words and codes that a row carries to its one currency."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -20,7 +21,7 @@ _SPELLINGS = {
     "Р РУБ РУБЛЬ РУБЛЯ РУБЛЕЙ РУБЛИ": _Sign("RUB", ("BYN",)),
     "£": _Sign("GBP", ("EGP", "GIP", "FKP", "SHP", "LBP", "SYP")),
     "$ ДОЛЛ ДОЛЛАР DOLLAR DOLLARS": _Sign(None, tuple(_DOLLARS.split())),
-    "¥ ￥": _Sign(None, ("JPY", "CNY")),
+    "¥": _Sign(None, ("JPY", "CNY")),
     "KR": _Sign(None, ("SEK", "NOK", "DKK", "ISK")),
     "FR": _Sign(None, ("CHF", "XOF", "XAF", "XPF")),
     "US$ $US ДОЛЛСША ДОЛЛАРСША": _Sign("USD"),
@@ -66,8 +67,8 @@ def row_currency(
     for column, text in [("currency", cell), *marks] if cell else marks:
         sign = _sign(text, settings)
         # A local currency needs no setting when the currency column names it.
-        if sign is None and cell and text.upper() == cell.upper() and _looks_like_code(text):
-            sign = _Sign(text.upper())
+        if sign is None and cell and _code(text) == _code(cell) and _looks_like_code(_code(text)):
+            sign = _Sign(_code(text))
         if sign is None:
             cause = f'{column} has "{text[:40]}", which is not a currency code or sign'
             return RowCurrency(signs[0][2].usual or default if signs else default, False, cause)
@@ -90,7 +91,7 @@ def row_currency(
 
 
 def _sign(text: str, settings: Settings) -> _Sign | None:
-    code = text.upper()
+    code = _code(text)
     if code in settings.decimals or code == settings.default_currency:
         return _Sign(code)
     code = re.sub(r"[.\s]", "", code)
@@ -99,9 +100,13 @@ def _sign(text: str, settings: Settings) -> _Sign | None:
     return _Sign(_iso_codes()[code]) if code in _iso_codes() else None
 
 
-def _looks_like_code(text: str) -> bool:
-    is_word = re.fullmatch(r"[^\W\d_]\w{2,11}", text) is not None
-    return is_word and text.upper() not in ("NULL", "NONE", "NAN")
+def _code(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).upper()
+
+
+def _looks_like_code(code: str) -> bool:
+    """Plain letters only: "EUR" typed with a Cyrillic Е must not become a currency of its own."""
+    return bool(re.fullmatch(r"[A-Z][A-Z0-9_]{2,11}", code)) and code not in ("NULL", "NONE", "NAN")
 
 
 @cache

@@ -11,7 +11,7 @@ import polars as pl
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.cells import Row, RowSplitter, Source
-from barter_core.feeds.columns import Kind
+from barter_core.feeds.columns import NUMERIC, Kind
 from barter_core.feeds.decoding import Text
 from barter_core.feeds.formats import how_to_set
 from barter_core.feeds.headers import Header, Layout, Vocabulary
@@ -278,11 +278,19 @@ class _LineSplitter:
 
     def _is_one_record(self, parts: list[str]) -> bool:
         """Two stray quotes must not swallow the rows between them."""
-        counts = [part.count(self.delimiter) + 1 for part in parts if part]
-        if self.width > 2 and counts[0] >= self.width and self.width in counts[1:]:
+        first, *between, last = map(self._looks_like_a_row, parts)
+        if any(between) or (first and last):
             return False
         cells, unclosed = _split("\n".join(parts), self.delimiter)
         return not unclosed and len(cells) in (self.width, len(self.layout.headers))
+
+    def _looks_like_a_row(self, line: str) -> bool:
+        cells, _ = _split(line, self.delimiter)
+        return len(cells) == self.width > 1 and all(
+            re.search(r"\d", cells[place.position])
+            for place in self.layout.placed
+            if place.column.required and place.column.kind in NUMERIC
+        )
 
     def _with_irregular(self, cells: pl.DataFrame) -> pl.DataFrame:
         irregular = cells.filter(~pl.col("is_regular")).select("file_no", "line", "given")

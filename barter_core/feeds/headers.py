@@ -58,8 +58,8 @@ class Layout:
     how: str
 
     @property
-    def fit(self) -> tuple[bool, int]:
-        return not self.missing, len(self.placed)
+    def fit(self) -> tuple[bool, int, int]:
+        return not self.missing, len(self.placed), sum(bool(place.unit) for place in self.placed)
 
     @property
     def is_convincing(self) -> bool:
@@ -84,8 +84,15 @@ def _keys(aliases: str) -> list[str]:
     return [header_key(alias) for alias in aliases.split(",") if alias]
 
 
+def _may_continue(layout: Layout, row: Sequence[str]) -> bool:
+    """Whether the row below a header cannot be data."""
+    names = [p.position for p in layout.placed if p.column.kind is Kind.IDENTIFIER]
+    has_names = any(row[position].strip() for position in names if position < len(row))
+    return (bool(layout.missing) or not has_names) and not re.search("[1-9]", "".join(row))
+
+
 def unknown_mappings(feed: str, settings: Settings) -> Iterator[Problem]:
-    """The faults of `[columns.*]`. Those of no feed come with the ledger's, so that they come once."""
+    """The faults of `[columns.*]`. An unknown feed is told once, with the ledger's."""
     known = [column.name for column in COLUMNS[feed]]
     if feed == "ledger":
         known.append(COUNTERPARTY.name)
@@ -127,11 +134,13 @@ class Vocabulary:
                 best = Header(layout, index)
             if layout.is_convincing:
                 break
-        # A header may take two rows: "Due" over "date", or "Amount" merged down beside a group.
+        # A header may take two rows: "Due" over "date", or "Amount" over "EUR".
         if best.layout.placed and best.row + 1 < len(rows):
-            stacked = self.layout(self._stack(rows[best.row], rows[best.row + 1]))
-            if stacked.fit > best.layout.fit and not re.search(r"\d", "".join(rows[best.row + 1])):
-                return Header(stacked, best.row + 1)
+            lower = rows[best.row + 1]
+            if _may_continue(best.layout, lower):
+                stacked = self.layout(self._stack(rows[best.row], lower))
+                if stacked.fit > best.layout.fit or _IN_THOUSANDS.search(" ".join(lower)):
+                    return Header(stacked, best.row + 1)
         if best.layout.placed and best.row > 0:
             stacked = self.layout(self._stack(rows[best.row - 1], rows[best.row]))
             if stacked.fit > best.layout.fit:
@@ -164,10 +173,12 @@ class Vocabulary:
             raise Refused(*problems)
 
     def _stack(self, upper: Sequence[str], lower: Sequence[str]) -> list[str]:
-        return [
-            next((h for h in (f"{top} {bottom}", bottom, top) if self._meaning(h, 0)), top + bottom)
-            for top, bottom in zip_longest(upper, lower, fillvalue="")
-        ]
+        headers = []
+        for top, bottom in zip_longest(upper, lower, fillvalue=""):
+            both = f"{top} {bottom}".strip()
+            choices = () if _IN_THOUSANDS.search(both) else (both, bottom, top)
+            headers.append(next((h for h in choices if self._meaning(h.strip(), 0)), both))
+        return headers
 
     def _meaning(self, header: str, position: int) -> tuple[int, Placed] | None:
         if not header or len(header) > _LONGEST_HEADER:

@@ -1,6 +1,9 @@
 """What is known about one file while it is being read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+import polars as pl
 
 from barter_core.errors import Problem
 from barter_core.feeds.discovery import Side
@@ -32,3 +35,11 @@ class FileNotes:
 
     def has(self, column: str) -> bool:
         return self.layout is not None and any(p.column.name == column for p in self.layout.placed)
+
+
+def by_file(texts: Mapping[int, str | None]) -> pl.Expr:
+    """On each row, the text that is given for its file."""
+    numbers, values = pl.Series(list(texts), dtype=pl.Int32), list(texts.values())
+    return pl.col("file_no").replace_strict(
+        numbers, pl.Series(values, dtype=pl.String), default=None
+    )

@@ -20,7 +20,7 @@ _LOOKALIKES = (
     | dict.fromkeys("’‘ʼ`´", "'")
     | dict(zip("０１２３４５６７８９．，（）＋％", "0123456789.,()+%", strict=True))
 )
-_UNIT = r"[^-+()\d.,']+\.?"
+_UNIT = r"[^-+()\d.,']+(?:(?<=\w)\.)?"
 # What stands around the digits, which are replaced by one 0: "(0€)", "USD-0", "0,-"
 _SHAPE = re.compile(
     rf"'?([-+(]*)({_UNIT})?([-+(]*)0(?:[.,]-{{0,2}})?([-)]*)({_UNIT})?([-)]*)",

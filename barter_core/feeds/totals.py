@@ -15,7 +15,7 @@ import polars as pl
 
 from barter_core.feeds.columns import COLUMNS, Kind
 from barter_core.feeds.headers import Vocabulary
-from barter_core.feeds.notes import FileNotes
+from barter_core.feeds.notes import FileNotes, by_file
 from barter_core.settings import Settings
 from barter_core.units import MAX_CURRENCY_DECIMALS, to_decimal
 
@@ -47,10 +47,12 @@ def without_other_rows(
 ) -> pl.DataFrame:
     """The table's data rows. Each file notes the rows that it loses."""
     given, has_problem = pl.col("given"), pl.col("problem").is_not_null()
-    is_filler = given.is_in({file.header_given for file in files.values()} - {None})
+    is_filler = given == by_file({number: file.header_given for number, file in files.items()})
     if table["problem"].count():
         is_filler |= has_problem & given.str.contains(_FILLER)
-    table = _drop(table, table.lazy().select(is_filler).collect().to_series(), files)
+    table = _drop(
+        table, table.lazy().select(is_filler.fill_null(False)).collect().to_series(), files
+    )
     _refuse_second_headers(feed, table, files, settings)
 
     verdicts: dict[_Verdict, list[int]] = {verdict: [] for verdict in _Verdict}

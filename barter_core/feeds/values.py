@@ -1,7 +1,7 @@
 """From a feed's cells to its raw table: all files in one pass, each under its own conventions."""
 
-from collections.abc import Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 
 import polars as pl
 
@@ -12,7 +12,7 @@ from barter_core.feeds.conventions import Conventions, decide
 from barter_core.feeds.currencies import is_currency, row_currency
 from barter_core.feeds.distinct import with_each_distinct
 from barter_core.feeds.limits import MAX_QUANTITY
-from barter_core.feeds.notes import FileNotes
+from barter_core.feeds.notes import FileNotes, by_file
 from barter_core.feeds.rules import Check, row_checks, value
 from barter_core.feeds.schema import QUANTITY, RAW_SCHEMAS
 from barter_core.feeds.text import tidy, trimmed
@@ -28,6 +28,7 @@ _DECIMALS = {
     Kind.PRICE: QUANTITY.scale,
     Kind.QUANTITY: QUANTITY.scale,
 }
+_UNITS = {Kind.SHARE: "%", Kind.RATE: "%", Kind.DEGREES: "°"}
 _YES = "true t yes y 1 -1 x ✓ ✔ + on disputed да д истина спор спорный спорная ja wahr oui"
 _NO = "false f no n 0 - – — off undisputed нет н ложь nein falsch non"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
@@ -55,10 +56,6 @@ def raw_name(column: Column) -> str:
     return column.name + _SUFFIXES.get(column.kind, "")
 
 
-def _by_file(values: Mapping[int, str | None]) -> pl.Expr:
-    return pl.col("file_no").replace_strict(values, default=None, return_dtype=pl.String)
-
-
 def _with_owners(cells: pl.DataFrame, files: Mapping[int, FileNotes]) -> pl.DataFrame:
     """Fill in the enterprise whose own export a file is."""
     owners: dict[str, dict[int, str | None]] = {}
@@ -69,10 +66,8 @@ def _with_owners(cells: pl.DataFrame, files: Mapping[int, FileNotes]) -> pl.Data
                 if not file.has(name):
                     owners.setdefault(name, {})[file.number] = trimmed(file.enterprise) or None
     return cells.with_columns(
-        (_by_file(by_file).fill_null(pl.col(name)) if name in cells else _by_file(by_file)).alias(
-            name
-        )
-        for name, by_file in owners.items()
+        (by_file(names).fill_null(pl.col(name)) if name in cells else by_file(names)).alias(name)
+        for name, names in owners.items()
     )
 
 
@@ -85,7 +80,7 @@ def _scan(
     for column in columns:
         name = column.name
         if column.kind in NUMERIC:
-            cells = numbers.scan(cells, column, partial(_takes_unit, column, cells, settings))
+            cells = numbers.scan(cells, column, _takes_unit(column, cells, settings))
         elif column.kind is Kind.DATE:
             cells = dates.scan(cells, name)
         elif column.kind is Kind.FLAG:
@@ -96,17 +91,16 @@ def _scan(
             if place.unit:
                 header_units.setdefault(place.column.name, {})[file.number] = place.unit
     cells = cells.with_columns(
-        _by_file(units).alias(f"{name}.header_unit") for name, units in header_units.items()
+        by_file(units).alias(f"{name}.header_unit") for name, units in header_units.items()
     )
     return _with_currency(cells, [c.name for c in columns if c.kind in PRICED], settings)
 
 
-def _takes_unit(column: Column, cells: pl.DataFrame, settings: Settings, unit: str) -> bool:
-    if column.kind in PRICED:
-        return is_currency(unit, settings) or (
-            len(unit) > 2 and unit in cells["currency"].head(1000)
-        )
-    return unit == ("%" if column.kind in FRACTIONS else "°" if column.kind is Kind.DEGREES else "")
+def _takes_unit(column: Column, cells: pl.DataFrame, settings: Settings) -> Callable[[str], bool]:
+    if column.kind not in PRICED:
+        return lambda unit: unit == _UNITS.get(column.kind)
+    named = cache(lambda: set(cells["currency"].unique().str.to_uppercase()))
+    return lambda unit: is_currency(unit, settings) or unit.upper() in named()
 
 
 def _read_flag(cell: str | None) -> tuple[bool | None]:

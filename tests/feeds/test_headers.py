@@ -1,0 +1,125 @@
+import pytest
+
+from barter_core.feeds.columns import COLUMNS, COUNTERPARTY
+from barter_core.feeds.headers import header_key
+
+
+@pytest.mark.parametrize("feed", COLUMNS)
+def test_no_alias_means_two_columns(feed):
+    keys = [
+        key
+        for column in (*COLUMNS[feed], COUNTERPARTY)
+        for key in set(
+            map(header_key, f"{column.name},{column.aliases},{column.loose_aliases}".split(","))
+        )
+        if key
+    ]
+    assert len(keys) == len(set(keys))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        " DEBTOR ;Creditor;Amount;Invoice ID;DueDate",
+        "Customer;Supplier;Invoice total;Invoice #;Due date (DD/MM/YYYY)",
+        "Должник;Кредитор;Сумма;Номер счёта;Срок оплаты",
+        "Покупатель;Поставщик;Сумма долга;№ документа;Срок",
+        "Debtor;Creditor;Invoice;Invoice;Due\n;;amount;no.;date",
+    ],
+)
+def test_usual_headers(read, header):
+    result = read(f"{header}\nA;B;1;007;2026-05-01\n")
+    assert result.debts == [("A", "B", 100)]
+    assert [(id_, str(due)) for id_, due in result.rows("invoice_id", "due_date")] == [
+        ("007", "2026-05-01")
+    ]
+
+
+def test_a_missing_column_names_the_setting(read):
+    result = read("Title\nKunde,creditor,amount\nA,B,1\n")
+    assert result.refusal.startswith("ledger.csv, line 2: no column debtor; the headers are: Kunde")
+    assert "[columns.ledger] debtor =" in result.refusal
+
+
+def test_a_mapping_beats_an_alias_and_other_files_keep_theirs(read):
+    files = {
+        "ledger/a.csv": "customer no,debtor,creditor,amount\n7,Acme,B,1\n",
+        "ledger/b.csv": "debtor,creditor,amount\nB,7,2\n",
+    }
+    result = read(files, settings='[columns.ledger]\ndebtor = "Customer no."')
+    assert result.debts == [("7", "B", 100), ("B", "7", 200)]
+
+
+def test_faults_of_the_mappings_are_told(read):
+    settings = '[columns.ledgr]\na = "b"\n[columns.ledger]\ndebter = "X"\npaid = "Bezahlt"'
+    result = read("debtor,creditor,amount\n", settings=settings)
+    assert "[columns.ledgr] names no feed" in result.refusal
+    assert "has no column debter" in result.refusal
+    assert 'no ledger file has the header "Bezahlt"' in result.warning
+
+
+@pytest.mark.parametrize(
+    ("headers", "cause"),
+    [
+        ("amount,Amount", 'the header "amount" is there twice'),
+        ("amount,Сумма", '"amount" and "Сумма" could both be amount'),
+        ("amount,balance", '[columns.ledger] amount = "balance"'),
+        ("balance,paid", '"balance" may already be net of "paid"'),
+        ("amount (thousands),x", "no column amount"),
+    ],
+)
+def test_doubt_about_the_amount_is_refused(read, headers, cause):
+    assert cause in read(f"debtor,creditor,{headers}\nA,B,1,2\n").refusal
+
+
+def test_a_sure_header_beats_a_loose_one(read):
+    assert read("customer,debtor,creditor,amount\nAcme,A,B,1\n").debts == [("A", "B", 100)]
+
+
+def test_a_report_in_thousands_is_refused(read):
+    assert "whole units" in read("Долги, тыс. руб.\ndebtor;creditor;amount\nA;B;1\n").refusal
+
+
+def test_a_header_that_is_nearly_known_gets_a_warning(read):
+    result = read("debtor,creditor,amount,Paid so far\nA,B,2,1\n")
+    assert '[columns.ledger] paid = "Paid so far"' in result.warning
+
+
+def test_a_title_is_not_taken_for_the_header(read):
+    assert read("Goods\ngood,unit\ncoal,t\n", "goods.csv")["good"] == ["coal"]
+
+
+def test_a_second_table_in_another_order_is_refused(read):
+    result = read("debtor,creditor,amount\nA,B,1\n\ncreditor,debtor,amount\nA,B,1\n")
+    assert "line 4: a second, different header" in result.refusal
+
+
+def test_an_enterprise_is_one_party_of_its_own_ledger(read):
+    result = read(
+        {
+            "ledger/payables/A.csv": "counterparty,amount\nB,1\n",
+            "ledger/payables/C.csv": "Vendor,Customer,amount\nB,4711,2\n",
+            "ledger/receivables/B.csv": "Контрагент;Сумма\nA;3\n",
+            "ledger/receivables/D.csv": "debtor,creditor,amount\nA,D,4\n",
+        }
+    )
+    assert result.debts == [("A", "B", 100), ("C", "B", 200), ("A", "B", 300), ("A", "D", 400)]
+    assert result["reported_by"] == ["A", "C", "B", "D"]
+
+
+def test_an_own_ledger_needs_its_counterparty(read):
+    assert "no column counterparty" in read("debtor,amount\n", "ledger/payables/A.csv").refusal
+
+
+def test_an_own_inventory_may_leave_out_the_enterprise(read):
+    result = read(
+        {
+            "inventory/007.csv": "good,supply\ncoal,1\n",
+            "inventory/all.csv": "enterprise,good,demand\nB,coal,1\n,coal,1\n",
+        }
+    )
+    assert result.rows("enterprise", "problem") == [
+        ("007", None),
+        ("B", None),
+        (None, "enterprise is blank"),
+    ]

@@ -6,7 +6,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.audit import distances, shape, summary
+from barter_core.audit import cycles, distances, shape, summary
 from barter_core.findings import Finding
 from barter_core.plans.manifest import DamagedManifest, Manifest, read_manifest, sha256_of
 from barter_core.plans.reading import open_plan
@@ -26,6 +26,10 @@ _PYTHON_CHECKS: dict[str, tuple[str, Callable[[Connection, Manifest], list[str]]
         distances.gainful_pairs,
     ),
     "summary_matches": ("The manifest's totals and objective match the tables.", summary.faults),
+    "cycles_add_up": (
+        "The cycles, if the plan has them, are closed and elementary, and add up to it exactly.",
+        cycles.faults,
+    ),
 }
 
 

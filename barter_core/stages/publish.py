@@ -1,11 +1,16 @@
 """The last two stages: the draft is proved, and only then made visible."""
 
 from barter_core.audit.verify import verify
+from barter_core.cycles.decomposition import write_cycles
 from barter_core.plans.lifecycle import approve
+from barter_core.reports.report import add_report
 from barter_core.stages.run import Run, TableFacts
 
 
 def audit(run: Run) -> list[TableFacts]:
+    if run.request.cycles:
+        run.progress("Splitting the plan into cycles")
+        write_cycles(run.draft)
     run.state.verdict = verify(run.draft)
     return []
 
@@ -13,7 +18,9 @@ def audit(run: Run) -> list[TableFacts]:
 def publish(run: Run) -> list[TableFacts]:
     store, plan_id = run.request.store, run.state.plan_id
     assert store is not None
-    # After a failure between the rename and the approval, the draft has already moved.
+    # A published plan keeps its report. After a failure past the rename, the draft has also moved.
+    if not store.folder(plan_id).exists():
+        add_report(run.draft, run.state.verdict)
     store.publish(run.draft, plan_id)
     if run.state.settings.auto_approve:
         if store.history().plans[plan_id].state == "cancelled":

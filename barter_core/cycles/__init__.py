@@ -1,0 +1,1 @@
+"""A plan as elementary cycles: the paper's decomposition, from the published tables alone."""

@@ -1,0 +1,35 @@
+"""HTML pages that stand alone: one file, no script, nothing fetched."""
+
+import re
+from decimal import Decimal
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from barter_core.reports.amounts import share
+from barter_core.reports.summary import counted
+
+# Controls, and the marks that would turn the direction of the figures beside a name.
+_INVISIBLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def render(template: str, **context: object) -> str:
+    page = _TEMPLATES.get_template(template).render(context)
+    return _INVISIBLE.sub("\N{REPLACEMENT CHARACTER}", page)
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, Decimal):
+        return f"{value:,f}"
+    return "" if value is None else value
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("barter_core.reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    finalize=_shown,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.filters |= {"share": share, "counted": counted, "number": "{:,}".format}

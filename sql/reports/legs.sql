@@ -1,0 +1,41 @@
+-- One row per set-off, delivery or payment, as an arc from who gives to who gets.
+-- Every enterprise is a node in each of its currencies, and so is the cash pool, which has no id.
+with moved (currency, kind, giver, taker, reference, amount) as (
+    select currency, 'set_off', creditor, debtor, invoice_id, set_off from setoffs
+    union all
+    select currency, 'delivery', seller, buyer, good, value from deliveries
+    union all
+    select currency, 'cash', enterprise, null, null, paid_in from cash
+    where paid_in > 0
+    union all
+    select currency, 'cash', null, enterprise, null, paid_out from cash
+    where paid_out > 0
+),
+
+parties as (
+    select currency, enterprise from statements
+    union all
+    select currency, null as enterprise from currencies
+),
+
+nodes as (
+    select *, row_number() over (order by currency, enterprise) as node
+    from parties
+),
+
+money as (
+    select currency, rpad('1', decimals + 1, '0')::integer as minor_per_unit from currencies
+)
+
+select
+    moved.* exclude (amount),
+    givers.node as tail,
+    takers.node as head,
+    (moved.amount * money.minor_per_unit)::bigint as amount_minor
+from moved
+inner join money on moved.currency = money.currency
+inner join nodes as givers
+    on moved.currency = givers.currency and moved.giver is not distinct from givers.enterprise
+inner join nodes as takers
+    on moved.currency = takers.currency and moved.taker is not distinct from takers.enterprise
+order by givers.node, takers.node, moved.kind, moved.reference

@@ -17,6 +17,7 @@ from barter_core.feeds.headers import Layout
 EXACT = "\ufdd0"  # a number stored as such
 FLOAT = "\ufdd1"  # the shortest spelling of a binary float, which may carry noise
 FAULT = "\ufdd2"  # no value; the rest of the cell says why
+RAGGED = "fields where the header has"
 LARGEST_FLOAT_ID = 10**15  # from here on a spreadsheet replaces digits with zeros
 LOST_DIGITS = f"{FAULT}is a number too long for its cell to keep every digit; store it as text"
 

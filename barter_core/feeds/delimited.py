@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.cells import Row, RowSplitter, Source
+from barter_core.feeds.cells import RAGGED, Row, RowSplitter, Source
 from barter_core.feeds.columns import NUMERIC, Kind
 from barter_core.feeds.decoding import Text
 from barter_core.feeds.formats import how_to_set
@@ -312,7 +312,7 @@ class _LineSplitter:
         expected = len(self.layout.headers)
         problem = None
         if len(cells) not in (self.width, expected) or "".join(cells[expected:]).strip():
-            problem = f"the row has {len(cells)} fields where the header has {expected}"
+            problem = f"the row has {len(cells)} {RAGGED} {expected}"
         if unclosed and (problem or any(p.position in unclosed for p in self.layout.placed)):
             problem = "the row has a quotation mark that is never closed"
         placed = [

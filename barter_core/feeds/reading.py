@@ -183,9 +183,7 @@ class _FeedReader:
             owner = None if file.has("enterprise") else file.enterprise
             first = firsts.setdefault((stamp.sha256, owner, file.side), file)
             if first is not file and file.records > file.skipped_rows:
-                file.warn(
-                    f"is an exact copy of {first.name}; rows without an invoice_id count twice"
-                )
+                file.warn(f"is an exact copy of {first.name}; remove one, or rows may count twice")
 
     def _unused_mappings(self) -> list[Problem]:
         layouts = {file.layout for file in self._files.values() if file.layout}

@@ -55,10 +55,13 @@ def _unusual(column: Column) -> str:
 
 def _fault(column: Column) -> pl.Expr:
     cell, shown = pl.col(column.name), quoted(column.name)
+    no_value = pl.when(cell.str.starts_with(FAULT)).then(
+        f"{column.name} " + cell.str.strip_prefix(FAULT)
+    )
+    if column.kind is Kind.LABEL:  # it settles nothing, so it may stay as it is
+        return no_value
     fault = (
-        pl.when(cell.str.starts_with(FAULT))
-        .then(f"{column.name} " + cell.str.strip_prefix(FAULT))
-        .when(cell.str.contains(_SPREADSHEET_ERROR))
+        no_value.when(cell.str.contains(_SPREADSHEET_ERROR))
         .then(shown + " is a spreadsheet error")
         .when(cell.str.contains(_DAMAGED))
         .then(shown + " has a damaged or control character")

@@ -13,6 +13,7 @@ from typing import Any
 
 import polars as pl
 
+from barter_core.feeds.cells import RAGGED
 from barter_core.feeds.columns import COLUMNS, Kind
 from barter_core.feeds.headers import Vocabulary
 from barter_core.feeds.notes import FileNotes, by_file
@@ -26,6 +27,11 @@ _SURE_LABEL = (
 )
 _LIKELY_LABEL = r"totals?|sum|.+ (?:total|итог)"
 _ANY_LABEL = rf"{_SURE_LABEL}|{_LIKELY_LABEL}|(?:(?:sub)?totals?|итого|всего)[ :(].*"
+_FOOTER = (
+    r"(?:generated|printed|exported|created|prepared|report|page|end of|сформирован\w*|напечатан\w*"
+    r"|страница|отч[её]т|ответственный|исполнитель|руководитель|главный бухгалтер)\b.*"
+    r"|[^:]+:.*|\d+ (?:rows?|records?|строк\w*)\b.*"
+)
 _FIGURES = {
     "ledger": ("amount_minor",),
     "inventory": ("supply_minor", "demand_minor", "on_hand"),
@@ -53,7 +59,8 @@ def without_other_rows(
     table = _drop(
         table, table.lazy().select(is_filler.fill_null(False)).collect().to_series(), files
     )
-    _refuse_second_headers(feed, table, files, settings)
+    if table["problem"].count():
+        _refuse_second_headers(feed, table, files, settings)
 
     verdicts: dict[_Verdict, list[int]] = {verdict: [] for verdict in _Verdict}
     suspects = _suspects(feed, table, files, settings)
@@ -145,6 +152,8 @@ def _suspects(
     if feed == "ledger":
         invoice = pl.col("invoice_id").str.contains(f"(?i)^(?:{_ANY_LABEL})$").not_()
         has_detail = invoice.fill_null(False) | pl.col("due_date").is_not_null()
+    elif feed in ("goods", "enterprises"):
+        has_detail = pl.any_horizontal(pl.col("^(name|unit|zone)$").is_not_null())
     figure_or_zero = pl.col("figure").fill_null(0)
     is_sound = ~has_problem & ~pl.col("suspect")
     yield from (
@@ -220,7 +229,8 @@ class _Judge:
         names = self._names(row)
         labels = [text for text in cells[:1] + names if _matches(_ANY_LABEL, text)]
         others = [name for name in names if name not in labels]
-        if row["figure"] is None:  # in a short row, the sum stands where a name belongs
+        is_ragged = RAGGED in row["problem"]
+        if is_ragged:  # in a short row, the sum stands where a name belongs
             others = [name for name in others if not re.fullmatch(r"[-\d.,\s]+|[A-Z]{3}", name)]
         required = [c.name for c in COLUMNS[self.feed] if c.required and c.kind is Kind.IDENTIFIER]
         lacks_a_name = not all(row[name] for name in required)
@@ -229,18 +239,18 @@ class _Judge:
         if any(_matches(_SURE_LABEL, label) for label in labels) and (lacks_a_name or not others):
             return _Verdict.TOTAL
         if row["is_at_end"] and not others and any(_matches(_LIKELY_LABEL, x) for x in labels):
+            if row["figure"] is None and not lacks_a_name:
+                self.file.warn(f'skipped as a total: "{row["given"][:80]}"', row["line"])
             return _Verdict.TOTAL
-        if row["figure"] is not None or row["given"].lstrip().startswith("{"):
+        if row["figure"] is not None or not cells or cells[0].startswith("{"):
             return _Verdict.DATA
-        is_prose = len(cells) == 1 and re.search(r"\w[:.]? +\w", cells[0])
-        if (
-            row["is_at_end"]
-            and self.total_lines
-            and (is_prose or not re.search(r"\d", row["given"]))
-        ):
+        is_below_total = row["is_at_end"] and bool(self.total_lines)
+        if is_below_total and lacks_a_name and (len(names) < 2 or _matches(_FOOTER, cells[0])):
             return _Verdict.NOTE
-        if is_prose and (row["is_at_end"] or cells[0].startswith("#")):
-            self.file.warn(f'skipped as a note: "{cells[0][:80]}"', row["line"])
+        is_comment = len(cells) == 1 and cells[0].startswith("# ")
+        is_footer = row["is_at_end"] and len(cells) <= 1 + is_ragged and _matches(_FOOTER, cells[0])
+        if is_comment or (is_footer and (is_below_total or is_ragged or lacks_a_name)):
+            self.file.warn(f'skipped as a note: "{row["given"][:80]}"', row["line"])
             return _Verdict.NOTE
         return _Verdict.DATA
 
@@ -250,6 +260,11 @@ class _Judge:
             return _Verdict.DATA
         if _matches(_SURE_LABEL, label):
             return _Verdict.TOTAL
+        if self.feed not in _FIGURES:  # nothing to add up; its numbers without words tell it
+            if row["is_at_end"] and row["others_have_detail"] and re.search(r"\d", row["given"]):
+                self.file.warn(f'skipped as a total: "{row["given"][:80]}"', row["line"])
+                return _Verdict.TOTAL
+            return _Verdict.DATA
         if label == row.get("invoice_id"):
             return _Verdict.TOTAL if adds_up else _Verdict.DOUBTFUL
         if adds_up and (row["is_at_end"] or row["rows_above"] > 1):

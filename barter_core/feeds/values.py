@@ -234,6 +234,8 @@ def _number_checks(column: Column) -> Iterator[Check]:
     fits_other = pl.col(f"{name}.point") | pl.col(f"{name}.comma")
     cause = " does not use the decimal mark of the rest of its column"
     yield Check(is_unread & fits_other, shown + cause)
+    has_exponent = pl.col(name).str.contains(r"^-?[0-9.,]+[eE][-+]?[0-9]+$")
+    yield Check(is_unread & has_exponent, shown + " has an exponent, so it may have lost digits")
     yield Check(is_unread, shown + " is not a number")
     if column.kind is Kind.MONEY:
         allowed = pl.format("the {} that {} has", "currency.decimals", "currency.value")

@@ -8,6 +8,7 @@ import pytest
         ("amount", "1", "", "chf", "CHF"),
         ("amount", "1", "руб.", "XXX", "RUB"),
         ("amount", "1", "643", "XXX", "RUB"),
+        ("amount", "1", "ＥＵＲ", "XXX", "EUR"),
         ("amount", "1 HOURS", "hours", "XXX", "HOURS"),
         ("amount", "€1", "", "USD", "EUR"),
         ("amount", "1 usd", "", "XXX", "USD"),
@@ -34,6 +35,7 @@ def test_where_a_currency_comes_from(read, header, amount, cell, default, curren
         ("Amount (EUR)", "1", "USD", '"EUR" in the header of amount'),
         ("amount", "$1", "", "add a currency column or set default_currency"),
         ("amount", "1", "EU", 'currency has "EU", which is not a currency'),
+        ("amount", "1", "\u0415UR", "which is not a currency"),
     ],
 )
 def test_a_currency_is_never_guessed(read, header, amount, cell, cause):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from barter_core.feeds.columns import COLUMNS, COUNTERPARTY
@@ -123,3 +125,26 @@ def test_an_own_inventory_may_leave_out_the_enterprise(read):
         ("B", None),
         (None, "enterprise is blank"),
     ]
+
+
+def test_the_header_of_another_file_is_not_a_repeated_header(read):
+    swapped = "creditor,debtor,amount\nA,B,1\n"
+    files = {"ledger/a.csv": swapped, "ledger/b.csv": "debtor,creditor,amount\nA,B,1\n" + swapped}
+    assert "ledger/b.csv, line 3: a second, different header" in read(files).refusal
+
+
+def test_a_row_of_units_belongs_to_the_header(read):
+    assert read("debtor,creditor,amount\n,,EUR\nA,B,1\n")["currency"] == ["EUR"]
+    assert read("debtor;creditor;amount\n;;тыс. руб.\nA;B;1\n").refusal
+
+
+def test_a_first_row_of_known_words_is_still_data(read):
+    assert read("enterprise,kind\nA,Zone\n", "enterprises.csv")["enterprise"] == ["A"]
+
+
+@pytest.mark.parametrize("feed", COLUMNS)
+def test_the_docs_list_every_alias(feed):
+    page = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
+    for column in (*COLUMNS[feed], COUNTERPARTY):
+        assert column.aliases in page
+        assert column.loose_aliases in page

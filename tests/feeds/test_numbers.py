@@ -29,13 +29,17 @@ def test_spellings(read_column, cell, minor):
 
 @pytest.mark.parametrize(
     "cell",
-    ["1e3", "1_000", "1,23,4", "12 34", "5k", "100 CR", "(-5)", "(5", "--5", "1-2", "10%", "NaN",
+    ["1_000", "1,23,4", "12 34", "5k", "100 CR", "(-5)", "(5", "--5", "1-2", "10%", "NaN",
      "-", "$.50", "10²", "1.2.3", "0x10"],
 )  # fmt: skip
 def test_what_is_not_a_number_is_rejected(read_column, cell):
     assert read_column("amount", cell).rows("amount_minor", "problem") == [
         (None, f'amount "{cell}" is not a number')
     ]
+
+
+def test_an_amount_that_a_spreadsheet_shortened_is_rejected(read_column):
+    assert "may have lost digits" in read_column("amount", "1.23457E+11")["problem"][0]
 
 
 @pytest.mark.parametrize("cell", ["1.005", "0.001", "1." + "0" * 30 + "1"])

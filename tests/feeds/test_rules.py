@@ -18,7 +18,11 @@ HEADERS = {
         ("ledger", "A, ,10,,,,,", "creditor is blank"),
         ("ledger", "A,B,,,,,,", "amount is blank"),
         ("ledger", "#N/A,B,1,,,,,", 'debtor "#N/A" is a spreadsheet error'),
-        ("ledger", "7.7E+11,B,1,,,,,", 'debtor "7.7E+11" lost digits in a spreadsheet; store it as text'),
+        (
+            "ledger",
+            "7.7E+11,B,1,,,,,",
+            'debtor "7.7E+11" lost digits in a spreadsheet; store it as text',
+        ),
         ("ledger", "A,B,10,-1,,,,", 'paid "-1" has the opposite sign to amount "10"'),
         ("ledger", "A,B,-10,1,,,,", 'paid "1" has the opposite sign to amount "-10"'),
         ("ledger", "A,B,10,,-1,,,", 'priority "-1" is negative'),
@@ -32,8 +36,16 @@ HEADERS = {
         ("inventory", "A,coal,,,-5,", None),
         ("inventory", "A,coal,-1,,,", 'supply "-1" is negative'),
         ("inventory", "A,coal,,,5,-1", 'reserved "-1" is negative'),
-        ("inventory", "A,coal,1,,5,", "the row mixes values (supply, demand) and quantities (on_hand, reserved, target)"),
-        ("inventory", "A,coal,,,,", "the row has neither values (supply, demand) nor quantities (on_hand, reserved, target)"),
+        (
+            "inventory",
+            "A,coal,1,,5,",
+            "the row mixes values (supply, demand) and quantities (on_hand, reserved, target)",
+        ),
+        (
+            "inventory",
+            "A,coal,,,,",
+            "the row has neither values (supply, demand) nor quantities (on_hand, reserved, target)",
+        ),
         ("goods", "coal,-1,", 'unit_price "-1" is negative'),
         ("goods", "coal,1,51", 'transport_rate "51" is above 50 times the value per km'),
         ("enterprises", "A,-90,180", None),
@@ -41,7 +53,7 @@ HEADERS = {
         ("transport", "A,B,-0.1", 'cost_share "-0.1" is negative'),
         ("liquidity", "A,-1", 'limit "-1" is negative'),
     ],
-)  # fmt: skip
+)
 def test_a_row_by_itself(read, feed, row, problem):
     assert read(f"{HEADERS[feed]}\n{row}\n", f"{feed}.csv")["problem"] == [problem]
 

@@ -91,3 +91,14 @@ def test_totals_of_an_inventory(read):
     text = "enterprise,good,supply,demand\nA,coal,5,0\nA,oil,0,7\nTotal,,5,7\n"
     assert read(text, "inventory.csv")["good"] == ["coal", "oil"]
     assert read("good,on_hand\ncoal,5\nИтого,5\n", "inventory/A.csv")["good"] == ["coal"]
+
+
+@pytest.mark.parametrize("row", ["Acme Trading Ltd,", "B,", "Total Energies,abc"])
+def test_a_counterparty_without_an_amount_is_no_footer(read, row):
+    result = read(f"counterparty,amount\nC,1\nSubtotal,1\n{row}\n", OWN)
+    assert result["debtor"] == ["C", row.partition(",")[0]]
+    assert result["problem"][1] is not None
+
+
+def test_a_total_below_a_price_list(read):
+    assert read("good,unit,price\ncoal,t,5\nTotal,,5\n", "goods.csv")["good"] == ["coal"]

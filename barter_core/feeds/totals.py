@@ -25,7 +25,8 @@ _SURE_LABEL = (
     r"(?:sub[- ]?totals?|grand totals?|итого?|всего|подытог|общий итог|gesamt(?:summe)?"
     r"|(?:zwischen)?summe)\s*:?|totals?\s*:|(?:(?:sub)?totals? (?:for|by)|(?:итого|всего) по) .*"
 )
-_LIKELY_LABEL = r"totals?|sum|.+ (?:total|итог)"
+_GROUP_LABEL = r".+ (?:total|итог)"  # as Excel labels its subtotals
+_LIKELY_LABEL = rf"totals?|sum|{_GROUP_LABEL}"
 _ANY_LABEL = rf"{_SURE_LABEL}|{_LIKELY_LABEL}|(?:(?:sub)?totals?|итого|всего)[ :(].*"
 _FOOTER = (
     r"(?:generated|printed|exported|created|prepared|report|page|end of|сформирован\w*|напечатан\w*"
@@ -234,7 +235,11 @@ class _Judge:
             others = [name for name in others if not re.fullmatch(r"[-\d.,\s]+|[A-Z]{3}", name)]
         required = [c.name for c in COLUMNS[self.feed] if c.required and c.kind is Kind.IDENTIFIER]
         lacks_a_name = not all(row[name] for name in required)
-        if adds_up and (not names or (labels and lacks_a_name)):
+        # Matching just one row above may be chance.
+        is_telling = row["rows_above"] > 1 and (row["is_at_end"] or not row["has_detail"])
+        if adds_up and is_telling and (not names or (labels and lacks_a_name)):
+            return _Verdict.TOTAL
+        if adds_up and lacks_a_name and any(_matches(_GROUP_LABEL, label) for label in labels):
             return _Verdict.TOTAL
         if any(_matches(_SURE_LABEL, label) for label in labels) and (lacks_a_name or not others):
             return _Verdict.TOTAL

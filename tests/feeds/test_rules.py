@@ -44,7 +44,8 @@ HEADERS = {
         (
             "inventory",
             "A,coal,,,,",
-            "the row has neither values (supply, demand) nor quantities (on_hand, reserved, target)",
+            "the row has neither values (supply, demand) "
+            "nor quantities (on_hand, reserved, target)",
         ),
         ("goods", "coal,-1,", 'unit_price "-1" is negative'),
         ("goods", "coal,1,51", 'transport_rate "51" is above 50 times the value per km'),

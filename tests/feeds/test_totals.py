@@ -102,3 +102,8 @@ def test_a_counterparty_without_an_amount_is_no_footer(read, row):
 
 def test_a_total_below_a_price_list(read):
     assert read("good,unit,price\ncoal,t,5\nTotal,,5\n", "goods.csv")["good"] == ["coal"]
+
+
+@pytest.mark.parametrize("row", [",,5", "Total,,5"])
+def test_a_broken_row_that_equals_the_one_above_is_no_total(read, row):
+    assert read(f"debtor,creditor,amount\nA,B,5\n{row}\nB,C,1\n")["problem"][1] is not None

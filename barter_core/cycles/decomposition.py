@@ -23,7 +23,7 @@ def write_cycles(folder: Path) -> None:
 
 
 def peel(connection: Connection, through: str | None = None) -> None:
-    """Find the cycles of the open plan, or all of one enterprise's, for `reports/cycles` to read."""
+    """Find the open plan's cycles, or only one enterprise's, for `reports/cycles` to read."""
     legs = connection.sql(query("reports/legs").text).to_arrow_table()
     tail, head, amount = (legs[column].to_numpy() for column in ("tail", "head", "amount_minor"))
     if through is None:

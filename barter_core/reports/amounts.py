@@ -9,29 +9,29 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.units import to_decimal, to_scaled
 from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import quoted
 
 Row = dict[str, Any]
 
-_NOT_MONEY = ("quantity", "priority")
+_NOT_MONEY = ("quantity", "priority")  # these lose their trailing zeros
 _ROWS_PER_FETCH = 10_000
 
 
-def read(connection: Connection, name: str, **parameters: object) -> Iterator[Row]:
+def read(connection: Connection, name: str, **variables: object) -> Iterator[Row]:
     """Stream a query of `sql/reports`. Finish with its rows before starting another."""
     decimals = dict(connection.execute("select currency, decimals from currencies").fetchall())
-    result = connection.execute(query(f"reports/{name}").text, parameters or None)
+    for variable, value in variables.items():
+        connection.execute(f"set variable {quoted(variable)} = ?", [value])
+    result = connection.execute(query(f"reports/{name}").text)
     columns = [column for column, *_ in result.description]
-    amounts = [
-        column
-        for column, kind, *_ in result.description
-        if kind.id == "decimal" and column not in _NOT_MONEY
-    ]
+    figures = [column for column, kind, *_ in result.description if kind.id == "decimal"]
     while batch := result.fetchmany(_ROWS_PER_FETCH):
         for values in batch:
             row = dict(zip(columns, values, strict=True))
-            for column in amounts:
+            for column in figures:
                 if row[column] is not None:
-                    row[column] = _with_decimals(row[column], decimals.get(row["currency"], 0))
+                    places = 0 if column in _NOT_MONEY else decimals.get(row["currency"], 0)
+                    row[column] = with_decimals(row[column], places)
             yield row
 
 
@@ -50,13 +50,9 @@ def share(part: Decimal | int, whole: Decimal | int) -> str:
     return ">99.9%" if text == "100.0%" and part < whole else text
 
 
-def without_trailing_zeros(number: Decimal) -> Decimal:
-    return _with_decimals(number, 0)
-
-
-def _with_decimals(amount: Decimal, decimals: int) -> Decimal:
-    """More decimals stay where they are needed: a hold may date from before a setting changed."""
+def with_decimals(amount: Decimal, decimals: int) -> Decimal:
+    """The same number with that many decimals, or with as many more as it needs."""
     try:
         return to_decimal(to_scaled(amount, decimals), decimals)
     except ValueError:
-        return _with_decimals(amount, decimals + 1)
+        return with_decimals(amount, decimals + 1)

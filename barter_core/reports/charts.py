@@ -7,7 +7,7 @@ from decimal import Decimal
 import leather
 from markupsafe import Markup
 
-from barter_core.reports.amounts import without_trailing_zeros
+from barter_core.reports.amounts import with_decimals
 
 _WIDTH, _HEIGHT = 480, 220
 _MOST_STEPS = 4
@@ -39,4 +39,4 @@ def _ticks(highest: Decimal | int) -> list[Decimal]:
 
 def _short(tick: Decimal) -> str:
     power, suffix = next(each for each in _SUFFIXES if max(tick, 1) >= 10 ** each[0])
-    return f"{without_trailing_zeros(tick.scaleb(-power)):,f}{suffix}"
+    return f"{with_decimals(tick.scaleb(-power), 0):,f}{suffix}"

@@ -72,7 +72,7 @@ def _stack(
     gap = (height - sum(_room(own, scale) for own in side)) / len(side)
     parties, middles, top = [], {}, gap / 2
     for own in side:
-        amount = sum(flow["amount"] for flow in own)
+        amount = sum((flow["amount"] for flow in own), Decimal(0))
         edge = top + (_room(own, scale) - float(amount) * scale) / 2
         parties.append(Party(own[0][name], amount, edge, float(amount) * scale))
         for flow in own:

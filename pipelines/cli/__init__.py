@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from barter_core.errors import Infeasible, Refused, Unsound
-from pipelines.cli import inspecting, lifecycle, running
+from pipelines.cli import inspecting, lifecycle, presenting, running
 from pipelines.cli.terminal import complain
 from pipelines.exit_codes import INTERRUPTED, exit_code
 
@@ -30,7 +30,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*running.COMMANDS, *lifecycle.COMMANDS, *inspecting.COMMANDS],
+    commands=[*running.COMMANDS, *lifecycle.COMMANDS, *presenting.COMMANDS, *inspecting.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit codes: 0 done, 1 internal error or failed verification, 2 wrong usage, "
     "3 input or request refused, 4 no plan can meet the required set-offs.",

@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from pipelines.cli import options
+from pipelines.cli.presenting import comparison_lines
 from pipelines.cli.terminal import complain, say, table, tell, warn
 
 
@@ -21,6 +22,7 @@ from pipelines.cli.terminal import complain, say, table, tell, warn
 def demo(out: Path) -> None:
     """Settle a small regional market that comes with the package."""
     from barter_core.plans.store import Store
+    from barter_core.reports.comparison import compare
 
     Store(out).create()
     market = out / "input"
@@ -28,8 +30,7 @@ def demo(out: Path) -> None:
         source = Path(__file__).parents[1] / "demo_market"
         shutil.copytree(source, market, copy_function=shutil.copyfile)
     _run(market, out, None, {}, as_json=False)
-    say("")
-    _compare(market, None, ())
+    say("", *comparison_lines(compare(market)))
     say("", f"Next: barter ui {market} --out {out}")
 
 
@@ -130,25 +131,6 @@ def check(input_folder: Path, night: dt.date | None) -> None:
 
 @click.command()
 @options.input_folder
-@options.input_night
-@click.option(
-    "--budget",
-    "budgets",
-    metavar="AMOUNT",
-    multiple=True,
-    help="A cash budget to try. May be repeated.  [default: a few levels]",
-)
-def compare(input_folder: Path, night: dt.date | None, budgets: tuple[str, ...]) -> None:
-    """Put netting, set-off, barter and cash side by side, without publishing."""
-    _compare(input_folder, night, budgets)
-
-
-def _compare(input_folder: Path, night: dt.date | None, budgets: tuple[str, ...]) -> None:
-    pass
-
-
-@click.command()
-@options.input_folder
 @options.out_folder
 @click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
 def ui(input_folder: Path, out: Path, port: int) -> None:
@@ -176,4 +158,4 @@ def ui(input_folder: Path, out: Path, port: int) -> None:
     os.execve(sys.executable, command, environment)
 
 
-COMMANDS = [demo, check, run, compare, ui]
+COMMANDS = [demo, check, run, ui]

@@ -10,4 +10,4 @@ select
 from holds
 group by held_by, currency
 order by held_by desc, currency asc
-limit $most
+limit getvariable('most')

@@ -4,4 +4,4 @@ from mismatches
 order by
     greatest(abs(by_debtor), abs(by_creditor), abs(by_other)) desc,
     debtor asc, creditor asc, invoice_id asc
-limit $most
+limit getvariable('most')

@@ -14,15 +14,14 @@ with flows (currency, kind, giver, taker, amount) as (
     where paid_out > 0
 ),
 
+packed as (
+    select currency, struct_pack(amount, kind, giver, taker) as flow from flows
+),
+
 -- Unlike a window, this does not sort all flows.
 largest as (
-    select
-        currency,
-        unnest(
-            max({ 'amount': amount, 'kind': kind, 'giver': giver, 'taker': taker }, $most),
-            recursive := true
-        ) as flow
-    from flows
+    select currency, unnest(max(flow, getvariable('most')), recursive := true) as flow
+    from packed
     group by currency
 )
 

@@ -25,5 +25,5 @@ ranked as (
 select ranked.*, enterprises.name
 from ranked
 inner join enterprises using (enterprise)
-where ranked.place <= $most
+where ranked.place <= getvariable('most')
 order by ranked.place

@@ -25,5 +25,7 @@ select remaining.*, coalesce(goods.name, good) as name
 from remaining
 inner join goods using (good)
 where remaining.listed > 0
-qualify row_number() over (partition by currency, side order by left_over desc, good asc) <= $most
+qualify
+    row_number() over (partition by currency, side order by left_over desc, good asc)
+    <= getvariable('most')
 order by remaining.left_over desc, good asc

@@ -1,0 +1,205 @@
+"""What if? The same market under each way of settling, from pairwise netting to cash."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from barter_core.errors import Infeasible, Refused
+from barter_core.network.clearing import clear
+from barter_core.network.market import Integers, Liquidity, Listings, Market
+from barter_core.network.tables import CurrencyMarket, load_markets
+from barter_core.stages.preflight import trial_run
+from barter_core.stages.sequence import perform
+from barter_core.units import MAX_AMOUNT_MINOR, to_decimal, to_scaled
+from barter_core.warehouse.catalog import query
+
+_NOTHING = np.zeros(0, np.int64)
+_NO_GOODS = Listings(_NOTHING, _NOTHING, _NOTHING)
+_NO_CASH = Liquidity(_NOTHING, _NOTHING, None)
+# The default budgets are about these fractions of the most cash that is of any use.
+_BUDGET_DIVISORS = (10, 2)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    debt_cleared: Decimal
+    cleared_share: Decimal  # to 3 decimals
+    goods_exchanged: Decimal
+    settled: Decimal  # debt and goods together: barter may trade the one for the other
+    cash_used: Decimal
+    settled_per_cash: Decimal | None
+    enterprises: int
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    outcome: Outcome | None  # none if it cannot meet the required set-offs
+    budget: Decimal | None = None
+
+
+@dataclass(frozen=True)
+class CurrencyComparison:
+    debt_open: Decimal
+    enterprises: int
+    scenarios: list[Scenario]
+    assumptions: list[str]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    night: dt.date
+    currencies: dict[str, CurrencyComparison]
+
+
+def compare(
+    folder: Path,
+    night: dt.date | None = None,
+    budgets: Sequence[Decimal] = (),
+    progress: Callable[[str], None] = lambda _: None,
+    warn: Callable[[list[str]], None] = lambda _: None,
+) -> Comparison:
+    """The budgets apply to each currency in turn. No plan is held, and none is published."""
+    with trial_run(folder, night) as run:
+        try:
+            perform(run, "model")
+        finally:
+            warn([line for finding in run.state.findings.values() for line in finding.lines(5)])
+        with run.warehouse() as connection:
+            markets = load_markets(connection, run.state.settings)
+            debt_open = dict(connection.execute(query("reports/open_debt").text).fetchall())
+    budgets_minor = {each.currency: _in_minor_units(budgets, each) for each in markets}
+    currencies = {}
+    for each in markets:
+        trials = _Trials(each, debt_open.get(each.currency, 0), progress)
+        scenarios = [*trials.without_cash(), *trials.with_cash(budgets_minor[each.currency])]
+        if run.state.settings.bilateral_first:
+            trials.assumptions.append("Pairs are netted first throughout, as the settings ask.")
+        currencies[each.currency] = CurrencyComparison(
+            to_decimal(debt_open.get(each.currency, 0), each.decimals),
+            each.market.enterprises,
+            scenarios,
+            trials.assumptions,
+        )
+    return Comparison(run.request.night, currencies)
+
+
+def _in_minor_units(budgets: Sequence[Decimal], market: CurrencyMarket) -> list[int]:
+    try:
+        scaled = [to_scaled(budget, market.decimals) for budget in budgets]
+    except ValueError as error:
+        raise Refused(f"not a budget in {market.currency}: {error}") from None
+    if max(scaled, default=0) > MAX_AMOUNT_MINOR:
+        raise Refused(f"a budget of {max(budgets):f} is past the largest amount")
+    return scaled
+
+
+class _Trials:
+    """Variations on one currency's market. Each adds a means to the one before."""
+
+    def __init__(
+        self, market: CurrencyMarket, debt_open: int, progress: Callable[[str], None]
+    ) -> None:
+        self._debt_open = debt_open
+        self.assumptions: list[str] = []
+        self._market, self._decimals = market.market, market.decimals
+        self._currency, self._progress = market.currency, progress
+
+    def without_cash(self) -> Iterator[Scenario]:
+        market = replace(self._market, liquidity=_NO_CASH)
+        yield Scenario("pairwise netting", self._net_pairs())
+        debts_alone = replace(market, supply=_NO_GOODS, demand=_NO_GOODS, transport=None)
+        yield self._solve("multilateral set-off", debts_alone)
+        if len(market.supply.amount) or len(market.demand.amount):
+            yield self._solve("with barter", market)
+        else:
+            self.assumptions.append("No goods are listed, so barter would add nothing.")
+
+    def with_cash(self, budgets: Sequence[int]) -> Iterator[Scenario]:
+        offers = self._market.liquidity
+        if len(offers.enterprise):
+            self.assumptions.append("Cash comes from the liquidity feed, within each one's limit.")
+        else:
+            offers = _net_debtors(self._market, offers.budget)
+            if not len(offers.enterprise):
+                self.assumptions.append("Nobody offers cash or is a net debtor, so none is tried.")
+                return
+            self.assumptions.append(
+                "Nobody offers cash, so assume that any net debtor pays in, up to its net debt."
+            )
+
+        def under(name: str, budget: int | None) -> Scenario:
+            return self._solve(
+                name, replace(self._market, liquidity=replace(offers, budget=budget))
+            )
+
+        unlimited = None if budgets else under("with all cash", None)
+        if unlimited:
+            useful = unlimited.outcome.cash_used if unlimited.outcome else Decimal(0)
+            levels = [to_scaled(useful, self._decimals) // each for each in _BUDGET_DIVISORS]
+            budgets = [_rounded_down(level) for level in levels if level]
+            budgets += [] if offers.budget is None else [offers.budget]
+        for budget in sorted(set(budgets)):
+            yield under(f"with cash up to {to_decimal(budget, self._decimals):,f}", budget)
+        if unlimited:
+            yield unlimited
+
+    def _net_pairs(self) -> Outcome | None:
+        """Each pair sets off the smaller of its two debts, which needs no solver."""
+        debts, count = self._market.debts, self._market.enterprises
+        first, second = np.sort([debts.debtor, debts.creditor], axis=0)
+        pairs, pair = np.unique(first * count + second, return_inverse=True)
+        place = (debts.debtor == first).astype(np.intp), pair
+        required, allowed = np.zeros((2, 2, len(pairs)), np.int64)
+        np.add.at(required, place, debts.lower)
+        np.add.at(allowed, place, debts.upper)
+        netted = allowed.min(axis=0)
+        if (required > netted).any():
+            return None
+        return self._outcome(2 * netted, _NOTHING, _NOTHING, *np.divmod(pairs[netted > 0], count))
+
+    def _solve(self, name: str, market: Market) -> Scenario:
+        self._progress(f"{self._currency}: trying {name}")
+        budget = market.liquidity.budget
+        shown_budget = None if budget is None else to_decimal(budget, self._decimals)
+        try:
+            plan = clear(market)
+        except Infeasible:
+            return Scenario(name, None, shown_budget)
+        givers = (
+            market.debts.creditor[plan.set_off > 0],
+            market.supply.enterprise[plan.deliveries.supply_row],
+            np.flatnonzero(plan.paid_in),
+        )
+        outcome = self._outcome(plan.set_off, plan.deliveries.value, plan.paid_in, *givers)
+        return Scenario(name, outcome, shown_budget)
+
+    def _outcome(self, debt: Integers, goods: Integers, cash: Integers, *who: Integers) -> Outcome:
+        cleared, exchanged, paid = int(debt.sum()), int(goods.sum()), int(cash.sum())
+        return Outcome(
+            debt_cleared=to_decimal(cleared, self._decimals),
+            cleared_share=round(Decimal(cleared) / (self._debt_open or 1), 3),
+            goods_exchanged=to_decimal(exchanged, self._decimals),
+            settled=to_decimal(cleared + exchanged, self._decimals),
+            cash_used=to_decimal(paid, self._decimals),
+            settled_per_cash=round(Decimal(cleared + exchanged) / paid, 2) if paid else None,
+            enterprises=len(np.unique(np.concatenate(who))),
+        )
+
+
+def _net_debtors(market: Market, budget: int | None) -> Liquidity:
+    net_debt = np.zeros(market.enterprises, np.int64)
+    np.add.at(net_debt, market.debts.debtor, market.debts.upper)
+    np.subtract.at(net_debt, market.debts.creditor, market.debts.upper)
+    payers = np.flatnonzero(net_debt > 0)
+    return Liquidity(payers, net_debt[payers], budget)
+
+
+def _rounded_down(amount: int) -> int:
+    """To two significant digits."""
+    digits = str(amount)
+    return int(digits[:2].ljust(len(digits), "0"))

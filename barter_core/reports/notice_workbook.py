@@ -1,0 +1,105 @@
+"""A notice as an Excel workbook. Text is written as text, so nothing in it can run."""
+
+import datetime as dt
+import io
+from decimal import Decimal
+from typing import Any
+
+import xlsxwriter
+
+from barter_core.errors import Refused
+from barter_core.reports.amounts import Row
+from barter_core.reports.notice import Listing, Notice
+
+_EXCEL_DIGITS = 15
+_FIRST_EXCEL_DATE = dt.date(1900, 3, 1)  # before it, Excel's calendar is wrong or ends
+_WIDTHS = (38, 28, 20, 20, 20, 20)
+_HEADER = {"bold": True, "font_color": "#5b6876", "bottom": 1, "text_wrap": True}
+_TOTAL = {"bold": True, "top": 1}
+_STATE_COLOURS = {"proposed": "#7d5200", "cancelled": "#a32323"}
+
+
+def as_workbook(notice: Notice) -> bytes:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        workbook.set_properties({"title": "Settlement notice", "created": notice.issued_at})
+        sheet = _Sheet(workbook, notice)
+        sheet.line("Settlement notice", bold=True, font_size=16)
+        sheet.line(notice.meaning, bold=True, font_color=_STATE_COLOURS.get(notice.state, "black"))
+        sheet.line(notice.guide)
+        sheet.line()
+        sheet.line("Enterprise", notice.enterprise, notice.name)
+        sheet.line("Night", notice.night)
+        sheet.line("Plan", notice.plan_id)
+        sheet.line("Issued", f"{notice.issued_at:%Y-%m-%d %H:%M} UTC")
+        for currency, listings in notice.listings.items():
+            for listing in listings:
+                sheet.line()
+                sheet.line(f"{listing.title}, in {currency}", bold=True, font_size=12)
+                sheet.listing(listing)
+        if sheet.has_long_figures:
+            sheet.line()
+            sheet.line(f"Figures of over {_EXCEL_DIGITS} digits are text: Excel would round them.")
+    return content.getvalue()
+
+
+class _Sheet:
+    """The workbook's only sheet, written from top to bottom."""
+
+    def __init__(self, workbook: Any, notice: Notice) -> None:
+        self.has_long_figures = False
+        self._workbook, self._enterprise = workbook, notice.enterprise
+        self._formats: dict[tuple[object, ...], Any] = {}
+        self._row = 0
+        self._sheet = workbook.add_worksheet("Notice")
+        self._sheet.hide_gridlines(2)
+        self._sheet.set_landscape()
+        self._sheet.fit_to_pages(1, 0)
+        self._sheet.set_footer(f"&LPlan {notice.plan_id}: {notice.state}&RPage &P of &N")
+        for column, width in enumerate(_WIDTHS):
+            self._sheet.set_column(column, column, width)
+
+    def line(self, *values: object, **style: object) -> None:
+        for column, value in enumerate(values):
+            self._write(column, value, style)
+        self._row += 1
+
+    def listing(self, listing: Listing) -> None:
+        self._cells(listing, {column.field: column.header for column in listing.columns}, **_HEADER)
+        for row in listing.rows:
+            self._cells(listing, row)
+        if total := listing.total:
+            self._cells(listing, total, **_TOTAL)
+
+    def _cells(self, listing: Listing, row: Row, **style: object) -> None:
+        for n, column in enumerate(listing.columns):
+            # The indent keeps text clear of a figure on its left.
+            side = (
+                {"align": "right"} if column.is_figure else {"align": "left", "indent": int(n > 0)}
+            )
+            self._write(n, row.get(column.field), style | side)
+        self._row += 1
+
+    def _write(self, column: int, value: object, style: dict[str, object]) -> None:
+        write, number_format = self._sheet.write_string, "@"
+        if value is None:
+            write = self._sheet.write_blank
+        elif isinstance(value, Decimal):
+            if len(value.normalize().as_tuple().digits) <= _EXCEL_DIGITS:
+                places = len(f"{value:f}".partition(".")[2])
+                write, number_format = self._sheet.write_number, f"#,##{0:.{places}f}"
+            else:
+                value, self.has_long_figures = f"{value:f}", True
+        elif isinstance(value, dt.date) and value >= _FIRST_EXCEL_DATE:
+            write, number_format = self._sheet.write_datetime, "yyyy-mm-dd"
+            style = style | {"align": "left"}
+        else:
+            value = str(value)
+        key = (number_format, *style.items())
+        if key not in self._formats:
+            self._formats[key] = self._workbook.add_format(style | {"num_format": number_format})
+        if write(self._row, column, value, self._formats[key]):
+            raise Refused(
+                f"the notice of {self._enterprise} has more rows or longer text than Excel holds; "
+                "export it as HTML"
+            )

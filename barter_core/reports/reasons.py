@@ -1,0 +1,108 @@
+"""Why an invoice is not cleared in full. Each reason follows from the tables or the proof."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from barter_core.identifiers import match_key
+from barter_core.reports.amounts import Row, read
+from barter_core.reports.published import PublishedPlan
+from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import create_table
+
+
+class Reasons:
+    """For the given rows of `own_invoices.sql`."""
+
+    def __init__(self, plan: PublishedPlan, invoices: Sequence[Row]) -> None:
+        self._manifest, connection = plan.manifest, plan.connection
+        self._holds: dict[tuple[str, ...], list[Row]] = {}
+        if any(invoice["held"] for invoice in invoices):
+            for hold in read(connection, "held_setoffs"):
+                self._holds.setdefault(self._pair(hold), []).append(hold)
+        self._room: dict[tuple[str, str], Row] = {}
+        waiting = [invoice for invoice in invoices if invoice["set_off"] < invoice["max_setoff"]]
+        if not waiting:
+            return
+        create_table(connection, query("reports/traders"))
+        parties = sorted({invoice[side] for invoice in waiting for side in ("debtor", "creditor")})
+        for row in read(connection, "room_to_settle", enterprises=parties):
+            self._room[row["currency"], row["enterprise"]] = row
+        arcs = connection.execute(query("reports/possible_arcs").text).fetchnumpy()
+        nodes = 1 + max(arcs["tail"].max(), arcs["head"].max())
+        ends = arcs["tail"], arcs["head"]
+        graph = coo_array((np.ones(len(ends[0]), bool), ends), shape=(nodes, nodes))
+        # An arc lies on a cycle if, and only if, its ends are in one strong component.
+        _, self._component = connected_components(graph, connection="strong")
+
+    def of(self, invoice: Row) -> list[str]:
+        return [*self._from_the_ledger(invoice), *self._from_the_market(invoice)]
+
+    def _from_the_ledger(self, invoice: Row) -> Iterator[str]:
+        if invoice["sits_out"]:
+            yield f"it sits out, because {invoice['sits_out']}"
+        elif invoice["mismatch"]:
+            yield f"{invoice['mismatch']}, so only what they agree on counts"
+        if not invoice["reported"]:
+            yield "nothing is open on it"
+        if invoice["held"]:
+            yield f"{invoice['held']:,f} is held by the approved plan {self._holders(invoice)}"
+        if invoice["credited"] and invoice["is_credit_note"]:
+            yield f"{invoice['credited']:,f} of this credit note only serves to reduce invoices"
+        elif invoice["credited"]:
+            yield f"credit notes reduce it by {invoice['credited']:,f}"
+        if invoice["max_setoff"] < invoice["open_amount"] and not invoice["sits_out"]:
+            yield f"its max_setoff allows only {invoice['max_setoff']:,f} tonight"
+
+    def _from_the_market(self, invoice: Row) -> Iterator[str]:
+        if invoice["set_off"] >= invoice["max_setoff"]:
+            return
+        if ahead := invoice["set_off_ahead"]:
+            yield f"earlier invoices of this pair, by due date and then id, took {ahead:,f} first"
+        yield self._obstacle(invoice)
+
+    def _obstacle(self, invoice: Row) -> str:
+        """The most specific cause first. The last is what optimality itself guarantees."""
+        debtor, creditor = invoice["debtor"], invoice["creditor"]
+        giver, taker = (self._room[invoice["currency"], party] for party in (debtor, creditor))
+        if not giver["can_give"]:
+            return f"{debtor} has nothing to give: no claim to set off, no goods and no cash"
+        if not taker["can_get"] and not taker["can_be_paid"]:
+            return f"{creditor} can get nothing for it: no debt to set off, and no goods wanted"
+        if self._component[giver["node"]] != self._component[taker["node"]]:
+            return f"no chain of claims, goods or cash leads from {debtor} back to {creditor}"
+        if not Decimal(self._manifest.settings["beta"]):
+            return "beta is 0, so setting it off gains nothing by itself"
+        if not invoice["priority"]:
+            return "its priority is 0, so setting it off gains nothing by itself"
+        if giver["gives"] == giver["can_give"]:
+            return f"{debtor} has nothing more to give: all its {giver['gives']:,f} is used"
+        if taker["gets"] == taker["can_get"] and not taker["can_be_paid"]:
+            return f"{creditor} can get nothing more: it already gets all its {taker['gets']:,f}"
+        dear = "" if self._manifest.transport == "none" else " or too dear in transport"
+        return (
+            f"the chains from {debtor} back to {creditor} are used up{dear}; more would displace "
+            "what is required or counts at least as much"
+        )
+
+    def _holders(self, invoice: Row) -> str:
+        """A hold that misses its own invoice falls on the pair, and then any of them may be it."""
+        holds = self._holds[self._pair(invoice)]
+        own = [
+            hold
+            for hold in holds
+            if self._key(hold["invoice_id"]) == self._key(invoice["invoice_id"])
+        ]
+        if sum(hold["amount"] for hold in own) == invoice["held"]:
+            return " and ".join(sorted({hold["held_by"] for hold in own}))
+        return " or ".join(sorted({hold["held_by"] for hold in holds}))
+
+    def _pair(self, row: Row) -> tuple[str, ...]:
+        return row["currency"], self._key(row["debtor"]), self._key(row["creditor"])
+
+    def _key(self, identifier: str) -> str:
+        """An earlier night may have spelled it differently."""
+        return match_key(identifier, self._manifest.settings["case_sensitive_ids"])

@@ -1,0 +1,147 @@
+"""The commands that make a plan clear to the people who act on it."""
+
+import datetime as dt
+import json
+import re
+from dataclasses import asdict
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pipelines.cli import options
+from pipelines.cli.terminal import say, table, tell, warn
+
+if TYPE_CHECKING:
+    from barter_core.reports.comparison import Comparison
+
+_MOST_FILES_NAMED = 6
+
+
+class _Amount(click.ParamType):  # type: ignore[type-arg]
+    name = "AMOUNT"
+
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> Decimal:
+        if not re.fullmatch(r"[0-9]{1,30}(\.[0-9]{1,30})?", value):
+            self.fail(f"{value} is not an amount such as 2500.00", param, ctx)
+        return Decimal(value)
+
+
+@click.command()
+@click.argument("enterprise")
+@options.out_folder
+@options.plan_choice
+@click.option("--invoice", "invoice_id", metavar="ID", help="Explain only this invoice.")
+@click.option("--all", "in_full", is_flag=True, help="Do not stop after the largest few.")
+def explain(
+    enterprise: str, out: Path, plan_id: str | None, invoice_id: str | None, in_full: bool
+) -> None:
+    """Show the cycles that settle an enterprise's debts, and why the rest remains."""
+    from barter_core.plans.store import Store
+    from barter_core.reports import explanation
+
+    lines = explanation.explain(Store(out), enterprise, plan_id, invoice_id, in_full)
+    say(*(line.replace("\n", r"\n") for line in lines))
+
+
+@click.command()
+@options.out_folder
+@options.plan_choice
+@click.option(
+    "--enterprise",
+    "enterprises",
+    metavar="ID",
+    multiple=True,
+    help="May be repeated.  [default: all that take part]",
+)
+@click.option("--to", "folder", type=options.PATH, help="[default: OUT/exports/PLAN_ID]")
+@click.option(
+    "--format",
+    "formats",
+    type=click.Choice(["html", "xlsx", "csv"]),
+    multiple=True,
+    help="A notice as html or xlsx, or the journal as csv. May be repeated.  [default: all]",
+)
+def export(
+    out: Path,
+    plan_id: str | None,
+    enterprises: tuple[str, ...],
+    folder: Path | None,
+    formats: tuple[str, ...],
+) -> None:
+    """Write each enterprise its own notice and journal."""
+    from barter_core.plans.store import Store
+    from barter_core.reports import export as exporting
+    from barter_core.reports.summary import counted
+
+    done = exporting.export(
+        Store(out), plan_id, enterprises, folder, formats or exporting.FORMATS, tell
+    )
+    if done.state in ("proposed", "cancelled"):
+        warn([f"plan {done.plan_id} is {done.state}, so it is not binding; the files say so"])
+    say(
+        f"Plan {done.plan_id}: {counted(len(done.files), 'file')} "
+        f"for {counted(done.enterprises, 'enterprise')}",
+        *map(str, done.files if len(done.files) <= _MOST_FILES_NAMED else ()),
+        f"Index: {done.index}",
+    )
+
+
+@click.command()
+@options.input_folder
+@options.input_night
+@click.option(
+    "--budget",
+    "budgets",
+    type=_Amount(),
+    multiple=True,
+    help="A cash budget to try. May be repeated.  [default: a few levels]",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the comparison as JSON.")
+def compare(
+    input_folder: Path, night: dt.date | None, budgets: tuple[Decimal, ...], as_json: bool
+) -> None:
+    """Put netting, set-off, barter and cash side by side, without publishing."""
+    from barter_core.reports import comparison
+
+    compared = comparison.compare(input_folder, night, budgets, tell, warn)
+    if as_json:
+        click.echo(json.dumps(_as_record(compared), default="{:f}".format))
+    else:
+        say(*comparison_lines(compared))
+
+
+def comparison_lines(comparison: "Comparison") -> list[str]:
+    from barter_core.reports.summary import counted
+
+    headers = ("debt cleared", "%", "goods", "settled", "cash used", "per cash", "enterprises")
+    lines = []
+    for currency, compared in comparison.currencies.items():
+        rows: list[tuple[object, ...]] = []
+        notes = ["Settled is debt and goods together; per cash, for each unit of cash used."]
+        notes += compared.assumptions
+        for scenario in compared.scenarios:
+            if not (outcome := scenario.outcome):
+                rows.append((scenario.name, "infeasible", *[None] * (len(headers) - 1)))
+                continue
+            percent = round(100 * outcome.cleared_share, 1)
+            settled = (outcome.debt_cleared, percent, outcome.goods_exchanged, outcome.settled)
+            cash = (outcome.cash_used, outcome.settled_per_cash)
+            rows.append((scenario.name, *settled, *cash, outcome.enterprises))
+        if not all(scenario.outcome for scenario in compared.scenarios):
+            notes.append("Infeasible: this way cannot meet the ledger's min_setoff amounts.")
+        members = counted(compared.enterprises, "enterprise")
+        lines += ["", f"What if? {compared.debt_open:,f} {currency} of debt among {members}"]
+        lines += [*table(("", *headers), rows), *notes]
+    return lines[1:] or ["Nothing to compare: the input has no debts and no goods."]
+
+
+def _as_record(comparison: "Comparison") -> dict[str, object]:
+    currencies = {currency: asdict(each) for currency, each in comparison.currencies.items()}
+    return {"date": comparison.night.isoformat(), "currencies": currencies}
+
+
+COMMANDS = [explain, export, compare]

@@ -1,7 +1,6 @@
 """One enterprise's part in a plan: the cycles that settle it, and why the rest remains."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
 from barter_core.cycles.decomposition import peel
 from barter_core.errors import Refused
@@ -10,11 +9,11 @@ from barter_core.plans.reading import find_enterprise
 from barter_core.plans.store import Store
 from barter_core.reports.amounts import Row, grouped, read
 from barter_core.reports.published import PublishedPlan, open_published
-from barter_core.reports.reasons import Reasons
+from barter_core.reports.reasons import Reasons, reason_for_goods
 from barter_core.reports.summary import counted
 
 _MOST_CYCLES = 5
-_MOST_INVOICES = 10
+_MOST_LEFT_OVER = 10
 _STEPS = {
     "set_off": "{giver} writes off invoice {reference}, which {taker} owes",
     "delivery": "{giver} delivers {reference} to {taker}",
@@ -30,42 +29,49 @@ def explain(
     in_full: bool = False,
 ) -> list[str]:
     """Unless `in_full`, each currency's lists stop after the largest few."""
-    most_cycles, most = (None, None) if in_full else (_MOST_CYCLES, _MOST_INVOICES)
+    limits = (None, None) if in_full else (_MOST_CYCLES, _MOST_LEFT_OVER)
     with open_published(store, plan_id) as plan:
-        connection = plan.connection
-        enterprise = find_enterprise(connection, plan.manifest, given)
-        lines = [f"{enterprise} in plan {plan.manifest.plan_id}, which is {plan.state}"]
-        invoices = list(read(connection, "own_invoices", enterprise=enterprise))
-        statements = grouped(
-            read(connection, "own_statements", enterprises=[enterprise]), "currency"
-        )
+        enterprise = find_enterprise(plan.connection, plan.manifest, given)
+        invoices = list(read(plan.connection, "own_invoices", enterprise=enterprise))
         if invoice_id is None:
-            uncleared = [invoice for invoice in invoices if _is_uncleared(invoice)]
-            cycles = _cycles(plan, enterprise) if any(map(_settled, statements.values())) else []
+            lines = list(_tell_all(plan, enterprise, invoices, *limits))
         else:
-            uncleared = _named(plan, enterprise, invoices, invoice_id)
-            is_set_off = any(invoice["set_off"] for invoice in uncleared)
-            cycles = _through(uncleared, _cycles(plan, enterprise) if is_set_off else [])
-        by_currency = grouped(uncleared, "currency")
-        reasons = Reasons(plan, [each for own in by_currency.values() for each in own[:most]])
-    currencies = sorted({*by_currency, *(statements if invoice_id is None else ())})
-    for currency in currencies:
-        lines += ["", *_position(currency, statements[currency])]
-        own_cycles = [steps for steps in cycles if steps[0]["currency"] == currency]
-        lines += _tell_cycles(own_cycles, most_cycles)
-        if invoice_id is None and by_currency[currency]:
-            lines += ["", f"Not cleared in full: {counted(len(by_currency[currency]), 'invoice')}"]
-        lines += _tell_invoices(by_currency[currency], reasons, most)
-    return lines if currencies else [*lines, "It has no open invoices, goods or cash in this plan."]
+            named = _named(plan, enterprise, invoices, invoice_id)
+            is_set_off = any(invoice["set_off"] for invoice in named)
+            cycles = _through(named, _cycles(plan, enterprise)) if is_set_off else []
+            lines = [*_tell_invoices(named, Reasons(plan, named), None)]
+            lines += _tell_cycles(cycles, limits[0])
+    heading = f"{enterprise} in plan {plan.manifest.plan_id}, which is {plan.state}"
+    return [heading, *(lines or ["It has no open invoices, goods or cash in this plan."])]
+
+
+def _tell_all(
+    plan: PublishedPlan,
+    enterprise: str,
+    invoices: Sequence[Row],
+    most_cycles: int | None,
+    most: int | None,
+) -> Iterator[str]:
+    statements = list(read(plan.connection, "own_statements", enterprises=[enterprise]))
+    cycles = _cycles(plan, enterprise) if any(each["settled"] for each in statements) else []
+    goods = grouped(read(plan.connection, "own_goods", enterprise=enterprise), "currency")
+    uncleared = grouped(filter(_is_uncleared, invoices), "currency")
+    reasons = Reasons(plan, [invoice for own in uncleared.values() for invoice in own[:most]])
+    positions = {statement["currency"]: statement for statement in statements}
+    # Invoices that sit out leave no statement.
+    for currency in sorted({*positions, *uncleared}):
+        if currency in positions:
+            yield from _tell_position(positions[currency])
+        yield from _tell_cycles([c for c in cycles if c[0]["currency"] == currency], most_cycles)
+        if own := uncleared[currency]:
+            yield from ("", f"Not cleared in full: {counted(len(own), 'invoice')} in {currency}")
+            yield from _tell_invoices(own, reasons, most)
+        yield from _tell_goods(goods[currency], most)
 
 
 def _is_uncleared(invoice: Row) -> bool:
     is_spent_credit = invoice["is_credit_note"] and invoice["credited"] == invoice["reported"]
     return invoice["set_off"] < invoice["reported"] and not is_spent_credit
-
-
-def _settled(statements: Sequence[Row]) -> Decimal:
-    return sum((statement["settled"] for statement in statements), Decimal(0))
 
 
 def _named(plan: PublishedPlan, enterprise: str, invoices: Sequence[Row], given: str) -> list[Row]:
@@ -94,13 +100,12 @@ def _through(invoices: Sequence[Row], cycles: Sequence[list[Row]]) -> list[list[
     ]
 
 
-def _position(currency: str, statements: Sequence[Row]) -> Iterator[str]:
-    yield f"In {currency}, it gives and gets {_settled(statements):,f}."
-    for statement in statements:
-        for what, side in (("It owes", "payables"), ("It is owed", "receivables")):
-            before, after = statement[f"{side}_before"], statement[f"{side}_after"]
-            if before:
-                yield f"{what} {before:,f} before, and {after:,f} after."
+def _tell_position(statement: Row) -> Iterator[str]:
+    yield from ("", f"In {statement['currency']}, it gives and gets {statement['settled']:,f}.")
+    for what, side in (("It owes", "payables"), ("It is owed", "receivables")):
+        before, after = statement[f"{side}_before"], statement[f"{side}_after"]
+        if before:
+            yield f"{what} {before:,f} before, and {after:,f} after."
 
 
 def _tell_cycles(cycles: Sequence[list[Row]], most: int | None) -> Iterator[str]:
@@ -127,3 +132,14 @@ def _tell_invoices(invoices: Sequence[Row], reasons: Reasons, most: int | None) 
     if rest := len(invoices) - len(invoices[:most]):
         yield ""
         yield f"... and {rest:,} more; --all shows them, and --invoice any one."
+
+
+def _tell_goods(listings: Sequence[Row], most: int | None) -> Iterator[str]:
+    if listings:
+        yield from ("", f"Not exchanged in full: {counted(len(listings), 'good')}", "")
+    for each in listings[:most]:
+        verb = "delivers" if each["side"] == "supply" else "receives"
+        yield f"Of {each['good']}, it {verb} {each['moved']:,f} of {each['listed']:,f}"
+        yield f"  - {reason_for_goods(each)}"
+    if rest := len(listings) - len(listings[:most]):
+        yield f"... and {rest:,} more; --all shows them."

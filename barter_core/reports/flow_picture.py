@@ -8,6 +8,7 @@ from statistics import fmean
 from barter_core.reports.amounts import Row, grouped
 
 _HEIGHT_OF_ALL_RIBBONS = 300
+_WIDEST_RIBBON = 44
 _HEIGHT_OF_A_LABEL = 17
 _GAP = 7
 
@@ -38,7 +39,8 @@ class FlowPicture:
 
 def lay_out(flows: Sequence[Row]) -> FlowPicture:
     """The flows come largest first, and there is at least one."""
-    scale = _HEIGHT_OF_ALL_RIBBONS / float(sum(flow["amount"] for flow in flows))
+    sizes = [float(flow["amount"]) for flow in flows]
+    scale = min(_HEIGHT_OF_ALL_RIBBONS / sum(sizes), _WIDEST_RIBBON / max(sizes))
     numbered = [flow | {"number": n} for n, flow in enumerate(flows)]
     by_giver, by_taker = grouped(numbered, "giver"), grouped(numbered, "taker")
     givers = sorted(by_giver, key=lambda giver: -sum(flow["amount"] for flow in by_giver[giver]))
@@ -54,10 +56,7 @@ def lay_out(flows: Sequence[Row]) -> FlowPicture:
     height = max(sum(_room(own, scale) + _GAP for own in side) for side in sides)
     left, starts = _stack(sides[0], "giver_name", scale, height)
     right, ends = _stack(sides[1], "taker_name", scale, height)
-    ribbons = [
-        Ribbon(flow, starts[n], ends[n], float(flow["amount"]) * scale)
-        for n, flow in enumerate(flows)
-    ]
+    ribbons = [Ribbon(flow, starts[n], ends[n], sizes[n] * scale) for n, flow in enumerate(flows)]
     return FlowPicture(left, right, ribbons, height)
 
 

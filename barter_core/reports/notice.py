@@ -83,12 +83,12 @@ def _summaries(statement: Row) -> list[Listing]:
         for what, side in (("You owe", "payables"), ("You are owed", "receivables"))
     ]
     balance = [
-        {"what": "Claims that you write off", "gives": debts[1]["set_off"]},
+        {"what": "Your claims that are set off", "gives": debts[1]["set_off"]},
         {"what": "Goods that you deliver", "gives": statement["goods_delivered"]},
-        {"what": "Cash that you pay in", "gives": statement["cash_paid_in"]},
-        {"what": "Debts written off for you", "gets": debts[0]["set_off"]},
+        {"what": "Cash that you pay into the pool", "gives": statement["cash_paid_in"]},
+        {"what": "Your debts that are set off", "gets": debts[0]["set_off"]},
         {"what": "Goods that you receive", "gets": statement["goods_received"]},
-        {"what": "Cash paid out to you", "gets": statement["cash_paid_out"]},
+        {"what": "Cash paid to you from the pool", "gets": statement["cash_paid_out"]},
     ]
     sides = (Column("You give", "gives", "summed"), Column("You get", "gets", "summed"))
     stages = [Column("Before", "before", "figure"), Column("Set off", "set_off", "figure")]
@@ -102,7 +102,7 @@ def _summaries(statement: Row) -> list[Listing]:
 def _details(lines: Sequence[Row]) -> list[Listing]:
     invoice = (
         Column("Invoice", "reference"),
-        Column("Due", "due_date", "date"),
+        *([Column("Due", "due_date", "date")] if any(line["due_date"] for line in lines) else []),
         Column("Open", "open_amount", "summed"),
         Column("Set off", "amount", "summed"),
         Column("Remains", "remainder", "summed"),
@@ -117,8 +117,8 @@ def _details(lines: Sequence[Row]) -> list[Listing]:
     return [
         Listing(title, (Column(party, "counterparty"), *columns), by_purpose[purpose])
         for purpose, title, party, columns in (
-            ("payables", "Debts written off for you", "Creditor", invoice),
-            ("receivables", "Claims that you write off", "Debtor", invoice),
+            ("payables", "Your debts that are set off", "Creditor", invoice),
+            ("receivables", "Your claims that are set off", "Debtor", invoice),
             ("sales", "Goods that you deliver", "To", delivery),
             ("purchases", "Goods that you receive", "From", delivery),
         )

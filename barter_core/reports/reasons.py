@@ -1,4 +1,4 @@
-"""Why an invoice is not cleared in full. Each reason follows from the tables or the proof."""
+"""Why an invoice or a good is left over. Each reason follows from the tables or the proof."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -12,6 +12,16 @@ from barter_core.reports.amounts import Row, read
 from barter_core.reports.published import PublishedPlan
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import create_table
+
+
+def reason_for_goods(listing: Row) -> str:
+    """For a row of `own_goods.sql`."""
+    is_offer = listing["side"] == "supply"
+    if not listing["counterpart"]:
+        return "nobody wants any" if is_offer else "nobody offers any"
+    if listing["counterpart"] == listing["moved_by_all"]:
+        return f"all that is {'wanted' if is_offer else 'offered'} of it is delivered"
+    return "no cycle through a further delivery would gain more than it displaces"
 
 
 class Reasons:

@@ -7,8 +7,10 @@ import shutil
 from importlib.resources import files
 
 import pytest
+from click.testing import CliRunner
 
 from barter_core.plans.lifecycle import approve
+from pipelines.cli import main
 from tests.markets import House, night
 
 HOSTILE = [
@@ -27,6 +29,11 @@ def as_csv(header, rows):
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([header.split(), *rows])
     return text.getvalue()
+
+
+@pytest.fixture
+def barter():
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)))
 
 
 @pytest.fixture(scope="package")

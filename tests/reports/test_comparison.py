@@ -2,19 +2,13 @@ import json
 from decimal import Decimal
 
 import pytest
-from click.testing import CliRunner
 
 from barter_core.errors import Refused
 from barter_core.reports.comparison import compare
-from pipelines.cli import main
 from tests.markets import RING
 
 
-def barter(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)))
-
-
-def test_each_way_adds_to_the_one_before_and_nothing_is_written(house):
+def test_each_way_adds_to_the_one_before_and_nothing_is_written(barter, house):
     house.receive(
         ledger="""
             debtor,creditor,amount,currency
@@ -50,7 +44,7 @@ def test_with_all_the_feeds_cash_it_arrives_at_the_published_plan(demo):
     assert outcome.enterprises == totals.enterprises_settling
 
 
-def test_a_way_that_cannot_meet_min_setoff_is_shown_as_infeasible(house):
+def test_a_way_that_cannot_meet_min_setoff_is_shown_as_infeasible(barter, house):
     house.receive(ledger="debtor,creditor,amount,min_setoff\nA,B,100,80\nB,A,50,")
     result = barter("compare", house.input, "--budget", "29.99", "--budget", "30")
     assert result.exit_code == 0
@@ -68,5 +62,5 @@ def test_a_budget_finer_than_the_currency_is_refused(house):
 
 
 @pytest.mark.parametrize("budget", ["-1", "1e3", "NaN", "1,000", ""])
-def test_a_budget_must_be_a_plain_amount(budget):
+def test_a_budget_must_be_a_plain_amount(barter, budget):
     assert barter("compare", "anywhere", "--budget", budget).exit_code == 2

@@ -4,12 +4,12 @@ from decimal import Decimal
 
 import pytest
 
-from barter_core.errors import Refused
 from barter_core.geography import cost_share_e4, great_circle_km
 from barter_core.reports.amounts import read
 from barter_core.reports.explanation import explain
 from barter_core.reports.published import open_published
 from barter_core.reports.reasons import Reasons
+from tests.markets import RING
 
 
 def text(house, enterprise, **choices):
@@ -58,14 +58,31 @@ def test_a_hold_names_its_plan(awkward):
     assert f"30.00 is held by the approved plan {awkward.earlier.id}" in text(awkward, "H")
 
 
+def test_goods_that_are_left_over_have_a_reason(awkward):
+    reason = "receives 1.00 of 3.00\n  - all that is offered of it is delivered"
+    assert reason in text(awkward, awkward.hostile[0])
+
+
+def test_a_beta_of_zero_is_named(house):
+    house.settle(ledger=RING, settings="beta = 0")
+    assert "beta is 0" in text(house, "A")
+
+
 def test_names_are_never_read_as_templates(awkward):
     assert f"{awkward.hostile[6]} writes off invoice" in text(awkward, awkward.hostile[6])
 
 
-@pytest.mark.parametrize(("enterprise", "invoice"), [("NOBODY", None), ("MILL", "CP-57")])
-def test_what_is_not_in_the_plan_is_refused(demo, enterprise, invoice):
-    with pytest.raises(Refused, match=invoice or enterprise):
-        explain(demo.store, enterprise, invoice_id=invoice)
+@pytest.mark.parametrize("arguments", [["NOBODY"], ["MILL", "--invoice", "CP-57"]])
+def test_what_is_not_in_the_plan_is_refused(barter, demo, arguments):
+    result = barter("explain", *arguments, "--out", demo.out)
+    assert result.exit_code == 3
+    assert arguments[-1] in result.stderr
+
+
+def test_the_command_explains_an_enterprise_that_gains_nothing(barter, demo):
+    result = barter("explain", "printer", "--out", demo.out)
+    assert result.exit_code == 0
+    assert "Invoice CP-57, which GROCER owes PRINTER: 0.00 of 1,480.00 EUR" in result.stdout
 
 
 class Network:

@@ -175,3 +175,11 @@ def test_nothing_is_exported_from_a_changed_plan(demo, own_store):
     )
     with pytest.raises(Refused, match="has changed"):
         export(own_store)
+
+
+def test_the_command_names_its_files_and_warns_of_a_proposed_plan(barter, demo, tmp_path):
+    choices = ["--enterprise", "mill", "--format", "xlsx", "--to", tmp_path]
+    result = barter("export", "--out", demo.out, *choices)
+    [workbook] = tmp_path.glob("mill-*")
+    assert str(workbook) in result.stdout
+    assert "is proposed" in result.stderr

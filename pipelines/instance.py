@@ -2,12 +2,33 @@
 
 import os
 import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock
 
 from barter_core.plans.store import Store
+
+
+@contextmanager
+def open_instance(store: Store) -> Iterator[dg.DagsterInstance]:
+    try:
+        home = dagster_home(store)
+        with dg.DagsterInstance.from_config(str(home)) as instance, ExitStack() as idle:
+            # Dagster connects anew for each event, and SQLite folds its log into the database
+            # whenever the last connection closes. One idle connection spares it that.
+            for database in home.glob("history/runs/index.db"):
+                connection = idle.enter_context(closing(sqlite3.connect(database)))
+                connection.execute("select count(*) from sqlite_master").fetchall()
+            yield instance
+    except Exception as error:
+        cause = error.__cause__ or error
+        if isinstance(cause, sqlite3.OperationalError):
+            raise OSError(f"Dagster's history of runs cannot be written: {cause}") from None
+        raise
 
 
 def dagster_home(store: Store) -> Path:

@@ -18,8 +18,10 @@ class PlanChoice(dg.Config):
 
 
 class Booking(PlanChoice):
-    first_night: str | None = Field(None, description="YYYY-MM-DD. The default is tomorrow.")
-    enterprise: str | None = Field(None, description="The default is all enterprises.")
+    first_night: str | None = Field(
+        default=None, description="YYYY-MM-DD. The default is tomorrow."
+    )
+    enterprise: str | None = Field(default=None, description="The default is all enterprises.")
 
 
 def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does not export its type

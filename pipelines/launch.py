@@ -3,27 +3,30 @@
 import datetime as dt
 import logging
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import dagster as dg
 
 from pipelines.definitions import define
-from pipelines.exit_codes import FAILED, INTERRUPTED
-from pipelines.instance import dagster_home
+from pipelines.exit_codes import FAILED, INTERRUPTED, REFUSED
+from pipelines.instance import open_instance
 from pipelines.jobs import NIGHTLY_JOB
 from pipelines.market import Market
 from pipelines.specs import PUBLISHED
 
+_INTERRUPTIONS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError")
+_DISK_ERRORS = ("OSError", "IOException", "OperationalError")
+
 
 @dataclass(frozen=True)
 class Outcome:
-    warnings: str
-    plan_id: str = ""
-    seconds: dict[str, float] = field(default_factory=dict)
     exit_code: int = 0
     error: str = ""
+    warnings: str = ""
+    plan_id: str = ""
+    seconds: dict[str, float] = field(default_factory=dict)
 
 
 def run_night(
@@ -32,7 +35,7 @@ def run_night(
     """`options` are fields of the `Options` resource."""
     definitions = dg.Definitions.merge(define(market), dg.Definitions(loggers=_loggers(progress)))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with dg.DagsterInstance.from_config(str(dagster_home(market.store))) as instance:
+    with open_instance(market.store) as instance:
         result = definitions.resolve_job_def(NIGHTLY_JOB).execute_in_process(
             {"resources": {"options": {"config": options}}, "loggers": {"console": {}}},
             instance,
@@ -41,44 +44,43 @@ def run_night(
         )
     if not result.success:
         return _failure(result)
-    [published] = [
-        event.materialization.metadata
+    [facts] = [
+        _values(event.materialization.metadata)
         for event in result.get_asset_materialization_events()
         if event.asset_key == market.key(PUBLISHED)
     ]
-    facts: dict[str, Any] = {name: value.value for name, value in published.items()}
-    return Outcome(facts["warnings"], facts["plan_id"], facts["seconds"])
+    return Outcome(warnings=facts["warnings"], plan_id=facts["plan_id"], seconds=facts["seconds"])
 
 
 def _failure(result: dg.ExecuteInProcessResult) -> Outcome:
     faults = [
-        str(line)
+        line
         for check in result.get_asset_check_evaluations()
         if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR
-        for line in check.metadata["examples"].value  # type: ignore[attr-defined]
+        for line in _values(check.metadata)["examples"]
     ]
     if faults:
-        error = "\n".join(["The plan failed its checks, and was not published.", *faults])
-        return Outcome("", exit_code=FAILED, error=error)
+        return Outcome(FAILED, "\n".join(["A check failed, so nothing was published.", *faults]))
     for event in result.all_events:
         stated = event.is_step_failure and event.step_failure_data.user_failure_data
         if stated and "exit_code" in stated.metadata:
-            facts: dict[str, Any] = {name: value.value for name, value in stated.metadata.items()}
-            return Outcome(
-                facts["warnings"], exit_code=facts["exit_code"], error=stated.description or ""
-            )
-        if error := getattr(event.event_specific_data, "error", None):
-            if event.event_type_value == "STEP_UP_FOR_RETRY":
-                continue
+            facts = _values(stated.metadata)
+            return Outcome(facts["exit_code"], stated.description or "", facts["warnings"])
+        error = getattr(event.event_specific_data, "error", None)
+        if error and event.event_type_value != "STEP_UP_FOR_RETRY":
             while error.cause:
                 error = error.cause
-            if error.cls_name in ("KeyboardInterrupt", "DagsterExecutionInterruptedError"):
+            if error.cls_name in _INTERRUPTIONS:
                 break
-            is_io = error.cls_name in ("OSError", "IOException")
-            return Outcome(
-                "", exit_code=FAILED, error=error.message if is_io else error.to_string()
-            )
-    return Outcome("", exit_code=INTERRUPTED, error="Interrupted.")
+            if error.cls_name == "Refused":  # by the work folder, before any step
+                return Outcome(REFUSED, error.message.partition(": ")[2])
+            is_a_bug = error.cls_name not in _DISK_ERRORS
+            return Outcome(FAILED, error.to_string() if is_a_bug else error.message)
+    return Outcome(INTERRUPTED, "Interrupted.")
+
+
+def _values(metadata: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: entry.value for name, entry in metadata.items()}
 
 
 def _loggers(progress: Callable[[str], None]) -> dict[str, dg.LoggerDefinition]:
@@ -86,11 +88,9 @@ def _loggers(progress: Callable[[str], None]) -> dict[str, dg.LoggerDefinition]:
 
     class Progress(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            meta = getattr(record, "dagster_meta", {})
-            if record.levelno in (logging.INFO, logging.WARNING) and not getattr(
-                record, "dagster_event", None
-            ):
-                progress(meta.get("orig_message", record.getMessage()))
+            is_news = record.levelno in (logging.INFO, logging.WARNING)
+            if is_news and not getattr(record, "dagster_event", None):
+                progress(vars(record)["dagster_meta"]["orig_message"])
 
     @dg.logger
     def console(_: dg.InitLoggerContext) -> logging.Logger:

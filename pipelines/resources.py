@@ -14,12 +14,22 @@ from pipelines.market import Market
 
 
 class Options(dg.ConfigurableResource["Options"]):
-    alpha: float | None = Field(None, description="The weight of goods, in place of the setting.")
-    beta: float | None = Field(None, description="The weight of debts, in place of the setting.")
-    without_enterprises: list[str] = Field([], description="Enterprises to leave out.")
-    without_invoices: list[str] = Field([], description="Each as ID or as DEBTOR/CREDITOR/ID.")
-    cycles: bool = Field(False, description="Also write the plan's decomposition into cycles.")
-    wait_for_extracts: bool = Field(False, description="Wait while files are still arriving.")
+    alpha: float | None = Field(
+        default=None, description="The weight of goods, in place of the setting."
+    )
+    beta: float | None = Field(
+        default=None, description="The weight of debts, in place of the setting."
+    )
+    without_enterprises: list[str] = Field(default=[], description="Enterprises to leave out.")
+    without_invoices: list[str] = Field(
+        default=[], description="Each as ID or as DEBTOR/CREDITOR/ID."
+    )
+    cycles: bool = Field(
+        default=False, description="Also write the plan's decomposition into cycles."
+    )
+    wait_for_extracts: bool = Field(
+        default=False, description="Wait while files are still arriving."
+    )
 
 
 def work_folder_resource(market: Market) -> dg.ResourceDefinition:

@@ -40,8 +40,11 @@ def step_failures(run: Run | None = None) -> Iterator[None]:
         if run:
             # Going on needs new input or more room, so this work is of no use to a re-execution.
             run.discard()
-        metadata = {"exit_code": exit_code(error), "warnings": "\n".join(warnings)}
-        raise dg.Failure(str(error), metadata, allow_retries=False) from None
+        raise dg.Failure(
+            str(error),
+            metadata={"exit_code": exit_code(error), "warnings": "\n".join(warnings)},
+            allow_retries=False,
+        ) from None
 
 
 def _is_io(error: Exception) -> bool:

@@ -36,7 +36,7 @@ def extracts_sensor(market: Market) -> dg.SensorDefinition:
     @dg.sensor(
         job_name=NIGHTLY_JOB,
         minimum_interval_seconds=30,
-        description="Runs the latest night once its extracts are complete, and again if they change.",
+        description="Runs the latest night once its extracts are complete, and after a change.",
     )
     def extracts_complete() -> dg.RunRequest | dg.SkipReason:
         today = market.today()

@@ -40,8 +40,9 @@ def gainful_pairs(connection: Connection, manifest: Manifest) -> list[str]:
     if ((potential >= _SAFE_POTENTIAL) | (potential <= -_SAFE_POTENTIAL)).any():
         potential = potential.astype(object)
     found = []
-    for start, end in pairwise(np.flatnonzero(np.diff(rows["market_no"], prepend=0, append=0))):
-        first_seller = end - np.count_nonzero(rows["sells"][start:end])
+    edges: list[int] = np.flatnonzero(np.diff(rows["market_no"], prepend=0, append=0)).tolist()
+    for start, end in pairwise(edges):
+        first_seller = end - int(np.count_nonzero(rows["sells"][start:end]))
         buyers = slice(start, first_seller)
         sellers_per_block = max(1, _PAIRS_PER_BLOCK // max(1, first_seller - start))
         for first in range(first_seller, end, sellers_per_block):

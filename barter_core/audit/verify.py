@@ -1,4 +1,4 @@
-"""Prove a plan from its folder alone. `barter verify` and the blocking asset checks both call this."""
+"""Prove a plan from its folder alone, for `barter verify` and the blocking asset checks alike."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -57,13 +57,11 @@ def verify(folder: Path) -> list[Finding]:
             findings.append(Finding.of(*_SHAPE, shape.faults(connection)))
             if findings[-1].passed:
                 findings.extend(_check_content(connection, manifest))
-    except _DAMAGE as error:
+    except (duckdb.OutOfMemoryException, duckdb.IOException):
+        raise  # the machine's fault, not the plan's
+    except (duckdb.Error, KeyError, ValueError, ArithmeticError) as error:
         findings.append(Finding.of(*_SHAPE, [f"the plan cannot be read: {error}"]))
     return findings
-
-
-# What absurd values or broken files raise. Running out of disk or memory is no fault of the plan.
-_DAMAGE = (duckdb.DataError, duckdb.ProgrammingError, KeyError, ValueError, ArithmeticError)
 
 
 def _check_content(connection: Connection, manifest: Manifest) -> Iterator[Finding]:

@@ -35,7 +35,13 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
                 *conflicts.lines(5),
             )
         history.append(plan_id, "approved")
-    return f"Plan {plan_id} is approved, and is in {store.approved / plan_id}"
+    outcome = f"Plan {plan_id} is approved, and is in {store.approved / plan_id}"
+    if (newest := history.oldest_first()[-1].date) > plan.date:
+        outcome += (
+            f"\nIt rests on the extracts of {plan.date}, and there are newer ones of {newest}. "
+            "Cancel it if any of its invoices has been paid since."
+        )
+    return outcome
 
 
 def cancel(store: Store, plan_id: str) -> str:

@@ -2,10 +2,10 @@
 
 import datetime as dt
 import hashlib
-import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
+from time import monotonic, sleep, time
 
 from barter_core.errors import Refused
 from barter_core.feeds.discovery import discover
@@ -40,18 +40,18 @@ def arrival(folder: Path, night: dt.date, usual_feeds: Collection[str] = ()) -> 
             return Arrival(f"{marker.name} is older than the extracts")
     elif missing := sorted(set(usual_feeds) - {file.feed for file in extract.files}):
         return Arrival(f"the last night had {', '.join(missing)}, which has not arrived")
-    elif time.time() - statuses[newest].st_ctime < operations.quiet_seconds:
+    elif time() - statuses[newest].st_ctime < operations.quiet_seconds:
         return Arrival(f"{newest} changed less than {operations.quiet_seconds} seconds ago")
     listing = [(name, status.st_size, status.st_mtime_ns) for name, status in statuses.items()]
     return Arrival(fingerprint=hashlib.sha256(repr(listing).encode()).hexdigest()[:16])
 
 
 def wait_for_extracts(folder: Path, night: dt.date, progress: Callable[[str], None]) -> None:
-    deadline, told = time.monotonic() + MOST_WAIT_SECONDS, None
+    deadline, told = monotonic() + MOST_WAIT_SECONDS, None
     while cause := arrival(folder, night).waiting_for:
-        if time.monotonic() > deadline:
+        if monotonic() > deadline:
             raise Refused(f"the extracts of {night} are still not complete: {cause}")
         if cause != told:
             progress(f"Waiting for the extracts: {cause}")
         told = cause
-        time.sleep(POLL_SECONDS)
+        sleep(POLL_SECONDS)

@@ -15,7 +15,7 @@ from barter_core.stages.plan_id import plan_id
 from barter_core.stages.run import Run, TableFacts
 from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import queries, query
-from barter_core.warehouse.connection import literal_path
+from barter_core.warehouse.connection import literal_path, write_parquet
 
 
 def write_draft(run: Run) -> list[TableFacts]:
@@ -30,8 +30,7 @@ def write_draft(run: Run) -> list[TableFacts]:
         for table in queries("plan"):
             # The model's tables are published under their own names.
             file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"
-            rows = connection.sql(table.text).project("getvariable('plan_id') as plan_id, *")
-            rows.write_parquet(str(file.absolute()))
+            write_parquet(connection, table, file)
             written = connection.read_parquet(literal_path(file), hive_partitioning=False)
             tables.append(TableFacts.of(table.name, written))
         Manifest(

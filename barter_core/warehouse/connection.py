@@ -63,6 +63,14 @@ def load_table(connection: Connection, name: str, arrow_data: object) -> None:
     connection.unregister("incoming")
 
 
+def write_parquet(connection: Connection, query: Query, file: Path) -> None:
+    """Write a published table, which starts with the variable `plan_id`."""
+    rows = f"select getvariable('plan_id') as plan_id, * from (\n{query.text})"
+    # Giving up early on a dictionary for amounts and ids saves a third of the time.
+    options = "format parquet, dictionary_size_limit 2000"
+    connection.execute(f"copy ({rows}) to ? ({options})", [str(file.absolute())])
+
+
 def run_check(connection: Connection, check: Query, most: int = MOST_EXAMPLES) -> Finding:
     """Run a query whose single column describes one fault a row."""
     result = connection.sql(check.text).to_arrow_table()

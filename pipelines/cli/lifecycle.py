@@ -39,7 +39,7 @@ def plans(out: Path, as_json: bool) -> None:
         )
         state = plan.state + (f" from {by_all}" if by_all else "")
         state += f", booked by {len(by_enterprise)}" if by_enterprise and not by_all else ""
-        figures = [
+        figures: list[tuple[object, ...]] = [
             (name, each.debt_cleared, each.goods_exchanged) for name, each in currencies.items()
         ]
         rows += [(plan.plan_id, state, *each) for each in figures or [(None, None, None)]]

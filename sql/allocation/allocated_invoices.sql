@@ -28,7 +28,8 @@ allocated as (
     inner join flows using (currency, debtor_no, creditor_no, priority_e2)
     where invoices.max_setoff_minor > 0
     window one_debt as (
-        partition by invoices.debtor_no, invoices.creditor_no, invoices.priority_e2, invoices.currency
+        partition by
+            invoices.debtor_no, invoices.creditor_no, invoices.priority_e2, invoices.currency
     )
 )
 

@@ -8,15 +8,23 @@ with deliveries_made as (
 ),
 
 sides (currency, enterprise_no, purpose, counterparty_no, reference, given_minor) as (
-    select currency, creditor_no, 'receivables', debtor_no, invoice_id, set_off_minor from allocated_invoices
+    select currency, creditor_no, 'receivables', debtor_no, invoice_id, set_off_minor
+    from allocated_invoices
     union all
-    select currency, debtor_no, 'payables', creditor_no, invoice_id, -set_off_minor from allocated_invoices
+    select currency, debtor_no, 'payables', creditor_no, invoice_id, -set_off_minor
+    from allocated_invoices
     union all
     select currency, giver_no, 'sales', taker_no, good, flow_minor from deliveries_made
     union all
     select currency, taker_no, 'purchases', giver_no, good, -flow_minor from deliveries_made
     union all
-    select currency, coalesce(giver_no, taker_no), 'cash', null, null, if(giver_no is null, -flow_minor, flow_minor)
+    select
+        currency,
+        coalesce(giver_no, taker_no),
+        'cash',
+        null,
+        null,
+        if(giver_no is null, -flow_minor, flow_minor)
     from circulation
     where kind = 'cash'
 )

@@ -5,7 +5,11 @@ with zones as (
 ),
 
 lanes as (
-    select origins.zone_no as origin_no, destinations.zone_no as destination_no, listed.good_no, listed.cost_share_e4
+    select
+        origins.zone_no as origin_no,
+        destinations.zone_no as destination_no,
+        listed.good_no,
+        listed.cost_share_e4
     from staged_transport as listed
     inner join zones as origins on listed.origin_key = origins.zone_key
     inner join zones as destinations on listed.destination_key = destinations.zone_key

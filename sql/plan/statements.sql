@@ -13,7 +13,11 @@ with before (currency, enterprise_no, owed_minor, was_owed_minor) as (
 ),
 
 opening as (
-    select currency, enterprise_no, sum(owed_minor)::bigint as owed_minor, sum(was_owed_minor)::bigint as was_owed_minor
+    select
+        currency,
+        enterprise_no,
+        sum(owed_minor)::bigint as owed_minor,
+        sum(was_owed_minor)::bigint as was_owed_minor
     from before
     group by currency, enterprise_no
 ),
@@ -37,7 +41,8 @@ select
     opening.owed_minor * money.minor_unit as payables_before,
     (opening.owed_minor - coalesce(moved.payables_minor, 0)) * money.minor_unit as payables_after,
     opening.was_owed_minor * money.minor_unit as receivables_before,
-    (opening.was_owed_minor - coalesce(moved.receivables_minor, 0)) * money.minor_unit as receivables_after,
+    (opening.was_owed_minor - coalesce(moved.receivables_minor, 0))
+    * money.minor_unit as receivables_after,
     coalesce(moved.sales_minor, 0) * money.minor_unit as goods_delivered,
     coalesce(moved.purchases_minor, 0) * money.minor_unit as goods_received,
     greatest(moved.cash_minor, 0) * money.minor_unit as cash_paid_in,

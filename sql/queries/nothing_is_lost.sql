@@ -27,7 +27,11 @@ compared as (
 select
     format(
         'the {} feed has {} rows worth {} minor units, but {} rows worth {} are accounted for',
-        feed, rows_read::varchar, read_minor::varchar, rows_accounted::varchar, accounted_minor::varchar
+        feed,
+        rows_read::varchar,
+        read_minor::varchar,
+        rows_accounted::varchar,
+        accounted_minor::varchar
     ) as fault
 from compared
 where rows_read <> rows_accounted or read_minor <> accounted_minor

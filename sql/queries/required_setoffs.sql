@@ -16,4 +16,8 @@ where
     and listed.min_setoff_minor > 0
     and (listed.debtor_no in (select members.enterprise_no from members)) = $as_debtors
     and (listed.creditor_no in (select members.enterprise_no from members)) <> $as_debtors
-order by listed.min_setoff_minor desc, listed.debtor_no asc, listed.creditor_no asc, listed.invoice_id asc
+order by
+    listed.min_setoff_minor desc,
+    listed.debtor_no asc,
+    listed.creditor_no asc,
+    listed.invoice_id asc

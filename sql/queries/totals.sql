@@ -27,7 +27,8 @@ flows as (
         sum(flow_minor) filter (where kind = 'cash' and taker_no is null) as cash_used,
         sum((flow_minor::hugeint * cost_share_e4 + 5000) // 10000) as transport_cost,
         sum(flow_minor::hugeint * coalesce(
-            getvariable('beta_e2') * priority_e2 * 100, getvariable('alpha_e2') * (10000 - cost_share_e4)
+            getvariable('beta_e2') * priority_e2 * 100,
+            getvariable('alpha_e2') * (10000 - cost_share_e4)
         )) as objective_e6,
         count(*) filter (where kind = 'delivery') as deliveries,
         count(distinct giver_no) as enterprises_settling

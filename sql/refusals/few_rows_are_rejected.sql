@@ -17,5 +17,6 @@ select
         getvariable('max_rejected_share')
     ) as cause
 from shares
-where rejected_count > row_count::decimal(18, 0) * getvariable('max_rejected_share')::decimal(18, 12)
+where
+    rejected_count > row_count::decimal(18, 0) * getvariable('max_rejected_share')::decimal(18, 12)
 order by feed

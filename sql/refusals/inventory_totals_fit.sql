@@ -5,7 +5,8 @@ with sized as (
         stock.*,
         money.minor_unit,
         abs(stock.stated_minor)
-        + coalesce(abs(stock.quantity_e9::double * stock.unit_price::double), 0) * pow(10, money.decimals - 9)
+        + coalesce(abs(stock.quantity_e9::double * stock.unit_price::double), 0)
+        * pow(10, money.decimals - 9)
             as size_minor
     from staged_inventory as stock
     inner join raw_currencies as money using (currency)

@@ -20,7 +20,12 @@ ways as materialized (
     from transport
     inner join origins using (good_no, origin_no)
     union all
-    select origins.good_no, origin_no, transport.destination_no, transport.cost_share_e4, 2 as precedence
+    select
+        origins.good_no,
+        origin_no,
+        transport.destination_no,
+        transport.cost_share_e4,
+        2 as precedence
     from transport
     inner join origins using (origin_no)
     where transport.good_no is null

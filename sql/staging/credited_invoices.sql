@@ -21,7 +21,11 @@ pairs as (
 
 -- Which credit note carries the excess changes from night to night, so its holds are pooled.
 excess_holds as (
-    select counterparty_no as debtor_no, enterprise_no as creditor_no, currency, sum(amount_minor) as held_minor
+    select
+        counterparty_no as debtor_no,
+        enterprise_no as creditor_no,
+        currency,
+        sum(amount_minor) as held_minor
     from staged_holds
     where kind = 'set_off' and is_credit_note
     group by counterparty_no, enterprise_no, currency
@@ -37,7 +41,9 @@ reduced as (
         reducible.* exclude (room_minor),
         false as is_credit_note,
         portion(
-            coalesce(pairs.credit_minor, 0), sum(reducible.room_minor) over oldest_first, reducible.room_minor
+            coalesce(pairs.credit_minor, 0),
+            sum(reducible.room_minor) over oldest_first,
+            reducible.room_minor
         ) as credited_minor
     from reducible
     left join pairs using (debtor_no, creditor_no, currency)
@@ -100,7 +106,8 @@ together as (
 ),
 
 objections as (
-    select distinct together.debtor_no, together.creditor_no, together.invoice_key, true as is_objected
+    select distinct
+        together.debtor_no, together.creditor_no, together.invoice_key, true as is_objected
     from together
     inner join excluded_invoices as excluded
         on

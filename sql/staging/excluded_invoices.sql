@@ -5,11 +5,13 @@ with named as (
 ),
 
 split as (
-    select given, regexp_extract(given, '^([^/]+)/([^/]+)/(.+)$', ['debtor', 'creditor', 'id']) as part
+    select
+        given, regexp_extract(given, '^([^/]+)/([^/]+)/(.+)$', ['debtor', 'creditor', 'id']) as part
     from named
 )
 
-select given, null::integer as debtor_no, null::integer as creditor_no, match_key(given) as invoice_key
+select
+    given, null::integer as debtor_no, null::integer as creditor_no, match_key(given) as invoice_key
 from named
 union all
 select
@@ -19,4 +21,6 @@ select
     match_key(split.part['id']) as invoice_key
 from split
 inner join known_enterprises as debtors on match_key(split.part['debtor']) = debtors.enterprise_key
-inner join known_enterprises as creditors on match_key(split.part['creditor']) = creditors.enterprise_key
+inner join
+    known_enterprises as creditors
+    on match_key(split.part['creditor']) = creditors.enterprise_key

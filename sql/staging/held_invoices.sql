@@ -48,7 +48,12 @@ direct as (
 ),
 
 found as (
-    select debtor_no, creditor_no, currency, twin_key, max(claim_minor) - sum(direct_minor) as unmet_minor
+    select
+        debtor_no,
+        creditor_no,
+        currency,
+        twin_key,
+        max(claim_minor) - sum(direct_minor) as unmet_minor
     from direct
     group by debtor_no, creditor_no, currency, twin_key
 ),
@@ -90,11 +95,14 @@ select
     priority_e2,
     sits_out,
     reported_minor,
-    direct_minor + portion(stray_minor, sum(room_minor) over oldest_first, room_minor) as held_minor,
+    direct_minor
+    + portion(stray_minor, sum(room_minor) over oldest_first, room_minor) as held_minor,
     -- What was set off counts towards the invoice's bounds.
-    min_setoff_minor - least(min_setoff_minor, if(has_generated_id, direct_minor, promised_minor))::bigint
+    min_setoff_minor
+    - least(min_setoff_minor, if(has_generated_id, direct_minor, promised_minor))::bigint
         as min_setoff_minor,
-    max_setoff_minor - least(max_setoff_minor, if(has_generated_id, direct_minor, promised_minor))::bigint
+    max_setoff_minor
+    - least(max_setoff_minor, if(has_generated_id, direct_minor, promised_minor))::bigint
         as max_setoff_minor
 from exposed
 window oldest_first as (

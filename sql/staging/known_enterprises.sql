@@ -15,7 +15,10 @@ described as (
         coalesce(match_key(listed.zone), ids.enterprise_key) as zone_key
     from ids
     left join staged_enterprises as listed
-        on ids.enterprise_no = listed.enterprise_no and listed.problem is null and not listed.is_copy
+        on
+            ids.enterprise_no = listed.enterprise_no
+            and listed.problem is null
+            and not listed.is_copy
 ),
 
 excluded as (

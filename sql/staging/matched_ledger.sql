@@ -48,7 +48,13 @@ unnamed as (
         row_number() over (
             partition by debtor_no, creditor_no, source_key, currency, amount_minor, due_date
             order by
-                open_minor, is_disputed, priority_e2, min_setoff_minor, max_setoff_minor, file_no, line
+                open_minor,
+                is_disputed,
+                priority_e2,
+                min_setoff_minor,
+                max_setoff_minor,
+                file_no,
+                line
         ) as twin_no
     from sourced
     where invoice_id is null
@@ -121,7 +127,10 @@ identified as (
         false as has_generated_id,
         case
             when contradicted.is_contradicted
-                then 'invoice ' || named.invoice_id || ' is listed more than once, with different figures'
+                then
+                    'invoice '
+                    || named.invoice_id
+                    || ' is listed more than once, with different figures'
         end as problem
     from named
     left join contradicted using (debtor_no, creditor_no, source_key, invoice_key)

@@ -39,7 +39,11 @@ promises as (
             case
                 when valued.priced_e18 is not null
                     then
-                        (billionths(holds.quantity) * billionths(valued.unit_price) + valued.e18_per_minor - 1)
+                        (
+                            billionths(holds.quantity) * billionths(valued.unit_price)
+                            + valued.e18_per_minor
+                            - 1
+                        )
                         // valued.e18_per_minor
             end
         )) as promised_minor

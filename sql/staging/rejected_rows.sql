@@ -29,7 +29,13 @@ originals as (
     select file_no, line, given from raw_liquidity
 )
 
-select raw_files.feed, raw_files.file, problems.file_no, problems.line, problems.problem as reason, originals.given
+select
+    raw_files.feed,
+    raw_files.file,
+    problems.file_no,
+    problems.line,
+    problems.problem as reason,
+    originals.given
 from problems
 inner join originals using (file_no, line)
 inner join raw_files using (file_no)

@@ -31,7 +31,8 @@ outcomes (feed, outcome, row_count, total_minor) as (
     union all
     select 'ledger', 'rejected', 0, open_minor from ledger_problems
     union all
-    select 'inventory', if(is_excluded, 'sitting out', 'used'), row_count, stated_minor from positions
+    select 'inventory', if(is_excluded, 'sitting out', 'used'), row_count, stated_minor
+    from positions
     union all
     select 'inventory', 'rejected', 0, stated_minor from staged_inventory
     where problem is not null

@@ -34,7 +34,12 @@ priced as (
         numbered.* replace (
             case
                 when numbered.quantity_e9 is not null and not numbered.names_currency
-                    then coalesce(own.currency, if(sole.names_currency, sole.currency, null), numbered.currency)
+                    then
+                        coalesce(
+                            own.currency,
+                            if(sole.names_currency, sole.currency, null),
+                            numbered.currency
+                        )
                 else numbered.currency
             end as currency
         ),

@@ -30,7 +30,8 @@ opened as (
 ),
 
 capped as (
-    select * replace (if(sits_out is null, least(open_minor, max_setoff_minor), 0) as max_setoff_minor)
+    select
+        * replace (if(sits_out is null, least(open_minor, max_setoff_minor), 0) as max_setoff_minor)
     from opened
 )
 

@@ -16,7 +16,10 @@ select
         problem,
         case
             when min(limit_minor) over repeats <> max(limit_minor) over repeats
-                then 'enterprise ' || enterprise || ' is listed more than once, with different limits'
+                then
+                    'enterprise '
+                    || enterprise
+                    || ' is listed more than once, with different limits'
         end
     ) as problem,
     row_number() over (repeats order by file_no, line) > 1 as is_copy

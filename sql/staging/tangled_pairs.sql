@@ -1,7 +1,8 @@
 -- One row per debtor and creditor whose ledger rows cannot be taken one by one as they stand.
 -- Only these pairs go through matching, holds and credit notes, which keeps clean ledgers fast.
 with hashed as (
-    select debtor_no, creditor_no, hash(debtor_no, creditor_no, match_key(invoice_id)) as invoice_hash
+    select
+        debtor_no, creditor_no, hash(debtor_no, creditor_no, match_key(invoice_id)) as invoice_hash
     from staged_ledger
 ),
 

@@ -15,7 +15,8 @@ promised as (
 select
     raw_currencies.* replace (
         raw_currencies.budget_minor
-        - least(raw_currencies.budget_minor, coalesce(promised.promised_minor, 0))::bigint as budget_minor
+        - least(raw_currencies.budget_minor, coalesce(promised.promised_minor, 0))::bigint
+            as budget_minor
     )
 from raw_currencies
 semi join traded using (currency)

@@ -36,13 +36,20 @@ shared as (
 
 select
     format('plan {} already ', held_by) || case kind
-        when 'set_off' then format('sets off invoice {} that {} owes {}', reference, enterprise, counterparty)
+        when
+            'set_off'
+            then format('sets off invoice {} that {} owes {}', reference, enterprise, counterparty)
         when 'cash' then format('uses the cash of {}', enterprise)
         else format('uses the {} of {} at {}', kind, reference, enterprise)
     end as cause
 from shared
 union all
-select format('with the plans approved since, {} {} is paid in, past the budget', sum(promises.amount), currency) as cause
+select
+    format(
+        'with the plans approved since, {} {} is paid in, past the budget',
+        sum(promises.amount),
+        currency
+    ) as cause
 from promises
 inner join read_parquet($currencies, hive_partitioning = false) as budgets using (currency)
 where promises.kind = 'cash'

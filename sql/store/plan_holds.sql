@@ -32,8 +32,10 @@ exceptions as (
 marked as (
     select
         *,
-        (enterprise in (select exceptions.enterprise from exceptions)) <> $is_booked as is_booked_by_enterprise,
-        (counterparty in (select exceptions.enterprise from exceptions)) <> $is_booked as is_booked_by_counterparty
+        (enterprise in (select exceptions.enterprise from exceptions))
+        <> $is_booked as is_booked_by_enterprise,
+        (counterparty in (select exceptions.enterprise from exceptions))
+        <> $is_booked as is_booked_by_counterparty
     from promises
 )
 

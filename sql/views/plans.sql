@@ -40,5 +40,6 @@ with states as (
 select
     * exclude (last_proposed),
     state <> 'cancelled'
-    and row_number() over (order by state = 'cancelled' asc, date desc, last_proposed desc) = 1 as is_latest
+    and row_number() over (order by state = 'cancelled' asc, date desc, last_proposed desc)
+    = 1 as is_latest
 from states;

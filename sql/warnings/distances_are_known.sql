@@ -14,7 +14,9 @@ semi join listed using (good_no)
 where transport_rate is null
 union all
 select
-    'enterprise ' || enterprise || ' has no latitude and longitude, so it neither delivers nor receives' as cause
+    'enterprise '
+    || enterprise
+    || ' has no latitude and longitude, so it neither delivers nor receives' as cause
 from known_enterprises
 semi join listed using (enterprise_no)
 where latitude is null or longitude is null

@@ -1,7 +1,11 @@
 -- Where several sources report an invoice, they agree.
 select
     format(
-        'invoice {} that {} owes {}: {}', agreed.invoice_id, debtors.enterprise, creditors.enterprise, agreed.mismatch
+        'invoice {} that {} owes {}: {}',
+        agreed.invoice_id,
+        debtors.enterprise,
+        creditors.enterprise,
+        agreed.mismatch
     ) as cause
 from agreed_invoices as agreed
 inner join known_enterprises as debtors on agreed.debtor_no = debtors.enterprise_no

@@ -12,7 +12,8 @@ measured as (
     select
         deliveries.*,
         currencies.minor_unit,
-        billionths(deliveries.value) * 1000000 // nullif(billionths(supply.unit_price), 0) as quantity_e6
+        billionths(deliveries.value) * 1000000
+        // nullif(billionths(supply.unit_price), 0) as quantity_e6
     from deliveries
     inner join currencies using (currency)
     left join supply
@@ -22,12 +23,23 @@ measured as (
             and deliveries.currency = supply.currency
 )
 
-select format('{} of {} {} is not a positive whole amount', amounts.what, amounts.amount, currency) as fault
+select
+    format('{} of {} {} is not a positive whole amount', amounts.what, amounts.amount, currency)
+        as fault
 from amounts
 left join currencies using (currency)
-where currencies.minor_unit is null or amounts.amount <= 0 or amounts.amount % currencies.minor_unit <> 0
+where
+    currencies.minor_unit is null
+    or amounts.amount <= 0
+    or amounts.amount % currencies.minor_unit <> 0
 union all
-select format('the delivery of {} from {} to {} has a wrong quantity or transport cost', good, seller, buyer) as fault
+select
+    format(
+        'the delivery of {} from {} to {} has a wrong quantity or transport cost',
+        good,
+        seller,
+        buyer
+    ) as fault
 from measured
 where
     quantity is distinct from try_cast(quantity_e6 as decimal(28, 0)) * 0.000001

@@ -4,13 +4,17 @@ with routed as (
         deliveries.*,
         case getvariable('transport')
             when 'none' then 0
-            else coalesce(own.cost_share, shared.cost_share, if(sellers.zone = buyers.zone, 0, null))
+            else
+                coalesce(own.cost_share, shared.cost_share, if(sellers.zone = buyers.zone, 0, null))
         end as true_share
     from deliveries
     left join enterprises as sellers on deliveries.seller = sellers.enterprise
     left join enterprises as buyers on deliveries.buyer = buyers.enterprise
     left join transport as own
-        on sellers.zone = own.origin and buyers.zone = own.destination and deliveries.good = own.good
+        on
+            sellers.zone = own.origin
+            and buyers.zone = own.destination
+            and deliveries.good = own.good
     left join transport as shared
         on sellers.zone = shared.origin and buyers.zone = shared.destination and shared.good is null
     where getvariable('transport') <> 'distance'

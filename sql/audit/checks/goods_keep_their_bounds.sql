@@ -1,6 +1,8 @@
 -- No enterprise delivers more than its supply, or receives more than its demand.
 select
-    format('{} moves {} {} of {}, past its {} of {}', enterprise, moved, currency, good, side, amount) as fault
+    format(
+        '{} moves {} {} of {}, past its {} of {}', enterprise, moved, currency, good, side, amount
+    ) as fault
 from listings
 where moved > amount
 union all

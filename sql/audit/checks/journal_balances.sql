@@ -17,11 +17,14 @@ with entries as (
 
 select
     format('entry {} of {} ', entry_id, enterprise)
-    || if(has_odd_posting, 'has a posting with a wrong date, account or side', 'does not balance') as fault
+    || if(has_odd_posting, 'has a posting with a wrong date, account or side', 'does not balance')
+        as fault
 from entries
 where balance <> 0 or has_odd_posting
 union all
-select format('the clearing account of {} is left with {} {}', enterprise, sum(clearing), currency) as fault
+select
+    format('the clearing account of {} is left with {} {}', enterprise, sum(clearing), currency)
+        as fault
 from entries
 group by enterprise, currency
 having sum(clearing) <> 0

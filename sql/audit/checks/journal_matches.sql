@@ -3,7 +3,8 @@ with signed as (
     select enterprise, currency, purpose, counterparty, reference, given, 1 as times
     from sides
     union all
-    select enterprise, currency, purpose, counterparty, reference, credit - debit as given, -1 as times
+    select
+        enterprise, currency, purpose, counterparty, reference, credit - debit as given, -1 as times
     from journal
     where purpose <> 'clearing'
 )

@@ -3,7 +3,8 @@
 with priced as (
     select
         listings.*,
-        if(listings.side = 'supply', 1, -1) * (owners.potential - listings.potential) as reduced_cost
+        if(listings.side = 'supply', 1, -1)
+        * (owners.potential - listings.potential) as reduced_cost
     from listings
     left join enterprise_potentials as owners using (enterprise, currency)
     where listings.amount > 0
@@ -11,7 +12,7 @@ with priced as (
 
 select
     format(
-        'not proved optimal: {} moves {} {} of its {} of {}, and the potentials call for {}',
+        'not proved optimal: {} moves {} {} of its {} of {}; the potentials call for {}',
         enterprise, moved, currency, side, good, advice(reduced_cost)
     ) as fault
 from priced
@@ -24,7 +25,13 @@ select
     ) as fault
 from deliveries
 inner join priced as sold
-    on deliveries.seller = sold.enterprise and deliveries.good = sold.good and deliveries.currency = sold.currency
+    on
+        deliveries.seller = sold.enterprise
+        and deliveries.good = sold.good
+        and deliveries.currency = sold.currency
 inner join priced as bought
-    on deliveries.buyer = bought.enterprise and deliveries.good = bought.good and deliveries.currency = bought.currency
+    on
+        deliveries.buyer = bought.enterprise
+        and deliveries.good = bought.good
+        and deliveries.currency = bought.currency
 where sold.potential - bought.potential <> 2 * delivery_gain(deliveries.cost_share)

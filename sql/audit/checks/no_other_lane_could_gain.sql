@@ -41,7 +41,9 @@ fallbacks as materialized (
     union all
     select origins.*, origins.origin as destination, delivery_gain(0) as gain
     from origins
-    anti join shared_lanes on origins.origin = shared_lanes.origin and origins.origin = shared_lanes.destination
+    anti join
+        shared_lanes
+        on origins.origin = shared_lanes.origin and origins.origin = shared_lanes.destination
 ),
 
 ways as (
@@ -61,4 +63,6 @@ select
 from ways
 inner join destinations using (currency, good, destination)
 inner join gain_steps using (currency)
-where ways.potential - destinations.potential < 2 * ways.gain or ways.gain % gain_steps.gain_step <> 0
+where
+    ways.potential - destinations.potential < 2 * ways.gain
+    or ways.gain % nullif(gain_steps.gain_step, 0) <> 0

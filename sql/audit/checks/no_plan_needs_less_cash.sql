@@ -60,7 +60,13 @@ gains as (
 )
 
 select
-    format('not proved optimal: {} is {} {}, and the potentials call for {}', what, flow, currency, advice(reduced_cost))
+    format(
+        'not proved optimal: {} is {} {}; the potentials call for {}',
+        what,
+        flow,
+        currency,
+        advice(reduced_cost)
+    )
         as fault
 from arcs
 where is_slack_violated(reduced_cost, flow, 0, upper)
@@ -68,7 +74,7 @@ union all
 select format('the charge on cash in {} is not small enough to settle ties only', currency) as fault
 from gains
 inner join pools using (currency)
-where gains.gain % pools.gain_step <> 0
+where gains.gain % nullif(pools.gain_step, 0) <> 0
 union all
 select format('the potentials in {} have no single positive gain_step', currency) as fault
 from gain_steps

@@ -15,7 +15,7 @@ with priced as (
 
 select
     format(
-        'not proved optimal: the debt of {} to {} is set off by {} {}, and the potentials call for {}',
+        'not proved optimal: the debt of {} to {} is set off by {} {}; the potentials call for {}',
         debtor, creditor, set_off, currency, advice(reduced_cost)
     ) as fault
 from priced

@@ -12,7 +12,12 @@ waiting as (
 )
 
 select
-    format('invoice {} that {} owes {} is set off ahead of an older one', queued.invoice_id, debtor, creditor)
+    format(
+        'invoice {} that {} owes {} is set off ahead of an older one',
+        queued.invoice_id,
+        debtor,
+        creditor
+    )
         as fault
 from queued
 inner join waiting using (debtor, creditor, currency, priority)

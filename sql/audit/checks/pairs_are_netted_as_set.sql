@@ -14,10 +14,16 @@ with pairs as (
     group by debtor, creditor, currency
 )
 
-select format('the debt of {} to {} is not netted as bilateral_first asks', forth.debtor, forth.creditor) as fault
+select
+    format(
+        'the debt of {} to {} is not netted as bilateral_first asks', forth.debtor, forth.creditor
+    ) as fault
 from pairs as forth
 left join pairs as back
-    on forth.debtor = back.creditor and forth.creditor = back.debtor and forth.currency = back.currency
+    on
+        forth.debtor = back.creditor
+        and forth.creditor = back.debtor
+        and forth.currency = back.currency
 where
     forth.netted <> greatest(least(forth.allowed, coalesce(back.allowed, 0)) - forth.required, 0)
     or forth.highest_left > forth.lowest_netted

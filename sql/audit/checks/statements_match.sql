@@ -11,7 +11,17 @@ with signed (enterprise, currency, figure, amount) as (
     select
         enterprise,
         currency,
-        unnest(['payables before', 'receivables before', 'payables', 'receivables', 'sales', 'purchases', 'cash']),
+        unnest(
+            [
+                'payables before',
+                'receivables before',
+                'payables',
+                'receivables',
+                'sales',
+                'purchases',
+                'cash'
+            ]
+        ),
         unnest([
             -payables_before,
             -receivables_before,
@@ -30,7 +40,14 @@ members as (
     select enterprise, currency from liquidity
 )
 
-select format('the statement of {} in {} is off by {} in its {}', enterprise, currency, abs(sum(amount)), figure) as fault
+select
+    format(
+        'the statement of {} in {} is off by {} in its {}',
+        enterprise,
+        currency,
+        abs(sum(amount)),
+        figure
+    ) as fault
 from signed
 group by enterprise, currency, figure
 having sum(amount) <> 0

@@ -1,0 +1,232 @@
+"""A forged plan must fail, even when its manifest's hashes have been redone."""
+
+import json
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import duckdb
+import pytest
+
+from barter_core import Refused
+from barter_core.audit.verify import claims, verify
+from barter_core.errors import Unsound
+from barter_core.network import clearing
+from barter_core.plans.manifest import sha256_of
+from barter_core.stages import solve
+from tests.markets import RING, House
+
+MARKET = {
+    "ledger": """
+        invoice_id,debtor,creditor,amount,due_date
+        old,A,B,60,2026-01-01
+        new,A,B,100,2026-02-01
+        3,B,C,80,
+        4,C,D,50,
+        5,E,F,10,
+        """,
+    "inventory": """
+        enterprise,good,supply,demand
+        A,coal,90,0
+        C,coal,0,60
+        E,coal,0,60
+        """,
+    "liquidity": "enterprise,limit\nA,5\nC,70",
+}
+LANES = {"transport": "origin,destination,cost_share\nA,C,0.1\nC,A,0.1"}
+DISTANCE = {
+    "goods": "good,transport_rate\ncoal,0.001",
+    "enterprises": "enterprise,latitude,longitude\nA,50,10\nC,50,11\nE,51,10",
+}
+
+
+@pytest.fixture(scope="module")
+def genuine(tmp_path_factory):
+    return House(tmp_path_factory.mktemp("genuine")).settle(**MARKET, **LANES).folder
+
+
+@pytest.fixture
+def folder(genuine, tmp_path):
+    return shutil.copytree(genuine, tmp_path / "plan [copy]")
+
+
+def forge(folder, table, change):
+    file = folder / f"{table}.parquet"
+    with duckdb.connect() as connection:
+        copy = shutil.copy(file, folder.parent / "original.parquet")
+        connection.read_parquet(str(copy)).to_table(table)
+        connection.execute(change)
+        connection.table(table).write_parquet(str(file))
+    edit_manifest(folder, lambda manifest: manifest["files"].update({file.name: sha256_of(file)}))
+
+
+def edit_manifest(folder, change):
+    manifest = json.loads((folder / "manifest.json").read_text())
+    change(manifest)
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+
+
+def moved(invoice, amount):
+    change = f"set_off = set_off + {amount}, remainder = remainder - {amount}"
+    return f"update setoffs set {change} where invoice_id = '{invoice}'"
+
+
+def failed(folder):
+    return {finding.name for finding in verify(folder) if not finding.passed}
+
+
+def test_a_genuine_plan_passes_every_check(folder):
+    findings = verify(folder)
+    assert [finding.name for finding in findings if finding.passed] == list(claims())
+
+
+@pytest.mark.parametrize(
+    ("change", "check"),
+    [
+        (moved("new", "0.01"), "enterprises_are_in_balance"),
+        (moved("old", "0.01"), "setoffs_keep_their_bounds"),
+        (moved("old", "-0.01"), "oldest_invoices_go_first"),
+        (moved("new", "-0.001"), "amounts_are_exact"),
+        (
+            "update setoffs set invoice_id = 'invented' where invoice_id = '3'",
+            "setoffs_keep_their_bounds",
+        ),
+        ("update setoffs set set_off = null where invoice_id = '3'", "tables_are_well_formed"),
+        ("delete from setoffs where invoice_id = '3'", "enterprises_are_in_balance"),
+        ("insert into setoffs from setoffs limit 1", "tables_are_well_formed"),
+        ("alter table setoffs alter set_off type double", "tables_are_well_formed"),
+        ("update deliveries set buyer = 'E'", "deliveries_use_real_lanes"),
+        ("update deliveries set cost_share = 0, transport_cost = 0", "deliveries_use_real_lanes"),
+        ("update deliveries set transport_cost = transport_cost + 0.01", "amounts_are_exact"),
+        ("update deliveries set value = 61", "goods_keep_their_bounds"),
+        ("delete from transport where origin = 'A'", "deliveries_use_real_lanes"),
+        ("update cash set paid_in = 6 where enterprise = 'A'", "cash_keeps_its_limits"),
+        ("update currencies set cash_budget = 1", "cash_keeps_its_limits"),
+        ("delete from invoices where invoice_id = '5'", "debts_match_invoices"),
+        ("update invoices set held = 1 where invoice_id = '5'", "invoices_add_up"),
+        ("delete from debt where debtor = 'E'", "debts_match_invoices"),
+        ("update debt set netted = 1 where debtor = 'A'", "pairs_are_netted_as_set"),
+        ("delete from statements where enterprise = 'F'", "statements_match"),
+        ("update statements set payables_after = payables_after + 0.01", "statements_match"),
+        ("delete from journal where reference = 'coal'", "journal_matches"),
+        (
+            "update journal set debit = debit + 0.01 where purpose = 'clearing' and debit > 0",
+            "journal_balances",
+        ),
+        ("update journal set account = 'elsewhere' where purpose = 'cash'", "journal_balances"),
+        ("delete from potentials where enterprise = 'F'", "no_setoff_could_gain"),
+        ("delete from potentials where node = 'demand'", "no_listing_could_gain"),
+        ("update potentials set gain_step = 0", "no_plan_needs_less_cash"),
+        ("update potentials set plan_id = 'other'", "tables_are_well_formed"),
+    ],
+)
+def test_a_forged_table_fails(folder, change, check):
+    table = next(word for word in change.split() if (folder / f"{word}.parquet").exists())
+    forge(folder, table, change)
+    failures = failed(folder)
+    assert check in failures
+    assert "files_are_unchanged" not in failures
+
+
+def test_a_forged_summary_fails(folder):
+    edit_manifest(folder, lambda manifest: manifest["currencies"]["XXX"].update(objective="999"))
+    assert failed(folder) == {"summary_matches"}
+
+
+@pytest.mark.parametrize("damage", [b"", b"PAR1 broken PAR1", None])
+def test_a_damaged_or_missing_file_fails(folder, damage):
+    file = folder / "journal.parquet"
+    file.unlink() if damage is None else file.write_bytes(damage)
+    assert failed(folder) == {"files_are_unchanged", "tables_are_well_formed"}
+
+
+def test_a_newer_format_is_refused(folder):
+    edit_manifest(folder, lambda manifest: manifest.update(format_version=99))
+    with pytest.raises(Refused, match="format version 99, which is newer"):
+        verify(folder)
+
+
+def without_debt(market):
+    return replace(market, debts=replace(market.debts, upper=market.debts.upper // 2))
+
+
+def without_lanes(market):
+    lanes = market.transport
+    return replace(
+        market,
+        transport=replace(lanes, **{k: v[:0] for k, v in vars(lanes).items() if k != "zone"}),
+    )
+
+
+def without_rates(market):
+    return replace(
+        market, transport=replace(market.transport, rate=market.transport.rate * float("nan"))
+    )
+
+
+def with_dearer_rates(market):
+    return replace(market, transport=replace(market.transport, rate=market.transport.rate * 2))
+
+
+def without_budget(market):
+    return replace(market, liquidity=replace(market.liquidity, budget=1))
+
+
+@pytest.mark.parametrize(
+    ("feeds", "handicap", "fault"),
+    [
+        ({"ledger": RING}, without_debt, "not proved optimal: the debt of"),
+        (
+            MARKET | LANES,
+            without_lanes,
+            "not proved optimal: a further delivery of coal in XXX from A to C",
+        ),
+        (MARKET | DISTANCE, without_rates, "not proved optimal: a further delivery of coal from A"),
+        (MARKET | DISTANCE, with_dearer_rates, "has a wrong cost share"),
+        (MARKET, without_budget, "not proved optimal: all cash paid in"),
+    ],
+)
+def test_a_feasible_plan_that_is_not_optimal_is_never_published(
+    house, monkeypatch, feeds, handicap, fault
+):
+    """The solver sees a poorer market, so all tables and hashes agree and only the proof fails."""
+    monkeypatch.setattr(solve, "clear", lambda market, progress: clearing.clear(handicap(market)))
+    with pytest.raises(Unsound, match=fault):
+        house.settle(**feeds)
+    assert not list(house.store.plans.iterdir())
+    [draft] = house.store.work.glob("run-*/draft")
+    assert all(name.startswith("no_") or "distance" in name for name in failed(draft))
+
+
+def test_a_plan_that_wastes_cash_fails(house, monkeypatch):
+    def wasteful(market, progress):
+        settlement = clearing.clear(market)
+        settlement.set_off[:] = market.debts.upper * (market.debts.debtor == 0)
+        settlement.paid_in[0], settlement.paid_out[1] = 1000, 1000
+        return settlement
+
+    # C's debt has no weight, so closing the ring through it and paying in cash gain the same.
+    ledger = "debtor,creditor,amount,priority\nA,B,10,1\nC,A,10,0\nB,C,10,0"
+    monkeypatch.setattr(solve, "clear", wasteful)
+    with pytest.raises(Unsound, match=r"not proved optimal: .*cash"):
+        house.settle(ledger=ledger, liquidity="enterprise,limit\nA,10")
+
+
+def test_the_command_loads_neither_the_solver_nor_dagster(folder):
+    program = (
+        "import sys; from pipelines.cli import main\n"
+        "main(['verify', sys.argv[1]], standalone_mode=False); print(*sys.modules)"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", program, folder], capture_output=True, text=True, check=True
+    )
+    assert "The plan is feasible and optimal" in run.stdout
+    engine = (
+        "ortools",
+        "dagster",
+        "barter_core.solver",
+        "barter_core.network",
+        "barter_core.stages",
+    )
+    assert not [module for module in run.stdout.split() if module.startswith(engine)]

@@ -1,0 +1,121 @@
+"""The commands, as a user types them."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import dagster as dg
+import pytest
+from click.testing import CliRunner
+
+from pipelines.cli import main
+from tests.markets import NIGHT, RING
+
+
+def barter(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_a_night_from_run_to_booking(house):
+    house.receive(**{f"{NIGHT}__ledger": RING.replace("1,A", "=1,A")})
+    command = [Path(sys.executable).with_name("barter"), "run", house.input, "--out", house.out]
+    run = subprocess.run([*command, "--date", str(NIGHT), "--json"], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    summary = json.loads(run.stdout)
+    figures = summary["currencies"]["EUR"]
+    assert (figures["debt_open"], figures["cash_used"], figures["objective"]) == (
+        "255.50",
+        "0.00",
+        "210",
+    )
+    assert (summary["date"], summary["format_version"], summary["rejected_rows"]) == (
+        str(NIGHT),
+        1,
+        0,
+    )
+    assert {"ingest", "solve", "total"} < summary["seconds"].keys()
+    assert "Solving" in run.stderr
+    with dg.DagsterInstance.from_config(str(house.out / ".dagster")) as instance:
+        assert [each.is_success for each in instance.get_runs()] == [True]
+
+    out, plan_id = ("--out", house.out), summary["plan_id"]
+    assert barter("verify", summary["path"]).exit_code == 0
+    assert barter("booked", plan_id, *out).exit_code == 3
+    assert barter("approve", plan_id, *out).exit_code == 0
+    assert barter("booked", plan_id, *out, "--date", "2026-03-05").exit_code == 0
+    assert "booked from 2026-03-05" in barter("plans", *out).stdout
+    assert json.loads(barter("plans", *out, "--json").stdout)[0]["state"] == "booked"
+
+    query = "select invoice_id, set_off from setoffs where debtor = 'A'"
+    assert barter("sql", query, *out).stdout.splitlines()[-1].split() == ["=1", "70.00"]
+    assert (
+        barter("sql", query, *out, "--format", "csv").stdout == "invoice_id,set_off\n'=1,70.0000\n"
+    )
+    as_json = barter("sql", query, *out, "--format", "json").stdout
+    assert json.loads(as_json) == [{"invoice_id": "=1", "set_off": "70.0000"}]
+    assert barter("sql", "from nowhere", *out).exit_code == 3
+    assert barter("sql", f"copy setoffs to '{summary['path']}/x.csv'", *out).exit_code == 3
+
+    Path(summary["path"], "cash.parquet").write_bytes(b"")
+    assert barter("verify", summary["path"]).exit_code == 1
+
+
+@pytest.mark.parametrize(
+    ("feeds", "code", "message"),
+    [
+        (None, 3, "no such input folder"),
+        ({"ledger": "debtor,creditor,amount\nA,B,1\nB,A,lots"}, 3, "ledger.csv, line 3"),
+        (
+            {"ledger": RING, "settings": "\nalpah = 1"},
+            3,
+            "settings.toml, line 1: unknown setting alpah; did you mean alpha?",
+        ),
+        ({"2026-02-28__ledger": RING}, 3, "has no subfolder for 2026-03-01"),
+        ({"ledger": "debtor,creditor,amount,min_setoff\nA,B,9,5"}, 4, "A must get 5.00 XXX more"),
+    ],
+)
+def test_a_run_that_cannot_go_on_says_why_and_publishes_nothing(house, feeds, code, message):
+    if feeds:
+        house.receive(**feeds)
+    result = barter("run", house.input, "--out", house.out, "--date", NIGHT, "--json")
+    assert (result.exit_code, result.stdout) == (code, "")
+    assert message in result.stderr
+    assert not list(house.out.rglob("*.parquet"))
+
+
+def test_check_reports_every_problem_at_once(house):
+    house.receive(
+        ledger="Debtor;Creditor;Amount\nA;B;1,50\nB;A;lots\nC;C;2",
+        inventory="enterprise,supply\nA,1",
+        notes="x",
+    )
+    result = barter("check", house.input)
+    assert result.exit_code == 3
+    assert "ledger.csv: 3 rows" in result.stdout
+    for problem in (
+        "notes.csv: not read",
+        "line 3: rejected",
+        "line 4: rejected",
+        "inventory.csv",
+        "2 of the 3 rows",
+    ):
+        assert problem in result.stderr
+    assert barter("check", house.receive(ledger=RING).input).exit_code == 0
+
+
+def test_wrong_usage_exits_with_2(house):
+    assert barter("run", house.input).exit_code == 2
+    assert barter("run", house.input, "--out", house.out, "--date", "tonight").exit_code == 2
+
+
+def test_help_imports_nothing_heavy():
+    program = (
+        "import sys; from pipelines.cli import main\n"
+        "main(['--help'], standalone_mode=False); print(*sys.modules)"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True
+    ).stdout.split()
+    assert "verify" in loaded
+    assert not {"dagster", "duckdb", "polars", "numpy"} & set(loaded)

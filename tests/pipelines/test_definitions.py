@@ -1,0 +1,217 @@
+"""The assets, checks, jobs and triggers."""
+
+import datetime as dt
+import errno
+import json
+import os
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+import pytest
+
+from barter_core.network import clearing
+from barter_core.stages import arrival, sequence, solve
+from barter_core.warehouse.catalog import queries
+from pipelines import steps
+from pipelines.definitions import defs, market_definitions
+from pipelines.market import OUT_TAG
+from tests.markets import NIGHT, RING, night
+
+OPERATIONS = f"[operations]\nfirst_night = {NIGHT}\n"
+
+
+def definitions(house):
+    return market_definitions(house.input, house.out)
+
+
+def launch(house, **arguments):
+    job = definitions(house).resolve_job_def("nightly_settlement")
+    return job.execute_in_process(partition_key=str(NIGHT), raise_on_error=False, **arguments)
+
+
+@pytest.fixture
+def webhook():
+    posts = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(204)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield f'webhook_url = "http://127.0.0.1:{server.server_port}/secret"', posts
+        server.shutdown()
+
+
+def test_all_definitions_load_with_the_lineage_of_the_sql(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    dg.Definitions.validate_loadable(defs())
+    specs = {spec.key.path[-1]: spec for spec in defs().resolve_all_asset_specs()}
+    parents = {name: {dep.asset_key.path[-1] for dep in spec.deps} for name, spec in specs.items()}
+    assert parents["debt"] == {"staged_invoices"}
+    assert {"supply", "demand", "debt", "transport"} < parents["circulation"]
+    for folder in ("staging", "model", "allocation", "plan"):
+        assert all(
+            specs[table.name].description.startswith("One row per") for table in queries(folder)
+        )
+    order = ["feeds", "raw", "staged", "model", "circulation", "plan", "published"]
+    stage = {name: order.index(spec.group_name) for name, spec in specs.items()}
+    assert all(stage[parent] <= stage[name] for name in specs for parent in parents[name])
+    assert specs["published_plan"].freshness_policy
+
+
+def test_a_run_takes_launchpad_weights_retries_io_and_is_approved_by_a_job(house, monkeypatch):
+    house.receive(ledger=RING, settings=OPERATIONS)
+    hiccups = [OSError(errno.ESTALE, os.strerror(errno.ESTALE))]
+
+    def flaky(run):
+        if hiccups:
+            raise hiccups.pop()
+        return solve.solve(run)
+
+    monkeypatch.setitem(sequence.STAGES, "solve", ("Solving", flaky))
+    monkeypatch.setattr(steps, "RETRY_SECONDS", 0)
+    result = launch(house, run_config={"resources": {"options": {"config": {"beta": 0.1}}}})
+
+    assert result.success
+    facts = {
+        e.asset_key.path[-1]: e.materialization.metadata
+        for e in result.get_asset_materialization_events()
+    }
+    assert facts["setoffs"]["dagster/row_count"].value == 3
+    assert "set_off" in [
+        column.name for column in facts["setoffs"]["dagster/column_schema"].value.columns
+    ]
+    assert facts["published_plan"]["debt_cleared EUR"].value == 210
+    plan_id = facts["published_plan"]["plan_id"].value
+    assert house.store.manifest(plan_id).currencies["EUR"].objective == 21
+    job = definitions(house).resolve_job_def("approve_plan")
+    job.execute_in_process({"ops": {"approve": {"config": {"plan_id": plan_id}}}})
+    assert (house.store.approved / plan_id).is_dir()
+
+
+def test_a_blocking_check_stops_a_wrong_plan_and_alerts_the_webhook(house, monkeypatch, webhook):
+    def one_cent_off(market, progress):
+        settlement = clearing.clear(market)
+        settlement.set_off[0] -= 1
+        return settlement
+
+    setting, posts = webhook
+    house.receive(ledger=RING, settings=OPERATIONS + setting)
+    monkeypatch.setattr(solve, "clear", one_cent_off)
+    result = launch(house)
+
+    [balance] = [
+        c
+        for c in result.get_asset_check_evaluations()
+        if c.check_name == "enterprises_are_in_balance"
+    ]
+    assert not balance.passed
+    assert "A gets 0.01" in " ".join(balance.metadata["examples"].value)
+    assert not list(house.store.plans.iterdir())
+    [post] = posts
+    assert "enterprises_are_in_balance" in post["cause"]
+    [manifest] = house.store.work.glob("run-*/draft/manifest.json")
+    assert "secret" not in manifest.read_text()
+
+
+def test_bad_input_is_not_retried(house, webhook):
+    setting, posts = webhook
+    house.receive(ledger="debtor,amount\nA,1", settings=OPERATIONS + setting)
+    result = launch(house)
+    assert "STEP_UP_FOR_RETRY" not in [event.event_type_value for event in result.all_events]
+    assert [(post["date"], "creditor" in post["cause"]) for post in posts] == [(str(NIGHT), True)]
+
+
+def test_a_failed_run_goes_on_from_the_failed_step(house, monkeypatch, tmp_path):
+    house.receive(ledger=RING, settings=OPERATIONS)
+    monkeypatch.setenv("BARTER_INPUT", str(house.input))
+    monkeypatch.setenv("BARTER_OUT", str(house.out))
+    job, tags = dg.reconstructable(nightly_job), {"dagster/partition": str(NIGHT)}
+    with dg.DagsterInstance.local_temp(str(tmp_path)) as instance:
+        with monkeypatch.context() as patch:
+            patch.setattr(solve, "clear", None)
+            failed = dg.execute_job(job, instance, tags=tags)
+        assert not failed.success
+        (house.input / "ledger.csv").unlink()  # so only the first attempt's work can serve
+        resumed = dg.ReexecutionOptions.from_failure(failed.run_id, instance)
+        result = dg.execute_job(job, instance, tags=tags, reexecution_options=resumed)
+    assert result.get_step_success_events()[0].step_key == "solve"
+    [plan] = house.store.history().plans
+    assert house.store.manifest(plan).currencies["EUR"].debt_cleared == 210
+
+
+def nightly_job():
+    return defs().resolve_job_def("nightly_settlement")
+
+
+def test_the_schedule_runs_the_night_of_its_own_time_zone(house):
+    house.receive(ledger=RING, settings=OPERATIONS + 'run_at = 00:30:00\ntime_zone = "Asia/Tokyo"')
+    schedule = definitions(house).resolve_schedule_def("every_night")
+    assert (schedule.cron_schedule, schedule.execution_timezone) == ("30 0 * * *", "Asia/Tokyo")
+    tick = dt.datetime.combine(night(1), dt.time(0, 30), ZoneInfo("Asia/Tokyo"))
+    assert schedule(dg.build_schedule_context(scheduled_execution_time=tick)).partition_key == str(
+        night(1)
+    )
+
+
+def test_the_sensor_waits_until_the_extracts_are_complete(house):
+    def tick():
+        return definitions(house).resolve_sensor_def("extracts_complete")()
+
+    house.receive(**{f"{NIGHT}__ledger": RING})
+    assert "changed less than 120 seconds ago" in tick().skip_message
+    (house.input / "settings.toml").write_text('[operations]\nready_file = "READY"')
+    assert "READY has not arrived" in tick().skip_message
+    (house.input / str(NIGHT) / "READY").touch()
+    assert tick().partition_key == str(NIGHT)
+    assert tick().run_key == tick().run_key
+    (house.input / str(NIGHT) / "ledger.csv.part").touch()
+    (house.input / str(NIGHT) / "ledger.csv").unlink()
+    assert isinstance(tick(), dg.SkipReason)
+
+
+def test_a_scheduled_run_never_reads_a_file_that_is_still_being_copied(house, monkeypatch):
+    house.receive(ledger=RING, settings='[operations]\nready_file = "READY"')
+    whole = (house.input / "ledger.csv").read_text()
+    (house.input / "ledger.csv").write_text(whole[:-12])
+
+    def finish_copying(seconds):
+        (house.input / "ledger.csv").write_text(whole)
+        (house.input / "READY").touch()
+
+    monkeypatch.setattr(arrival, "sleep", finish_copying)
+    plan = house.run(wait_for_extracts=True)
+    assert (plan.totals.debt_cleared, plan.warnings) == (210, [])
+
+
+def test_stale_and_shrunken_feeds_are_warned_of(house):
+    house.settle(ledger=RING)
+    assert house.run(night(1)).warnings == [
+        f"the ledger feed may be stale: it is unchanged since {NIGHT}"
+    ]
+    house.receive(ledger="debtor,creditor,amount\nA,B,1")
+    os.utime(house.input / "ledger.csv", (0, 0))
+    assert house.run(night(2)).warnings == [
+        "ledger.csv may be stale: it was last written on 1970-01-01",
+        f"the ledger feed has shrunk to 1 rows from 3 on {night(1)}",
+    ]
+
+
+def test_a_killed_run_is_failed_and_reported(house, webhook):
+    setting, posts = webhook
+    house.receive(ledger=RING, settings=OPERATIONS + setting).store.create()
+    sensor = definitions(house).resolve_sensor_def("dead_runs")
+    with dg.DagsterInstance.ephemeral() as instance:
+        status, tags = dg.DagsterRunStatus.STARTED, {OUT_TAG: str(house.out)}
+        run = instance.add_run(dg.DagsterRun("nightly_settlement", status=status, tags=tags))
+        context = dg.build_sensor_context(instance)
+        sensor(context)
+        assert not posts
+        sensor(context)
+        assert instance.get_run_by_id(run.run_id).is_failure
+    assert "killed" in posts[0]["cause"]

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint cluster benchmark constraints
+
+demo: .venv/.has-barter
+	@$(BIN)/barter demo
+
+test: .venv/.has-dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint --processes 2 sql
+
+cluster: .venv/.has-cluster
+	.ci/need-packages postgresql redis-server
+	$(BIN)/python cluster/rehearse.py
+
+benchmark: .venv/.has-barter
+	$(BIN)/python -m benchmarks.run
+
+# Pins the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
+constraints:
+	scratch=$$(mktemp -d) && $(PYTHON) -m venv $$scratch \
+	&& $$scratch/bin/pip install --quiet --editable '.[dev,cluster]' \
+	&& $$scratch/bin/pip freeze --exclude-editable > constraints.txt; rm -rf $$scratch
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Barter needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt \
+		--editable '.$(if $(filter barter,$*),,[$*])'
+	@touch $@

@@ -1,6 +1,6 @@
-"""Splitting a circulation into elementary cycles, each the shortest that is left through its arc.
+"""Peeling off the cycles through a few arcs, each the shortest that is left.
 
-Walking on until a node repeats is simpler, but its cycles run to hundreds of steps.
+This spares the rest of the circulation. For all arcs, `elimination` is many times quicker.
 """
 
 from collections.abc import Iterator
@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from barter_core.errors import Unsound
+
+OUT_OF_BALANCE = "the plan does not split into cycles: an enterprise is out of balance"
 
 Integers = NDArray[np.int64]
 Cycle = tuple[int, list[int]]  # its amount, and its arcs in order
@@ -65,7 +67,7 @@ class Circulation:
                 path = [*reversed(near.way_home(bridge[0])), *far.way_home(bridge[1])]
                 return path if near is forward else path[::-1]
             near.widen()
-        raise Unsound("the plan does not split into cycles: an enterprise is out of balance")
+        raise Unsound(OUT_OF_BALANCE)
 
 
 class _Search:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from barter_core.cycles.decomposition import peel
+from barter_core.cycles.decomposition import decompose
 from barter_core.errors import Refused
 from barter_core.identifiers import match_key
 from barter_core.plans.reading import find_enterprise
@@ -84,7 +84,7 @@ def _named(plan: PublishedPlan, enterprise: str, invoices: Sequence[Row], given:
 
 
 def _cycles(plan: PublishedPlan, enterprise: str) -> list[list[Row]]:
-    peel(plan.connection, through=enterprise)
+    decompose(plan.connection, through=enterprise)
     cycles = grouped(read(plan.connection, "cycles"), "cycle").values()
     return sorted(cycles, key=lambda steps: -steps[0]["amount"])
 

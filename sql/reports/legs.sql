@@ -24,11 +24,13 @@ nodes as (
 ),
 
 money as (
-    select currency, rpad('1', decimals + 1, '0')::integer as minor_per_unit from currencies
+    select currency, minor_unit, rpad('1', decimals + 1, '0')::integer as minor_per_unit
+    from currencies
 )
 
 select
-    moved.* exclude (amount),
+    moved.* exclude (taker, amount),
+    money.minor_unit,
     givers.node as tail,
     takers.node as head,
     (moved.amount * money.minor_per_unit)::bigint as amount_minor

@@ -1,5 +1,7 @@
+import random
 import shutil
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -8,6 +10,7 @@ import pytest
 from barter_core.audit import cycles as audit
 from barter_core.audit.verify import claims, verify
 from barter_core.cycles.decomposition import write_cycles
+from barter_core.cycles.elimination import all_cycles
 from barter_core.cycles.peeling import Circulation
 from barter_core.errors import Unsound
 from barter_core.plans.reading import open_plan
@@ -20,6 +23,29 @@ def peeled(*arcs):
     return list(Circulation(tail, head, flow).peel(np.arange(len(arcs))))
 
 
+def eliminated(*arcs):
+    return list(all_cycles(*np.array(arcs).T))
+
+
+@pytest.mark.parametrize("split", [peeled, eliminated])
+@pytest.mark.parametrize("seed", range(5))
+def test_any_circulation_splits_into_elementary_cycles_that_add_up(split, seed):
+    draw, arcs = random.Random(seed), []
+    for _ in range(60):
+        nodes, amount = draw.sample(range(40), draw.randint(2, 9)), draw.randint(1, 10**16)
+        for tail, head in pairwise([*nodes, nodes[0]]):
+            part = draw.choice([0, draw.randrange(amount)])
+            arcs += [(tail, head, flow) for flow in (part, amount - part) if flow]
+    arcs.sort()
+    carried = Counter()
+    for amount, cycle in split(*arcs):
+        tails = [arcs[arc][0] for arc in cycle]
+        assert [arcs[arc][1] for arc in cycle] == [*tails[1:], tails[0]]
+        assert len(set(tails)) == len(tails)
+        carried.update(dict.fromkeys(cycle, amount))
+    assert carried == {number: arc[2] for number, arc in enumerate(arcs)}
+
+
 def test_the_shortest_cycle_goes_first():
     assert peeled((0, 1, 5), (1, 0, 2), (1, 2, 3), (2, 0, 3)) == [(2, [0, 1]), (3, [0, 2, 3])]
 
@@ -28,9 +54,10 @@ def test_parallel_arcs_are_used_in_turn():
     assert peeled((0, 1, 2), (0, 1, 3), (1, 0, 5)) == [(2, [0, 2]), (3, [1, 2])]
 
 
-def test_flows_out_of_balance_are_an_error_and_not_an_endless_search():
+@pytest.mark.parametrize("split", [peeled, eliminated])
+def test_flows_out_of_balance_are_an_error_and_not_an_endless_search(split):
     with pytest.raises(Unsound):
-        peeled((0, 1, 5), (1, 0, 4))
+        split((0, 1, 5), (1, 0, 4))
 
 
 def test_cycles_are_closed_and_elementary_and_add_up_to_the_plan(random_markets):
@@ -75,10 +102,10 @@ def test_cycles_join_a_published_plan_and_change_nothing_else(house):
     assert [finding.name for finding in verify(first.folder)] == list(claims())
     again = house.run(cycles=True)
     assert again.manifest == first.manifest
-    assert again.rows("cycles", "giver taker reference amount") == [
+    assert sorted(again.rows("cycles", "giver taker reference amount")) == [
         "A C 3 70",
-        "C B 2 70",
         "B A 1 70",
+        "C B 2 70",
     ]
     assert [finding.name for finding in verify(again.folder) if finding.passed] == list(claims())
 
@@ -115,3 +142,9 @@ def test_the_auditor_finds_tampered_cycles(demo, tmp_path, tamper, fault):
     tamper(demo.plan.table("cycles")).write_parquet(folder / CYCLES_FILE)
     with open_plan(folder, demo.plan.manifest) as connection:
         assert fault in "\n".join(audit.faults(connection, demo.plan.manifest))
+
+
+def test_a_plan_that_settles_nothing_has_an_empty_table_of_cycles(house):
+    plan = house.receive(ledger="debtor,creditor,amount\nA,B,5").run(cycles=True)
+    assert plan.table("cycles").is_empty()
+    assert plan.table("cycles").schema["giver"] == pl.String

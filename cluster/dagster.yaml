@@ -1,6 +1,10 @@
 # Dagster on several machines. Put this file in DAGSTER_HOME on each of them.
 telemetry:
   enabled: false
+nux:
+  enabled: false
+python_logs:
+  python_log_level: INFO
 
 storage:
   postgres:

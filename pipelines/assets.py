@@ -10,9 +10,11 @@ from barter_core.audit.verify import claims
 from barter_core.plans.manifest import REPORT_FILE, Manifest
 from barter_core.stages.sequence import perform
 from pipelines import specs
+from pipelines.alerts import failure_hook
 from pipelines.market import Market
 from pipelines.resources import RUN_RESOURCES, open_run
 from pipelines.steps import check_result, materialization, step_failures
+from pipelines.ui import report_url
 
 Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
 
@@ -33,15 +35,18 @@ def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
     ]
 
 
+def _step_options(market: Market) -> dict[str, Any]:
+    # The hook is on the steps, since a run from the asset graph does not go through the job.
+    return {"required_resource_keys": RUN_RESOURCES, "hooks": {failure_hook(market)}}
+
+
 def _tables(
     market: Market,
     stage: str,
     tables: Sequence[dg.AssetSpec],
     checks: Sequence[dg.AssetCheckSpec] = (),
 ) -> dg.AssetsDefinition:
-    @dg.multi_asset(
-        name=stage, specs=tables, check_specs=checks, required_resource_keys=RUN_RESOURCES
-    )
+    @dg.multi_asset(name=stage, specs=tables, check_specs=checks, **_step_options(market))
     def build(context: dg.AssetExecutionContext) -> Results:
         run = open_run(market, context)
         with step_failures(run):
@@ -61,9 +66,7 @@ def _draft(market: Market) -> dg.AssetsDefinition:
         for name, claim in claims().items()
     ]
 
-    @dg.multi_asset(
-        name="audit", specs=[draft], check_specs=checks, required_resource_keys=RUN_RESOURCES
-    )
+    @dg.multi_asset(name="audit", specs=[draft], check_specs=checks, **_step_options(market))
     def audit(context: dg.AssetExecutionContext) -> Results:
         run = open_run(market, context)
         with step_failures(run):
@@ -83,7 +86,7 @@ def _published(market: Market) -> dg.AssetsDefinition:
         group_name="published",
         kinds={"parquet"},
         partitions_def=market.partitions,
-        required_resource_keys=RUN_RESOURCES,
+        **_step_options(market),
         freshness_policy=dg.FreshnessPolicy.time_window(
             fail_window=dt.timedelta(hours=30), warn_window=dt.timedelta(hours=26)
         ),
@@ -100,7 +103,8 @@ def _published(market: Market) -> dg.AssetsDefinition:
             metadata={
                 "plan_id": manifest.plan_id,
                 "folder": dg.MetadataValue.path(folder),
-                "report": dg.MetadataValue.url((folder / REPORT_FILE).as_uri()),
+                "report": dg.MetadataValue.url(report_url(manifest.plan_id)),
+                "report_file": dg.MetadataValue.path(folder / REPORT_FILE),
                 "solve_seconds": run.state.seconds["solve"],
                 "rejected_rows": manifest.rejected_rows,
                 "seconds": run.state.seconds,

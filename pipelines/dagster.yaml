@@ -1,6 +1,10 @@
 # Barter writes this file once. Change it as you like.
 telemetry:
   enabled: false
+nux:
+  enabled: false
+python_logs:
+  python_log_level: INFO
 
 # One run at a time, since each uses every core.
 concurrency:

@@ -7,6 +7,7 @@ import dagster as dg
 
 from barter_core.plans.store import Store
 from pipelines.assets import build_assets
+from pipelines.console import console
 from pipelines.jobs import lifecycle_jobs, nightly_job
 from pipelines.market import Market
 from pipelines.resources import Options, work_folder_resource
@@ -29,6 +30,8 @@ def define(market: Market) -> dg.Definitions:
         schedules=[nightly_schedule(market)],
         sensors=[extracts_sensor(market), dead_runs_sensor(market)],
         resources={"options": Options(), "work_folder": work_folder_resource(market)},
+        loggers={"console": console},
+        # The steps share one DuckDB file, and a process each would cost more than their work.
         executor=dg.in_process_executor,
     )
 

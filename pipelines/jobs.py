@@ -6,8 +6,7 @@ import dagster as dg
 from pydantic import Field
 
 from barter_core.plans import lifecycle
-from pipelines.alerts import failure_hook
-from pipelines.market import OUT_TAG, Market
+from pipelines.market import Market
 from pipelines.steps import step_failures
 
 NIGHTLY_JOB = "nightly_settlement"
@@ -28,10 +27,6 @@ def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does
     return dg.define_asset_job(
         NIGHTLY_JOB,
         description="From the night's extracts to a published, proved plan.",
-        # The steps share one DuckDB file, and a process each would cost more than their work.
-        executor_def=dg.in_process_executor,
-        hooks={failure_hook(market)},
-        run_tags={OUT_TAG: str(market.store.root)},
     )
 
 

@@ -1,9 +1,8 @@
 """Running the nightly job in this process, as the command line does."""
 
 import datetime as dt
-import logging
 import signal
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,14 +28,12 @@ class Outcome:
     seconds: dict[str, float] = field(default_factory=dict)
 
 
-def run_night(
-    market: Market, night: dt.date, options: dict[str, Any], progress: Callable[[str], None]
-) -> Outcome:
+def run_night(market: Market, night: dt.date, options: dict[str, Any]) -> Outcome:
     """`options` are fields of the `Options` resource."""
-    definitions = dg.Definitions.merge(define(market), dg.Definitions(loggers=_loggers(progress)))
+    job = define(market).resolve_job_def(NIGHTLY_JOB)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with open_instance(market.store) as instance:
-        result = definitions.resolve_job_def(NIGHTLY_JOB).execute_in_process(
+        result = job.execute_in_process(
             {"resources": {"options": {"config": options}}, "loggers": {"console": {}}},
             instance,
             partition_key=night.isoformat(),
@@ -81,21 +78,3 @@ def _failure(result: dg.ExecuteInProcessResult) -> Outcome:
 
 def _values(metadata: Mapping[str, Any]) -> dict[str, Any]:
     return {name: entry.value for name, entry in metadata.items()}
-
-
-def _loggers(progress: Callable[[str], None]) -> dict[str, dg.LoggerDefinition]:
-    """In place of Dagster's console log, show only what the stages say."""
-
-    class Progress(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            is_news = record.levelno in (logging.INFO, logging.WARNING)
-            if is_news and not getattr(record, "dagster_event", None):
-                progress(vars(record)["dagster_meta"]["orig_message"])
-
-    @dg.logger
-    def console(_: dg.InitLoggerContext) -> logging.Logger:
-        logger = logging.Logger("barter")
-        logger.addHandler(Progress())
-        return logger
-
-    return {"console": console}

@@ -10,7 +10,7 @@ from pydantic import Field
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.settings import Exclude
 from barter_core.stages.run import Request, Run
-from pipelines.market import Market
+from pipelines.market import OUT_TAG, Market
 
 
 class Options(dg.ConfigurableResource["Options"]):
@@ -36,6 +36,9 @@ def work_folder_resource(market: Market) -> dg.ResourceDefinition:
     @dg.resource(description="The run's own folder, locked for as long as the run lives.")
     def work_folder(context: dg.InitResourceContext) -> Iterator[Path]:
         assert context.run is not None
+        assert context.instance is not None
+        # Here and not on the job, whose tags a run from the asset graph does not get.
+        context.instance.add_run_tags(context.run.run_id, {OUT_TAG: str(market.store.root)})
         with claim_work_folder(market.store, work_name(context.run)) as folder:
             yield folder
 

@@ -5,7 +5,17 @@ from pathlib import Path
 
 import barter_core
 
-LAYERS = ["feeds", "warehouse", "plans", "audit", "solver", "network", "reports", "stages"]
+LAYERS = [
+    "feeds",
+    "warehouse",
+    "plans",
+    "audit",
+    "solver",
+    "network",
+    "cycles",
+    "reports",
+    "stages",
+]
 ROOT = Path(barter_core.__file__).parent
 
 

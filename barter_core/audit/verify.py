@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.audit import cycles, distances, shape, summary
 from barter_core.findings import Finding
-from barter_core.plans.manifest import DamagedManifest, Manifest, read_manifest, sha256_of
+from barter_core.plans.manifest import DamagedManifest, Manifest, read_manifest
 from barter_core.plans.reading import open_plan
 from barter_core.plans.tables import PLAN_TABLES
 from barter_core.warehouse.catalog import queries, query
@@ -75,10 +75,8 @@ def _check_content(connection: Connection, manifest: Manifest) -> Iterator[Findi
 
 
 def _changed_files(folder: Path, manifest: Manifest) -> list[str]:
-    faults = []
-    for name in sorted({f"{table}.parquet" for table in PLAN_TABLES} | manifest.files.keys()):
-        if Path(name).name != name or not (folder / name).is_file():
-            faults.append(f"{name} is missing")
-        elif sha256_of(folder / name) != manifest.files.get(name):
-            faults.append(f"{name} is not the file that was published")
-    return faults
+    names = {f"{table}.parquet" for table in PLAN_TABLES} | manifest.files.keys()
+    return [
+        f"{name} is missing, or is not the file that was published"
+        for name in manifest.changed_files(folder, names)
+    ]

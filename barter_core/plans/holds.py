@@ -6,12 +6,12 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.errors import Problem, Refused
-from barter_core.plans.manifest import HeldPlan, InputFile, sha256_of
+from barter_core.plans.manifest import HeldPlan, InputFile
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import literal_path, quoted
 
+_PROMISING = ("setoffs", "deliveries", "cash")
 _COLUMNS = """
     held_by varchar, kind varchar, enterprise varchar, counterparty varchar, reference varchar,
     currency varchar, amount decimal(28, 8), quantity decimal(34, 6), has_generated_id boolean,
@@ -45,19 +45,11 @@ def load_holds(
     insert = f"insert into {quoted(table)} by name\n{query('store/plan_holds').text}"
     for plan in plans:
         assert store is not None
-        files = {
-            name: _intact(store, plan.plan_id, name) for name in ("setoffs", "deliveries", "cash")
-        }
-        connection.execute(insert, files | plan.model_dump(mode="json"))
+        files = {name: store.folder(plan.plan_id) / f"{name}.parquet" for name in _PROMISING}
+        store.intact_manifest(plan.plan_id, [file.name for file in files.values()])
+        paths = {name: literal_path(file) for name, file in files.items()}
+        connection.execute(insert, paths | plan.model_dump(mode="json"))
 
 
 def _contents(inputs: Iterable[InputFile]) -> set[tuple[str, str]]:
     return {(each.file, each.sha256) for each in inputs}
-
-
-def _intact(store: Store, plan_id: str, table: str) -> str:
-    path = store.folder(plan_id) / f"{table}.parquet"
-    if not path.is_file() or sha256_of(path) != store.manifest(plan_id).files.get(path.name):
-        cause = "is missing or changed, so it is unknown what to hold; restore it from the backup"
-        raise Refused(Problem(cause, str(path)))
-    return literal_path(path)

@@ -6,7 +6,7 @@ from barter_core.errors import Refused
 from barter_core.findings import Finding
 from barter_core.plans.history import History
 from barter_core.plans.holds import load_holds
-from barter_core.plans.manifest import HeldPlan, Manifest, sha256_of
+from barter_core.plans.manifest import HeldPlan, Manifest
 from barter_core.plans.reading import find_enterprise, open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
@@ -22,11 +22,7 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
             return f"Plan {plan_id} was already approved."
         if plan.state == "cancelled" and not reinstate:
             raise Refused(f"plan {plan_id} was cancelled; --reinstate approves it all the same")
-        manifest = store.manifest(plan_id)
-        for name, digest in manifest.files.items():
-            path = store.folder(plan_id) / name
-            if not path.is_file() or sha256_of(path) != digest:
-                raise Refused(f"{path} is missing or has changed since it was published")
+        manifest = store.intact_manifest(plan_id)
         conflicts = _conflicts(store, history, manifest)
         if not conflicts.passed:
             raise Refused(

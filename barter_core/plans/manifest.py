@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import json
+from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -88,6 +89,15 @@ class Manifest(_Record):
     @property
     def rejected_rows(self) -> int:
         return sum(outcomes.get("rejected", 0) for outcomes in self.row_outcomes.values())
+
+    def changed_files(self, folder: Path, names: Iterable[str]) -> list[str]:
+        """Those of the named files that are missing, or do not have the recorded hash."""
+        present = {path.name for path in folder.iterdir() if path.is_file()}
+        return [
+            name
+            for name in sorted(names)
+            if name not in present or sha256_of(folder / name) != self.files.get(name)
+        ]
 
     def write(self, folder: Path) -> None:
         (folder / MANIFEST_FILE).write_text(self.model_dump_json(indent=1), encoding="utf-8")

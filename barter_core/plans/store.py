@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -78,6 +78,17 @@ class Store:
 
     def manifest(self, plan_id: str) -> Manifest:
         return read_manifest(self.folder(plan_id))
+
+    def intact_manifest(self, plan_id: str, only: Collection[str] = ()) -> Manifest:
+        """The manifest, once the plan's files, or only those named, are known to be unchanged."""
+        folder = self.folder(plan_id)
+        if not folder.is_dir():
+            raise Refused(Problem("is missing; restore it from the backup", str(folder)))
+        manifest = self.manifest(plan_id)
+        for name in manifest.changed_files(folder, only or manifest.files):
+            cause = "is missing or has changed since it was published; restore it from the backup"
+            raise Refused(Problem(cause, str(folder / name)))
+        return manifest
 
     def publish(self, draft: Path, plan_id: str) -> None:
         """Make a finished folder visible. The same plan, published before, stays as it is."""

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.errors import Problem, Refused
 from barter_core.plans.history import Action
-from barter_core.plans.manifest import Manifest, sha256_of
+from barter_core.plans.manifest import Manifest
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
 
@@ -24,10 +23,6 @@ class PublishedPlan:
 def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]:
     """That plan, or else the latest. Only the tables that were proved may be shown."""
     plan = store.find(store.history(), plan_id)
-    folder, manifest = store.folder(plan.plan_id), store.manifest(plan.plan_id)
-    for name, digest in manifest.files.items():
-        if not (folder / name).is_file() or sha256_of(folder / name) != digest:
-            cause = "is missing or has changed since it was published; restore it from the backup"
-            raise Refused(Problem(cause, str(folder / name)))
+    folder, manifest = store.folder(plan.plan_id), store.intact_manifest(plan.plan_id)
     with open_plan(folder, manifest) as connection:
         yield PublishedPlan(manifest, plan.state, connection)

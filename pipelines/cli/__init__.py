@@ -7,8 +7,8 @@ import click
 
 from barter_core.errors import Infeasible, Refused, Unsound
 from pipelines.cli import inspecting, lifecycle, presenting, running
-from pipelines.cli.terminal import complain
 from pipelines.exit_codes import INTERRUPTED, exit_code
+from pipelines.terminal import complain
 
 
 class _Commands(click.Group):

@@ -9,8 +9,8 @@ from pathlib import Path
 import click
 
 from pipelines.cli import options
-from pipelines.cli.terminal import say, table, tell
 from pipelines.exit_codes import FAILED
+from pipelines.terminal import say, table, tell
 
 _MOST_TABLE_ROWS = 1000
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from pipelines.cli import options
-from pipelines.cli.terminal import say, table
+from pipelines.terminal import say, table
 
 
 @click.command()

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 import click
 
 from pipelines.cli import options
-from pipelines.cli.terminal import say, table, tell, warn
+from pipelines.terminal import say, table, tell, warn
 
 if TYPE_CHECKING:
-    from barter_core.reports.comparison import Comparison
+    from barter_core.comparison import Comparison
 
 _MOST_FILES_NAMED = 6
 
@@ -105,7 +105,7 @@ def compare(
     input_folder: Path, night: dt.date | None, budgets: tuple[Decimal, ...], as_json: bool
 ) -> None:
     """Put netting, set-off, barter and cash side by side, without publishing."""
-    from barter_core.reports import comparison
+    from barter_core import comparison
 
     compared = comparison.compare(input_folder, night, budgets, tell, warn)
     if as_json:

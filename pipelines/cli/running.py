@@ -2,9 +2,7 @@
 
 import datetime as dt
 import json
-import os
 import shutil
-import signal
 import sys
 import time
 from pathlib import Path
@@ -14,15 +12,15 @@ import click
 
 from pipelines.cli import options
 from pipelines.cli.presenting import comparison_lines
-from pipelines.cli.terminal import complain, say, table, tell, warn
+from pipelines.terminal import complain, say, table, warn
 
 
 @click.command()
 @click.option("--out", type=options.PATH, default="barter-demo", show_default=True)
 def demo(out: Path) -> None:
     """Settle a small regional market that comes with the package."""
+    from barter_core.comparison import compare
     from barter_core.plans.store import Store
-    from barter_core.reports.comparison import compare
 
     Store(out).create()
     market = out / "input"
@@ -77,7 +75,7 @@ def _run(
 
     store = Store(out)
     market = Market(input_folder.absolute(), store, extra_night=night)
-    outcome = run_night(market, night or market.today(), choices, tell)
+    outcome = run_night(market, night or market.today(), choices)
     warn(outcome.warnings.splitlines())
     if outcome.exit_code:
         complain(outcome.error)
@@ -132,39 +130,19 @@ def check(input_folder: Path, night: dt.date | None) -> None:
 @click.command()
 @options.input_folder
 @options.out_folder
-@click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65534),
+    default=3000,
+    help="Reports are served on the next one.",
+    show_default=True,
+)
 def ui(input_folder: Path, out: Path, port: int) -> None:
     """Serve the Dagster UI on this machine, with its schedule and sensors."""
-    from barter_core.errors import Problem, Refused
     from barter_core.plans.store import Store
-    from barter_core.settings import load_settings
-    from pipelines.instance import dagster_home
+    from pipelines.ui import serve
 
-    if not input_folder.is_dir():
-        raise Refused(Problem("no such input folder", str(input_folder)))
-    load_settings(input_folder)
-    home = dagster_home(Store(out))
-    environment = os.environ | {
-        "DAGSTER_HOME": str(home),
-        "BARTER_INPUT": str(input_folder.absolute()),
-        "BARTER_OUT": str(out.absolute()),
-    }
-    tell(f"The UI will be at http://127.0.0.1:{port}. Ctrl-C stops it.")
-    # A background job inherits an ignored SIGINT, and Dagster then ignores SIGTERM too.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    os.chdir(home)
-    command = [
-        sys.executable,
-        "-W",
-        "ignore:Function `dev_command`",
-        "-m",
-        "dagster",
-        "dev",
-        "-m",
-        "pipelines.definitions",
-    ]
-    command += ["--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
-    os.execve(sys.executable, command, environment)
+    sys.exit(serve(input_folder, Store(out), port))
 
 
 COMMANDS = [demo, check, run, ui]

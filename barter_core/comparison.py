@@ -71,7 +71,7 @@ def compare(
             warn([line for finding in run.state.findings.values() for line in finding.lines(5)])
         with run.warehouse() as connection:
             markets = load_markets(connection, run.state.settings)
-            debt_open = dict(connection.execute(query("reports/open_debt").text).fetchall())
+            debt_open = dict(connection.execute(query("queries/open_debt").text).fetchall())
     budgets_minor = {each.currency: _in_minor_units(budgets, each) for each in markets}
     currencies = {}
     for each in markets:

@@ -1,11 +1,10 @@
-"""How goods can travel: listings that cost the same to reach share a depot, and routes join them."""
+"""How goods can travel. Listings that cost the same to reach share a depot; routes join depots."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from barter_core.geography import cost_share_e4, great_circle_km
-from barter_core.network.market import Distances, Integers, Lanes, Market
+from barter_core.network.market import Integers, Lanes, Market
 
 
 @dataclass(frozen=True)
@@ -24,10 +23,10 @@ class Routes:
     cost_share_e4: Integers
 
 
-def by_good(market: Market) -> tuple[Depots, Routes]:
-    """Without transport, each good has one free route from all its sellers to all its buyers."""
-    goods = np.intersect1d(market.supply.good, market.demand.good)
-    return _by_key(market.supply.good, market.demand.good, Routes(goods, goods, 0 * goods))
+def by_good(supply_good: Integers, demand_good: Integers) -> tuple[Depots, Routes]:
+    """One free route from all the sellers of a good to all its buyers. Negative goods have none."""
+    goods = np.intersect1d(supply_good[supply_good >= 0], demand_good)
+    return _by_key(supply_good, demand_good, Routes(goods, goods, np.zeros_like(goods)))
 
 
 def by_zone(market: Market, lanes: Lanes) -> tuple[Depots, Routes]:
@@ -40,20 +39,6 @@ def by_zone(market: Market, lanes: Lanes) -> tuple[Depots, Routes]:
     first = lanes.good * zones
     routes = Routes(first + lanes.origin, first + lanes.destination, lanes.cost_share_e4)
     return _by_key(supply, demand, routes)
-
-
-def by_listing(market: Market, d: Distances) -> tuple[Depots, Routes]:
-    supply, demand = market.supply, market.demand
-    first = np.searchsorted(demand.good, supply.good)
-    count = np.searchsorted(demand.good, supply.good, "right") - first
-    s = np.repeat(np.arange(len(first)), count)
-    b = np.arange(len(s)) + np.repeat(first - (count.cumsum() - count), count)
-    i, j = supply.enterprise[s], demand.enterprise[b]
-    km = great_circle_km(d.latitude[i], d.longitude[i], d.latitude[j], d.longitude[j])
-    rate = d.rate[supply.good[s]]
-    ok = np.isfinite(km * rate)
-    routes = Routes(s[ok], b[ok], cost_share_e4(km[ok], rate[ok]))
-    return _by_key(np.arange(len(supply.good)), np.arange(len(demand.good)), routes)
 
 
 def _by_key(supply: Integers, demand: Integers, routes: Routes) -> tuple[Depots, Routes]:

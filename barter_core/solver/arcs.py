@@ -7,16 +7,28 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from barter_core.errors import Refused
 
-# The sum of all bounds. What gathers at one node stays below twice this, and so below UNBOUNDED.
-MAX_TOTAL_FLOW = 2**61 - 1
-# The upper bound of an arc that has none. Such an arc must not have a negative cost.
+Integers = NDArray[np.int64]
+
+# The upper bound of an arc that has none. Such arcs must form no cycle and have no negative cost.
 UNBOUNDED = 2**63 - 1
-# Nodes times the largest cost, which no path exceeds. Potentials are costs of paths; the rest of
-# 64 bits is room for their differences, and for their drift during the search.
-MAX_PATH_COST = 2**59
+# The sum of all other bounds. Excesses add up to twice this at most, which leaves a bit to spare.
+MAX_TOTAL_FLOW = 2**61 - 1
+# A cost and the difference of two potentials then add up within 64 bits.
+MAX_POTENTIAL = 2**61
+
+
+def max_cost(nodes: int) -> int:
+    """Potentials are costs of paths, with room left for the search to overshoot them."""
+    return MAX_POTENTIAL // (4 * nodes + 16)
+
+
+def scale_potentials(potentials: Integers, factor: int) -> Integers:
+    """The product, checked. Within `max_cost`, this is a last defence that is not meant to fire."""
+    if int(np.abs(potentials).max(initial=0)) * factor > MAX_POTENTIAL:
+        raise Refused("the costs are too large: their sums along paths do not fit 64 bits")
+    return potentials * factor
 
 
 @dataclass(frozen=True)
@@ -44,7 +56,14 @@ class Arcs:
         return type(self)(*(column[rows] for column in vars(self).values()))
 
     def reduced_cost(self, potentials: Integers) -> Integers:
-        return self.cost + potentials[self.tail] - potentials[self.head]
+        reduced = potentials[self.tail]
+        reduced -= potentials[self.head]
+        reduced += self.cost
+        return reduced
+
+    def excess(self, flow: Integers, nodes: int) -> Integers:
+        """By node, how much more enters it than leaves."""
+        return sum_by(self.head, flow, nodes) - sum_by(self.tail, flow, nodes)
 
 
 def sum_by(group: Integers, values: Integers, groups: int) -> Integers:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from barter_core.errors import Infeasible, Refused
-from barter_core.solver.arcs import MAX_PATH_COST, MAX_TOTAL_FLOW, Arcs, Integers, exact_sum, sum_by
+from barter_core.solver.arcs import MAX_TOTAL_FLOW, Arcs, Integers, exact_sum, max_cost, sum_by
 from barter_core.solver.primal_dual import solve
 
 # Potentials are indexed by node, so even unused numbers take memory: 2 GiB at this limit.
@@ -55,18 +55,17 @@ def min_cost_circulation(
     number = np.flatnonzero(used)
     _check_magnitudes(arcs, len(number))
 
-    cost_step = int(np.gcd.reduce(arcs.cost)) or 1
     rank = np.zeros(nodes, np.int64)
     rank[number] = np.arange(len(number))
-    dense = Arcs(rank[arcs.tail], rank[arcs.head], arcs.lower, arcs.upper, arcs.cost // cost_step)
+    dense = Arcs(rank[arcs.tail], rank[arcs.head], arcs.lower, arcs.upper, arcs.cost)
     try:
-        flow, found = solve(dense, len(number), lambda _: None)
+        solution = solve(dense, len(number))
     except Infeasible as cut:
         overfull, starved = (number[list(side)].tolist() for side in (cut.overfull, cut.starved))
         raise Infeasible(str(cut), cut.shortfall, overfull, starved) from None
     potentials = np.zeros(nodes, np.int64)
-    potentials[number] = found * cost_step
-    return Circulation(flow, potentials, _total_cost(arcs.cost, flow))
+    potentials[number] = solution.potentials
+    return Circulation(solution.flow, potentials, _total_cost(arcs.cost, solution.flow))
 
 
 def _integers(name: str, values: ArrayLike) -> Integers:
@@ -97,10 +96,10 @@ def _check_magnitudes(arcs: Arcs, nodes: int) -> None:
     if total > MAX_TOTAL_FLOW:
         raise Refused(f"the bounds add up to {total:,}; the limit is {MAX_TOTAL_FLOW:,}")
     largest = int(np.abs(arcs.cost).max(initial=0))
-    if largest * nodes > MAX_PATH_COST:
+    if largest > max_cost(nodes):
         raise Refused(
             f"a cost of size {largest:,} is too large; "
-            f"with {nodes:,} nodes the limit is {MAX_PATH_COST // nodes:,}"
+            f"with {nodes:,} nodes the limit is {max_cost(nodes):,}"
         )
 
 

@@ -1,75 +1,129 @@
-"""Minimum-cost circulation by the primal-dual method, on OR-Tools' maximum flow."""
+"""Minimum-cost circulation by the primal-dual method with cost scaling.
 
-from collections.abc import Callable
+An arc is tight if its reduced cost, rounded down to a multiple of the current step, is zero. Every
+other arc sits at the bound that its reduced cost asks for, which leaves nodes out of balance. A
+round moves all the excess it can over tight arcs, then shifts potentials to make new arcs tight.
+A balanced flow at step 1 is optimal, and its potentials prove it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count, islice
 
 import numpy as np
-from ortools.graph.python.max_flow import SimpleMaxFlow
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from barter_core.errors import Infeasible
-from barter_core.solver.arcs import Arcs, Integers, sum_by
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, scale_potentials
+from barter_core.solver.estimate import estimate_potentials
+from barter_core.solver.progress import Progress, silent
+from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances, push
+
+# The first rounds of a step shift one side of the minimum cut, which comes free with the flow.
+# That settles most steps. Later rounds pay for shortest paths, which can shift much further.
+CUT_ROUNDS = 16
+STEP_RATIO = 4
 
 
-def _excess(arcs: Arcs, flow: Integers, nodes: int) -> Integers:
-    return sum_by(arcs.head, flow, nodes) - sum_by(arcs.tail, flow, nodes)
+@dataclass(frozen=True)
+class Solution:
+    flow: Integers
+    potentials: Integers
 
 
-def _route(arcs: Arcs, flow: Integers, excess: Integers) -> Integers:
-    nodes, count = len(excess), len(arcs)
-    sources, sinks = np.flatnonzero(excess > 0), np.flatnonzero(excess < 0)
-    total = excess[sources].sum()
-    if total == 0:
-        return flow
-    solver = SimpleMaxFlow()
-    add = solver.add_arcs_with_capacity
-    ahead = add(arcs.tail, arcs.head, np.minimum(arcs.upper - flow, total))
-    back = add(arcs.head, arcs.tail, flow - arcs.lower)
-    add(np.full(len(sources), nodes), sources, excess[sources])
-    add(sinks, np.full(len(sinks), nodes + 1), -excess[sinks])
-    if solver.solve(nodes, nodes + 1) != solver.OPTIMAL:
-        raise RuntimeError("maximum flow failed")
-    moved: Integers = solver.flows(ahead) - solver.flows(back) if count else flow
-    return flow + moved
-
-
-def _distances(
-    arcs: Arcs, flow: Integers, reduced: Integers, excess: Integers, sign: int
-) -> Integers:
-    ahead, back = flow < arcs.upper, flow > arcs.lower
-    tail = np.concatenate([arcs.tail[ahead], arcs.head[back]])
-    head = np.concatenate([arcs.head[ahead], arcs.tail[back]])
-    if sign < 0:
-        tail, head = head, tail
-    length = np.minimum(np.concatenate([reduced[ahead], -reduced[back]]), 2**22).astype(float)
-    order = np.argsort(tail, kind="stable")
-    starts = np.searchsorted(tail[order], np.arange(len(excess) + 1))
-    graph = csr_array((length[order], head[order], starts), shape=(len(excess),) * 2)
-    found = dijkstra(graph, indices=np.flatnonzero(sign * excess > 0), min_only=True)
-    return np.where(np.isfinite(found), found, -1).astype(np.int64)
-
-
-def solve(arcs: Arcs, nodes: int, progress: Callable[[str], None]) -> tuple[Integers, Integers]:
-    """The optimal flow and its potentials."""
+def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
+    """An optimal circulation. The caller has checked the magnitudes against `arcs.py`."""
+    cost_step = int(np.gcd.reduce(arcs.cost)) or 1
+    if cost_step > 1:
+        solution = solve(replace(arcs, cost=arcs.cost // cost_step), nodes, progress)
+        return Solution(solution.flow, scale_potentials(solution.potentials, cost_step))
     flow = np.clip(0, arcs.lower, arcs.upper)
-    flow = _route(arcs, flow, _excess(arcs, flow, nodes))
-    if (excess := _excess(arcs, flow, nodes)).any():
-        overfull, starved = (
-            np.flatnonzero(_distances(arcs, flow, 0 * flow, excess, sign) >= 0).tolist()
-            for sign in (1, -1)
-        )
-        shortfall = int(excess[excess > 0].sum())
-        raise Infeasible("no circulation meets the bounds", shortfall, overfull, starved)
-    potentials = np.zeros(nodes, np.int64)
-    for bit in reversed(range(max(1, int(np.abs(arcs.cost).max(initial=0)).bit_length()))):
-        while True:
-            reduced = arcs.reduced_cost(potentials) >> bit
-            flow = np.where(reduced < 0, arcs.upper, np.where(reduced > 0, arcs.lower, flow))
-            tight = np.flatnonzero(reduced == 0)
-            flow[tight] = _route(arcs[tight], flow[tight], _excess(arcs, flow, nodes))
-            if not (excess := _excess(arcs, flow, nodes)).any():
-                break
-            distance = _distances(arcs, flow, reduced, excess, 1)
-            reach = distance[excess < 0].max()
-            potentials += np.where(distance < 0, reach, np.minimum(distance, reach)) << bit
-    return flow, potentials
+    # Unless bounds force flow onto them, dear arcs matter only as far as gains can pay for them.
+    dearest = int(arcs.cost.max(initial=0)) if flow.any() else 0
+    first_step = max(1, dearest, -int(arcs.cost.min(initial=0)))
+    _make_feasible(arcs, flow, nodes)
+    solution = Solution(flow, estimate_potentials(arcs, nodes, first_step))
+    for step in _steps(first_step):
+        solution, _ = refine(arcs, solution, step, progress)
+    return solution
+
+
+def refine(
+    arcs: Arcs, start: Solution, step: int, progress: Progress, rounds: int | None = None
+) -> tuple[Solution, bool]:
+    """From any flow and potentials, find a circulation that is optimal to within `step` an arc.
+
+    Also returns whether the flow is balanced, which it is unless `rounds` ran out.
+    """
+    potentials = _admit_unbounded(arcs, start.potentials, step)
+    reduced = arcs.reduced_cost(potentials)
+    reduced //= step
+    flow = start.flow.copy()
+    np.copyto(flow, arcs.upper, where=reduced < 0)
+    np.copyto(flow, arcs.lower, where=reduced > 0)
+    excess = arcs.excess(flow, len(potentials))
+
+    gathered = np.empty_like(reduced)
+    for shift in islice(_rounds(arcs, reduced, flow, excess), rounds):
+        progress(f"{np.count_nonzero(excess):,} nodes to balance at cost step {step:,}")
+        potentials = scale_potentials(potentials + scale_potentials(shift, step), 1)
+        # In the default mode, `take` would allocate a buffer of its own.
+        reduced += shift.take(arcs.tail, out=gathered, mode="clip")
+        reduced -= shift.take(arcs.head, out=gathered, mode="clip")
+    return Solution(flow, potentials), not excess.any()
+
+
+def _rounds(arcs: Arcs, reduced: Integers, flow: Integers, excess: Integers) -> Iterator[Integers]:
+    """Push until all nodes balance. Between pushes, the caller applies the shift yielded."""
+    side, horizon = EXCESS, 2
+    for done in count():
+        if not excess.any():
+            return
+        cut = push(arcs, np.flatnonzero(reduced == 0), flow, excess, side)
+        if not excess.any():
+            return
+        if done < CUT_ROUNDS:
+            shift = np.zeros_like(excess)
+            shift[cut] = -side
+        else:
+            distance = distances(arcs, reduced, flow, excess, side, horizon)
+            targets = distance[side * excess < 0]
+            shift = side * np.minimum(distance - targets.max(), 0)
+            # Far enough for most targets. Looking further would bring in arcs for nothing.
+            horizon = min(2 * int(np.median(targets)), MAX_DISTANCE)
+        yield shift
+        side = -side
+
+
+def _steps(first: int) -> Iterator[int]:
+    """The largest cost, which it rounds exactly, then powers of the ratio down to 1."""
+    yield first
+    step = 1
+    while 2 * step * STEP_RATIO <= first:
+        step *= STEP_RATIO
+    while first > 1 and step:
+        yield step
+        step //= STEP_RATIO
+
+
+def _admit_unbounded(arcs: Arcs, potentials: Integers, step: int) -> Integers:
+    """Lower potentials until no unbounded arc has a negative reduced cost: it cannot be filled."""
+    potentials = potentials.copy()
+    unbounded = arcs[np.flatnonzero(arcs.upper == UNBOUNDED)]
+    while (reduced := unbounded.reduced_cost(potentials)).min(initial=0) < 0:
+        admitted = potentials[unbounded.head] + reduced // step * step
+        np.minimum.at(potentials, unbounded.head, admitted)
+    return potentials
+
+
+def _make_feasible(arcs: Arcs, flow: Integers, nodes: int) -> None:
+    """Balance `flow` at any cost, or raise the cut that prevents it."""
+    excess = arcs.excess(flow, nodes)
+    if not excess.any():
+        return
+    everywhere = np.arange(len(arcs))
+    overfull = push(arcs, everywhere, flow, excess, EXCESS)
+    if shortfall := int(excess[excess > 0].sum()):
+        starved = push(arcs, everywhere, flow, excess, DEFICIT)
+        sides = (np.sort(side).tolist() for side in (overfull, starved))
+        message = f"no circulation meets the bounds: {shortfall:,} cannot be routed"
+        raise Infeasible(message, shortfall, *sides)

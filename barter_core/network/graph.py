@@ -1,0 +1,107 @@
+"""A market as a circulation, and a circulation as a settlement.
+
+Value flows from who gives to who gets:
+
+    creditor -> debtor                            a set-off, with its gain
+    seller -> origin -> destination -> buyer      transport on the route, the gain on the last arc
+    payer -> cash_in -> cash_out -> enterprise    the budget, and a tie-break, on the middle arc
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from barter_core.network.market import Integers, Market, Potentials, Settlement
+from barter_core.network.pairing import pair
+from barter_core.network.routes import Depots, Routes
+from barter_core.solver.arcs import UNBOUNDED, Arcs, exact_sum, scale_potentials, sum_by
+from barter_core.solver.primal_dual import Solution
+from barter_core.units import GAIN_SCALE, SHARE_SCALE, WEIGHT_SCALE
+
+# Turns `beta_e2 * priority_e2` into millionths.
+SET_OFF_SCALE = GAIN_SCALE // WEIGHT_SCALE**2
+
+
+@dataclass(frozen=True)
+class Flows:
+    """A flow, by kind of arc."""
+
+    set_off: Integers
+    sold: Integers
+    bought: Integers
+    paid_in: Integers
+    paid_out: Integers
+    pooled: Integers
+    carried: Integers
+
+
+class Graph:
+    """Nodes are the enterprises, the two ends of the cash pool, then the depots."""
+
+    def __init__(self, market: Market, depots: Depots, share_step: int) -> None:
+        """`share_step` divides `SHARE_SCALE` and the cost share of every possible route."""
+        self.market, self.depots = market, depots
+        self.cash_in, self.cash_out = market.enterprises, market.enterprises + 1
+        self.first_depot = market.enterprises + 2
+        self.nodes = self.first_depot + depots.count
+
+        debts, supply, demand, cash = market.debts, market.supply, market.demand, market.liquidity
+        gain = debts.priority_e2 * (market.beta_e2 * SET_OFF_SCALE)
+        self.gain_step = math.gcd(int(np.gcd.reduce(gain)), market.alpha_e2 * share_step) or 1
+        self._share_step = share_step
+        # A simple cycle crosses the pool once at most, so half a step there only breaks ties.
+        per_step = 2 if len(cash.limit) else 1
+        self._proof_scale = 2 * self.gain_step // per_step
+        self.share_step_cost = market.alpha_e2 * share_step // self.gain_step * per_step
+        self.worth = self.share_step_cost * (SHARE_SCALE // share_step)
+        gain //= self.gain_step
+        gain *= -per_step
+
+        binds = cash.budget is not None and cash.budget < exact_sum(cash.limit)
+        budget = cash.budget if cash.budget is not None and binds else UNBOUNDED
+        pool = np.array([self.cash_in] if len(cash.limit) else [], np.int64)
+        self._payees = np.arange(market.enterprises if len(cash.limit) else 0)
+        self.origin = self.first_depot + depots.origin
+        self.destination = self.first_depot + depots.destination
+        self._fixed = (
+            Arcs.of(debts.creditor, debts.debtor, debts.lower, debts.upper, gain),
+            Arcs.of(supply.enterprise, self.origin, 0, supply.amount, 0),
+            Arcs.of(self.destination, demand.enterprise, 0, demand.amount, -self.worth),
+            Arcs.of(cash.enterprise, self.cash_in, 0, cash.limit, 0),
+            Arcs.of(self.cash_out, self._payees, 0, UNBOUNDED, 0),
+            Arcs.of(pool, self.cash_out, 0, budget, 1),
+        )
+        self.first_route = sum(map(len, self._fixed))
+
+    def route_arcs(self, routes: Routes) -> Arcs:
+        cost = routes.cost_share_e4 // self._share_step * self.share_step_cost
+        origin, destination = routes.origin, routes.destination
+        return Arcs.of(
+            self.first_depot + origin, self.first_depot + destination, 0, UNBOUNDED, cost
+        )
+
+    def arcs(self, routes: Routes) -> Arcs:
+        return Arcs.join([*self._fixed, self.route_arcs(routes)])
+
+    def split(self, flow: Integers) -> Flows:
+        return Flows(*np.split(flow, np.cumsum([len(arcs) for arcs in self._fixed])))
+
+    def settlement(self, routes: Routes, solution: Solution) -> Settlement:
+        flows, enterprises = self.split(solution.flow), self.market.enterprises
+        potentials = scale_potentials(solution.potentials, self._proof_scale)
+        return Settlement(
+            set_off=flows.set_off,
+            deliveries=pair(self.depots, routes, flows.sold, flows.carried, flows.bought),
+            paid_in=sum_by(self.market.liquidity.enterprise, flows.paid_in, enterprises),
+            paid_out=sum_by(self._payees, flows.paid_out, enterprises),
+            potentials=Potentials(
+                enterprise=potentials[:enterprises],
+                supply=potentials[self.origin],
+                # The proof has a delivery's gain on its route, not on its last arc.
+                demand=potentials[self.destination] - self.worth * self._proof_scale,
+                cash_in=int(potentials[self.cash_in]),
+                cash_out=int(potentials[self.cash_out]),
+                gain_step=self.gain_step,
+            ),
+        )

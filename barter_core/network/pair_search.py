@@ -1,0 +1,138 @@
+"""Find the seller-buyer pairs worth a route, among far more than fit in memory."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from barter_core.geography import EARTH_RADIUS_KM, cost_share_e4, great_circle_km
+from barter_core.network.market import Distances, Floats, Integers, Listings, Market
+from barter_core.solver.progress import Progress
+from barter_core.units import SHARE_SCALE
+
+PARTNERS = 8  # sought for each listing in one search
+TILE = 256  # pairs are priced in squares of this side, which stay in the cache
+FEW_PAIRS = 256  # a good with no more than this is cheaper to list in full than to search
+# In radians: how far the arccosine of a dot product can be from the haversine, with a margin.
+ANGLE_ERROR = 2e-7
+
+
+class Side:
+    """The sellers or the buyers. `good` is -1 for a listing without a position or a rate."""
+
+    def __init__(self, listings: Listings, distances: Distances) -> None:
+        self.latitude = distances.latitude[listings.enterprise]
+        self.longitude = distances.longitude[listings.enterprise]
+        can_trade = np.isfinite(self.latitude + self.longitude + distances.rate[listings.good])
+        self.good = np.where(can_trade, listings.good, -1)
+        self.rows = np.flatnonzero(can_trade)
+        self.count = np.bincount(self.good[self.rows], minlength=len(distances.rate))
+        self.first = self.count.cumsum() - self.count
+        north, east = np.radians(self.latitude), np.radians(self.longitude)
+        axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+        self.unit_vector = np.stack(axes, axis=1)
+
+    def rows_of(self, good: int) -> Integers:
+        return self.rows[self.first[good] :][: self.count[good]]
+
+
+class PairSearch:
+    """A pair is one number: `supply row * demand rows + demand row`."""
+
+    def __init__(self, market: Market, distances: Distances) -> None:
+        self.sellers, self.buyers = Side(market.supply, distances), Side(market.demand, distances)
+        self._rate = distances.rate
+        self._demand_rows = max(1, len(market.demand.good))
+        self._random = np.random.default_rng(0)
+        is_large = self.sellers.count * self.buyers.count > FEW_PAIRS
+        self._large_goods: list[int] = np.flatnonzero(is_large).tolist()
+        rows = self.sellers.rows
+        self._small_goods_pairs = self._all_pairs(rows[~is_large[self.sellers.good[rows]]])
+
+    def pairs(self, supply_row: Integers, demand_row: Integers) -> Integers:
+        return supply_row * self._demand_rows + demand_row
+
+    def rows(self, pairs: Integers) -> tuple[Integers, Integers]:
+        return np.divmod(pairs, self._demand_rows)
+
+    def cost_share_e4(self, supply_row: Integers, demand_row: Integers) -> Integers:
+        seller = self.sellers.latitude[supply_row], self.sellers.longitude[supply_row]
+        buyer = self.buyers.latitude[demand_row], self.buyers.longitude[demand_row]
+        rate = self._rate[self.sellers.good[supply_row]]
+        return cost_share_e4(great_circle_km(*seller, *buyer), rate)
+
+    def cheapest(
+        self,
+        origin: Integers,
+        destination: Integers,
+        unit: int,
+        step: int,
+        ceiling: int,
+        progress: Progress,
+    ) -> Integers:
+        """For each listing, a few of its pairs of least reduced cost below `ceiling`.
+
+        The reduced cost is `unit * cost share + origin - destination`, by the listings' potentials.
+        Differences below `step` are settled at random, or every buyer would pick the same sellers.
+        So at step 1, if any pair has a negative reduced cost, one such pair is in the result.
+        """
+        noise = self._random.random((TILE, TILE)) * step
+        found = [self._small_goods_pairs]
+        for done, good in enumerate(self._large_goods):
+            progress(
+                f"pricing good {done + 1:,} of {len(self._large_goods):,} at cost step {step:,}"
+            )
+            sellers, buyers = self.sellers.rows_of(good), self.buyers.rows_of(good)
+            # Leave out those who would be too dear even with free transport.
+            highest, lowest = destination[buyers].max(), origin[sellers].min()
+            down = list(_tiles(sellers[origin[sellers] - highest < ceiling]))
+            across = list(_tiles(buyers[lowest - destination[buyers] < ceiling]))
+            for rows, columns in product(down, across):
+                exact = self._tile_shares(good, rows, columns)
+                exact *= unit
+                exact += origin[rows, None]
+                exact -= destination[columns]
+                reduced = exact + noise[: len(rows), : len(columns)]
+                i, j = _least_of_rows(reduced, math.ceil(PARTNERS / len(across)), ceiling)
+                found.append(self.pairs(rows[i], columns[j]))
+                j, i = _least_of_rows(reduced.T, math.ceil(PARTNERS / len(down)), ceiling)
+                found.append(self.pairs(rows[i], columns[j]))
+        return np.concatenate(found)
+
+    def _all_pairs(self, supply_rows: Integers) -> Integers:
+        good = self.sellers.good[supply_rows]
+        count = self.buyers.count[good]
+        offset = np.repeat(self.buyers.first[good] - (count.cumsum() - count), count)
+        demand_rows = self.buyers.rows[offset + np.arange(len(offset))]
+        return self.pairs(np.repeat(supply_rows, count), demand_rows)
+
+    def _tile_shares(self, good: int, rows: Integers, columns: Integers) -> Integers:
+        """Exactly `cost_share_e4`, by a quicker formula wherever both must round alike."""
+        per_radian = self._rate[good] * EARTH_RADIUS_KM * SHARE_SCALE
+        error = per_radian * ANGLE_ERROR + 1e-9
+        highest = self.sellers.unit_vector[rows] @ self.buyers.unit_vector[columns].T
+        np.arccos(highest.clip(-1, 1, out=highest), out=highest)
+        highest *= per_radian
+        highest += 0.5 + error
+        shares: Integers = highest.astype(np.int64)
+        highest -= shares
+        if len(doubtful := np.flatnonzero(highest <= 2 * error)):
+            i, j = np.divmod(doubtful, len(columns))
+            shares[i, j] = self.cost_share_e4(rows[i], columns[j])
+        return shares
+
+
+def _tiles(rows: Integers) -> Iterator[Integers]:
+    """Interleaved, so that each is a fair sample even if neighbours are numbered together."""
+    count = math.ceil(len(rows) / TILE)
+    return (rows[first::count] for first in range(count))
+
+
+def _least_of_rows(values: Floats, count: int, ceiling: int) -> tuple[Integers, Integers]:
+    """Where the `count` least values of each row are, of those below `ceiling`."""
+    rows = np.flatnonzero(values.min(axis=1) < ceiling)
+    count = min(count, values.shape[1])
+    columns = values[rows].argpartition(count - 1, axis=1)[:, :count]
+    i, j = np.nonzero(values[rows[:, None], columns] < ceiling)
+    return rows[i], columns[i, j]

@@ -1,0 +1,59 @@
+"""A first guess at the potentials, which spares the exact method its dearest rounds.
+
+It is a few iterations of the primal-dual hybrid gradient method, in floating point. Only speed
+depends on it: the exact method reaches the optimum from any potentials.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, sum_by
+
+Floats = NDArray[np.float32]
+
+ITERATIONS = 20
+# The share of its capacity that an arc gains in one iteration, per step of negative reduced cost.
+# Potentials move at the inverse rate; any faster and they oscillate.
+FILL_RATE = 0.25
+
+
+def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
+    """Potentials near the optimal ones, in multiples of `step`, the size of the largest costs."""
+    capacity, weight = _capacities(arcs, nodes)
+    ends = np.stack([arcs.tail, arcs.head], axis=1, dtype=np.int32).ravel()
+    offsets = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
+    signs = np.tile(np.array([1, -1], np.float32), len(arcs))
+    incidence = csr_array((signs, ends, offsets), shape=(len(arcs), nodes))
+    node_weight = 1 + np.bincount(arcs.tail, weight, nodes) + np.bincount(arcs.head, weight, nodes)
+
+    rate = weight * np.float32(FILL_RATE)
+    cost = (arcs.cost / step).astype(np.float32)
+    required = -arcs.excess(arcs.lower, nodes)
+    flow = np.zeros(len(arcs), np.float32)
+    potentials, previous = np.zeros(nodes), required
+    for _ in range(ITERATIONS):
+        change = incidence @ potentials.astype(np.float32)
+        change += cost
+        change *= rate
+        flow -= change
+        np.clip(flow, 0, capacity, out=flow)
+        deficit = incidence.T @ flow + required
+        potentials += (2 * deficit - previous) / (node_weight * FILL_RATE)
+        previous = deficit
+    return potentials.clip(-nodes, nodes).round().astype(np.int64) * step
+
+
+def _capacities(arcs: Arcs, nodes: int) -> tuple[Floats, Floats]:
+    """What each arc can carry, and what it is likely to: unbounded arcs share their ends' room."""
+    rows = np.flatnonzero(arcs.upper == UNBOUNDED)
+    tail, head = arcs.tail[rows], arcs.head[rows]
+    room = arcs.upper - arcs.lower
+    room[rows] = 0
+    if len(rows):
+        enters, leaves = sum_by(arcs.head, room, nodes), sum_by(arcs.tail, room, nodes)
+        room[rows] = np.minimum(enters[tail], leaves[head])
+    capacity = room.astype(np.float32)
+    weight = capacity.copy()
+    weight[rows] /= np.sqrt(np.bincount(tail)[tail] * np.bincount(head)[head])
+    return capacity, weight

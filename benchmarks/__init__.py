@@ -1,0 +1,1 @@
+"""Seeded markets, the textbook baseline, and a runner: `python -m benchmarks.run`."""

@@ -1,0 +1,103 @@
+"""Time commands on benchmark markets, each in a process of its own and once only.
+
+Nothing heavy is imported here: a child's peak memory starts from its parent's.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import click
+
+ROOT = Path(__file__).parent.parent
+MARKETS = ROOT / "benchmarks" / "markets"
+BARTER = Path(sys.executable).with_name("barter")
+DATE = "2026-12-20"
+# SimpleMinCostFlow can take far longer on a long ring than anyone should wait.
+BASELINE_PATIENCE_SECONDS = 120
+RSS_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
+
+
+@dataclass(frozen=True)
+class Process:
+    seconds: float
+    peak_gib: float
+    output: str
+
+
+@dataclass(frozen=True)
+class Result:
+    whole: Process
+    stages: dict[str, float]
+    objective: Decimal
+    cash_used: Decimal
+
+
+def timed(*command: str | Path, patience: float = threading.TIMEOUT_MAX) -> Process:
+    """Raises `TimeoutError` if the command had to be stopped."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=errors, cwd=ROOT)
+        alarm = threading.Timer(patience, process.kill)
+        alarm.start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            alarm.cancel()
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode and seconds >= patience:
+            raise TimeoutError
+        if process.returncode:
+            words = " ".join(map(str, command))
+            raise click.ClickException(
+                f"`{words}` exited with {process.returncode}:\n{output.read()}{errors.read()}"
+            )
+        return Process(seconds, usage.ru_maxrss * RSS_UNIT_BYTES / 2**30, output.read())
+
+
+def market(name: str) -> Path:
+    """Generated on first use, and renamed into place so that no half-written one is reused."""
+    folder, partial = MARKETS / name, MARKETS / f"{name}.partial"
+    if not folder.exists():
+        shutil.rmtree(partial, ignore_errors=True)
+        timed(sys.executable, "-m", "benchmarks.generate", name, partial)
+        partial.rename(folder)
+    return folder
+
+
+@cache
+def baseline(name: str) -> Result:
+    command = sys.executable, "-m", "benchmarks.baseline", market(name)
+    whole = timed(*command, patience=BASELINE_PATIENCE_SECONDS)
+    found = json.loads(whole.output)
+    stages = {"solve": found["solve_seconds"]}
+    return Result(whole, stages, Decimal(found["objective"]), Decimal(found["cash_used"]))
+
+
+@cache
+def barter(name: str) -> tuple[Result, Process]:
+    """`barter run`, and `barter verify` on its plan."""
+    folder = market(name)
+    with tempfile.TemporaryDirectory(dir=MARKETS) as out:
+        whole = timed(BARTER, "run", folder, "--out", out, "--date", DATE, "--json")
+        summary = json.loads(whole.output)
+        verify = timed(BARTER, "verify", summary["path"])
+    totals = summary["currencies"]["EUR"]
+    amounts = Decimal(totals["objective"]), Decimal(totals["cash_used"])
+    return Result(whole, summary["seconds"], *amounts), verify
+
+
+def check(name: str) -> Process:
+    return timed(BARTER, "check", market(name))

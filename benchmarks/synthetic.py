@@ -1,0 +1,136 @@
+"""Seeded synthetic markets.
+
+Firm sizes and amounts are heavy-tailed, and debts mostly run up the supply chain. The order of
+the random draws fixes every byte of a market, so figures stay comparable only while it is kept.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Feeds = dict[str, pl.DataFrame]  # by path within the market's folder, without the extension
+
+SEED = 1
+
+
+@dataclass(frozen=True)
+class Size:
+    enterprises: int
+    invoices: int
+    goods: int
+    listings: int
+    zones: int
+
+
+SIZES = {
+    "S": Size(300, 6_000, 30, 2_000, 6),
+    "M": Size(5_000, 250_000, 200, 40_000, 20),
+    "L": Size(50_000, 2_500_000, 2_000, 400_000, 40),
+    "XL": Size(500_000, 25_000_000, 10_000, 4_000_000, 80),
+}
+
+
+def market(size: Size, transport: str, extras: bool) -> Feeds:
+    """`transport` is none, lanes or distance. The extras are priorities, caps and cash."""
+    random = np.random.default_rng(SEED)
+    turnover = random.lognormal(0, 1.3, size.enterprises)
+    centres = random.uniform([40, 0], [56, 24], (size.zones, 2))
+    zone = random.integers(0, size.zones, size.enterprises)
+    place = (centres[zone] + random.normal(0, 0.8, (size.enterprises, 2))).round(4)
+    names = pl.DataFrame({"enterprise": ids("E", np.arange(size.enterprises))})
+    feeds = {
+        "inventory": _inventory(random, turnover, size),
+        "ledger": _ledger(random, turnover, size.invoices, extras),
+    }
+    if transport == "lanes":
+        feeds["enterprises"] = names.with_columns(zone=ids("Z", zone))
+        feeds["transport"] = _lanes(random, centres)
+    if transport == "distance":
+        feeds["enterprises"] = names.with_columns(latitude=place[:, 0], longitude=place[:, 1])
+        rates = np.char.mod("%.7f", random.lognormal(-9, 0.7, size.goods))
+        goods = ids("G", np.arange(size.goods))
+        feeds["goods"] = pl.DataFrame({"good": goods, "transport_rate": rates})
+    if extras:
+        limits = decimals(random.lognormal(13, 1, size.enterprises).astype(np.int64))
+        payers = names.with_columns(limit=limits, currency=pl.lit("EUR"))
+        feeds["liquidity"] = payers.filter(random.random(size.enterprises) < 0.2)
+    return feeds
+
+
+def extra_settings(size: Size) -> str:
+    return f'alpha = 0.5\nbeta = 2\n\n[liquidity_budget]\nEUR = "{size.enterprises * 500}.00"\n'
+
+
+def ids(prefix: str, numbers: Array) -> pl.Series:
+    return prefix + pl.Series(numbers).cast(pl.String).str.zfill(6)
+
+
+def decimals(scaled: Array, places: int = 2) -> pl.Series:
+    whole, fraction = (pl.Series(part).cast(pl.String) for part in np.divmod(scaled, 10**places))
+    return whole + "." + fraction.str.zfill(places)
+
+
+def invoice_cents(random: Generator, count: int) -> Array:
+    return 1 + random.lognormal(11.5, 1.5, count).astype(np.int64)
+
+
+def _draw(random: Generator, weights: Array, count: int) -> Array:
+    return random.choice(len(weights), count, p=weights / weights.sum())
+
+
+def _ledger(random: Generator, turnover: Array, count: int, extras: bool) -> pl.DataFrame:
+    first, second = (_draw(random, turnover, int(count * 0.9)) for _ in range(2))
+    first, second = first[first != second], second[first != second]
+    links = len(first)
+    upstream = random.normal(size=len(turnover))
+    in_order = upstream[first] + random.normal(0, 0.45, links) < upstream[second]
+    link = np.concatenate([np.arange(links), random.integers(0, links, count - links)])
+    cents = invoice_cents(random, count)
+    age = random.integers(0, 180, count).astype("timedelta64[D]")
+    columns = {
+        "invoice_id": ids("INV-", np.arange(count)),
+        "debtor": ids("E", np.where(in_order, first, second)[link]),
+        "creditor": ids("E", np.where(in_order, second, first)[link]),
+        "amount": decimals(cents),
+        "currency": "EUR",
+        "due_date": np.datetime64("2026-12-01") - age,
+    }
+    if extras:
+        columns["priority"] = random.choice(["1", "1.5", "3"], count, p=[0.8, 0.15, 0.05])
+        columns["max_setoff"] = decimals(np.where(random.random(count) < 0.1, cents // 2, cents))
+    return pl.DataFrame(columns)
+
+
+def _inventory(random: Generator, turnover: Array, size: Size) -> pl.DataFrame:
+    enterprise = _draw(random, turnover**0.5, size.listings)
+    good = _draw(random, np.arange(1, size.goods + 1) ** -0.7, size.listings)
+    enterprise, good = np.divmod(np.unique(enterprise * size.goods + good), size.goods)
+    cents = 1 + random.lognormal(11, 1.3, len(good)).astype(np.int64)
+    sells = random.random(len(good)) < 0.35
+    return pl.DataFrame(
+        {
+            "enterprise": ids("E", enterprise),
+            "good": ids("G", good),
+            "supply": decimals(cents * sells),
+            "demand": decimals(cents * ~sells),
+            "currency": "EUR",
+        }
+    )
+
+
+def _lanes(random: Generator, centres: Array) -> pl.DataFrame:
+    """One lane for any good between most zones, and dearer ones for the first five goods."""
+    origin, destination = np.nonzero(random.random((len(centres),) * 2) < 0.8)
+    share = 0.005 + 0.012 * np.linalg.norm(centres[origin] - centres[destination], axis=1)
+    ends = pl.DataFrame({"origin": ids("Z", origin), "destination": ids("Z", destination)})
+    return pl.concat(
+        ends.with_columns(
+            good=pl.lit(good, pl.String), cost_share=pl.Series(np.char.mod("%.4f", share * factor))
+        )
+        for factor, good in enumerate([None, *ids("G", np.arange(5))], start=1)
+    )

@@ -1,6 +1,7 @@
 """One Dagster step for each stage. A step builds all the tables of its stage."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -51,6 +52,11 @@ def _tables(
         run = open_run(market, context)
         with step_failures(run):
             built = perform(run, stage)
+        if stage == "ingest":
+            for feed, files in Counter(file.feed for file in run.state.inputs).items():
+                context.log_event(
+                    dg.AssetMaterialization(market.key(f"{feed}_feed"), metadata={"files": files})
+                )
         for table in built:
             yield materialization(market.key(table.name), table)
         for check in checks:

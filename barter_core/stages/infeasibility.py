@@ -23,9 +23,11 @@ def explained(
         connection.table("known_enterprises").project("enterprise_no, enterprise").fetchall()
     )
     lines = [f"No plan can meet the required set-offs in {market.currency}."]
+    smaller_side = min(len(cut.overfull), len(cut.starved)) or len(market.members)
     for side, must, can in ((cut.overfull, "get", "give"), (cut.starved, "give", "get")):
         members = market.members[list(side)].tolist()
-        if not members:
+        # One side is often the rest of the market, which tells nobody anything.
+        if not members or len(members) > max(_MOST_NAMED, smaller_side):
             continue
         who = ", ".join(_first([names[number] for number in members]))
         subject = f"{who} must" if len(members) == 1 else f"Together, {who} must"

@@ -1,0 +1,85 @@
+"""The examples and the reference in the docs are true."""
+
+import re
+import shutil
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from barter_core.plans.lifecycle import approve
+from barter_core.plans.tables import PLAN_TABLES
+from barter_core.reports.analysis import run_query
+from barter_core.settings import parse_settings
+from tests.markets import NIGHT, House
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
+    return [block for page in PAGES for block in pattern.findall(page.read_text(encoding="utf-8"))]
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    house = House(tmp_path_factory.mktemp("docs"))
+    shutil.copytree(ROOT / "pipelines" / "demo_market", house.input)
+    plan = house.run()
+    approve(house.store, plan.id)
+    return house.store, plan
+
+
+def test_the_queries_answer_their_questions(demo):
+    store, plan = demo
+    answers = []
+    for query in examples("sql"):
+        with run_query(store, query) as (_, rows):
+            answers.append(list(rows))
+    relief, binding, oldest, unmet, held = answers
+    statements = plan.table("statements")
+    assert relief[0][2] == (statements["payables_before"] - statements["payables_after"]).max()
+    assert binding == [(NIGHT, "EUR", plan.totals.debt_cleared)]
+    assert len(oldest) == 5
+    assert [row[3] for row in oldest] == sorted(row[3] for row in oldest)
+    wanted = plan.table("demand")["demand"].sum()
+    assert sum(row[2] for row in unmet) == wanted - plan.totals.goods_exchanged
+    assert held == [(plan.id, NIGHT)]
+
+
+def test_the_readme_shows_the_demos_real_figures(demo):
+    totals = demo[1].totals
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert f"cleared {totals.debt_cleared:,f} of {totals.debt_open:,f}" in readme
+    assert f"exchanged {totals.goods_exchanged:,f}" in readme
+
+
+def test_the_python_example_holds():
+    [example] = examples("python")
+    names = {}
+    exec(example, names)
+    assert names["plan"].setoffs.height == 2
+
+
+@pytest.mark.parametrize("example", examples("toml"), ids=lambda text: text.split()[0])
+def test_the_settings_are_valid(example):
+    values = tomllib.loads(example, parse_float=Decimal)
+    assert parse_settings(values).model_fields_set == values.keys()
+
+
+def test_every_published_column_is_documented(demo):
+    page = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")
+    for name, table in PLAN_TABLES.items():
+        [listed] = re.findall(
+            rf"^\| `{name}` \|.*\| (.*) \|$", page.split("## The journal")[0], re.MULTILINE
+        )
+        assert ["plan_id", *listed.split(", ")] == demo[1].table(name).columns
+        assert set(listed.split(", ")) == table.columns.keys()
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"

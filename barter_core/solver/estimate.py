@@ -1,12 +1,12 @@
-"""A first guess at the potentials, which spares the exact method its dearest rounds.
+"""Guesses at the potentials, which spare the exact method its dearest rounds.
 
-It is a few iterations of the primal-dual hybrid gradient method, in floating point. Only speed
-depends on it: the exact method reaches the optimum from any potentials.
+Only speed depends on them: the exact method reaches the optimum from any potentials.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, sum_by
 
@@ -19,7 +19,10 @@ FILL_RATE = 0.25
 
 
 def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
-    """Potentials near the optimal ones, in multiples of `step`, the size of the largest costs."""
+    """Potentials near the optimal ones, in multiples of `step`, the size of the largest costs.
+
+    They come from a few iterations of the primal-dual hybrid gradient method, in floating point.
+    """
     capacity, weight = _capacities(arcs, nodes)
     ends = np.stack([arcs.tail, arcs.head], axis=1, dtype=np.int32).ravel()
     offsets = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
@@ -42,6 +45,23 @@ def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
         potentials += (2 * deficit - previous) / (node_weight * FILL_RATE)
         previous = deficit
     return potentials.clip(-nodes, nodes).round().astype(np.int64) * step
+
+
+def rank_components(arcs: Arcs, feasible: Integers, potentials: Integers, step: int) -> Integers:
+    """Set strong components so far apart that the arcs between them, on no cycle, stay unused.
+
+    Rounds would find the same along a chain, but only a few links at a time.
+    """
+    ahead, back = feasible < arcs.upper, feasible > arcs.lower
+    start = np.concatenate([arcs.tail[ahead], arcs.head[back]])
+    end = np.concatenate([arcs.head[ahead], arcs.tail[back]])
+    graph = csr_array((np.ones(len(start)), (start, end)), shape=(len(potentials),) * 2)
+    # SciPy numbers a component after all those that it reaches.
+    _, component = connected_components(graph, connection="strong")
+    size = np.bincount(component)
+    height = 2 * size.cumsum() - size - len(potentials)
+    ranked: Integers = height[component] * step + potentials * (size[component] > 1)
+    return ranked
 
 
 def _capacities(arcs: Arcs, nodes: int) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from barter_core.errors import Infeasible
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, scale_potentials
-from barter_core.solver.estimate import estimate_potentials
+from barter_core.solver.estimate import estimate_potentials, rank_components
 from barter_core.solver.progress import Progress, silent
 from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances, push
 
@@ -41,8 +41,12 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
     dearest = int(arcs.cost.max(initial=0)) if flow.any() else 0
     first_step = max(1, dearest, -int(arcs.cost.min(initial=0)))
     _make_feasible(arcs, flow, nodes)
-    solution = Solution(flow, estimate_potentials(arcs, nodes, first_step))
-    for step in _steps(first_step):
+    guess = Solution(flow, estimate_potentials(arcs, nodes, first_step))
+    solution, balanced = refine(arcs, guess, first_step, progress, CUT_ROUNDS)
+    if not balanced:  # the network is deep
+        ranked = rank_components(arcs, flow, solution.potentials, first_step)
+        solution, _ = refine(arcs, Solution(solution.flow, ranked), first_step, progress)
+    for step in _finer_steps(first_step):
         solution, _ = refine(arcs, solution, step, progress)
     return solution
 
@@ -94,9 +98,8 @@ def _rounds(arcs: Arcs, reduced: Integers, flow: Integers, excess: Integers) -> 
         side = -side
 
 
-def _steps(first: int) -> Iterator[int]:
-    """The largest cost, which it rounds exactly, then powers of the ratio down to 1."""
-    yield first
+def _finer_steps(first: int) -> Iterator[int]:
+    """Powers of the ratio, from half the first step or less down to 1."""
     step = 1
     while 2 * step * STEP_RATIO <= first:
         step *= STEP_RATIO

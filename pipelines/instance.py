@@ -4,25 +4,21 @@ import os
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock
 
 from barter_core.plans.store import Store
+from pipelines.sqlite_reuse import reused_connections
 
 
 @contextmanager
 def open_instance(store: Store) -> Iterator[dg.DagsterInstance]:
     try:
         home = dagster_home(store)
-        with dg.DagsterInstance.from_config(str(home)) as instance, ExitStack() as idle:
-            # Dagster connects anew for each event, and SQLite folds its log into the database
-            # whenever the last connection closes. One idle connection spares it that.
-            for database in home.glob("history/runs/index.db"):
-                connection = idle.enter_context(closing(sqlite3.connect(database)))
-                connection.execute("select count(*) from sqlite_master").fetchall()
+        with reused_connections(), dg.DagsterInstance.from_config(str(home)) as instance:
             yield instance
     except Exception as error:
         cause = error.__cause__ or error
@@ -43,7 +39,7 @@ def dagster_home(store: Store) -> Path:
             shutil.rmtree(unfinished, ignore_errors=True)
             unfinished.mkdir()
             shutil.copyfile(Path(__file__).with_name("dagster.yaml"), unfinished / "dagster.yaml")
-            with dg.DagsterInstance.from_config(str(unfinished)) as instance:
+            with reused_connections(), dg.DagsterInstance.from_config(str(unfinished)) as instance:
                 instance.get_runs_count()
                 instance.all_asset_keys()
                 instance.all_instigator_state()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
+import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.network.market import (
@@ -22,26 +22,26 @@ from barter_core.settings import Settings
 from barter_core.units import to_scaled
 from barter_core.warehouse.catalog import query
 
-CIRCULATION = pa.schema(
+CIRCULATION = pl.Schema(
     {
-        "currency": pa.utf8(),
-        "kind": pa.utf8(),
-        "giver_no": pa.int32(),
-        "taker_no": pa.int32(),
-        "good_no": pa.int32(),
-        "priority_e2": pa.int64(),
-        "cost_share_e4": pa.int64(),
-        "flow_minor": pa.int64(),
+        "currency": pl.String(),
+        "kind": pl.String(),
+        "giver_no": pl.Int32(),
+        "taker_no": pl.Int32(),
+        "good_no": pl.Int32(),
+        "priority_e2": pl.Int64(),
+        "cost_share_e4": pl.Int64(),
+        "flow_minor": pl.Int64(),
     }
 )
-NODE_POTENTIALS = pa.schema(
+NODE_POTENTIALS = pl.Schema(
     {
-        "currency": pa.utf8(),
-        "node": pa.utf8(),
-        "enterprise_no": pa.int32(),
-        "good_no": pa.int32(),
-        "potential": pa.int64(),
-        "gain_step": pa.int64(),
+        "currency": pl.String(),
+        "node": pl.String(),
+        "enterprise_no": pl.Int32(),
+        "good_no": pl.Int32(),
+        "potential": pl.Int64(),
+        "gain_step": pl.Int64(),
     }
 )
 
@@ -107,7 +107,7 @@ def _load_market(
     return CurrencyMarket(currency, decimals, market, members)
 
 
-def flow_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pa.Table]:
+def flow_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pl.DataFrame]:
     """The arcs that carry value. Cash goes to and comes from a pool, which has no number."""
     market, members, deliveries = solved.market, solved.members, settlement.deliveries
     used = np.flatnonzero(settlement.set_off)
@@ -132,10 +132,10 @@ def flow_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pa.Table]:
         {"flow_minor": settlement.paid_out[payees], "kind": "cash", "taker_no": members[payees]},
     ]
     shared = {"currency": solved.currency}
-    return [_table(CIRCULATION, len(block["flow_minor"]), block | shared) for block in blocks]
+    return [_table(CIRCULATION, block | shared) for block in blocks]
 
 
-def potential_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pa.Table]:
+def potential_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pl.DataFrame]:
     market, members, potentials = solved.market, solved.members, settlement.potentials
     blocks: list[dict[str, Any]] = [
         {"potential": potentials.enterprise, "node": "enterprise", "enterprise_no": members}
@@ -148,15 +148,11 @@ def potential_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pa.Ta
         for node in ("cash_in", "cash_out"):
             blocks.append({"potential": np.array([getattr(potentials, node)]), "node": node})
     shared = {"currency": solved.currency, "gain_step": potentials.gain_step}
-    return [_table(NODE_POTENTIALS, len(block["potential"]), block | shared) for block in blocks]
+    return [_table(NODE_POTENTIALS, block | shared) for block in blocks]
 
 
-def _table(schema: pa.Schema, length: int, columns: dict[str, Any]) -> pa.Table:
+def _table(schema: pl.Schema, block: dict[str, Any]) -> pl.DataFrame:
     """A single value stands for the same in every row, and an absent column for null."""
-    arrays = [
-        pa.array(value, field.type)
-        if isinstance(value := columns.get(field.name), np.ndarray)
-        else pa.repeat(pa.scalar(value, field.type), length)
-        for field in schema
-    ]
-    return pa.table(arrays, schema=schema)
+    columns = pl.DataFrame({k: v for k, v in block.items() if isinstance(v, np.ndarray)})
+    constants = {name: pl.lit(block.get(name)) for name in schema if name not in columns}
+    return columns.with_columns(**constants).select(schema.names()).cast(schema)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 
-import pyarrow as pa
+import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Problem, Refused
@@ -95,12 +95,12 @@ def _read(
 
 def _load_files(connection: Connection, numbers: list[int], inputs: list[InputFile]) -> None:
     columns = {
-        "file_no": pa.array(numbers, pa.int32()),
-        "feed": pa.array([each.feed for each in inputs], pa.utf8()),
-        "file": pa.array([each.file for each in inputs], pa.utf8()),
-        "row_count": pa.array([each.rows for each in inputs], pa.int64()),
+        "file_no": pl.Series(numbers, dtype=pl.Int32),
+        "feed": pl.Series([each.feed for each in inputs], dtype=pl.String),
+        "file": pl.Series([each.file for each in inputs], dtype=pl.String),
+        "row_count": pl.Series([each.rows for each in inputs], dtype=pl.Int64),
     }
-    load_table(connection, "raw_files", pa.table(columns))
+    load_table(connection, "raw_files", pl.DataFrame(columns))
 
 
 def _load_currencies(connection: Connection, settings: Settings) -> None:
@@ -110,11 +110,11 @@ def _load_currencies(connection: Connection, settings: Settings) -> None:
     decimals = [settings.decimals_of(name) for name in names]
     scale = max([_USUAL_SCALE, *settings.decimals.values()])
     columns = {
-        "currency": pa.array(names, pa.utf8()),
-        "decimals": pa.array(decimals, pa.int32()),
-        "minor_unit": pa.array(
-            [Decimal(1).scaleb(-places) for places in decimals], pa.decimal128(scale + 1, scale)
+        "currency": pl.Series(names, dtype=pl.String),
+        "decimals": pl.Series(decimals, dtype=pl.Int32),
+        "minor_unit": pl.Series(
+            [Decimal(1).scaleb(-places) for places in decimals], dtype=pl.Decimal(scale + 1, scale)
         ),
-        "budget_minor": pa.array([settings.budget_minor(name) for name in names], pa.int64()),
+        "budget_minor": pl.Series([settings.budget_minor(name) for name in names], dtype=pl.Int64),
     }
-    load_table(connection, "raw_currencies", pa.table(columns))
+    load_table(connection, "raw_currencies", pl.DataFrame(columns))

@@ -1,6 +1,6 @@
 """From the model tables to the circulation."""
 
-import pyarrow as pa
+import polars as pl
 
 from barter_core.errors import Infeasible, Refused
 from barter_core.network.clearing import clear
@@ -27,14 +27,14 @@ def solve(run: Run) -> list[TableFacts]:
     # The warehouse is closed while the solver works, which frees its memory.
     with run.warehouse() as connection:
         markets = load_markets(connection, run.state.settings)
-    flows, potentials = [CIRCULATION.empty_table()], [NODE_POTENTIALS.empty_table()]
+    flows, potentials = [CIRCULATION.to_frame()], [NODE_POTENTIALS.to_frame()]
     for market in markets:
         settlement = _clear(run, market)
         flows += flow_rows(market, settlement)
         potentials += potential_rows(market, settlement)
     with run.warehouse() as connection:
-        load_table(connection, "circulation", pa.concat_tables(flows))
-        load_table(connection, "node_potentials", pa.concat_tables(potentials))
+        load_table(connection, "circulation", pl.concat(flows))
+        load_table(connection, "node_potentials", pl.concat(potentials))
         return [TableFacts.of(name, connection.table(name)) for name in SOLVED_TABLES]
 
 

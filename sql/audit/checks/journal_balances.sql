@@ -1,30 +1,30 @@
 -- Every journal entry balances on the set accounts, and every clearing account nets to zero.
-with entries as (
+with accounts as (
     select
         enterprise,
         currency,
         entry_id,
+        purpose,
+        account,
         sum(debit - credit) as balance,
-        sum(debit - credit) filter (where purpose = 'clearing') as clearing,
-        bool_or(
-            least(debit, credit) <> 0
-            or date <> getvariable('night')
-            or account is distinct from getvariable('accounts')[purpose]
-        ) as has_odd_posting
+        bool_or(least(debit, credit) <> 0 or date <> getvariable('night')) as has_odd_posting
     from journal
-    group by enterprise, currency, entry_id
+    group by enterprise, currency, entry_id, purpose, account
 )
 
-select
-    format('entry {} of {} ', entry_id, enterprise)
-    || if(has_odd_posting, 'has a posting with a wrong date, account or side', 'does not balance')
-        as fault
-from entries
-where balance <> 0 or has_odd_posting
+select format('entry {} of {} has a wrong date, account or side', entry_id, enterprise) as fault
+from accounts
+where has_odd_posting or account is distinct from getvariable('accounts')[purpose]
+union all
+select format('entry {} of {} does not balance', entry_id, enterprise) as fault
+from accounts
+group by enterprise, currency, entry_id
+having sum(balance) <> 0
 union all
 select
-    format('the clearing account of {} is left with {} {}', enterprise, sum(clearing), currency)
+    format('the clearing account of {} is left with {} {}', enterprise, sum(balance), currency)
         as fault
-from entries
+from accounts
+where purpose = 'clearing'
 group by enterprise, currency
-having sum(clearing) <> 0
+having sum(balance) <> 0

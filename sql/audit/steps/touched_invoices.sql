@@ -2,12 +2,8 @@
 with touched as (
     select invoices.*
     from invoices
-    semi join debt_flows using (debtor, creditor, currency, priority)
-    union all
-    select invoices.*
-    from invoices
-    anti join debt_flows using (debtor, creditor, currency, priority)
-    where invoices.min_setoff > 0
+    left join debt_flows using (debtor, creditor, currency, priority)
+    where debt_flows.set_off is not null or invoices.min_setoff > 0
 )
 
 select

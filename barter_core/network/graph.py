@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from barter_core.network.market import Integers, Market, Potentials, Settlement
+from barter_core.network.market import Integers, Liquidity, Market, Potentials, Settlement
 from barter_core.network.pairing import pair
 from barter_core.network.routes import Depots, Routes
 from barter_core.solver.arcs import UNBOUNDED, Arcs, exact_sum, scale_potentials, sum_by
@@ -21,6 +21,11 @@ from barter_core.units import GAIN_SCALE, SHARE_SCALE, WEIGHT_SCALE
 
 # Turns `beta_e2 * priority_e2` into millionths.
 SET_OFF_SCALE = GAIN_SCALE // WEIGHT_SCALE**2
+
+
+def binding_budget(cash: Liquidity) -> int | None:
+    """The budget, unless the payers' own limits already keep within it."""
+    return cash.budget if cash.budget is not None and cash.budget < exact_sum(cash.limit) else None
 
 
 @dataclass(frozen=True)
@@ -58,8 +63,7 @@ class Graph:
         gain //= self.gain_step
         gain *= -per_step
 
-        binds = cash.budget is not None and cash.budget < exact_sum(cash.limit)
-        budget = cash.budget if cash.budget is not None and binds else UNBOUNDED
+        budget = binding_budget(cash)
         pool = np.array([self.cash_in] if len(cash.limit) else [], np.int64)
         self._payees = np.arange(market.enterprises if len(cash.limit) else 0)
         self.origin = self.first_depot + depots.origin
@@ -70,7 +74,7 @@ class Graph:
             Arcs.of(self.destination, demand.enterprise, 0, demand.amount, -self.worth),
             Arcs.of(cash.enterprise, self.cash_in, 0, cash.limit, 0),
             Arcs.of(self.cash_out, self._payees, 0, UNBOUNDED, 0),
-            Arcs.of(pool, self.cash_out, 0, budget, 1),
+            Arcs.of(pool, self.cash_out, 0, UNBOUNDED if budget is None else budget, 1),
         )
         self.first_route = sum(map(len, self._fixed))
 

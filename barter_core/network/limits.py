@@ -6,7 +6,7 @@ import numpy as np
 
 from barter_core.errors import Refused
 from barter_core.geography import EARTH_RADIUS_KM
-from barter_core.network.graph import SET_OFF_SCALE
+from barter_core.network.graph import SET_OFF_SCALE, binding_budget
 from barter_core.network.market import Distances, Lanes, Market
 from barter_core.solver.arcs import MAX_TOTAL_FLOW, exact_sum, max_cost
 from barter_core.units import GAIN_SCALE, SHARE_SCALE
@@ -21,14 +21,12 @@ def check_magnitudes(market: Market) -> None:
 
 
 def _check_amounts(market: Market) -> None:
-    cash = market.liquidity
-    limits = exact_sum(cash.limit)
     totals = {
         "debts": exact_sum(market.debts.upper),
         "supply": exact_sum(market.supply.amount),
         "demand": exact_sum(market.demand.amount),
-        "liquidity limits": limits,
-        "liquidity budget": cash.budget if cash.budget is not None and cash.budget < limits else 0,
+        "liquidity limits": exact_sum(market.liquidity.limit),
+        "liquidity budget": binding_budget(market.liquidity) or 0,
     }
     if (total := sum(totals.values())) > MAX_TOTAL_FLOW:
         parts = ", ".join(f"{name} {amount:,}" for name, amount in totals.items() if amount)

@@ -89,14 +89,12 @@ class PairSearch:
             down = list(_tiles(sellers[origin[sellers] - highest < ceiling]))
             across = list(_tiles(buyers[lowest - destination[buyers] < ceiling]))
             for rows, columns in product(down, across):
-                exact = self._tile_shares(good, rows, columns)
-                exact *= unit
-                exact += origin[rows, None]
-                exact -= destination[columns]
-                reduced = exact + noise[: len(rows), : len(columns)]
-                i, j = _least_of_rows(reduced, math.ceil(PARTNERS / len(across)), ceiling)
-                found.append(self.pairs(rows[i], columns[j]))
-                j, i = _least_of_rows(reduced.T, math.ceil(PARTNERS / len(down)), ceiling)
+                per_row, per_column = (math.ceil(PARTNERS / len(t)) for t in (across, down))
+                reduced = self._tile_shares(good, rows, columns)
+                reduced *= unit
+                reduced += origin[rows, None]
+                reduced -= destination[columns]
+                i, j = _least(reduced, noise, ceiling, per_row, per_column)
                 found.append(self.pairs(rows[i], columns[j]))
         return np.concatenate(found)
 
@@ -129,8 +127,21 @@ def _tiles(rows: Integers) -> Iterator[Integers]:
     return (rows[first::count] for first in range(count))
 
 
+def _least(
+    reduced: Integers, noise: Floats, ceiling: int, per_row: int, per_column: int
+) -> tuple[Integers, Integers]:
+    """Where the least values of each row and of each column are, of those below `ceiling`."""
+    height, width = reduced.shape
+    below = np.flatnonzero(reduced < ceiling)
+    if len(below) <= height * per_row + width * per_column:
+        return np.divmod(below, width)
+    shaken = reduced + noise[:height, :width]
+    by_row = _least_of_rows(shaken, per_row, ceiling)
+    by_column = _least_of_rows(shaken.T, per_column, ceiling)
+    return np.concatenate([by_row[0], by_column[1]]), np.concatenate([by_row[1], by_column[0]])
+
+
 def _least_of_rows(values: Floats, count: int, ceiling: int) -> tuple[Integers, Integers]:
-    """Where the `count` least values of each row are, of those below `ceiling`."""
     rows = np.flatnonzero(values.min(axis=1) < ceiling)
     count = min(count, values.shape[1])
     columns = values[rows].argpartition(count - 1, axis=1)[:, :count]

@@ -43,13 +43,13 @@ def solve_by_distance(
         supply_row, demand_row = search.rows(pairs)
         shares = search.cost_share_e4(supply_row, demand_row)
         routes = Routes(supply_row, sellers + demand_row, shares)
-        arcs = graph.arcs(routes)
         if optimal_on_routes:
             reduced = graph.route_arcs(routes).reduced_cost(solution.potentials)
             if (reduced >= 0).all():
                 return graph, routes, solution
 
-        solution, balanced = refine(arcs, solution, step, progress, rounds)
+        solution = _with_routeless_listings_parked(graph, routes, solution, step)
+        solution, balanced = refine(graph.arcs(routes), solution, step, progress, rounds)
         optimal_on_routes = balanced and step == 1
         if not balanced:
             rounds *= 2
@@ -91,6 +91,18 @@ def _with_idle_listings_priced_out(
     potentials[graph.origin[idle]] = potentials[market.supply.enterprise[idle]]
     idle = flows.bought + sum_by(demand_row, flows.carried, len(flows.bought)) == 0
     potentials[graph.destination[idle]] = potentials[market.demand.enterprise[idle]] + graph.worth
+    return Solution(solution.flow, potentials)
+
+
+def _with_routeless_listings_parked(
+    graph: Graph, routes: Routes, solution: Solution, step: int
+) -> Solution:
+    """Make the arcs of listings without a route too dear to be tight, so that rounds skip them."""
+    gap = np.full(graph.depots.count, 2 * NEAR_STEPS * step)
+    gap[routes.origin] = gap[routes.destination] = 0
+    gap[graph.depots.origin] *= -1
+    potentials = solution.potentials.copy()
+    potentials[graph.first_depot :] += gap
     return Solution(solution.flow, potentials)
 
 

@@ -24,10 +24,14 @@ def max_cost(nodes: int) -> int:
     return MAX_POTENTIAL // (4 * nodes + 16)
 
 
-def scale_potentials(potentials: Integers, factor: int) -> Integers:
-    """The product, checked. Within `max_cost`, this is a last defence that is not meant to fire."""
+def check_potentials(potentials: Integers, factor: int = 1) -> None:
+    """A last defence, which costs within `max_cost` are not meant to reach."""
     if int(np.abs(potentials).max(initial=0)) * factor > MAX_POTENTIAL:
         raise Refused("the costs are too large: their sums along paths do not fit 64 bits")
+
+
+def scale_potentials(potentials: Integers, factor: int) -> Integers:
+    check_potentials(potentials, factor)
     return potentials * factor
 
 

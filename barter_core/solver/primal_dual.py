@@ -13,7 +13,7 @@ from itertools import count, islice
 import numpy as np
 
 from barter_core.errors import Infeasible
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, scale_potentials
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, check_potentials, scale_potentials
 from barter_core.solver.estimate import estimate_potentials, rank_components
 from barter_core.solver.progress import Progress, silent
 from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances, push
@@ -69,7 +69,8 @@ def refine(
     gathered = np.empty_like(reduced)
     for shift in islice(_rounds(arcs, reduced, flow, excess), rounds):
         progress(f"{np.count_nonzero(excess):,} nodes to balance at cost step {step:,}")
-        potentials = scale_potentials(potentials + scale_potentials(shift, step), 1)
+        potentials += scale_potentials(shift, step)
+        check_potentials(potentials)
         # In the default mode, `take` would allocate a buffer of its own.
         reduced += shift.take(arcs.tail, out=gathered, mode="clip")
         reduced -= shift.take(arcs.head, out=gathered, mode="clip")

@@ -1,7 +1,6 @@
 """Searches of the residual network: maximum flow on OR-Tools, shortest paths on SciPy.
 
-Each starts from the nodes with an excess if `side` is `EXCESS`, and works backwards from those
-with a deficit if it is `DEFICIT`.
+The side `EXCESS` is what nodes with an excess can reach; `DEFICIT` is what can reach a deficit.
 """
 
 import numpy as np
@@ -24,25 +23,28 @@ def push(arcs: Arcs, rows: Integers, flow: Integers, excess: Integers, side: int
     """
     source, sink = len(excess), len(excess) + 1
     givers, takers = np.flatnonzero(excess > 0), np.flatnonzero(excess < 0)
+    tail, head = arcs.tail[rows].astype(np.int32), arcs.head[rows].astype(np.int32)
     current = flow[rows]
-    ahead, back = rows[current < arcs.upper[rows]], rows[current > arcs.lower[rows]]
-    room = np.minimum(arcs.upper[ahead] - flow[ahead], excess[givers].sum())
+    room = np.minimum(arcs.upper[rows] - current, excess[givers].sum())
+    spare = current - arcs.lower[rows]
+    ahead, back = np.flatnonzero(room > 0), np.flatnonzero(spare > 0)
 
     solver = SimpleMaxFlow()
     add = solver.add_arcs_with_capacity
-    raised = add(arcs.tail[ahead], arcs.head[ahead], room)
-    lowered = add(arcs.head[back], arcs.tail[back], flow[back] - arcs.lower[back])
+    raised = add(tail[ahead], head[ahead], room[ahead])
+    lowered = add(head[back], tail[back], spare[back])
     given = add(np.full_like(givers, source), givers, excess[givers])
     taken = add(takers, np.full_like(takers, sink), -excess[takers])
     if (status := solver.solve(source, sink)) != solver.OPTIMAL:
         raise RuntimeError(f"the maximum flow ended with the status {status.name}")
 
-    flow[ahead] += solver.flows(raised)
-    flow[back] -= solver.flows(lowered)
+    current[ahead] += solver.flows(raised)
+    current[back] -= solver.flows(lowered)
+    flow[rows] = current
     excess[givers] -= solver.flows(given)
     excess[takers] += solver.flows(taken)
     cut = solver.get_source_side_min_cut if side == EXCESS else solver.get_sink_side_min_cut
-    nodes = np.array(cut(), np.int64)
+    nodes = np.fromiter(cut(), np.int64)
     return nodes[nodes < source]
 
 

@@ -4,7 +4,7 @@ from scipy.optimize import linprog
 
 from barter_core.errors import Infeasible, Refused
 from barter_core.solver import primal_dual
-from barter_core.solver.arcs import MAX_TOTAL_FLOW, max_cost
+from barter_core.solver.arcs import MAX_TOTAL_FLOW, Arcs, max_cost
 from barter_core.solver.circulation import min_cost_circulation
 
 
@@ -97,6 +97,16 @@ def test_long_paths(closed, costs):
     result = min_cost_circulation(*network)
     assert set(result.flow) == {upper.min() if closed else 0}
     assert_proved_optimal(network, result)
+
+
+def test_a_deep_network_without_cycles_takes_few_rounds():
+    random = np.random.default_rng(0)
+    tail = random.integers(0, 2_000, 10_000)
+    head, upper = tail + random.integers(1, 10, len(tail)), random.integers(1, 10**6, len(tail))
+    rounds = []
+    solution = primal_dual.solve(Arcs.of(tail, head, 0, upper, -1), head.max() + 1, rounds.append)
+    assert not solution.flow.any()
+    assert len(rounds) <= primal_dual.CUT_ROUNDS
 
 
 def test_an_empty_network_costs_nothing():

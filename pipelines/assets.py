@@ -1,6 +1,5 @@
 """One Dagster step for each stage. A step builds all the tables of its stage."""
 
-import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -85,18 +84,7 @@ def _draft(market: Market) -> dg.AssetsDefinition:
 
 
 def _published(market: Market) -> dg.AssetsDefinition:
-    @dg.asset(
-        key=market.key(specs.PUBLISHED),
-        deps=[market.key(specs.DRAFT)],
-        description="The proved plan and its report, in an immutable folder.",
-        group_name="published",
-        kinds={"parquet"},
-        partitions_def=market.partitions,
-        **_step_options(market),
-        freshness_policy=dg.FreshnessPolicy.time_window(
-            fail_window=dt.timedelta(hours=30), warn_window=dt.timedelta(hours=26)
-        ),
-    )
+    @dg.multi_asset(name="publish", specs=[specs.published_spec(market)], **_step_options(market))
     def publish(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         run = open_run(market, context)
         with step_failures(run):

@@ -14,7 +14,7 @@ class _Progress(logging.Handler):
             tell(vars(record)["dagster_meta"]["orig_message"])
 
 
-@dg.logger(description="Progress on standard error. The event log has everything.")
+@dg.logger
 def console(_: dg.InitLoggerContext) -> logging.Logger:
     logger = logging.Logger("barter")
     logger.addHandler(_Progress())

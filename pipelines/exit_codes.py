@@ -7,6 +7,9 @@ REFUSED = 3
 INFEASIBLE = 4
 INTERRUPTED = 130
 
+# DuckDB turns Ctrl-C into a RuntimeError with this text.
+QUERY_INTERRUPTED = "Query interrupted"
+
 
 def exit_code(error: Exception) -> int:
     if isinstance(error, Refused):

@@ -8,8 +8,9 @@ from typing import Any
 
 import dagster as dg
 
+from barter_core.plans.work_folders import clear_dead_runs
 from pipelines.definitions import define
-from pipelines.exit_codes import FAILED, INTERRUPTED, REFUSED
+from pipelines.exit_codes import FAILED, INTERRUPTED, QUERY_INTERRUPTED
 from pipelines.instance import open_instance
 from pipelines.jobs import NIGHTLY_JOB
 from pipelines.market import Market
@@ -32,6 +33,7 @@ def run_night(market: Market, night: dt.date, options: dict[str, Any]) -> Outcom
     """`options` are fields of the `Options` resource."""
     job = define(market).resolve_job_def(NIGHTLY_JOB)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    clear_dead_runs(market.store)  # before Dagster needs room to record the run
     with open_instance(market.store) as instance:
         result = job.execute_in_process(
             {"resources": {"options": {"config": options}}, "loggers": {"console": {}}},
@@ -67,10 +69,8 @@ def _failure(result: dg.ExecuteInProcessResult) -> Outcome:
         if error and event.event_type_value != "STEP_UP_FOR_RETRY":
             while error.cause:
                 error = error.cause
-            if error.cls_name in _INTERRUPTIONS:
+            if error.cls_name in _INTERRUPTIONS or QUERY_INTERRUPTED in error.message:
                 break
-            if error.cls_name == "Refused":  # by the work folder, before any step
-                return Outcome(REFUSED, error.message.partition(": ")[2])
             is_a_bug = error.cls_name not in _DISK_ERRORS
             return Outcome(FAILED, error.to_string() if is_a_bug else error.message)
     return Outcome(INTERRUPTED, "Interrupted.")

@@ -1,5 +1,7 @@
 """The asset graph. Tables and their lineage come from the SQL files."""
 
+import datetime as dt
+
 import dagster as dg
 
 from barter_core.feeds.schema import FEEDS
@@ -54,6 +56,15 @@ def draft_spec(market: Market) -> dg.AssetSpec:
     description = "The plan's tables and manifest. Its checks prove it feasible and optimal."
     tables = [table.name for table in queries("plan")]
     return _spec(market, DRAFT, description, tables, "published", "parquet")
+
+
+def published_spec(market: Market) -> dg.AssetSpec:
+    description = "The proved plan and its report, in an immutable folder."
+    daily = dg.FreshnessPolicy.time_window(
+        fail_window=dt.timedelta(hours=30), warn_window=dt.timedelta(hours=26)
+    )
+    spec = _spec(market, PUBLISHED, description, [DRAFT], "published", "parquet")
+    return spec.replace_attributes(freshness_policy=daily)
 
 
 def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:

@@ -26,7 +26,8 @@ def reused_connections() -> Iterator[None]:
             return None
         if idle[arguments[0]]:
             return idle[arguments[0]].pop()
-        connection = Kept(*arguments, **options | {"check_same_thread": False})
+        options["check_same_thread"] = False
+        connection = Kept(arguments[0], **options)
         connection.database = arguments[0]
         # With a write-ahead log, a power cut may then lose the last events, but damages nothing.
         connection.execute("pragma synchronous = normal")

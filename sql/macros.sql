@@ -27,3 +27,7 @@ if(has_generated_id, regexp_replace(invoice_key, '-\d+$', ''), invoice_key);
 
 create or replace temporary macro place(file, line) as
 format('{}, line {}: ', file, line);
+
+-- What is left of an id when a spreadsheet or a new export drops its zeros and punctuation.
+create or replace temporary macro loose_key(invoice_key) as
+regexp_replace(regexp_replace(invoice_key, '(^|\D)0+', '\1', 'g'), '[^\pL\pN]', '', 'g');

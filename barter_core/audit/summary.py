@@ -1,6 +1,7 @@
 """The manifest's figures against the tables, as exact fractions."""
 
 from collections import defaultdict
+from decimal import Decimal
 from fractions import Fraction
 
 from duckdb import DuckDBPyConnection as Connection
@@ -9,22 +10,13 @@ from barter_core.plans.manifest import Manifest
 from barter_core.units import GAIN_SCALE
 from barter_core.warehouse.catalog import query
 
-_FIGURES = ("debt_open", "debt_cleared", "goods_exchanged", "transport_cost", "cash_used")
-
 
 def faults(connection: Connection, manifest: Manifest) -> list[str]:
-    true: defaultdict[tuple[str, str], Fraction] = defaultdict(Fraction)
-    totals = connection.execute(query("audit/recomputed_totals").text).fetchall()
-    for currency, figure, amount in totals:
-        true[currency, figure] = Fraction(amount)
-    for currency, gain, amount in connection.execute(
-        query("audit/amounts_by_gain").text
-    ).fetchall():
-        true[currency, "objective"] += Fraction(amount) * gain / GAIN_SCALE
+    true = _recomputed(connection)
     stated = {
-        (currency, figure): getattr(totals, figure)
+        (currency, figure): amount
         for currency, totals in manifest.currencies.items()
-        for figure in (*_FIGURES, "objective")
+        for figure, amount in totals
     }
     found = [
         f"{figure} in {currency} is stated as {stated.get((currency, figure))}, "
@@ -34,4 +26,23 @@ def faults(connection: Connection, manifest: Manifest) -> list[str]:
     ]
     if (rejected := len(connection.table("rejects"))) != manifest.rejected_rows:
         found.append(f"{manifest.rejected_rows} rejected rows are stated, but {rejected} listed")
+    budgets = connection.table("currencies").project("currency, cash_budget").fetchall()
+    for currency, budget in budgets:
+        setting = manifest.settings["liquidity_budget"].get(currency)
+        # Only what earlier plans hold can lower a budget.
+        is_held = budget is not None and setting and manifest.holds and budget < Decimal(setting)
+        if budget != (setting and Decimal(setting)) and not is_held:
+            found.append(f"the cash budget in {currency} is not the one in the settings")
     return found
+
+
+def _recomputed(connection: Connection) -> defaultdict[tuple[str, str], Fraction]:
+    true: defaultdict[tuple[str, str], Fraction] = defaultdict(Fraction)
+    totals = connection.sql(query("audit/recomputed_totals").text)
+    for currency, *amounts in totals.fetchall():
+        for figure, amount in zip(totals.columns[1:], amounts, strict=True):
+            true[currency, figure] += Fraction(amount or 0)
+    gains = connection.execute(query("audit/amounts_by_gain").text).fetchall()
+    for currency, gain, amount in gains:
+        true[currency, "objective"] += Fraction(amount) * gain / GAIN_SCALE
+    return true

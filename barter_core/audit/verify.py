@@ -57,9 +57,16 @@ def verify(folder: Path) -> list[Finding]:
             findings.append(Finding.of(*_SHAPE, shape.faults(connection)))
             if findings[-1].passed:
                 findings.extend(_check_content(connection, manifest))
-    except (duckdb.OutOfMemoryException, duckdb.IOException):
+    except (duckdb.OutOfMemoryException, duckdb.IOException, duckdb.InterruptException):
         raise  # the machine's fault, not the plan's
-    except (duckdb.Error, KeyError, ValueError, ArithmeticError) as error:
+    except (
+        duckdb.Error,
+        KeyError,
+        TypeError,
+        AttributeError,
+        ValueError,
+        ArithmeticError,
+    ) as error:
         findings.append(Finding.of(*_SHAPE, [f"the plan cannot be read: {error}"]))
     return findings
 

@@ -21,6 +21,7 @@ _DATA_SUFFIXES = frozenset(
 )
 _SYSTEM_NAMES = frozenset({"thumbs.db", "desktop.ini", "__macosx", "_success"})
 _ARCHIVE_NAMES = frozenset({"archive", "archived", "backup", "old", "архив"})
+_COPY_MARK = re.compile(r"( ?\(\d\)| (- |— )?(copy|копия)( \(?\d\)?)?)$", re.IGNORECASE)
 _SAVE_AS = "save it as CSV, TSV, XLSX, Parquet or JSON Lines"
 _MOST_FILES_NAMED = 20  # of a folder that is no feed
 
@@ -140,6 +141,11 @@ class _Survey:
         enterprise, side = _owner(feed, (*parts[1:-1], path.stem) if parts[1:] else ())
         if enterprise is not None and _printable(enterprise) != enterprise:
             self._refuse(path, "its name, which gives the enterprise, is not UTF-8; rename it")
+            return
+        original = path.with_stem(_COPY_MARK.sub("", path.stem) or path.stem)
+        if enterprise == path.stem and original != path and original.exists():
+            cause = f"looks like a copy of {original.name}, but would count as another enterprise"
+            self._refuse(path, f"{cause}; keep one of them")
             return
         self.files.append(FeedFile(len(self.files), feed, path, name, enterprise, side))
 

@@ -35,6 +35,13 @@ def _written_with(decimal_mark: str, group_mark: str) -> str:
     return rf"^-?(?:{'|'.join(wholes)})(?:{decimal_mark}[0-9]+)?$"
 
 
+def _shows_cents(digits: pl.Expr, decimal_mark: str) -> pl.Expr:
+    """A spreadsheet writes 1.23457E+11 when it cuts digits off, but 1.23456E+03 has them all."""
+    parts = digits.str.extract_groups(rf"^-?[0-9]{decimal_mark}([0-9]+)[eE]([-+]?[0-9]{{1,2}})$")
+    decimals = parts.struct[0].str.len_bytes() - parts.struct[1].cast(pl.Int64)
+    return (decimals >= 2).fill_null(False)
+
+
 def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool]) -> pl.DataFrame:
     """Add each cell's signed digits, its unit, and the decimal marks with which it makes sense."""
     name, cell = column.name, pl.col(column.name)
@@ -57,6 +64,8 @@ def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool])
     point = digits.str.contains(_written_with(r"\.", ","))
     comma = digits.str.contains(_written_with(",", r"\."))
     either = digits.str.contains(rf"^-?[0-9]+(?:[.,][0-9]+)?{_EXPONENT}$")
+    if not is_bare:
+        point, comma = point | _shows_cents(digits, r"\."), comma | _shows_cents(digits, ",")
     if column.kind in SMALL:
         point = comma = either
     elif has_marks:

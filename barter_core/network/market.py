@@ -25,7 +25,7 @@ class Debts:
 
 @dataclass(frozen=True)
 class Listings:
-    """One row per enterprise and good, ordered by good and then enterprise. Amounts are positive."""
+    """One row per enterprise and good, by good and then enterprise. Amounts are positive."""
 
     enterprise: Integers
     good: Integers

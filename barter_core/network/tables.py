@@ -55,7 +55,7 @@ class CurrencyMarket:
 
 
 def transport_kind(connection: Connection) -> TransportKind:
-    kind: TransportKind = connection.execute(query("solve/transport_kind").text).fetchall()[0][0]
+    kind: TransportKind = connection.execute(query("solve/market_transport").text).fetchall()[0][0]
     return kind
 
 

@@ -1,12 +1,11 @@
 """What approved plans have promised, and later runs must therefore leave alone."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.plans.manifest import HeldPlan, InputFile
+from barter_core.plans.manifest import HeldPlan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import literal_path, quoted
@@ -19,9 +18,7 @@ _COLUMNS = """
 """
 
 
-def plans_to_hold(
-    store: Store, night: dt.date, inputs: Sequence[InputFile], settings: dict[str, Any]
-) -> tuple[HeldPlan, ...]:
+def plans_to_hold(store: Store, night: dt.date, input_digest: str) -> tuple[HeldPlan, ...]:
     """The approved plans that the night's extracts do not reflect.
 
     A repeat of a run whose plan is already approved holds what that run held. It then arrives at
@@ -32,7 +29,7 @@ def plans_to_hold(
     for plan in plans:
         if plan.is_binding and plan.date == night:
             manifest = store.manifest(plan.plan_id)
-            if manifest.settings == settings and _contents(manifest.inputs) == _contents(inputs):
+            if manifest.input_digest == input_digest:
                 return manifest.holds
     return tuple(held for plan in plans if (held := plan.held_on(night)))
 
@@ -49,7 +46,3 @@ def load_holds(
         store.intact_manifest(plan.plan_id, [file.name for file in files.values()])
         paths = {name: literal_path(file) for name, file in files.items()}
         connection.execute(insert, paths | plan.model_dump(mode="json"))
-
-
-def _contents(inputs: Iterable[InputFile]) -> set[tuple[str, str]]:
-    return {(each.file, each.sha256) for each in inputs}

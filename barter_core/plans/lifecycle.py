@@ -75,15 +75,20 @@ def record_booking(
         if first_night != recorded:
             history.append(plan_id, "booked", enterprise, first_night)
     whose = "All extracts" if enterprise is None else f"The extracts of {enterprise}"
+    if enterprise is None and (
+        own := [e for e, n in plan.booked_from.items() if e and n != first_night]
+    ):
+        whose = f"All extracts but those of {', '.join(own)}, whose own dates stand,"
     return f"{whose} reflect plan {plan_id} from the night of {first_night} on."
 
 
 def _conflicts(store: Store, history: History, manifest: Manifest) -> Finding:
-    known = {held.plan_id for held in manifest.holds}
+    known = {held.plan_id: held for held in manifest.holds}
     since = [
         plan.plan_id
         for plan in history.oldest_first()
-        if plan.plan_id not in known and plan.held_on(manifest.date)
+        if (held := plan.held_on(manifest.date))
+        and not (plan.plan_id in known and known[plan.plan_id].covers(held))
     ]
     causes: list[str] = []
     if since:
@@ -92,7 +97,12 @@ def _conflicts(store: Store, history: History, manifest: Manifest) -> Finding:
             plans = [HeldPlan(plan_id=each) for each in (manifest.plan_id, *since)]
             load_holds(connection, "promises", store, plans)
             currencies = literal_path(store.folder(manifest.plan_id) / "currencies.parquet")
-            parameters = {"plan_id": manifest.plan_id, "currencies": currencies}
+            invoices = [literal_path(store.folder(p.plan_id) / "invoices.parquet") for p in plans]
+            parameters = {
+                "plan_id": manifest.plan_id,
+                "currencies": currencies,
+                "invoices": invoices,
+            }
             rows = connection.execute(query("store/conflicts").text, parameters).fetchall()
             causes = [cause for (cause,) in rows]
     return Finding.of("conflicts", "Nothing is settled twice.", causes)

@@ -43,6 +43,13 @@ class HeldPlan(_Record):
     is_booked: bool = False  # by all enterprises but the exceptions
     exceptions: tuple[str, ...] = ()
 
+    def covers(self, other: "HeldPlan") -> bool:
+        """Whether this holds the plan for every enterprise that the other holds it for."""
+        ours, theirs = set(self.exceptions), set(other.exceptions)
+        if self.is_booked:
+            return other.is_booked and theirs <= ours
+        return ours.isdisjoint(theirs) if other.is_booked else ours <= theirs
+
 
 class Totals(_Record):
     """One currency's headline figures."""
@@ -83,6 +90,7 @@ class Manifest(_Record):
     row_outcomes: dict[str, dict[str, int]]  # by feed, then used, merged, sitting out or rejected
     warnings: tuple[Finding, ...]
     holds: tuple[HeldPlan, ...]
+    input_digest: str  # equal for the same content and settings, in any files
     inputs: tuple[InputFile, ...]
     files: dict[str, str]  # SHA-256 by file name
 

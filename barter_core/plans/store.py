@@ -1,6 +1,7 @@
 """The output folder: published plans, their history, and the place for approved ones."""
 
 import os
+import re
 import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from barter_core.plans.manifest import MANIFEST_FILE, Manifest, read_manifest
 from barter_core.plans.views import write_views
 
 CYCLES_FILE = "cycles.parquet"
+# Dagster puts the path in a URL unescaped, and DuckDB takes a backslash for a separator.
+_UNUSABLE_IN_A_PATH = re.compile(r"[?\\\ud800-\udfff]|%[0-9a-fA-F]{2}")
 
 
 class Store:
@@ -26,6 +29,11 @@ class Store:
         self._history = self.root / "history"
 
     def create(self) -> None:
+        if _UNUSABLE_IN_A_PATH.search(str(self.root)):
+            cause = (
+                "an output folder's path must be UTF-8, without ?, a backslash or the like of %20"
+            )
+            raise Refused(Problem(cause, repr(str(self.root))))
         try:
             for folder in (self.plans, self.approved, self.work, self._history):
                 folder.mkdir(parents=True, exist_ok=True)

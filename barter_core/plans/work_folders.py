@@ -22,9 +22,7 @@ def claim_work_folder(store: Store, name: str) -> Iterator[Path]:
             lock.acquire()
         except Timeout:
             raise Refused(f"run {name} is still working; wait for it to end") from None
-        for other in {path.with_suffix("") for path in store.work.glob("run-*")} - {folder}:
-            if not _is_locked(other):
-                _remove(other)
+        _clear_unlocked(store)
         folder.mkdir(exist_ok=True)
     try:
         yield folder
@@ -32,6 +30,13 @@ def claim_work_folder(store: Store, name: str) -> Iterator[Path]:
         lock.release()
         if not folder.exists():
             Path(lock.lock_file).unlink(missing_ok=True)
+
+
+def clear_dead_runs(store: Store) -> None:
+    """Their folders may be what has filled the disk."""
+    store.create()
+    with store.locked():
+        _clear_unlocked(store)
 
 
 def is_working(store: Store, name: str) -> bool:
@@ -51,6 +56,8 @@ def _is_locked(folder: Path) -> bool:
         return True
 
 
-def _remove(folder: Path) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.with_suffix(".lock").unlink(missing_ok=True)
+def _clear_unlocked(store: Store) -> None:
+    for folder in {path.with_suffix("") for path in store.work.glob("run-*")}:
+        if not _is_locked(folder):
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.with_suffix(".lock").unlink(missing_ok=True)

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.network.tables import transport_kind
 from barter_core.plans.manifest import Manifest, Totals, sha256_of
 from barter_core.stages.derive import build_folder, row_outcomes
-from barter_core.stages.plan_id import plan_id
+from barter_core.stages.digests import plan_id
 from barter_core.stages.run import Run, TableFacts
 from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import queries, query
@@ -24,7 +24,7 @@ def write_draft(run: Run) -> list[TableFacts]:
     run.draft.mkdir()
     with run.warehouse() as connection:
         transport = transport_kind(connection)
-        state.plan_id = plan_id(connection, night, state.settings, transport)
+        state.plan_id = plan_id(connection, state, night, transport)
         connection.execute("set variable plan_id = ?", [state.plan_id])
         tables = build_folder(connection, "allocation")
         for table in queries("plan"):
@@ -44,6 +44,7 @@ def write_draft(run: Run) -> list[TableFacts]:
             row_outcomes=row_outcomes(connection),
             warnings=tuple(each for each in state.findings.values() if not each.passed),
             holds=state.holds,
+            input_digest=state.input_digest,
             inputs=tuple(state.inputs),
             files={file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
         ).write(run.draft)

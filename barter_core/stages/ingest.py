@@ -17,6 +17,7 @@ from barter_core.plans.manifest import InputFile
 from barter_core.settings import Settings, load_settings
 from barter_core.stages import freshness
 from barter_core.stages.arrival import wait_for_extracts
+from barter_core.stages.digests import input_digest
 from barter_core.stages.run import Request, Run, State, TableFacts
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import load_table
@@ -52,8 +53,8 @@ def ingest(run: Run) -> list[TableFacts]:
             del reading  # before the next feed is read
         _load_files(connection, file_numbers, state.inputs)
         if request.store and not refusals:
-            recorded = state.settings.recorded()
-            state.holds = plans_to_hold(request.store, request.night, state.inputs, recorded)
+            state.input_digest = input_digest(connection, state)
+            state.holds = plans_to_hold(request.store, request.night, state.input_digest)
         load_holds(connection, "raw_holds", request.store, state.holds)
         _load_currencies(connection, state.settings)
         tables = [TableFacts.of(name, connection.table(name)) for name in RAW_TABLES]

@@ -2,6 +2,7 @@
 
 from barter_core.audit.verify import verify
 from barter_core.cycles.decomposition import write_cycles
+from barter_core.errors import Refused
 from barter_core.plans.lifecycle import approve
 from barter_core.reports.report import add_report
 from barter_core.stages.run import Run, TableFacts
@@ -26,5 +27,9 @@ def publish(run: Run) -> list[TableFacts]:
         if store.history().plans[plan_id].state == "cancelled":
             run.progress(f"Plan {plan_id} was cancelled before, and stays cancelled.")
         else:
-            run.progress(approve(store, plan_id))
+            try:
+                run.progress(approve(store, plan_id))
+            except Refused as refusal:
+                published = f"plan {plan_id} is published as proposed, but cannot be approved"
+                raise Refused(published, *refusal.problems) from None
     return []

@@ -54,6 +54,7 @@ class State(BaseModel):
 
     settings: Settings = Settings()
     inputs: list[InputFile] = []
+    input_digest: str = ""
     holds: tuple[HeldPlan, ...] = ()
     findings: dict[str, Finding] = {}  # about the input
     verdict: list[Finding] = []  # about the plan
@@ -96,6 +97,7 @@ class Run:
             "default_currency": settings.default_currency,
             "max_rejected_share": f"{settings.max_rejected_share:f}",
             "max_total_minor": MAX_TOTAL_MINOR,
+            "budgeted_currencies": list(settings.liquidity_budget),
             "excluded_enterprises": list(settings.exclude.enterprises),
             "excluded_invoices": list(settings.exclude.invoices),
             "accounts": {"key": [*accounts], "value": [*accounts.values()]},

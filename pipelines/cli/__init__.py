@@ -8,7 +8,7 @@ import click
 
 from barter_core.errors import Infeasible, Refused, Unsound
 from pipelines.cli import inspecting, lifecycle, presenting, running
-from pipelines.exit_codes import INTERRUPTED, exit_code
+from pipelines.exit_codes import INTERRUPTED, QUERY_INTERRUPTED, exit_code
 from pipelines.terminal import complain
 
 
@@ -24,7 +24,9 @@ class _Commands(click.Group):
         except (Refused, Infeasible, Unsound, OSError) as error:
             complain(str(error))
             sys.exit(exit_code(error))
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, RuntimeError) as error:
+            if isinstance(error, RuntimeError) and QUERY_INTERRUPTED not in str(error):
+                raise
             complain("Interrupted.")
             sys.exit(INTERRUPTED)
 

@@ -16,20 +16,27 @@ _MOST_TABLE_ROWS = 1000
 
 
 @click.command()
-@click.argument("plan_folder", type=options.PATH)
-def verify(plan_folder: Path) -> None:
+@click.argument(
+    "plan_folders", metavar="PLAN_FOLDER...", nargs=-1, required=True, type=options.PATH
+)
+def verify(plan_folders: tuple[Path, ...]) -> None:
     """Prove from its folder alone that a plan is feasible and optimal."""
     from barter_core.audit.verify import verify as verify_plan
 
-    findings = verify_plan(plan_folder)
-    for finding in findings:
-        say(f"{'proved' if finding.passed else 'FAILED'}  {finding.claim}")
-        for line in finding.lines(5):
-            say(f"        {line}")
-    if not all(finding.passed for finding in findings):
-        say("This plan is not to be trusted.")
+    failures = 0
+    for folder in plan_folders:
+        findings = verify_plan(folder)
+        say(str(folder))
+        for finding in findings:
+            faults = (f"        {line}" for line in finding.lines(5))
+            say(f"{'proved' if finding.passed else 'FAILED'}  {finding.claim}", *faults)
+        if all(finding.passed for finding in findings):
+            say("The plan is feasible and optimal, and no optimal plan uses less cash.")
+        else:
+            say("This plan is not to be trusted.")
+            failures += 1
+    if failures:
         sys.exit(FAILED)
-    say("The plan is feasible and optimal, and no optimal plan uses less cash.")
 
 
 @click.command()

@@ -1,19 +1,38 @@
 -- One row per currency and figure of the summary, recomputed from the tables.
-with figures (currency, figure, amount) as (
-    select currency, 'debt_open', sum(open_amount) from debt
+with totals as (
+    select
+        currency,
+        sum(open_amount) filter (where sits_out is null) as debt_open,
+        sum(held) as debt_held,
+        count(*) filter (where sits_out is null and open_amount > 0) as invoices_open
+    from invoices
     group by currency
-    union all
-    select currency, 'debt_cleared', sum(set_off) from setoffs
+    union all by name
+    select currency, sum(set_off) as debt_cleared, count(*) as invoices_set_off from setoffs
     group by currency
-    union all
-    select currency, 'goods_exchanged', sum(value) from deliveries
+    union all by name
+    select
+        currency,
+        sum(value) as goods_exchanged,
+        sum(transport_cost) as transport_cost,
+        count(*) as deliveries
+    from deliveries
     group by currency
-    union all
-    select currency, 'transport_cost', sum(transport_cost) from deliveries
+    union all by name
+    select currency, sum(paid_in) as cash_used from cash
     group by currency
-    union all
-    select currency, 'cash_used', sum(paid_in) from cash
+    union all by name
+    select currency, sum(held) as goods_held from supply
+    group by currency
+    union all by name
+    select currency, sum(held) as cash_held from liquidity
+    group by currency
+    union all by name
+    select currency, count(*) as enterprises from enterprise_potentials
+    group by currency
+    union all by name
+    select currency, count(distinct enterprise) as enterprises_settling from turnovers
     group by currency
 )
 
-select * from figures
+select * from totals

@@ -31,10 +31,8 @@ two_sided as (
     having bool_or(reporter = 'debtor') and bool_or(reporter = 'creditor')
 ),
 
--- A rejected row could have been a credit note.
 spoiled as (
-    select debtor_no, creditor_no, true as is_spoiled from staged_ledger
-    where problem is not null
+    select debtor_no, creditor_no, true as is_spoiled from spoiled_pairs
     union
     select debtor_no, creditor_no, true as is_spoiled from matched_ledger
     where problem is not null

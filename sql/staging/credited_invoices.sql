@@ -1,20 +1,43 @@
 -- One row per invoice or credit note of a tangled pair, after credit notes have reduced the pair's
 -- invoices, oldest first. A credit note is turned round: its excess is a debt the other way.
-with credit_notes as (
-    select *, if(sits_out is null, agreed_credit_minor, 0) as room_minor
-    from agreed_invoices
+with negative as (
+    select * from agreed_invoices
     where reported_minor < 0
 ),
 
+-- The other party may have booked a credit note as an invoice the other way. It counts once.
+mirrored as (
+    select negative.debtor_no, negative.creditor_no, negative.invoice_key, true as is_mirrored
+    from negative
+    semi join staged_ledger as mirror
+        on
+            negative.debtor_no = mirror.creditor_no
+            and negative.creditor_no = mirror.debtor_no
+            and negative.invoice_key = match_key(mirror.invoice_id)
+            and negative.reported_minor = -mirror.open_minor
+),
+
+credit_notes as (
+    select
+        negative.*,
+        if(
+            negative.sits_out is null and mirrored.is_mirrored is null,
+            negative.agreed_credit_minor,
+            0
+        ) as room_minor
+    from negative
+    left join mirrored using (debtor_no, creditor_no, invoice_key)
+),
+
+-- An invoice that sits out is not reduced, but only what exceeds it too is owed back.
 pairs as (
     select
         debtor_no,
         creditor_no,
         currency,
-        sum(greatest(reported_minor, 0)) as invoiced_minor,
-        sum(greatest(-reported_minor, 0)) as credit_minor
+        sum(greatest(highest_minor, 0)) as invoiced_minor,
+        sum(if(sits_out is null, greatest(-reported_minor, 0), 0)) as credit_minor
     from agreed_invoices
-    where sits_out is null
     group by debtor_no, creditor_no, currency
     having min(reported_minor) < 0
 ),
@@ -92,6 +115,7 @@ turned as (
         currency,
         due_date,
         priority_e2,
+        max_setoff_minor,
         sits_out,
         -reported_minor as reported_minor,
         spent_minor - absorbed_minor as held_minor,

@@ -10,6 +10,8 @@ with sourced as (
         case ledger.source_key
             when debtors.enterprise_key then 'debtor'
             when creditors.enterprise_key then 'creditor'
+            when match_key(debtors.name) then 'debtor'
+            when match_key(creditors.name) then 'creditor'
             else 'other'
         end as reporter
     from staged_ledger as ledger

@@ -35,7 +35,7 @@ promises as (
         valued.good_no,
         valued.currency,
         sum(greatest(
-            if(holds.currency = valued.currency, holds.amount_minor, 0),
+            holds.amount_minor,
             case
                 when valued.priced_e18 is not null
                     then
@@ -52,6 +52,7 @@ promises as (
         on
             valued.enterprise_no = holds.enterprise_no
             and valued.good_no = holds.good_no
+            and valued.currency = holds.currency
             and holds.kind = if(valued.surplus_minor > 0, 'supply', 'demand')
     group by valued.enterprise_no, valued.good_no, valued.currency
 )

@@ -20,7 +20,7 @@ select
         when count(distinct unit_price) over repeats > 1
             then 'good ' || good || ' is listed more than once, at different prices'
         when count(distinct transport_rate) over (partition by good_no, problem) > 1
-            then 'good ' || good || ' is listed more than once, with different transport rates'
+            then 'good ' || good || ' is listed more than once, with a different transport_rate'
     end as problem,
     row_number() over (repeats order by unit_price, name, unit, names_currency, file_no, line) > 1
         as is_copy

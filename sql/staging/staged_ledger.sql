@@ -21,7 +21,15 @@ select
     match_key(ledger.reported_by) as source_key,
     coalesce(
         ledger.problem,
-        case when debtors.id_no = creditors.id_no then ledger.debtor || ' cannot owe itself' end
+        case
+            when debtors.id_no = creditors.id_no then ledger.debtor || ' cannot owe itself'
+            when ends_with(ledger.invoice_id, credit_id(''))
+                then
+                    format(
+                        'an invoice_id cannot end in "{}", which marks the excess of a credit note',
+                        credit_id('')
+                    )
+        end
     ) as problem
 from raw_ledger as ledger
 left join parties as debtors on ledger.debtor = debtors.spelling

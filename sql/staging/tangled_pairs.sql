@@ -20,13 +20,14 @@ excluded as (
 select debtor_no, creditor_no
 from staged_ledger
 where
-    problem is not null
-    or invoice_id is null
+    invoice_id is null
     or source_key is not null
     or is_disputed
     or open_minor < 0
     or debtor_no in (select excluded.enterprise_no from excluded)
     or creditor_no in (select excluded.enterprise_no from excluded)
+union
+select debtor_no, creditor_no from spoiled_pairs
 union
 select hashed.debtor_no, hashed.creditor_no
 from hashed

@@ -1,5 +1,6 @@
 -- One row per thing that both the plan to approve and an earlier approved plan would settle.
--- A generated id may change between nights, so it conflicts with any invoice of its pair.
+-- A generated id may change between nights, as may the invoice that a credit note falls on,
+-- so those conflict with any invoice of their pair.
 with ours as (
     select * from promises
     where held_by = $plan_id
@@ -8,6 +9,12 @@ with ours as (
 theirs as (
     select * from promises
     where held_by <> $plan_id
+),
+
+credited_pairs as (
+    select match_key(debtor) as debtor_key, match_key(creditor) as creditor_key
+    from read_parquet($invoices, union_by_name = true, hive_partitioning = false)
+    where credited > 0 or is_credit_note
 ),
 
 shared as (
@@ -27,11 +34,15 @@ shared as (
         on
             match_key(ours.enterprise) = match_key(theirs.enterprise)
             and match_key(ours.counterparty) = match_key(theirs.counterparty)
-            and ours.currency = theirs.currency
     where
         ours.has_generated_id
         or theirs.has_generated_id
-        or (ours.is_credit_note and theirs.is_credit_note)
+        or exists (
+            select 1 from credited_pairs
+            where
+                credited_pairs.debtor_key = match_key(ours.enterprise)
+                and credited_pairs.creditor_key = match_key(ours.counterparty)
+        )
 )
 
 select

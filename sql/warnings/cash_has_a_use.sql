@@ -1,12 +1,24 @@
--- Cash is offered only in currencies that have debts or goods.
+-- Cash is offered and budgeted only in currencies that have debts or goods.
+with offered as (
+    select * from staged_liquidity
+    where problem is null
+),
+
+budgeted as (
+    select unnest(getvariable('budgeted_currencies')::varchar[]) as currency
+)
+
 select
     place(raw_files.file, offered.line)
-    || 'cash is offered in '
-    || offered.currency
-    || ', which has no debts or goods' as cause
-from staged_liquidity as offered
+    || format('cash is offered in {}, which has no debts or goods', offered.currency) as cause
+from offered
 inner join raw_files using (file_no)
 anti join traded_currencies using (currency)
-where offered.problem is null
 qualify row_number() over (partition by offered.currency order by offered.file_no, offered.line) = 1
-order by offered.currency
+union all
+select
+    format('the liquidity_budget in {} caps nothing: it has no debts or goods', currency) as cause
+from budgeted
+anti join traded_currencies using (currency)
+where exists (select 1 from offered)
+order by cause

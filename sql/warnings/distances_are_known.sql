@@ -4,8 +4,7 @@ with listed as (
     from positions
     where
         surplus_minor <> 0
-        and not getvariable('has_transport_feed')
-        and (select count(known_goods.transport_rate) > 0 from known_goods)
+        and (select transport_kind.kind = 'distance' from transport_kind)
 )
 
 select 'good ' || good || ' has no transport_rate, so it is not delivered' as cause

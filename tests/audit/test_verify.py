@@ -103,6 +103,10 @@ def test_a_genuine_plan_passes_every_check(folder):
         ("delete from transport where origin = 'A'", "deliveries_use_real_lanes"),
         ("update cash set paid_in = 6 where enterprise = 'A'", "cash_keeps_its_limits"),
         ("update currencies set cash_budget = 1", "cash_keeps_its_limits"),
+        ("delete from enterprises where enterprise = 'E'", "parties_are_known"),
+        ("update enterprises set is_excluded = true", "parties_are_known"),
+        ("update currencies set cash_budget = 1000", "summary_matches"),
+        ("update journal set reference = 'x' where purpose = 'clearing'", "journal_balances"),
         ("delete from invoices where invoice_id = '5'", "debts_match_invoices"),
         ("update invoices set held = 1 where invoice_id = '5'", "invoices_add_up"),
         ("delete from debt where debtor = 'E'", "debts_match_invoices"),
@@ -129,9 +133,15 @@ def test_a_forged_table_fails(folder, change, check):
     assert "files_are_unchanged" not in failures
 
 
-def test_a_forged_summary_fails(folder):
-    edit_manifest(folder, lambda manifest: manifest["currencies"]["XXX"].update(objective="999"))
+@pytest.mark.parametrize("figure", ["objective", "debt_held", "enterprises_settling"])
+def test_a_forged_summary_fails(folder, figure):
+    edit_manifest(folder, lambda manifest: manifest["currencies"]["XXX"].update({figure: "999"}))
     assert failed(folder) == {"summary_matches"}
+
+
+def test_damaged_settings_fail(folder):
+    edit_manifest(folder, lambda manifest: manifest["settings"].update(alpha=None))
+    assert failed(folder) == {"tables_are_well_formed"}
 
 
 @pytest.mark.parametrize("damage", [b"", b"PAR1 broken PAR1", None])

@@ -114,3 +114,9 @@ def test_a_broken_link_is_refused(folder):
     (root / "ledger/b.csv").symlink_to("b.csv")
     with pytest.raises(Refused, match=r"ledger/b\.csv: is a broken link"):
         discover(root, None)
+
+
+@pytest.mark.parametrize("copy", ["A (1)", "A - Copy", "A copy 2", "A — копия"])
+def test_a_copy_of_an_enterprises_file_does_not_become_an_enterprise(folder, copy):
+    with pytest.raises(Refused, match=r"looks like a copy of A\.csv"):
+        discover(folder(empty("ledger/payables/A.csv", f"ledger/payables/{copy}.csv")), None)

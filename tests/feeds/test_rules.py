@@ -73,3 +73,8 @@ def test_flags(read_column):
 def test_a_rejected_row_keeps_what_could_be_read(read):
     result = read("debtor,creditor,amount,due_date\nA,B,-5,soon\n")
     assert result.rows("debtor", "creditor", "amount_minor") == [("A", "B", -500)]
+
+
+def test_an_amount_with_an_exponent_must_show_its_hundredths(read_column):
+    result = read_column("amount", "1.23456E+03", "-7.000e1", "1.23457E+11", "1e3", "5.50")
+    assert result["amount_minor"] == [123456, -7000, None, None, 550]

@@ -99,3 +99,34 @@ def test_repeating_an_approved_night_gives_the_same_plan(house):
     assert [path.name for path in house.store.approved.iterdir()] == [plan.id]
     changed = house.settle(ledger=RING + "    4,C,D,1.00,EUR", settings="auto_approve = true")
     assert changed.totals.debt_cleared == 0
+
+
+def test_a_reordered_repeat_of_an_approved_night_gives_the_same_plan(house):
+    plan = approved(house, ledger="debtor,creditor,amount\nA,B,5\nB,A,7")
+    again = house.settle(
+        ledger="amount,creditor,debtor\n7.00,A,B\n5,B,A", settings="auto_approve = true"
+    )
+    assert again.id == plan.id
+
+
+def test_holds_survive_a_relabelled_currency(house):
+    feeds = {
+        "ledger": "invoice_id,debtor,creditor,amount\n1,A,B,100\n,C,D,10\n,D,C,10",
+        "inventory": "enterprise,good,supply,demand\nA,coal,60,0\nB,coal,0,90",
+        "liquidity": "enterprise,limit\nA,15",
+    }
+    approved(house, **feeds)
+    later = house.settle(night(1), settings='default_currency = "JPY"', **feeds).totals
+    assert (later.debt_held, later.goods_held, later.cash_held, later.settled) == (95, 60, 15, 0)
+
+
+def test_a_hold_follows_an_id_that_was_retyped_and_warns_of_one_that_is_gone(house):
+    header = "invoice_id,debtor,creditor,amount\n"
+    first = "007,A,B,10\nINV-01,B,A,10\ncn,C,D,-50\nx,C,E,50\ny,E,D,50"
+    plan = approved(house, ledger=header + first)
+    later = house.settle(
+        night(1), ledger=header + "7,A,B,10\ninv1,B,A,10\ncn,D,C,50\nx,C,E,50\nz,E,D,9"
+    )
+    assert open_amounts(later) == ["E D 9"]
+    [warning] = later.warnings
+    assert f"no longer has 1 of the invoices that plan {plan.id} holds" in warning

@@ -151,3 +151,30 @@ def test_an_objector_is_left_out_by_setting_or_for_one_run(house):
     )
     assert plan.rows("statements", "enterprise") == ["A", "B"]
     assert plan.warnings == ["the input has no invoice gone to leave out"]
+
+
+def test_a_plan_built_on_a_booking_that_was_then_put_off_is_refused(house):
+    first = house.settle(ledger=RING)
+    approve(house.store, first.id)
+    for enterprise in "ABC":
+        record_booking(house.store, first.id, night(1), enterprise)
+    second = house.run(night(1))
+    record_booking(house.store, first.id, night(5), "B")
+    with pytest.raises(Refused, match="conflicts"):
+        approve(house.store, second.id)
+
+
+def test_plans_conflict_over_a_pair_whose_credit_note_has_moved(house):
+    header = "invoice_id,debtor,creditor,amount,due_date\ncn,A,B,-100,\n2,A,B,100,2026-02-01\n"
+    first = house.settle(ledger=header + "1,A,B,100,2026-01-01\nx,B,A,100,")
+    second = house.settle(ledger=header + "1,A,B,100,2026-04-01\nw,B,A,100,")
+    approve(house.store, first.id)
+    with pytest.raises(Refused, match="that A owes B"):
+        approve(house.store, second.id)
+
+
+@pytest.mark.parametrize("name", ["why?", "o%20x", "back\\slash"])
+def test_a_path_that_the_libraries_would_misread_is_refused(tmp_path, name):
+    with pytest.raises(Refused, match="output folder's path"):
+        Store(tmp_path / name).create()
+    assert not list(tmp_path.iterdir())

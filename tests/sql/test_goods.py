@@ -109,3 +109,13 @@ def test_reference_rows_that_repeat_merge_and_those_that_contradict_are_rejected
     for feed in ("goods", "enterprises", "transport", "liquidity"):
         assert plan.manifest.row_outcomes[feed] == {"used": 1, "merged": 1, "rejected": 2}
     assert plan.rows("liquidity", "enterprise cash_limit") == ["A 5"]
+
+
+def test_a_rejected_rate_does_not_make_transport_free(house):
+    plan = house.settle(
+        settings="max_rejected_share = 1",
+        inventory=SWAP,
+        goods="good,transport_rate\nsand,dear",
+        enterprises="enterprise,latitude,longitude\nA,0,10\nB,0,110",
+    )
+    assert plan.totals.goods_exchanged == 0

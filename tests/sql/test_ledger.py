@@ -230,3 +230,55 @@ def test_bilateral_first_nets_pairs_even_where_that_clears_less(house):
     assert house.settle(ledger=ledger).totals.debt_cleared == 400
     netted = house.settle(ledger=ledger, settings="bilateral_first = true")
     assert netted.rows("setoffs", "invoice_id set_off") == ["1 100", "2 100"]
+
+
+def test_a_credit_note_is_owed_back_only_past_all_invoices_and_only_once(house):
+    plan = house.settle(
+        ledger="""
+        invoice_id,debtor,creditor,amount,disputed,reported_by
+        1,A,B,1000,yes,
+        cn,A,B,-300,,
+        cn,C,D,-50,,C
+        cn,D,C,50,,D
+        """
+    )
+    assert plan.rows("debt", "debtor creditor open_amount") == ["D C 50"]
+
+
+def test_a_rejected_credit_note_that_names_one_party_benches_all_its_pairs(house):
+    plan = house.settle(
+        settings=LENIENT,
+        ledger="""
+        invoice_id,debtor,creditor,amount
+        1,A,B,10
+        2,B,A,20
+        3,C,D,30
+        cn,A,,-8
+        4,C,,8
+        5 (credit),E,F,1
+        """,
+    )
+    assert plan.rows("debt", "debtor creditor") == ["B A", "C D"]
+    assert plan.manifest.rejected_rows == 3
+
+
+def test_likely_mistakes_are_warned_of_and_a_reporter_may_go_by_its_name(house):
+    plan = house.settle(
+        settings='[liquidity_budget]\nEUR = "10"',
+        enterprises="enterprise,name\nD,Dairy Ltd",
+        liquidity="enterprise,limit\nA,5",
+        ledger__central="""
+        debtor,creditor,amount,reported_by,invoice_id
+        A,B,100,,
+        C,D,7,C,x
+        C,D,7,Dairy Ltd,y
+        """,
+        ledger__receivables__B="counterparty,amount,due_date\nA,100,2026-01-31",
+        ledger__payables__E="counterparty,amount\nF,-1\nF,-2",
+    )
+    assert {finding.name: finding.count for finding in plan.manifest.warnings} == {
+        "sources_do_not_overlap": 1,
+        "signs_are_plausible": 1,
+        "cash_has_a_use": 1,
+        "reports_agree": 2,
+    }

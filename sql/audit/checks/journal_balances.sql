@@ -7,7 +7,11 @@ with accounts as (
         purpose,
         account,
         sum(debit - credit) as balance,
-        bool_or(least(debit, credit) <> 0 or date <> getvariable('night')) as has_odd_posting
+        bool_or(
+            least(debit, credit) <> 0
+            or date <> getvariable('night')
+            or (purpose = 'clearing' and coalesce(counterparty, reference) is not null)
+        ) as has_odd_posting
     from journal
     group by enterprise, currency, entry_id, purpose, account
 )

@@ -1,0 +1,35 @@
+"""What makes two runs the same: a digest of the input as read, and the plan's id."""
+
+import datetime as dt
+
+from duckdb import DuckDBPyConnection as Connection
+
+from barter_core.feeds.schema import FEEDS
+from barter_core.plans.manifest import FORMAT_VERSION
+from barter_core.stages.run import State
+from barter_core.warehouse.catalog import queries
+from barter_core.warehouse.digest import digest
+
+# The other settings show in the tables, or change nothing in a plan.
+_DECIDING = ("alpha", "beta", "bilateral_first", "case_sensitive_ids", "accounts")
+_DERIVED_FROM_THE_OTHERS = {"debt", "movements", "allocated_invoices"}
+
+
+def input_digest(connection: Connection, state: State) -> str:
+    """Equal for inputs that differ only in their files, the order of rows, or their format."""
+    content = "* exclude (file_no, line, given)"
+    tables = {feed: connection.table(f"raw_{feed}").project(content) for feed in FEEDS}
+    recorded = state.settings.recorded()
+    keys = (*_DECIDING, "exclude", "decimals", "liquidity_budget", "default_currency")
+    return digest(tables, [recorded[key] for key in keys], sorted({f.feed for f in state.inputs}))
+
+
+def plan_id(connection: Connection, state: State, night: dt.date, transport: str) -> str:
+    """It covers all that the plan's tables say, so two different plans never share an id."""
+    sources = {name for table in queries("plan") for name in table.reads}
+    tables = {name: connection.table(name) for name in sources - _DERIVED_FROM_THE_OTHERS}
+    # Where a row stood does not change a plan, nor does who reported what they agree on.
+    tables["rejected_rows"] = tables["rejected_rows"].project("feed, reason")
+    tables["agreed_invoices"] = tables["agreed_invoices"].filter("mismatch is not null")
+    deciding = [state.settings.recorded()[key] for key in _DECIDING]
+    return f"{night}-{digest(tables, FORMAT_VERSION, str(night), transport, deciding)[:12]}"

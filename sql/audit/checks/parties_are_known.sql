@@ -1,0 +1,13 @@
+-- Every enterprise, good and currency in the plan is listed, and none was left out by the operator.
+select format('{} is not among the enterprises that take part', statements.enterprise) as fault
+from statements
+left join enterprises using (enterprise)
+where enterprises.is_excluded is not false
+union all
+select distinct format('{} is not among the goods', listings.good) as fault
+from listings
+anti join goods using (good)
+union all
+select distinct format('{} is not among the currencies', statements.currency) as fault
+from statements
+anti join currencies using (currency)

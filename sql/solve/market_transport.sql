@@ -1,0 +1,2 @@
+-- One row: none, lanes or distance.
+select kind from transport_kind

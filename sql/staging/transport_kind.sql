@@ -1,0 +1,10 @@
+-- One row: how the cost of transport is set tonight. A rejected rate never makes transport free.
+select
+    case
+        when getvariable('has_transport_feed') then 'lanes'
+        when
+            bool_or(transport_rate is not null or contains(problem, 'transport_rate'))
+            then 'distance'
+        else 'none'
+    end as kind
+from staged_goods

@@ -1,0 +1,14 @@
+-- No ledger file is negative throughout, as one is that shows payables as credit balances.
+with negative as (
+    select file_no from staged_ledger
+    where problem is null
+    group by file_no
+    having count(*) > 1 and max(amount_minor) < 0
+)
+
+select
+    raw_files.file || ': every amount is negative, so each is a credit note and may become '
+    || 'a debt the other way; if these are invoices, export them as positive amounts' as cause
+from raw_files
+semi join negative using (file_no)
+order by raw_files.file

@@ -28,11 +28,13 @@ def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
     offsets = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
     signs = np.tile(np.array([1, -1], np.float32), len(arcs))
     incidence = csr_array((signs, ends, offsets), shape=(len(arcs), nodes))
-    node_weight = 1 + np.bincount(arcs.tail, weight, nodes) + np.bincount(arcs.head, weight, nodes)
+    required = -arcs.excess(arcs.lower, nodes)
+    node_weight = np.bincount(arcs.tail, weight, nodes) + np.bincount(arcs.head, weight, nodes)
+    # Otherwise forced flow through a node of small arcs would throw its potential far off.
+    node_weight = np.maximum(node_weight, np.abs(required) + 1)
 
     rate = weight * np.float32(FILL_RATE)
     cost = (arcs.cost / step).astype(np.float32)
-    required = -arcs.excess(arcs.lower, nodes)
     flow = np.zeros(len(arcs), np.float32)
     potentials, previous = np.zeros(nodes), required
     for _ in range(ITERATIONS):
@@ -69,9 +71,10 @@ def _capacities(arcs: Arcs, nodes: int) -> tuple[Floats, Floats]:
     rows = np.flatnonzero(arcs.upper == UNBOUNDED)
     tail, head = arcs.tail[rows], arcs.head[rows]
     room = arcs.upper - arcs.lower
-    room[rows] = 0
     if len(rows):
-        enters, leaves = sum_by(arcs.head, room, nodes), sum_by(arcs.tail, room, nodes)
+        upper = np.maximum(arcs.upper, 0)
+        upper[rows] = 0
+        enters, leaves = sum_by(arcs.head, upper, nodes), sum_by(arcs.tail, upper, nodes)
         room[rows] = np.minimum(enters[tail], leaves[head])
     capacity = room.astype(np.float32)
     weight = capacity.copy()

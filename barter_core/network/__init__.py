@@ -1,0 +1,1 @@
+"""From a market to a circulation, and back to a settlement."""

@@ -1,0 +1,1 @@
+"""Minimum-cost circulation on integer arrays. It knows nothing of markets."""

@@ -7,7 +7,7 @@ demo: .venv/.has-barter
 	@$(BIN)/barter demo
 
 test: .venv/.has-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

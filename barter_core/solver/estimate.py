@@ -3,6 +3,10 @@
 Only speed depends on them: the exact method reaches the optimum from any potentials.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise, repeat, starmap
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
@@ -16,6 +20,8 @@ ITERATIONS = 20
 # The share of its capacity that an arc gains in one iteration, per step of negative reduced cost.
 # Potentials move at the inverse rate; any faster and they oscillate.
 FILL_RATE = 0.25
+# Not by the number of cores, so that every machine adds the same floats in the same order.
+BLOCK_ARCS = 700_000
 
 
 def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
@@ -24,29 +30,52 @@ def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
     They come from a few iterations of the primal-dual hybrid gradient method, in floating point.
     """
     capacity, weight = _capacities(arcs, nodes)
-    ends = np.stack([arcs.tail, arcs.head], axis=1, dtype=np.int32).ravel()
-    offsets = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
-    signs = np.tile(np.array([1, -1], np.float32), len(arcs))
-    incidence = csr_array((signs, ends, offsets), shape=(len(arcs), nodes))
     required = -arcs.excess(arcs.lower, nodes)
-    node_weight = np.bincount(arcs.tail, weight, nodes) + np.bincount(arcs.head, weight, nodes)
-    # Otherwise forced flow through a node of small arcs would throw its potential far off.
-    node_weight = np.maximum(node_weight, np.abs(required) + 1)
-
-    rate = weight * np.float32(FILL_RATE)
     cost = (arcs.cost / step).astype(np.float32)
-    flow = np.zeros(len(arcs), np.float32)
-    potentials, previous = np.zeros(nodes), required
-    for _ in range(ITERATIONS):
-        change = incidence @ potentials.astype(np.float32)
-        change += cost
-        change *= rate
-        flow -= change
-        np.clip(flow, 0, capacity, out=flow)
-        deficit = incidence.T @ flow + required
-        potentials += (2 * deficit - previous) / (node_weight * FILL_RATE)
-        previous = deficit
+    edges = np.linspace(0, len(arcs), 2 + len(arcs) // BLOCK_ARCS, dtype=int)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        blocks = list(
+            pool.map(
+                lambda rows: _Block(arcs, rows, nodes, cost[rows], capacity[rows], weight[rows]),
+                starmap(slice, pairwise(edges)),
+            )
+        )
+        # Otherwise forced flow through a node of small arcs would throw its potential far off.
+        node_weight = np.maximum(sum(block.node_weight for block in blocks), np.abs(required) + 1)
+        potentials, previous = np.zeros(nodes), required.astype(np.float64)
+        for _ in range(ITERATIONS):
+            rounded = repeat(potentials.astype(np.float32))
+            deficit = required + sum(pool.map(_Block.adjust, blocks, rounded))
+            potentials += (2 * deficit - previous) / (node_weight * FILL_RATE)
+            previous = deficit
     return potentials.clip(-nodes, nodes).round().astype(np.int64) * step
+
+
+class _Block:
+    """The estimated flow on some of the arcs. Blocks are adjusted side by side."""
+
+    def __init__(
+        self, arcs: Arcs, rows: slice, nodes: int, cost: Floats, capacity: Floats, weight: Floats
+    ) -> None:
+        tail, head = arcs.tail[rows], arcs.head[rows]
+        ends = np.stack([tail, head], axis=1, dtype=np.int32).ravel()
+        offsets = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
+        signs = np.tile(np.array([1, -1], np.float32), len(tail))
+        self._incidence = csr_array((signs, ends, offsets), shape=(len(tail), nodes))
+        self._cost, self._capacity, self._rate = cost, capacity, weight * np.float32(FILL_RATE)
+        self._flow = np.zeros(len(tail), np.float32)
+        self.node_weight = np.bincount(tail, weight, nodes) + np.bincount(head, weight, nodes)
+
+    def adjust(self, potentials: Floats) -> Floats:
+        """Move the flow as the reduced costs ask, and return what then leaves each node."""
+        change = self._incidence @ potentials
+        change += self._cost
+        change *= self._rate
+        self._flow -= change
+        np.maximum(self._flow, 0, out=self._flow)
+        np.minimum(self._flow, self._capacity, out=self._flow)
+        deficit: Floats = self._incidence.T @ self._flow
+        return deficit
 
 
 def rank_components(arcs: Arcs, feasible: Integers, potentials: Integers, step: int) -> Integers:

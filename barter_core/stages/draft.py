@@ -4,8 +4,10 @@ import datetime as dt
 import shutil
 from decimal import Decimal
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.network.tables import transport_kind
@@ -14,7 +16,7 @@ from barter_core.stages.derive import build_folder, row_outcomes
 from barter_core.stages.digests import plan_id
 from barter_core.stages.run import Run, TableFacts
 from barter_core.units import to_decimal
-from barter_core.warehouse.catalog import queries, query
+from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import literal_path, write_parquet
 
 
@@ -30,7 +32,7 @@ def write_draft(run: Run) -> list[TableFacts]:
         for table in queries("plan"):
             # The model's tables are published under their own names.
             file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"
-            write_parquet(connection, table, file)
+            _write_table(connection, table, file)
             written = connection.read_parquet(literal_path(file), hive_partitioning=False)
             tables.append(TableFacts.of(table.name, written))
         Manifest(
@@ -49,6 +51,16 @@ def write_draft(run: Run) -> list[TableFacts]:
             files={file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
         ).write(run.draft)
     return tables
+
+
+def _write_table(connection: Connection, table: Query, file: Path) -> None:
+    """The large tables cast to `minor_units`, for 64-bit decimals are much the quicker."""
+    try:
+        connection.execute("create or replace type minor_units as decimal(18, 0)")
+        write_parquet(connection, table, file)
+    except (duckdb.OutOfRangeException, duckdb.ConversionException):
+        connection.execute("create or replace type minor_units as bigint")
+        write_parquet(connection, table, file)
 
 
 def _totals(connection: Connection) -> dict[str, Totals]:

@@ -1,5 +1,6 @@
 """The `barter` command. Each subcommand imports what it needs when it runs, so help is instant."""
 
+import atexit
 import gc
 import sys
 from typing import Any
@@ -41,5 +42,6 @@ class _Commands(click.Group):
 @click.version_option(package_name="barter")
 def main() -> None:
     """Settle debts and goods between enterprises, with a proof that no plan settles more."""
-    # Dagster makes so many lasting objects that collecting at the usual pace slows a run.
+    # Dagster makes so many lasting objects that collecting them, now or at exit, slows a run.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

@@ -6,12 +6,12 @@ select
     listed.currency,
     listed.due_date,
     listed.priority_e2::decimal(10, 0) * 0.01 as priority,
-    listed.reported_minor * money.minor_unit as reported,
-    listed.held_minor * money.minor_unit as held,
-    listed.credited_minor * money.minor_unit as credited,
-    listed.open_minor * money.minor_unit as open_amount,
-    listed.min_setoff_minor * money.minor_unit as min_setoff,
-    listed.max_setoff_minor * money.minor_unit as max_setoff,
+    listed.reported_minor::minor_units * money.minor_unit as reported,
+    listed.held_minor::minor_units * money.minor_unit as held,
+    listed.credited_minor::minor_units * money.minor_unit as credited,
+    listed.open_minor::minor_units * money.minor_unit as open_amount,
+    listed.min_setoff_minor::minor_units * money.minor_unit as min_setoff,
+    listed.max_setoff_minor::minor_units * money.minor_unit as max_setoff,
     listed.sits_out,
     listed.is_credit_note
 from staged_invoices as listed

@@ -55,9 +55,7 @@ def test_all_definitions_load_with_the_lineage_of_the_sql(tmp_path, monkeypatch)
     assert parents["debt"] == {"staged_invoices"}
     assert {"supply", "demand", "debt", "transport"} < parents["circulation"]
     for folder in ("staging", "model", "allocation", "plan"):
-        assert all(
-            specs[table.name].description.startswith("One row") for table in queries(folder)
-        )
+        assert all(specs[table.name].description.startswith("One row") for table in queries(folder))
     order = ["feeds", "raw", "staged", "model", "circulation", "plan", "published"]
     stage = {name: order.index(spec.group_name) for name, spec in specs.items()}
     assert all(stage[parent] <= stage[name] for name in specs for parent in parents[name])

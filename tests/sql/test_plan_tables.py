@@ -151,3 +151,11 @@ def test_the_id_changes_with_the_content_the_settings_and_the_date(house):
     ]
     assert len({plan.id for plan in plans}) == 4
     assert house.settle(ledger=RING, settings="beta = 1.0").id == plans[0].id
+
+
+@pytest.mark.parametrize(("amount", "digits"), [("99999999999999.99", 18), ("100000000000000", 24)])
+def test_amounts_widen_their_column_only_when_they_must(house, amount, digits):
+    house.receive(ledger=f"debtor,creditor,amount\nA,B,{amount}\nB,C,{amount}\nC,A,{amount}")
+    plan = house.run(cycles=True)
+    assert plan.table("setoffs")["set_off"].dtype.precision == digits
+    assert plan.totals.debt_cleared == 3 * Decimal(amount)

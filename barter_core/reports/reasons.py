@@ -111,7 +111,7 @@ class Reasons:
         return " or ".join(sorted({hold["held_by"] for hold in holds}))
 
     def _pair(self, row: Row) -> tuple[str, ...]:
-        return row["currency"], self._key(row["debtor"]), self._key(row["creditor"])
+        return self._key(row["debtor"]), self._key(row["creditor"])
 
     def _key(self, identifier: str) -> str:
         """An earlier night may have spelled it differently."""

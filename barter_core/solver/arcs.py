@@ -56,7 +56,7 @@ class Arcs:
     def __len__(self) -> int:
         return self.tail.size
 
-    def __getitem__(self, rows: Integers) -> Self:
+    def __getitem__(self, rows: Integers | slice) -> Self:
         return type(self)(*(column[rows] for column in vars(self).values()))
 
     def reduced_cost(self, potentials: Integers) -> Integers:

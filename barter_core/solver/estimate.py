@@ -16,7 +16,7 @@ from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, sum_by
 
 Floats = NDArray[np.float32]
 
-ITERATIONS = 20
+ITERATIONS = 30
 # The share of its capacity that an arc gains in one iteration, per step of negative reduced cost.
 # Potentials move at the inverse rate; any faster and they oscillate.
 FILL_RATE = 0.25
@@ -42,7 +42,8 @@ def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
         )
         # Otherwise forced flow through a node of small arcs would throw its potential far off.
         node_weight = np.maximum(sum(block.node_weight for block in blocks), np.abs(required) + 1)
-        potentials, previous = np.zeros(nodes), required.astype(np.float64)
+        potentials = np.zeros(nodes)
+        previous: NDArray[np.number] = required
         for _ in range(ITERATIONS):
             rounded = repeat(potentials.astype(np.float32))
             deficit = required + sum(pool.map(_Block.adjust, blocks, rounded))

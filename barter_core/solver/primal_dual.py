@@ -6,6 +6,7 @@ round moves all the excess it can over tight arcs, then shifts potentials to mak
 A balanced flow at step 1 is optimal, and its potentials prove it.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, islice
@@ -22,6 +23,8 @@ from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances
 # That settles most steps. Later rounds pay for shortest paths, which can shift much further.
 CUT_ROUNDS = 16
 STEP_RATIO = 4
+# Rounds leave aside the arcs whose reduced cost is further from zero than this.
+NEAR_STEPS = 24
 
 
 @dataclass(frozen=True)
@@ -66,37 +69,56 @@ def refine(
     np.copyto(flow, arcs.lower, where=reduced > 0)
     excess = arcs.excess(flow, len(potentials))
 
-    gathered = np.empty_like(reduced)
-    for shift in islice(_rounds(arcs, reduced, flow, excess), rounds):
-        progress(f"{np.count_nonzero(excess):,} nodes to balance at cost step {step:,}")
-        potentials += scale_potentials(shift, step)
-        check_potentials(potentials)
-        # In the default mode, `take` would allocate a buffer of its own.
-        reduced += shift.take(arcs.tail, out=gathered, mode="clip")
-        reduced -= shift.take(arcs.head, out=gathered, mode="clip")
-    return Solution(flow, potentials), not excess.any()
-
-
-def _rounds(arcs: Arcs, reduced: Integers, flow: Integers, excess: Integers) -> Iterator[Integers]:
-    """Push until all nodes balance. Between pushes, the caller applies the shift yielded."""
+    near = _NearArcs(arcs, reduced, flow, NEAR_STEPS)
     side, horizon = EXCESS, 2
-    for done in count():
+    for done in islice(count(), rounds):
+        if near.margin < horizon:
+            near.write_back(flow)
+            reduced = arcs.reduced_cost(potentials) // step
+            near = _NearArcs(arcs, reduced, flow, max(NEAR_STEPS, 4 * horizon))
         if not excess.any():
-            return
-        cut = push(arcs, np.flatnonzero(reduced == 0), flow, excess, side)
+            break
+        progress(f"{np.count_nonzero(excess):,} nodes to balance at cost step {step:,}")
+        cut = push(near.arcs, np.flatnonzero(near.reduced == 0), near.flow, excess, side)
         if not excess.any():
-            return
+            break
         if done < CUT_ROUNDS:
             shift = np.zeros_like(excess)
             shift[cut] = -side
         else:
-            distance = distances(arcs, reduced, flow, excess, side, horizon)
+            distance = distances(near.arcs, near.reduced, near.flow, excess, side, horizon)
             targets = distance[side * excess < 0]
             shift = side * np.minimum(distance - targets.max(), 0)
             # Far enough for most targets. Looking further would bring in arcs for nothing.
             horizon = min(2 * int(np.median(targets)), MAX_DISTANCE)
-        yield shift
+        potentials += scale_potentials(shift, step)
+        check_potentials(potentials)
+        near.apply(shift)
         side = -side
+    near.write_back(flow)
+    return Solution(flow, potentials), not excess.any()
+
+
+class _NearArcs:
+    """The arcs that rounds work on. No other gets tight until shifts have used up the margin."""
+
+    def __init__(self, arcs: Arcs, reduced: Integers, flow: Integers, margin: int) -> None:
+        is_near = (reduced <= margin) & (reduced >= -margin)
+        self._rows: Integers | slice = slice(None)
+        self.margin: float = math.inf
+        if 2 * np.count_nonzero(is_near) < len(arcs):  # else copying them costs more than it saves
+            self._rows, self.margin = np.flatnonzero(is_near), margin
+        self.arcs, self.reduced, self.flow = arcs[self._rows], reduced[self._rows], flow[self._rows]
+        self._gathered = np.empty_like(self.reduced)
+
+    def apply(self, shift: Integers) -> None:
+        # In the default mode, `take` would allocate a buffer of its own.
+        self.reduced += shift.take(self.arcs.tail, out=self._gathered, mode="clip")
+        self.reduced -= shift.take(self.arcs.head, out=self._gathered, mode="clip")
+        self.margin -= int(np.ptp(shift))
+
+    def write_back(self, flow: Integers) -> None:
+        flow[self._rows] = self.flow
 
 
 def _finer_steps(first: int) -> Iterator[int]:

@@ -62,3 +62,5 @@ netting as (
 select owed.*, coalesce(netting.netted_minor, 0) as netted_minor
 from owed
 left join netting using (currency, debtor_no, creditor_no, priority_e2)
+-- The solver reads it in this order.
+order by owed.currency, owed.creditor_no, owed.debtor_no, owed.priority_e2

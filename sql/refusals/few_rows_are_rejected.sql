@@ -18,5 +18,5 @@ select
     ) as cause
 from shares
 where
-    rejected_count > row_count::decimal(18, 0) * getvariable('max_rejected_share')::decimal(18, 12)
+    rejected_count > row_count::decimal(24, 0) * getvariable('max_rejected_share')::decimal(18, 12)
 order by feed

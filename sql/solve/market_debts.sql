@@ -1,4 +1,4 @@
--- One row per debt in one currency, in the order that makes the solution repeatable.
+-- One row per debt in one currency. It keeps the order of `debt`, which makes solves repeatable.
 select
     debtor_no as debtor,
     creditor_no as creditor,
@@ -7,4 +7,3 @@ select
     max_setoff_minor as upper
 from debt
 where currency = $currency and max_setoff_minor > 0
-order by creditor_no, debtor_no, priority_e2

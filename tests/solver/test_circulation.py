@@ -11,6 +11,7 @@ from barter_core.solver.circulation import min_cost_circulation
 @pytest.fixture(params=[primal_dual.CUT_ROUNDS, 0], ids=["cuts first", "shortest paths only"])
 def each_kind_of_round(request, monkeypatch):
     monkeypatch.setattr(primal_dual, "CUT_ROUNDS", request.param)
+    monkeypatch.setattr(primal_dual, "NEAR_STEPS", 2)  # so that small networks use up the margin
 
 
 def random_network(seed):

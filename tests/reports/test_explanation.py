@@ -210,3 +210,11 @@ def test_every_uncleared_invoice_has_reasons_and_all_are_true(random_markets):
             assert truths[claim], (reason, invoice)
             given.add(claim)
     assert given == set(truths)
+
+
+def test_a_hold_is_explained_after_its_currency_is_relabelled(house):
+    ledger = "invoice_id,debtor,creditor,amount\n1,A,B,100\n2,B,A,70"
+    first = house.settle(ledger=ledger, settings="auto_approve = true")
+    house.settle(ledger=ledger, settings='default_currency = "EUR"')
+    lines = explain(house.store, "A", None, "1", False)
+    assert f"70.00 is held by the approved plan {first.id}" in "\n".join(lines)

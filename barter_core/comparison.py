@@ -12,6 +12,7 @@ from barter_core.errors import Infeasible, Refused
 from barter_core.network.clearing import clear
 from barter_core.network.market import Integers, Liquidity, Listings, Market
 from barter_core.network.tables import CurrencyMarket, load_markets
+from barter_core.solver.arcs import sum_by
 from barter_core.stages.preflight import trial_run
 from barter_core.stages.sequence import perform
 from barter_core.units import MAX_AMOUNT_MINOR, to_decimal, to_scaled
@@ -192,9 +193,8 @@ class _Trials:
 
 
 def _net_debtors(market: Market, budget: int | None) -> Liquidity:
-    net_debt = np.zeros(market.enterprises, np.int64)
-    np.add.at(net_debt, market.debts.debtor, market.debts.upper)
-    np.subtract.at(net_debt, market.debts.creditor, market.debts.upper)
+    debts, count = market.debts, market.enterprises
+    net_debt = sum_by(debts.debtor, debts.upper, count) - sum_by(debts.creditor, debts.upper, count)
     payers = np.flatnonzero(net_debt > 0)
     return Liquidity(payers, net_debt[payers], budget)
 

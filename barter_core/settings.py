@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import (
@@ -16,6 +16,7 @@ from pydantic import (
     ConfigDict,
     Field,
     StrictBool,
+    StrictInt,
     StringConstraints,
     ValidationError,
     model_validator,
@@ -27,6 +28,7 @@ from barter_core.feeds.formats import FileFormat
 from barter_core.units import MAX_AMOUNT_MINOR, MAX_CURRENCY_DECIMALS, MAX_WEIGHT, to_scaled
 
 SETTINGS_FILE = "settings.toml"
+MAX_DAYS = 36_500  # a century either way, so that the night plus this many is still a date
 
 
 def _known_time_zone(name: str) -> str:
@@ -88,6 +90,11 @@ class Settings(_Section):
     case_sensitive_ids: StrictBool = False
     max_rejected_share: Share = Decimal("0.05")
     auto_approve: StrictBool = False
+    members_only: StrictBool | None = None
+    confirmed_by: Literal["debtor", "creditor", "both", "anyone"] | None = None
+    due_within_days: Annotated[StrictInt, Field(ge=-MAX_DAYS, le=MAX_DAYS)] | None = None
+    on_bad_file: Literal["refuse", "sit_out"] = "refuse"
+    stopped_reporting: tuple[Text, ...] = ()
     decimals: dict[Currency, Annotated[int, Field(ge=0, le=MAX_CURRENCY_DECIMALS)]] = {}
     liquidity_budget: dict[Currency, Annotated[Decimal, Field(ge=0)]] = {}
     columns: dict[str, dict[str, Text]] = {}

@@ -67,9 +67,10 @@ _GOOD = Column(
 COUNTERPARTY = Column(
     "counterparty",
     Kind.IDENTIFIER,
-    "counterparty id, контрагент",
-    "counterparty name, partner, business partner, партнер",
+    "counterparty id, counterparty no, контрагент",
+    "partner, partner no, business partner, партнер",
 )
+COUNTERPARTY_NAME = Column("counterparty_name", Kind.LABEL, "", "partner name")
 
 COLUMNS: dict[str, tuple[Column, ...]] = {
     "ledger": (
@@ -77,7 +78,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
             "debtor",
             Kind.IDENTIFIER,
             "debtor id, должник, дебитор",
-            "debtor name, customer, customer id, customer name, client, buyer, payer, "
+            "customer, customer id, customer no, client, buyer, payer, "
             "покупатель, плательщик, заказчик, клиент",
             required=True,
         ),
@@ -85,7 +86,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
             "creditor",
             Kind.IDENTIFIER,
             "creditor id, кредитор",
-            "creditor name, supplier, supplier id, supplier name, vendor, vendor id, vendor name, "
+            "supplier, supplier id, supplier no, vendor, vendor id, vendor no, "
             "seller, payee, поставщик, получатель, продавец",
             required=True,
         ),
@@ -128,6 +129,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("priority", Kind.WEIGHT, "приоритет"),
         Column("min_setoff", Kind.MONEY, "minimum setoff, мин зачет, минимальный зачет"),
         Column("max_setoff", Kind.MONEY, "maximum setoff, макс зачет, максимальный зачет"),
+        Column("debtor_name", Kind.LABEL, "", "customer name"),
+        Column("creditor_name", Kind.LABEL, "", "supplier name, vendor name"),
     ),
     "inventory": (
         _ENTERPRISE,
@@ -171,6 +174,15 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("zone", Kind.IDENTIFIER, "зона", "region, регион"),
         Column("latitude", Kind.DEGREES, "lat, широта", signed=True),
         Column("longitude", Kind.DEGREES, "lon, lng, long, долгота", signed=True),
+        Column("tax_id", Kind.LABEL, "tax number, tax no, vat id, vat number, vat no, инн", "vat"),
+        Column("iban", Kind.LABEL),
+        Column("bic", Kind.LABEL, "swift"),
+        _CURRENCY,
+        Column("street", Kind.LABEL, "улица", "address, адрес"),
+        Column("postcode", Kind.LABEL, "postal code, zip, zip code, индекс"),
+        Column("town", Kind.LABEL, "city, город"),
+        Column("country", Kind.LABEL, "страна"),
+        Column("email", Kind.LABEL, "email address"),
     ),
     "transport": (
         Column(
@@ -194,6 +206,13 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         _ENTERPRISE,
         Column("limit", Kind.MONEY, "cash limit, лимит", "amount, сумма", required=True),
         _CURRENCY,
+    ),
+    "aliases": (
+        Column("alias", Kind.IDENTIFIER, required=True),
+        replace(_ENTERPRISE, required=False),
+        replace(_GOOD, required=False),
+        Column("used_by", Kind.IDENTIFIER),
+        Column("factor", Kind.QUANTITY),
     ),
 }
 

@@ -12,13 +12,16 @@ from barter_core.errors import Problem, Refused
 
 Side = Literal["receivables", "payables"]
 
-FEED_NAMES = ("ledger", "inventory", "goods", "enterprises", "transport", "liquidity")
+FEED_NAMES = ("ledger", "inventory", "goods", "enterprises", "transport", "liquidity", "aliases")
 READABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".jsonl", ".ndjson"})
 # These hold tables or unfinished uploads, so going on without them could miss a credit note.
 _DATA_SUFFIXES = frozenset(
     {".xls", ".xlsb", ".ods", ".numbers", ".mxl", ".dbf", ".json", ".xml", ".tab", ".pq"}
     | {".zip", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar", ".part", ".filepart", ".crdownload"}
 )
+_KNOWN_SUFFIX = "|".join(map(re.escape, sorted(READABLE_SUFFIXES | _DATA_SUFFIXES | {".txt"})))
+_SUFFIXES = re.compile(f"(?<=[^/])(?:{_KNOWN_SUFFIX})+$", re.IGNORECASE)  # as in ACME.csv.part
+_NIGHT = re.compile(r"\d{4}-\d\d-\d\d")
 _SYSTEM_NAMES = frozenset({"thumbs.db", "desktop.ini", "__macosx", "_success"})
 _ARCHIVE_NAMES = frozenset({"archive", "archived", "backup", "old", "архив"})
 _COPY_MARK = re.compile(r"( ?\(\d\)| (- |— )?(copy|копия)( \(?\d\)?)?)$", re.IGNORECASE)
@@ -34,6 +37,7 @@ class FeedFile:
     name: str
     enterprise: str | None = None  # whose own export it is, going by its path
     side: Side | None = None
+    fault: str | None = None  # why it cannot be read
 
 
 @dataclass(frozen=True)
@@ -50,14 +54,17 @@ def nights(folder: Path) -> list[date]:
     return [night for path in sorted(folder.iterdir()) if (night := _night_of(path))]
 
 
-def discover(folder: Path, night: date | None) -> Extract:
-    """The files of that night, or of the latest one."""
+def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> Extract:
+    """The files of that night, or of the latest one.
+
+    With `keep_bad_files`, an enterprise's own file that would refuse the night has a `fault`.
+    """
     if not folder.is_dir():
         cause = "is a file, not a folder of feeds" if folder.exists() else "no such input folder"
         raise Refused(Problem(cause, str(folder)))
     try:
         night_folder = _night_folder(folder, night)
-        survey = _Survey(folder)
+        survey = _Survey(folder, keep_bad_files)
         for level in (night_folder, folder) if night_folder else (folder,):
             survey.add_level(level)
     except OSError as error:
@@ -73,11 +80,12 @@ def discover(folder: Path, night: date | None) -> Extract:
 class _Survey:
     """Sorts every file into read, reported or a reason to refuse."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, keep_bad_files: bool) -> None:
         self.files: list[FeedFile] = []
         self.unread: list[Problem] = []
         self.refusals: list[Problem] = []
         self._folder = folder
+        self._keep_bad_files = keep_bad_files
         self._provider: dict[str, Path] = {}
         self._name_by_inode: dict[tuple[int, int], str] = {}
 
@@ -113,15 +121,19 @@ class _Survey:
             elif len(parts) == 1 and "." in path.stem:
                 self._report(path, f"the feed's file is named {feed}{path.suffix}")
             elif (twin := readable.setdefault(_without_suffix(path), path)) is not path:
-                self._refuse(path, f"{self._name(twin)} may hold the same rows; keep one of them")
+                self._refuse(
+                    feed, path, f"{self._name(twin)} may hold the same rows; keep one of them"
+                )
             else:
-                self._add_file(feed, path, parts)
+                self._add_file(feed, path)
         for path in others:
             is_the_feed = path.parent == level and not readable
             if _without_suffix(path) in readable:
                 self._report(path, "a file of the same name is read in its place")
             elif _holds_data(path) or (is_the_feed and path.suffix.lower() == ".txt"):
-                self._refuse(path, f"looks like part of {feed} but cannot be read; {_SAVE_AS}")
+                self._refuse(
+                    feed, path, f"looks like part of {feed} but cannot be read; {_SAVE_AS}"
+                )
             else:
                 self._report(path, f"if it is part of {feed}, {_SAVE_AS}")
         if folders := [entry for entry in entries if entry.is_dir()]:
@@ -129,23 +141,25 @@ class _Survey:
         elif readable:
             self._provider[feed] = next(iter(readable.values()))
 
-    def _add_file(self, feed: str, path: Path, parts: tuple[str, ...]) -> None:
+    def _add_file(self, feed: str, path: Path) -> None:
         if not path.is_file():
-            self._refuse(path, "is a broken link or not a regular file")
+            self._refuse(feed, path, "is a broken link or not a regular file")
             return
         name, status = self._name(path), path.stat()
         first_name = self._name_by_inode.setdefault((status.st_dev, status.st_ino), name)
         if first_name != name:
             self._report(path, f"it is the same file as {first_name}")
             return
-        enterprise, side = _owner(feed, (*parts[1:-1], path.stem) if parts[1:] else ())
+        enterprise, side = owner_of(feed, self._inside(path))
         if enterprise is not None and _printable(enterprise) != enterprise:
-            self._refuse(path, "its name, which gives the enterprise, is not UTF-8; rename it")
+            self._refuse(
+                feed, path, "its name, which gives the enterprise, is not UTF-8; rename it"
+            )
             return
         original = path.with_stem(_COPY_MARK.sub("", path.stem) or path.stem)
         if enterprise == path.stem and original != path and original.exists():
             cause = f"looks like a copy of {original.name}, but would count as another enterprise"
-            self._refuse(path, f"{cause}; keep one of them")
+            self._refuse(feed, path, f"{cause}; keep one of them", original)
             return
         self.files.append(FeedFile(len(self.files), feed, path, name, enterprise, side))
 
@@ -158,15 +172,23 @@ class _Survey:
                 break
         self.unread += [Problem(f"not read: {why}", self._name(path)) for path in paths]
 
-    def _refuse(self, path: Path, cause: str) -> None:
-        self.refusals.append(Problem(cause, self._name(path)))
+    def _refuse(self, feed: str, path: Path, cause: str, original: Path | None = None) -> None:
+        name = self._name(path)
+        enterprise, side = owner_of(feed, self._name(original or path))
+        if self._keep_bad_files and enterprise is not None:
+            self.files.append(FeedFile(len(self.files), feed, path, name, enterprise, side, cause))
+        else:
+            self.refusals.append(Problem(cause, name))
+
+    def _inside(self, path: Path) -> str:
+        return "/".join(path.parts[len(self._folder.parts) :])
 
     def _name(self, path: Path) -> str:
-        return _printable("/".join(path.parts[len(self._folder.parts) :]))
+        return _printable(self._inside(path))
 
 
 def _night_of(path: Path) -> date | None:
-    if not re.fullmatch(r"\d{4}-\d\d-\d\d", path.name) or not path.is_dir():
+    if not _NIGHT.fullmatch(path.name) or not path.is_dir():
         return None
     try:
         return date.fromisoformat(path.name)
@@ -184,8 +206,9 @@ def _night_folder(folder: Path, night: date | None) -> Path | None:
     return folder / (night or dates[-1]).isoformat()
 
 
-def _owner(feed: str, inside: tuple[str, ...]) -> tuple[str | None, Side | None]:
-    """Whose export a file is, from its path inside the feed's folder, less the suffix."""
+def owner_of(feed: str, name: str) -> tuple[str | None, Side | None]:
+    """Whose export a file is, from its path inside the input folder."""
+    inside = _SUFFIXES.sub("", name).split("/")[2 if _NIGHT.match(name) else 1 :]
     if feed == "inventory" and inside:
         return inside[0], None
     if feed == "ledger" and len(inside) > 1:

@@ -13,6 +13,7 @@ from barter_core.errors import Problem, Refused
 from barter_core.feeds.columns import (
     COLUMNS,
     COUNTERPARTY,
+    COUNTERPARTY_NAME,
     FRACTIONS,
     INVENTORY_QUANTITIES,
     INVENTORY_VALUES,
@@ -95,7 +96,7 @@ def unknown_mappings(feed: str, settings: Settings) -> Iterator[Problem]:
     """The faults of `[columns.*]`. An unknown feed is told once, with the ledger's."""
     known = [column.name for column in COLUMNS[feed]]
     if feed == "ledger":
-        known.append(COUNTERPARTY.name)
+        known += [COUNTERPARTY.name, COUNTERPARTY_NAME.name]
         for name in settings.columns:
             if name not in COLUMNS:
                 cause = f"[columns.{name}] names no feed; the feeds are {', '.join(COLUMNS)}"
@@ -116,7 +117,7 @@ class Vocabulary:
         self._settings = settings
         self._side = side
         self._has_owner = has_owner
-        self._columns = (*COLUMNS[feed], COUNTERPARTY) if side else COLUMNS[feed]
+        self._columns = COLUMNS[feed] + ((COUNTERPARTY, COUNTERPARTY_NAME) if side else ())
         self._layouts: dict[tuple[str, ...], Layout] = {}
         self._meanings: dict[str, tuple[int, Column]] = {}
         self._mapped = settings.columns.get(feed, {})
@@ -215,6 +216,9 @@ class Vocabulary:
                 candidates.setdefault(meaning[1].column.name, []).append(meaning)
         if self._side:
             self._keep_parties(candidates)
+        for party in ("debtor", "creditor"):
+            if party not in candidates:  # its name is then all there is
+                self._move(candidates, f"{party}_name", party)
         placed: dict[str, Placed] = {}
         conflicts = []
         for name, meanings in candidates.items():
@@ -239,11 +243,17 @@ class Vocabulary:
         """In an enterprise's own ledger, the counterparty is the debtor or the creditor."""
         own, other = ("debtor", "creditor") if self._side == "payables" else ("creditor", "debtor")
         candidates.pop("reported_by", None)
-        if counterparties := candidates.pop("counterparty", None):
-            column = next(column for column in self._columns if column.name == other)
-            candidates[other] = [(r, place._replace(column=column)) for r, place in counterparties]
-        if counterparties or all(rank != _SURE for rank, _ in candidates.get(own, ())):
+        candidates.pop(f"{own}_name", None)
+        self._move(candidates, COUNTERPARTY_NAME.name, f"{other}_name")
+        has_counterparty = self._move(candidates, COUNTERPARTY.name, other)
+        if has_counterparty or all(rank != _SURE for rank, _ in candidates.get(own, ())):
             candidates.pop(own, None)
+
+    def _move(self, candidates: dict[str, list[tuple[int, Placed]]], old: str, new: str) -> bool:
+        if moved := candidates.pop(old, None):
+            column = next(column for column in self._columns if column.name == new)
+            candidates[new] = [(rank, place._replace(column=column)) for rank, place in moved]
+        return bool(moved)
 
     def _missing(self, placed: dict[str, Placed]) -> Iterator[str]:
         for column in self._columns:

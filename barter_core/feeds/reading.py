@@ -215,6 +215,8 @@ def _note_refusal(notes: FileNotes, refused: Refused) -> None:
 
 def _read_whole(file: FeedFile) -> tuple[bytes, _Stamp]:
     """One read serves both the hash and the parse, so that they cannot differ."""
+    if file.fault:
+        raise Refused(file.fault)
     try:
         with file.path.open("rb", buffering=0) as stream:
             before = os.fstat(stream.fileno())

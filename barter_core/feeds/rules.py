@@ -37,6 +37,15 @@ def row_checks(feed: str) -> Iterator[Check]:
         for name, bound in (("latitude", 90), ("longitude", 180)):
             cause = quoted(name) + f" is not between -{bound} and {bound}"
             yield Check(value(name).abs() > bound, cause)
+    if feed == "aliases":
+        yield from _alias_checks()
+
+
+def _alias_checks() -> Iterator[Check]:
+    is_party, is_good = value("enterprise").is_not_null(), value("good").is_not_null()
+    yield Check(is_party == is_good, pl.lit("the row must name either an enterprise or a good"))
+    yield Check(is_party & value("factor").is_not_null(), pl.lit("only a good has a factor"))
+    yield Check(value("factor") == 0, quoted("factor") + " is zero")
 
 
 def _ledger_checks() -> Iterator[Check]:

@@ -27,6 +27,8 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "priority_e2": pl.Int64(),
         "min_setoff_minor": pl.Int64(),
         "max_setoff_minor": pl.Int64(),
+        "debtor_name": pl.String(),
+        "creditor_name": pl.String(),
     },
     "inventory": {
         "enterprise": pl.String(),
@@ -54,6 +56,16 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "zone": pl.String(),
         "latitude": pl.Float64(),
         "longitude": pl.Float64(),
+        "tax_id": pl.String(),
+        "iban": pl.String(),
+        "bic": pl.String(),
+        "currency": pl.String(),
+        "names_currency": pl.Boolean(),
+        "street": pl.String(),
+        "postcode": pl.String(),
+        "town": pl.String(),
+        "country": pl.String(),
+        "email": pl.String(),
     },
     "transport": {
         "origin": pl.String(),
@@ -65,6 +77,13 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "enterprise": pl.String(),
         "currency": pl.String(),
         "limit_minor": pl.Int64(),
+    },
+    "aliases": {
+        "alias": pl.String(),
+        "enterprise": pl.String(),
+        "good": pl.String(),
+        "used_by": pl.String(),
+        "factor": QUANTITY,
     },
 }
 

@@ -44,6 +44,18 @@ def test_a_path_says_whose_export_a_file_is(folder):
     ]
 
 
+def test_a_bad_file_can_be_kept_with_its_owner(folder):
+    paths = ("ledger/payables/A.csv", "ledger/payables/A (1).csv", "inventory/B.csv.part")
+    files = discover(folder(empty(*paths)), None, keep_bad_files=True).files
+    assert [(file.enterprise, bool(file.fault)) for file in files] == [
+        ("A", True),
+        ("A", False),
+        ("B", True),
+    ]
+    with pytest.raises(Refused, match=r"ledger/all\.zip"):
+        discover(folder(empty(*paths, "ledger/all.zip")), None, keep_bad_files=True)
+
+
 def test_hidden_and_lock_files_pass_in_silence_and_others_are_reported(folder):
     silent = ("settings.toml", ".DS_Store", "~$ledger.xlsx", "ledger/._a.csv", "ledger/Thumbs.db")
     reported = ["ledger (1).csv", "ledger/archive/a.csv", "ledger/notes.txt", "ledger/x.pdf"]

@@ -109,6 +109,21 @@ def test_an_enterprise_is_one_party_of_its_own_ledger(read):
     assert result["reported_by"] == ["A", "C", "B", "D"]
 
 
+def test_a_name_stands_beside_a_partner_number_or_in_its_place(read):
+    result = read(
+        {
+            "ledger/payables/A.csv": "Vendor No.,Vendor Name,amount\n10023,Birch Ltd,1\n",
+            "ledger/payables/C.csv": "Vendor Name,amount\nBirch Ltd,1\n",
+            "ledger/payables/D.csv": "counterparty,counterparty name,amount\n7,Birch Ltd,1\n",
+        }
+    )
+    assert result.rows("creditor", "creditor_name") == [
+        ("10023", "Birch Ltd"),
+        ("Birch Ltd", None),
+        ("7", "Birch Ltd"),
+    ]
+
+
 def test_an_own_ledger_needs_its_counterparty(read):
     assert "no column counterparty" in read("debtor,amount\n", "ledger/payables/A.csv").refusal
 

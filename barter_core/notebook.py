@@ -13,6 +13,7 @@ import polars as pl
 from barter_core.errors import Refused
 from barter_core.plans.manifest import Totals, read_manifest
 from barter_core.reports.summary import describe_currencies
+from barter_core.settings import parse_settings
 from barter_core.stages.run import Request, Run
 from barter_core.stages.sequence import perform, require_sound
 
@@ -46,6 +47,7 @@ def settle(
     enterprises: Frame | None = None,
     transport: Frame | None = None,
     liquidity: Frame | None = None,
+    aliases: Frame | None = None,
     alpha: Decimal | float | str = 1,
     beta: Decimal | float | str = 1,
     date: dt.date | None = None,
@@ -62,13 +64,15 @@ def settle(
         "enterprises": enterprises,
         "transport": transport,
         "liquidity": liquidity,
+        "aliases": aliases,
     }
     if ledger is None and inventory is None:
         raise Refused("settle() needs a ledger, an inventory or both")
     frames = {feed: _as_polars(frame) for feed, frame in feeds.items() if frame is not None}
     overrides = settings | {"alpha": alpha, "beta": beta}
+    night = date or parse_settings(overrides).operations.today()
     with tempfile.TemporaryDirectory(prefix="barter-") as folder:
-        run = Run(Request(frames, date or dt.date.today(), overrides=overrides), Path(folder))
+        run = Run(Request(frames, night, overrides=overrides), Path(folder))
         try:
             perform(run, "audit")
         finally:

@@ -81,6 +81,9 @@ class Operations(_Section):
     max_shrink_share: Share = Decimal("0.5")
     webhook_url: Annotated[str, StringConstraints(pattern=r"^https?://")] | None = None
 
+    def today(self) -> dt.date:
+        return dt.datetime.now(ZoneInfo(self.time_zone)).date()
+
 
 class Settings(_Section):
     alpha: Weight = Decimal(1)

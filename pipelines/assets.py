@@ -29,7 +29,7 @@ def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
         _tables(market, "staging", staged, specs.input_checks(market, "staging")),
         _tables(market, "model", specs.sql_specs(market, "model", "model")),
         _tables(market, "solve", specs.solve_specs(market)),
-        _tables(market, "plan", plan_tables),
+        _tables(market, "plan", plan_tables, specs.input_checks(market, "plan")),
         _draft(market),
         _published(market),
     ]

@@ -4,7 +4,6 @@ import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import dagster as dg
 
@@ -27,7 +26,7 @@ class Market:
         return load_settings(self.input_folder).operations
 
     def today(self) -> dt.date:
-        return dt.datetime.now(ZoneInfo(self.operations.time_zone)).date()
+        return self.operations.today()
 
     @cached_property
     def partitions(self) -> dg.DailyPartitionsDefinition:

@@ -6,8 +6,10 @@ import dagster as dg
 
 from barter_core.feeds.schema import FEEDS
 from barter_core.stages.derive import EXCLUSIONS_CHECK, NOTHING_LOST_CHECK
+from barter_core.stages.draft import OUTSIDERS_CHECK
 from barter_core.stages.freshness import SHRUNK_CHECK, STALE_CHECK
 from barter_core.stages.ingest import RAW_TABLES, READING_CHECK
+from barter_core.stages.recall import MEMORY_CHECK
 from barter_core.stages.solve import SOLVED_TABLES
 from barter_core.warehouse.catalog import queries, query
 from pipelines.market import Market
@@ -30,6 +32,7 @@ def feed_specs(market: Market) -> list[dg.AssetSpec]:
 def raw_specs(market: Market) -> list[dg.AssetSpec]:
     sources = {f"raw_{feed}": [f"{feed}_feed"] for feed in FEEDS}
     sources["raw_files"] = [f"{feed}_feed" for feed in FEEDS]
+    sources["raw_promises"] = ["raw_plans"]
     sources["raw_currencies"] = sorted(query("queries/currencies_named").reads)
     return [
         _spec(market, name, description, sources.get(name, []), "raw", "duckdb")
@@ -71,6 +74,10 @@ def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:
     """Warnings about the input, on the last table that each reads, and one check that blocks."""
     if stage == "ingest":
         checks = [(*check, "raw_files") for check in (READING_CHECK, STALE_CHECK, SHRUNK_CHECK)]
+        checks.append((*MEMORY_CHECK, "raw_plans"))
+    elif stage == "plan":
+        outsiders = query(f"queries/{OUTSIDERS_CHECK}")
+        checks = [(outsiders.name, outsiders.description, "movements")]
     else:
         order = [table.name for table in queries("staging")]
         checks = [(*EXCLUSIONS_CHECK, "excluded_invoices")]

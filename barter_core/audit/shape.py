@@ -3,14 +3,14 @@ listed twice would slip through a comparison."""
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.plans.tables import PLAN_TABLES, TEXT, Table
+from barter_core.plans.tables import TEXT, Table, tables_of
 from barter_core.warehouse.connection import quoted
 
 
-def faults(connection: Connection) -> list[str]:
+def faults(connection: Connection, format_version: int) -> list[str]:
     present = {name for (name,) in connection.execute("show tables").fetchall()}
     found = []
-    for name, table in PLAN_TABLES.items():
+    for name, table in tables_of(format_version).items():
         if name not in present:
             found.append(f"the table {name} is missing")
         else:

@@ -26,6 +26,10 @@ def faults(connection: Connection, manifest: Manifest) -> list[str]:
     ]
     if (rejected := len(connection.table("rejects"))) != manifest.rejected_rows:
         found.append(f"{manifest.rejected_rows} rejected rows are stated, but {rejected} listed")
+    benched = [(s.currency, s.reason, s.invoices, s.debt) for s in manifest.sitting_out]
+    listed = connection.execute(query("audit/debt_sitting_out").text).fetchall()
+    if manifest.format_version > 1 and {row for row in benched if row[2]} != set(listed):
+        found.append("the debt that is stated to sit out is not what the invoices add up to")
     budgets = connection.table("currencies").project("currency, cash_budget").fetchall()
     for currency, budget in budgets:
         setting = manifest.settings["liquidity_budget"].get(currency)

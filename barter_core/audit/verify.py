@@ -10,7 +10,7 @@ from barter_core.audit import cycles, distances, shape, summary
 from barter_core.findings import Finding
 from barter_core.plans.manifest import DamagedManifest, Manifest, read_manifest
 from barter_core.plans.reading import open_plan
-from barter_core.plans.tables import PLAN_TABLES
+from barter_core.plans.tables import tables_of
 from barter_core.warehouse.catalog import queries, query
 from barter_core.warehouse.connection import create_table, run_check
 
@@ -54,7 +54,7 @@ def verify(folder: Path) -> list[Finding]:
     findings = [Finding.of(*_FILES, _changed_files(folder, manifest))]
     try:
         with open_plan(folder, manifest) as connection:
-            findings.append(Finding.of(*_SHAPE, shape.faults(connection)))
+            findings.append(Finding.of(*_SHAPE, shape.faults(connection, manifest.format_version)))
             if findings[-1].passed:
                 findings.extend(_check_content(connection, manifest))
     except (duckdb.OutOfMemoryException, duckdb.IOException, duckdb.InterruptException):
@@ -82,7 +82,9 @@ def _check_content(connection: Connection, manifest: Manifest) -> Iterator[Findi
 
 
 def _changed_files(folder: Path, manifest: Manifest) -> list[str]:
-    names = {f"{table}.parquet" for table in PLAN_TABLES} | manifest.files.keys()
+    names = {
+        f"{table}.parquet" for table in tables_of(manifest.format_version)
+    } | manifest.files.keys()
     return [
         f"{name} is missing, or is not the file that was published"
         for name in manifest.changed_files(folder, names)

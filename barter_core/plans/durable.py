@@ -1,6 +1,7 @@
 """Writes that appear whole or not at all, and survive a power cut."""
 
 import os
+import shutil
 from pathlib import Path
 
 
@@ -26,3 +27,10 @@ def write_whole(target: Path, text: str) -> None:
     unfinished = target.with_name(".unfinished")
     unfinished.write_text(text, encoding="utf-8")
     move_into_place(unfinished, target)
+
+
+def link_or_copy(source: str | Path, target: str | Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # not every file system has hard links
+        shutil.copy2(source, target)

@@ -31,7 +31,10 @@ class Event(BaseModel):
 class PlanState:
     plan_id: str
     state: Action = "proposed"
+    # These are places in the history.
+    first_proposed: int = 0
     last_proposed: int = 0
+    last_approved: int = 0
     # The first night whose extracts reflect the plan. The key None stands for all enterprises.
     booked_from: dict[str | None, dt.date] = field(default_factory=dict)
 
@@ -42,6 +45,17 @@ class PlanState:
     @property
     def is_binding(self) -> bool:
         return self.state in ("approved", "booked")
+
+    def apply(self, event: Event) -> None:
+        if event.action == "proposed":
+            self.first_proposed = self.first_proposed or event.sequence
+            self.last_proposed = event.sequence
+        elif event.enterprise is None:
+            self.state = event.action
+        if event.action == "approved":
+            self.last_approved = event.sequence
+        if event.booked_from:
+            self.booked_from[event.enterprise] = event.booked_from
 
     def held_on(self, night: dt.date) -> HeldPlan | None:
         """Whose extracts of that night do not reflect the plan. An enterprise's own date wins."""
@@ -61,13 +75,24 @@ class History:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._length = 0
+        self._events: list[Event] = []
         self.plans: dict[str, PlanState] = {}
         for path in sorted(folder.glob("[0-9]*.json")):
             if path != self._next_path():
                 cause = "is missing, so it is unknown what is held; restore it from the backup"
                 raise Refused(Problem(cause, str(self._next_path())))
             self._apply(_read_event(path))
+
+    @property
+    def length(self) -> int:
+        return len(self._events)
+
+    def binding(self, length: int | None = None) -> list[PlanState]:
+        """The plans that bind, or did when the history was that long, in the order of approval."""
+        plans: dict[str, PlanState] = {}
+        for event in self._events[:length]:
+            plans.setdefault(event.plan_id, PlanState(event.plan_id)).apply(event)
+        return sorted((p for p in plans.values() if p.is_binding), key=lambda p: p.last_approved)
 
     def append(
         self,
@@ -77,7 +102,7 @@ class History:
         booked_from: dt.date | None = None,
     ) -> None:
         event = Event(
-            sequence=self._length + 1,
+            sequence=self.length + 1,
             recorded_at=dt.datetime.now(dt.UTC),
             recorded_by=_user(),
             plan_id=plan_id,
@@ -92,17 +117,11 @@ class History:
         return sorted(self.plans.values(), key=lambda plan: (plan.date, plan.last_proposed))
 
     def _next_path(self) -> Path:
-        return self._folder / f"{self._length + 1:09}.json"
+        return self._folder / f"{self.length + 1:09}.json"
 
     def _apply(self, event: Event) -> None:
-        self._length += 1
-        plan = self.plans.setdefault(event.plan_id, PlanState(event.plan_id))
-        if event.action == "proposed":
-            plan.last_proposed = event.sequence
-        elif event.enterprise is None:
-            plan.state = event.action
-        if event.booked_from:
-            plan.booked_from[event.enterprise] = event.booked_from
+        self._events.append(event)
+        self.plans.setdefault(event.plan_id, PlanState(event.plan_id)).apply(event)
 
 
 def _read_event(path: Path) -> Event:

@@ -3,15 +3,12 @@
 import datetime as dt
 
 from barter_core.errors import Refused
-from barter_core.findings import Finding
+from barter_core.plans.conflicts import find_conflicts
 from barter_core.plans.history import History
-from barter_core.plans.holds import load_holds
-from barter_core.plans.manifest import HeldPlan, Manifest
+from barter_core.plans.memory import Memory
 from barter_core.plans.reading import find_enterprise, open_plan
 from barter_core.plans.store import Store
-from barter_core.warehouse.catalog import query
-from barter_core.warehouse.connection import connect, literal_path
-from barter_core.warehouse.macros import define_macros
+from barter_core.settings import Operations
 
 
 def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
@@ -23,7 +20,7 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
         if plan.state == "cancelled" and not reinstate:
             raise Refused(f"plan {plan_id} was cancelled; --reinstate approves it all the same")
         manifest = store.intact_manifest(plan_id)
-        conflicts = _conflicts(store, history, manifest)
+        conflicts = find_conflicts(store, history, manifest)
         if not conflicts.passed:
             raise Refused(
                 f"plan {plan_id} conflicts with what was approved since it was computed; "
@@ -65,13 +62,15 @@ def record_booking(
             with open_plan(store.folder(plan_id), manifest) as connection:
                 enterprise = find_enterprise(connection, manifest, enterprise)
         recorded = plan.booked_from.get(enterprise)
+        today = _today(store, history)
         # Today's extracts may have been taken before the booking, so the default is tomorrow.
-        first_night = first_night or recorded or max(dt.date.today(), plan.date) + dt.timedelta(1)
+        first_night = first_night or recorded or max(today, plan.date) + dt.timedelta(1)
         if first_night <= plan.date:
             raise Refused(
                 f"plan {plan_id} was made from the extracts of {plan.date}, "
                 "so only a later night's can reflect it"
             )
+        Memory(store).catch_up(history)  # a booked plan may be archived, so it is taken in first
         if first_night != recorded:
             history.append(plan_id, "booked", enterprise, first_night)
     whose = "All extracts" if enterprise is None else f"The extracts of {enterprise}"
@@ -82,27 +81,8 @@ def record_booking(
     return f"{whose} reflect plan {plan_id} from the night of {first_night} on."
 
 
-def _conflicts(store: Store, history: History, manifest: Manifest) -> Finding:
-    known = {held.plan_id: held for held in manifest.holds}
-    since = [
-        plan.plan_id
-        for plan in history.oldest_first()
-        if (held := plan.held_on(manifest.date))
-        and not (plan.plan_id in known and known[plan.plan_id].covers(held))
-    ]
-    causes: list[str] = []
-    if since:
-        with connect() as connection:
-            define_macros(connection, manifest.settings["case_sensitive_ids"])
-            plans = [HeldPlan(plan_id=each) for each in (manifest.plan_id, *since)]
-            load_holds(connection, "promises", store, plans)
-            currencies = literal_path(store.folder(manifest.plan_id) / "currencies.parquet")
-            invoices = [literal_path(store.folder(p.plan_id) / "invoices.parquet") for p in plans]
-            parameters = {
-                "plan_id": manifest.plan_id,
-                "currencies": currencies,
-                "invoices": invoices,
-            }
-            rows = connection.execute(query("store/conflicts").text, parameters).fetchall()
-            causes = [cause for (cause,) in rows]
-    return Finding.of("conflicts", "Nothing is settled twice.", causes)
+def _today(store: Store, history: History) -> dt.date:
+    """In the market's time zone, as its newest plan records it."""
+    ids = (plan.plan_id for plan in reversed(history.oldest_first()))
+    zones = (store.manifest(each).time_zone for each in ids if store.folder(each).is_dir())
+    return Operations(time_zone=next(zones, "UTC")).today()

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError
 from barter_core.errors import Problem, Refused
 from barter_core.findings import Finding
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST_FILE = "manifest.json"
 REPORT_FILE = "report.html"
 
@@ -78,6 +78,24 @@ class Totals(_Record):
         return self.debt_cleared / self.debt_open if self.debt_open else Decimal(0)
 
 
+class SittingOut(_Record):
+    """What takes no part in one currency, for one reason."""
+
+    currency: str
+    reason: str
+    invoices: int
+    debt: Amount
+    stock: Amount  # offered or wanted
+
+
+class Senders(_Record):
+    """Each enterprise that sends its own lists is in one of these."""
+
+    reported: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()  # a list that it has sent before
+    unreadable: tuple[str, ...] = ()
+
+
 class Manifest(_Record):
     format_version: int = FORMAT_VERSION
     plan_id: str
@@ -93,6 +111,11 @@ class Manifest(_Record):
     input_digest: str  # equal for the same content and settings, in any files
     inputs: tuple[InputFile, ...]
     files: dict[str, str]  # SHA-256 by file name
+    # Format 1 has none of these.
+    time_zone: str = "UTC"
+    history_length: int | None = None  # how many events the run knew of
+    senders: Senders = Senders()
+    sitting_out: tuple[SittingOut, ...] = ()
 
     @property
     def rejected_rows(self) -> int:

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.errors import Refused
 from barter_core.identifiers import match_key
 from barter_core.plans.manifest import Manifest
+from barter_core.plans.tables import PLAN_TABLES, Table, tables_of
 from barter_core.units import to_scaled
 from barter_core.warehouse.connection import connect, literal_path
 
@@ -31,15 +32,28 @@ def open_plan(folder: Path, manifest: Manifest) -> Iterator[Connection]:
             connection.execute(f"set variable {weight}_e2 = ?::bigint", [scaled])
         for file in folder.glob("*.parquet"):
             table = connection.read_parquet(literal_path(file), hive_partitioning=False)
-            table.create_view(file.stem)
+            table.project(_with_later_columns(file.stem, manifest)).create_view(file.stem)
+        for name in PLAN_TABLES.keys() - tables_of(manifest.format_version).keys():
+            no_rows = connection.sql("select null::varchar as plan_id where false")
+            no_rows.project(_with_later_columns(name, manifest)).create_view(name)
         yield connection
 
 
+def _with_later_columns(name: str, manifest: Manifest) -> str:
+    """A plan of an earlier format reads like one of today's."""
+    stored = tables_of(manifest.format_version).get(name, Table({})).columns
+    columns = PLAN_TABLES.get(name, Table({})).columns
+    return ", ".join(["*", *(f"null::{t} as {c}" for c, t in columns.items() if c not in stored)])
+
+
 def find_enterprise(connection: Connection, manifest: Manifest, given: str) -> str:
-    """The enterprise as the open plan spells it."""
+    """The open plan's id for an enterprise, which may be given by any text that it goes by."""
     case_sensitive = manifest.settings["case_sensitive_ids"]
     key = match_key(given, case_sensitive)
-    for (enterprise,) in connection.execute("select enterprise from enterprises").fetchall():
-        if match_key(enterprise, case_sensitive) == key:
-            return str(enterprise)
+    ids = connection.table("enterprises").project("enterprise as id, enterprise as spelling")
+    others = connection.table("spellings").filter("kind = 'enterprise' and used_by is null")
+    for known in (ids, others.project("id, spelling")):
+        found = {id_ for id_, text in known.fetchall() if match_key(text, case_sensitive) == key}
+        if len(found) == 1:
+            return str(found.pop())
     raise Refused(f"plan {manifest.plan_id} has no enterprise {given}")

@@ -1,6 +1,5 @@
 """The output folder: published plans, their history, and the place for approved ones."""
 
-import os
 import re
 import shutil
 from collections.abc import Collection, Iterator
@@ -10,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from barter_core.errors import Problem, Refused
-from barter_core.plans.durable import flush, move_into_place
+from barter_core.plans.durable import flush, link_or_copy, move_into_place
 from barter_core.plans.history import History, PlanState
 from barter_core.plans.manifest import MANIFEST_FILE, Manifest, read_manifest
 from barter_core.plans.views import write_views
@@ -25,6 +24,7 @@ class Store:
         self.root = root.absolute()
         self.plans = self.root / "plans"
         self.approved = self.root / "approved"
+        self.memory = self.root / "memory"
         self.work = self.root / ".work"
         self._history = self.root / "history"
 
@@ -35,7 +35,7 @@ class Store:
             )
             raise Refused(Problem(cause, repr(str(self.root))))
         try:
-            for folder in (self.plans, self.approved, self.work, self._history):
+            for folder in (self.plans, self.approved, self.memory, self.work, self._history):
                 folder.mkdir(parents=True, exist_ok=True)
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
             cause = f"cannot be used as the output folder: {error.strerror}"
@@ -122,7 +122,7 @@ class Store:
         for plan in history.plans.values():
             source, target = self.folder(plan.plan_id), self.approved / plan.plan_id
             if plan.is_binding and source.is_dir() and not target.exists():
-                copy = shutil.copytree(source, self._scratch(), copy_function=_link_or_copy)
+                copy = shutil.copytree(source, self._scratch(), copy_function=link_or_copy)
                 move_into_place(copy, target)
 
     def _scratch(self) -> Path:
@@ -130,10 +130,3 @@ class Store:
         path = self.work / "scratch"
         shutil.rmtree(path, ignore_errors=True)
         return path
-
-
-def _link_or_copy(source: str, target: str) -> None:
-    try:
-        os.link(source, target)
-    except OSError:  # not every file system has hard links
-        shutil.copy2(source, target)

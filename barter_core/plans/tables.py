@@ -1,6 +1,6 @@
 """The published tables. The auditor generates its checks of shape from these declarations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 TEXT, DATE, FLAG, FLOAT = "VARCHAR", "DATE", "BOOLEAN", "DOUBLE"
 INTEGER, BIGINT, DECIMAL = "INTEGER", "BIGINT", "DECIMAL"
@@ -13,6 +13,17 @@ class Table:
     columns: dict[str, str]
     key: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
+    # In a plan of format 1 these read as null, and a table with no others reads as empty.
+    added_in_format_2: tuple[str, ...] = ()
+
+    def added(self, more: "Table") -> "Table":
+        return replace(
+            self,
+            columns=self.columns | more.columns,
+            key=self.key + more.key,
+            optional=self.optional + more.optional,
+            added_in_format_2=tuple(more.columns),
+        )
 
 
 def _table(key: str = "", optional: str = "", **columns_by_type: str) -> Table:
@@ -24,6 +35,10 @@ def _table(key: str = "", optional: str = "", **columns_by_type: str) -> Table:
     return Table(columns, tuple(key.split()), tuple(optional.split()))
 
 
+_ENTERPRISE_DETAILS = (
+    "sits_out tax_id iban bic home_currency street postcode town country email stock_fingerprint"
+)
+
 PLAN_TABLES = {
     "setoffs": _table(
         text="invoice_id debtor creditor currency",
@@ -32,7 +47,7 @@ PLAN_TABLES = {
         flag="has_generated_id is_credit_note",
         key="debtor creditor invoice_id",
         optional="due_date",
-    ),
+    ).added(_table(decimal="invoice_amount", text="fingerprints", optional="fingerprints")),
     "deliveries": _table(
         text="seller buyer good currency unit",
         decimal="value quantity cost_share transport_cost",
@@ -80,7 +95,11 @@ PLAN_TABLES = {
         flag="is_excluded",
         key="enterprise",
         optional="name latitude longitude",
+    ).added(_table(flag="is_registered", text=_ENTERPRISE_DETAILS, optional=_ENTERPRISE_DETAILS)),
+    "senders": _table().added(
+        _table(text="enterprise list state", flag="is_file", key="enterprise list")
     ),
+    "spellings": _table().added(_table(text="kind id spelling used_by", optional="used_by")),
     "goods": _table(text="good name unit", key="good", optional="name unit"),
     "currencies": _table(
         text="currency",
@@ -123,3 +142,17 @@ PLAN_TABLES = {
         optional="enterprise good",
     ),
 }
+
+
+def tables_of(format_version: int) -> dict[str, Table]:
+    """The tables and columns that a plan of that format has in its folder."""
+    if format_version >= 2:
+        return PLAN_TABLES
+    earlier = {
+        name: replace(
+            table,
+            columns={c: t for c, t in table.columns.items() if c not in table.added_in_format_2},
+        )
+        for name, table in PLAN_TABLES.items()
+    }
+    return {name: table for name, table in earlier.items() if table.columns}

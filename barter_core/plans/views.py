@@ -13,7 +13,9 @@ VIEWS_DATABASE = "barter.duckdb"
 
 def views_script(root: Path) -> str:
     """The paths in it are relative, so it still works after the folder has moved."""
-    tables = [*PLAN_TABLES, *(["cycles"] if any(root.glob("plans/*/cycles.parquet")) else [])]
+    tables = [
+        name for name in (*PLAN_TABLES, "cycles") if any(root.glob(f"plans/*/{name}.parquet"))
+    ]
     template = query("views/per_table").text
     parts = (template.replace("table_name", table) for table in tables)
     return "\n".join([query("views/plans").text, *parts])

@@ -59,7 +59,7 @@ class Reasons:
         if not invoice["reported"]:
             yield "nothing is open on it"
         if invoice["held"]:
-            yield f"{invoice['held']:,f} is held by the approved plan {self._holders(invoice)}"
+            yield f"{invoice['held']:,f} is held by {self._holders(invoice)}"
         if invoice["credited"] and invoice["is_credit_note"]:
             yield f"{invoice['credited']:,f} of this credit note only serves to reduce invoices"
         elif invoice["credited"]:
@@ -100,15 +100,16 @@ class Reasons:
 
     def _holders(self, invoice: Row) -> str:
         """A hold that misses its own invoice falls on the pair, and then any of them may be it."""
-        holds = self._holds[self._pair(invoice)]
+        if not (holds := self._holds.get(self._pair(invoice))):
+            return "a booked plan, which left no more of it than this"
         own = [
             hold
             for hold in holds
             if self._key(hold["invoice_id"]) == self._key(invoice["invoice_id"])
         ]
         if sum(hold["amount"] for hold in own) == invoice["held"]:
-            return " and ".join(sorted({hold["held_by"] for hold in own}))
-        return " or ".join(sorted({hold["held_by"] for hold in holds}))
+            return "the approved plan " + " and ".join(sorted({hold["held_by"] for hold in own}))
+        return "the approved plan " + " or ".join(sorted({hold["held_by"] for hold in holds}))
 
     def _pair(self, row: Row) -> tuple[str, ...]:
         return self._key(row["debtor"]), self._key(row["creditor"])

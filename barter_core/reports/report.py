@@ -40,7 +40,6 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
                 read(connection, "ranked_enterprises", most=_MOST_RANKED), "currency"
             ),
             "goods": grouped(read(connection, "ranked_goods", most=_MOST_RANKED), "currency"),
-            "sitting_out": grouped(read(connection, "sitting_out"), "currency"),
         }
         lists = {
             name: list(read(connection, name, most=_MOST_LISTED))
@@ -74,7 +73,6 @@ def _section(rows: dict[str, list[Row]]) -> dict[str, object]:
         "picture": rows["flows"] and lay_out(rows["flows"]),
         "enterprises": grouped(rows["ranked"], "takes_part"),
         "goods": grouped(rows["goods"], "side"),
-        "sitting_out": rows["sitting_out"],
     }
 
 

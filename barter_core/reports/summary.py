@@ -1,8 +1,10 @@
 """A plan in a few lines."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from barter_core.plans.manifest import Totals
+from barter_core.plans.manifest import Senders, SittingOut, Totals
+
+_MOST_NAMED = 5
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
@@ -12,6 +14,30 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 def describe_currencies(currencies: Mapping[str, Totals]) -> list[str]:
     lines = [line for each in currencies.items() for line in _describe(*each)]
     return lines or ["Nothing to clear: the input has no debts and no goods."]
+
+
+def describe_senders(senders: Senders) -> list[str]:
+    states = {
+        "Reported": senders.reported,
+        "Missing": senders.missing,
+        "Unreadable": senders.unreadable,
+    }
+    return [f"{state}: {_first_few(ids)}" for state, ids in states.items() if ids]
+
+
+def describe_sitting_out(sitting_out: Sequence[SittingOut]) -> list[str]:
+    lines = []
+    for each in sitting_out:
+        debt = f"{each.debt:,f} {each.currency} on {counted(each.invoices, 'invoice')}"
+        stock = f"{each.stock:,f} {each.currency} of stock"
+        parts = [text for text, size in ((debt, each.invoices), (stock, each.stock)) if size]
+        lines.append(f"Sits out: {' and '.join(parts)}, because {each.reason}")
+    return lines
+
+
+def _first_few(ids: Sequence[str]) -> str:
+    more = len(ids) - _MOST_NAMED
+    return ", ".join(ids[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _describe(currency: str, totals: Totals) -> list[str]:

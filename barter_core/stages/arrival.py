@@ -9,6 +9,7 @@ from time import monotonic, sleep, time
 
 from barter_core.errors import Refused
 from barter_core.feeds.discovery import discover
+from barter_core.identifiers import match_key
 from barter_core.settings import load_settings
 
 MOST_WAIT_SECONDS = 2 * 3600
@@ -24,11 +25,18 @@ class Arrival:
 def arrival(folder: Path, night: dt.date, usual_feeds: Collection[str] = ()) -> Arrival:
     """With a ready file, the sender says when all is there. Without one, time must tell."""
     try:
-        operations = load_settings(folder).operations
-        extract = discover(folder, night)
-        statuses = {file.name: file.path.stat() for file in extract.files}
+        settings = load_settings(folder)
+        extract = discover(folder, night, keep_bad_files=True)
+        statuses = {file.name: file.path.stat() for file in extract.files if file.path.exists()}
     except (Refused, FileNotFoundError) as cause:
         return Arrival(str(cause))
+    operations, excluded = settings.operations, set(map(match_key, settings.exclude.enterprises))
+    for file in extract.files:
+        can_go_on = (
+            settings.on_bad_file == "sit_out" or match_key(file.enterprise or "") in excluded
+        )
+        if file.fault and not (can_go_on and statuses):
+            return Arrival(f"{file.name}: {file.fault}")
     # A copy may carry the original's modification time, but never its change time.
     newest = max(statuses, key=lambda name: statuses[name].st_ctime)
     if operations.ready_file:

@@ -6,8 +6,10 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Refused
 from barter_core.findings import Finding
+from barter_core.plans.manifest import SittingOut
 from barter_core.stages.ingest import RAW_TABLES
 from barter_core.stages.run import Run, TableFacts
+from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import queries, query
 from barter_core.warehouse.connection import create_table, run_check
 
@@ -52,6 +54,20 @@ def row_outcomes(connection: Connection) -> dict[str, dict[str, int]]:
     for feed, outcome, rows, _ in connection.table("row_outcomes").order("all").fetchall():
         outcomes[feed][outcome] = rows
     return dict(outcomes)
+
+
+def sitting_out(connection: Connection) -> tuple[SittingOut, ...]:
+    rows = connection.execute(query("queries/sitting_out_totals").text).fetchall()
+    return tuple(
+        SittingOut(
+            currency=currency,
+            reason=reason,
+            invoices=invoices,
+            debt=to_decimal(debt, decimals),
+            stock=to_decimal(stock, decimals),
+        )
+        for currency, reason, invoices, debt, stock, decimals in rows
+    )
 
 
 def _check_exclusions(run: Run, connection: Connection) -> None:

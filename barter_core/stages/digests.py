@@ -12,6 +12,10 @@ from barter_core.warehouse.digest import digest
 
 # The other settings show in the tables, or change nothing in a plan.
 _DECIDING = ("alpha", "beta", "bilateral_first", "case_sensitive_ids", "accounts")
+_SHAPING = (
+    *("exclude", "decimals", "liquidity_budget", "default_currency", "members_only"),
+    *("confirmed_by", "due_within_days", "on_bad_file", "stopped_reporting"),
+)
 _DERIVED_FROM_THE_OTHERS = {"debt", "movements", "allocated_invoices"}
 
 
@@ -20,16 +24,20 @@ def input_digest(connection: Connection, state: State) -> str:
     content = "* exclude (file_no, line, given)"
     tables = {feed: connection.table(f"raw_{feed}").project(content) for feed in FEEDS}
     recorded = state.settings.recorded()
-    keys = (*_DECIDING, "exclude", "decimals", "liquidity_budget", "default_currency")
-    return digest(tables, [recorded[key] for key in keys], sorted({f.feed for f in state.inputs}))
+    keys = (*_DECIDING, *_SHAPING)
+    lists = "feed, if(side is null and faults is null, null, owner), side, faults is null"
+    tables["lists"] = connection.table("raw_files").project(lists).distinct()
+    return digest(tables, [recorded[key] for key in keys])
 
 
 def plan_id(connection: Connection, state: State, night: dt.date, transport: str) -> str:
     """It covers all that the plan's tables say, so two different plans never share an id."""
     sources = {name for table in queries("plan") for name in table.reads}
     tables = {name: connection.table(name) for name in sources - _DERIVED_FROM_THE_OTHERS}
-    # Where a row stood does not change a plan, nor does who reported what they agree on.
+    # Where a row stood does not change a plan, nor do the reports on which all agree.
     tables["rejected_rows"] = tables["rejected_rows"].project("feed, reason")
     tables["agreed_invoices"] = tables["agreed_invoices"].filter("mismatch is not null")
+    # Approval turns on which plans it allowed for, even where they change none of its rows.
+    tables["raw_plans"] = connection.table("raw_plans")
     deciding = [state.settings.recorded()[key] for key in _DECIDING]
     return f"{night}-{digest(tables, FORMAT_VERSION, str(night), transport, deciding)[:12]}"

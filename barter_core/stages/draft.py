@@ -11,13 +11,15 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.network.tables import transport_kind
-from barter_core.plans.manifest import Manifest, Totals, sha256_of
-from barter_core.stages.derive import build_folder, row_outcomes
+from barter_core.plans.manifest import Manifest, Senders, Totals, sha256_of
+from barter_core.stages.derive import build_folder, row_outcomes, sitting_out
 from barter_core.stages.digests import plan_id
 from barter_core.stages.run import Run, TableFacts
 from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import Query, queries, query
-from barter_core.warehouse.connection import literal_path, write_parquet
+from barter_core.warehouse.connection import literal_path, run_check, write_parquet
+
+OUTSIDERS_CHECK = "only_members_are_bound"
 
 
 def write_draft(run: Run) -> list[TableFacts]:
@@ -29,6 +31,7 @@ def write_draft(run: Run) -> list[TableFacts]:
         state.plan_id = plan_id(connection, state, night, transport)
         connection.execute("set variable plan_id = ?", [state.plan_id])
         tables = build_folder(connection, "allocation")
+        run.note(run_check(connection, query(f"queries/{OUTSIDERS_CHECK}")))
         for table in queries("plan"):
             # The model's tables are published under their own names.
             file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"
@@ -49,6 +52,10 @@ def write_draft(run: Run) -> list[TableFacts]:
             input_digest=state.input_digest,
             inputs=tuple(state.inputs),
             files={file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
+            time_zone=state.settings.operations.time_zone,
+            history_length=state.history_length,
+            senders=_senders(connection),
+            sitting_out=sitting_out(connection),
         ).write(run.draft)
     return tables
 
@@ -79,3 +86,7 @@ def _currency_totals(row: dict[str, Any]) -> Totals:
     }
     exact = f"{to_decimal(row['objective_e6'] or 0, row['decimals'] + 6):f}"
     return Totals(objective=Decimal(exact.rstrip("0").rstrip(".")), **figures)
+
+
+def _senders(connection: Connection) -> Senders:
+    return Senders(**dict(connection.execute(query("queries/senders_by_state").text).fetchall()))

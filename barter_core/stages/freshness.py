@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from zoneinfo import ZoneInfo
 
 from barter_core.findings import Finding
 from barter_core.plans.manifest import InputFile, Manifest
@@ -34,7 +35,8 @@ def last_night(store: Store, night: dt.date) -> Manifest | None:
 def _stale(
     inputs: Sequence[InputFile], last: Manifest | None, night: dt.date, limits: Operations
 ) -> list[str]:
-    due = min(dt.datetime.now(dt.UTC), dt.datetime.combine(night, dt.time(), dt.UTC))
+    zone = ZoneInfo(limits.time_zone)
+    due = min(dt.datetime.now(dt.UTC), dt.datetime.combine(night, dt.time(), zone))
     oldest_allowed = due - dt.timedelta(hours=limits.stale_after_hours)
     found = []
     for feed in _NIGHTLY_FEEDS:
@@ -44,7 +46,8 @@ def _stale(
             found.append(f"the {feed} feed may be stale: it is unchanged since {last.date}")
         else:
             found += [
-                f"{each.file} may be stale: it was last written on {each.modified:%Y-%m-%d}"
+                f"{each.file} may be stale: it was last written on "
+                f"{each.modified.astimezone(zone).date()}"
                 for each in files
                 if each.modified < oldest_allowed
             ]

@@ -1,6 +1,8 @@
-"""Feeds, settings and earlier plans' holds, into the raw tables."""
+"""Feeds and settings, into the raw tables."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -8,23 +10,22 @@ import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.discovery import discover
+from barter_core.feeds.discovery import FeedFile, discover
 from barter_core.feeds.reading import FeedReading, read_feed, read_frame
 from barter_core.feeds.schema import FEEDS
 from barter_core.findings import Finding
-from barter_core.plans.holds import load_holds, plans_to_hold
 from barter_core.plans.manifest import InputFile
 from barter_core.settings import Settings, load_settings
 from barter_core.stages import freshness
 from barter_core.stages.arrival import wait_for_extracts
-from barter_core.stages.digests import input_digest
+from barter_core.stages.recall import MEMORY_TABLES, recall
 from barter_core.stages.run import Request, Run, State, TableFacts
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import load_table
 
 RAW_TABLES = {f"raw_{feed}": f"One row per row of the {feed} feed, typed." for feed in FEEDS} | {
-    "raw_files": "One row per input file, with the number of rows that it holds.",
-    "raw_holds": "One row per promise of an approved plan that is not yet booked.",
+    "raw_files": "One row per input file: whose it is, and its rows or why it cannot be read.",
+    **MEMORY_TABLES,
     "raw_currencies": "One row per currency named anywhere: its decimals and cash budget.",
 }
 READING_CHECK = ("files_are_read_in_full", "Every file in the input folder was read as it stands.")
@@ -39,23 +40,33 @@ def ingest(run: Run) -> list[TableFacts]:
     if request.wait_for_extracts and isinstance(request.source, Path):
         wait_for_extracts(request.source, request.night, run.progress)
     state = run.state = State(settings=_settings(request))
+    files, warnings = _find_files(request, state.settings)
+    # Whether the night goes on without such a file turns on who its owner is, which staging knows.
+    may_sit_out = {file.name for file in files if file.enterprise and _forgives(state.settings)}
+    faults: defaultdict[str, list[str]] = defaultdict(list)
     refusals: list[Problem] = []
-    warnings: list[Problem] = []
-    file_numbers: list[int] = []
-    with run.warehouse() as connection:
-        for feed, reading in _read(request, state.settings, warnings):
-            load_table(connection, f"raw_{feed}", reading.table)
-            refusals += reading.refusals
+    with run.warehouse(is_new=True) as connection:
+        for feed in FEEDS:
+            reading = _read(feed, files, request, state.settings)
+            for problem in reading.refusals:
+                if problem.file in may_sit_out:
+                    faults[problem.file].append(str(problem))
+                else:
+                    refusals.append(problem)
+            dropped = [file.number for file in files if file.name in faults]
+            rows = (
+                reading.table.filter(~pl.col("file_no").is_in(dropped))
+                if dropped
+                else reading.table
+            )
+            load_table(connection, f"raw_{feed}", rows)
             warnings += reading.warnings
             for file in reading.files:
-                file_numbers.append(file.number)
-                state.inputs.append(InputFile(file=file.name, **vars(file)))
-            del reading  # before the next feed is read
-        _load_files(connection, file_numbers, state.inputs)
-        if request.store and not refusals:
-            state.input_digest = input_digest(connection, state)
-            state.holds = plans_to_hold(request.store, request.night, state.input_digest)
-        load_holds(connection, "raw_holds", request.store, state.holds)
+                kept = replace(file, rows=0) if file.name in faults else file
+                state.inputs.append(InputFile(file=file.name, **vars(kept)))
+            del reading, rows  # before the next feed is read
+        _load_files(connection, files, state.inputs, faults)
+        recall(run, connection, None if refusals else request.store)
         _load_currencies(connection, state.settings)
         tables = [TableFacts.of(name, connection.table(name)) for name in RAW_TABLES]
     run.note(Finding.of(*READING_CHECK, warnings, request.most_examples))
@@ -76,30 +87,44 @@ def _settings(request: Request) -> Settings:
     return settings.changed(exclude=exclude)
 
 
+def _forgives(settings: Settings) -> bool:
+    return settings.on_bad_file == "sit_out" or bool(settings.exclude.enterprises)
+
+
+def _find_files(request: Request, settings: Settings) -> tuple[Sequence[FeedFile], list[Problem]]:
+    """The files to read, and those that are passed over. A frame stands for its feed's file."""
+    if not isinstance(request.source, Path):
+        feeds = [feed for feed in FEEDS if feed in request.source]
+        return [FeedFile(number, feed, Path(), feed) for number, feed in enumerate(feeds)], []
+    extract = discover(request.source, request.night, keep_bad_files=_forgives(settings))
+    ready_file = settings.operations.ready_file
+    return extract.files, [p for p in extract.unread if Path(p.file or "").name != ready_file]
+
+
 def _read(
-    request: Request, settings: Settings, warnings: list[Problem]
-) -> Iterator[tuple[str, FeedReading]]:
-    if isinstance(request.source, Path):
-        extract = discover(request.source, request.night)
-        ready_file = settings.operations.ready_file
-        warnings += [each for each in extract.unread if Path(each.file or "").name != ready_file]
-        for feed in FEEDS:
-            files = [file for file in extract.files if file.feed == feed]
-            yield feed, read_feed(feed, files, settings)
-    else:
-        for number, feed in enumerate(FEEDS):
-            if feed in request.source:
-                yield feed, read_frame(feed, request.source[feed], settings, number)
-            else:
-                yield feed, read_feed(feed, [], settings)
+    feed: str, files: Sequence[FeedFile], request: Request, settings: Settings
+) -> FeedReading:
+    own = [file for file in files if file.feed == feed]
+    if own and not isinstance(request.source, Path):
+        return read_frame(feed, request.source[feed], settings, own[0].number)
+    return read_feed(feed, own, settings)
 
 
-def _load_files(connection: Connection, numbers: list[int], inputs: list[InputFile]) -> None:
+def _load_files(
+    connection: Connection,
+    files: Sequence[FeedFile],
+    inputs: Sequence[InputFile],
+    faults: Mapping[str, list[str]],
+) -> None:
+    rows = {each.file: each.rows for each in inputs}
     columns = {
-        "file_no": pl.Series(numbers, dtype=pl.Int32),
-        "feed": pl.Series([each.feed for each in inputs], dtype=pl.String),
-        "file": pl.Series([each.file for each in inputs], dtype=pl.String),
-        "row_count": pl.Series([each.rows for each in inputs], dtype=pl.Int64),
+        "file_no": pl.Series([file.number for file in files], dtype=pl.Int32),
+        "feed": pl.Series([file.feed for file in files], dtype=pl.String),
+        "file": pl.Series([file.name for file in files], dtype=pl.String),
+        "row_count": pl.Series([rows.get(file.name, 0) for file in files], dtype=pl.Int64),
+        "owner": pl.Series([file.enterprise for file in files], dtype=pl.String).str.strip_chars(),
+        "side": pl.Series([file.side for file in files], dtype=pl.String),
+        "faults": pl.Series([faults.get(file.name) for file in files], dtype=pl.List(pl.String)),
     }
     load_table(connection, "raw_files", pl.DataFrame(columns))
 

@@ -10,16 +10,20 @@ from pathlib import Path
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
-from barter_core.plans.manifest import InputFile
-from barter_core.stages.derive import row_outcomes, stage
+from barter_core.plans.manifest import InputFile, SittingOut
+from barter_core.settings import load_settings
+from barter_core.stages.derive import row_outcomes, sitting_out, stage
 from barter_core.stages.ingest import ingest
 from barter_core.stages.run import Request, Run
+from barter_core.stages.strangers import Stranger, find_strangers
 
 
 @dataclass(frozen=True)
 class InputCheck:
     inputs: list[InputFile]
     row_outcomes: dict[str, dict[str, int]]
+    sitting_out: tuple[SittingOut, ...]
+    strangers: list[Stranger]
     warnings: list[str]
     refusal: Refused | None
 
@@ -27,7 +31,7 @@ class InputCheck:
 @contextmanager
 def trial_run(folder: Path, night: dt.date | None) -> Iterator[Run]:
     """A run in a temporary folder, on the given night or else the latest."""
-    night = night or max(nights(folder), default=dt.date.today())
+    night = night or max(nights(folder), default=None) or load_settings(folder).operations.today()
     with tempfile.TemporaryDirectory(prefix="barter-") as work:
         yield Run(Request(folder, night, most_examples=sys.maxsize), Path(work))
 
@@ -46,7 +50,8 @@ def check_input(folder: Path, night: dt.date | None) -> InputCheck:
         with run.warehouse() as connection:
             is_counted = ("row_outcomes",) in connection.execute("show tables").fetchall()
             outcomes = row_outcomes(connection) if is_counted else {}
+            benched = sitting_out(connection) if is_counted else ()
+            strangers = find_strangers(connection) if is_counted else []
     warnings = [line for finding in run.state.findings.values() for line in finding.examples]
-    return InputCheck(
-        run.state.inputs, outcomes, warnings, Refused(*problems) if problems else None
-    )
+    refused = Refused(*problems) if problems else None
+    return InputCheck(run.state.inputs, outcomes, benched, strangers, warnings, refused)

@@ -18,7 +18,7 @@ from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
 from barter_core.units import MAX_TOTAL_MINOR, to_scaled
 from barter_core.warehouse.connection import connect
-from barter_core.warehouse.macros import define_macros
+from barter_core.warehouse.macros import define_functions, define_macros
 
 if TYPE_CHECKING:
     import polars as pl
@@ -56,6 +56,7 @@ class State(BaseModel):
     inputs: list[InputFile] = []
     input_digest: str = ""
     holds: tuple[HeldPlan, ...] = ()
+    history_length: int = 0
     findings: dict[str, Finding] = {}  # about the input
     verdict: list[Finding] = []  # about the plan
     plan_id: str = ""
@@ -84,7 +85,7 @@ class Run:
         self.state.findings[finding.name] = finding
 
     @contextmanager
-    def warehouse(self) -> Iterator[Connection]:
+    def warehouse(self, is_new: bool = False) -> Iterator[Connection]:
         """The run's own DuckDB file, with the settings as variables."""
         settings = self.state.settings
         accounts = settings.accounts.model_dump()
@@ -100,11 +101,16 @@ class Run:
             "budgeted_currencies": list(settings.liquidity_budget),
             "excluded_enterprises": list(settings.exclude.enterprises),
             "excluded_invoices": list(settings.exclude.invoices),
+            "stopped_reporting": list(settings.stopped_reporting),
+            "members_only": settings.members_only,
+            "confirmed_by": settings.confirmed_by,
+            "due_within_days": settings.due_within_days,
+            "on_bad_file": settings.on_bad_file,
             "accounts": {"key": [*accounts], "value": [*accounts.values()]},
             "has_transport_feed": any(file.feed == "transport" for file in self.state.inputs),
         }
         with connect(self.folder / "warehouse.duckdb", variables) as connection:
             # The file lives for minutes. Choosing a compression takes longer than writing without.
             connection.execute("set force_compression = 'uncompressed'")
-            define_macros(connection, settings.case_sensitive_ids)
+            (define_macros if is_new else define_functions)(connection, settings.case_sensitive_ids)
             yield connection

@@ -49,9 +49,9 @@ def query(path: str) -> Query:
 
 @cache
 def queries(folder: str) -> tuple[Query, ...]:
-    """The queries of one folder, each after those that it reads."""
-    names = sorted(file.stem for file in (SQL_ROOT / folder).glob("*.sql"))
-    found = {name: query(f"{folder}/{name}") for name in names}
+    """The queries in and below one folder, each after those that it reads."""
+    files = sorted(file.relative_to(SQL_ROOT) for file in (SQL_ROOT / folder).rglob("*.sql"))
+    found = {file.stem: query(file.with_suffix("").as_posix()) for file in files}
     needs = {name: sorted(each.reads & found.keys()) for name, each in found.items()}
     return tuple(found[name] for name in TopologicalSorter(needs).static_order())
 

@@ -1,23 +1,33 @@
 """The functions that the business rules call."""
 
+from collections.abc import Callable
+
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Connection
 from duckdb.func import PythonUDFType
 from duckdb.sqltypes import VARCHAR
 
+from barter_core.firm_names import parse_name
 from barter_core.identifiers import match_key
 from barter_core.warehouse.catalog import query
 
 
 def define_macros(connection: Connection, case_sensitive_ids: bool) -> None:
-    def unicode_key(ids: pa.ChunkedArray) -> pa.Array:
-        # DuckDB has neither NFKC nor full case folding.
-        return pa.array(
-            [match_key(each, case_sensitive_ids) for each in ids.to_pylist()], pa.utf8()
-        )
+    """The macros stay in the connection's database. A later one needs only `define_functions`."""
+    define_functions(connection, case_sensitive_ids)
+    for name in ("amounts", "identity", "reporting"):
+        connection.execute(query(f"macros/{name}").text)
 
-    connection.create_function(
-        "unicode_key", unicode_key, [VARCHAR], VARCHAR, type=PythonUDFType.ARROW
-    )
+
+def define_functions(connection: Connection, case_sensitive_ids: bool) -> None:
+    # DuckDB has neither NFKC nor full case folding.
+    _define_function(connection, "unicode_key", lambda id_: match_key(id_, case_sensitive_ids))
+    _define_function(connection, "firm_key", lambda name: parse_name(name).key)
     connection.execute("set variable case_sensitive_ids = ?", [case_sensitive_ids])
-    connection.execute(query("macros").text)
+
+
+def _define_function(connection: Connection, name: str, key_of: Callable[[str], str]) -> None:
+    def keys(texts: pa.ChunkedArray) -> pa.Array:
+        return pa.array(list(map(key_of, texts.to_pylist())), pa.utf8())
+
+    connection.create_function(name, keys, [VARCHAR], VARCHAR, type=PythonUDFType.ARROW)

@@ -83,7 +83,7 @@ def cancel(plan_id: str, out: Path) -> None:
 )
 @click.option("--enterprise", help="The one enterprise that has booked it.  [default: all]")
 def booked(plan_id: str, out: Path, first_night: dt.date | None, enterprise: str | None) -> None:
-    """Record that the extracts reflect a plan, which ends its hold."""
+    """Record that the extracts should now show a plan. Its hold ends where they do."""
     from barter_core.plans import lifecycle
     from barter_core.plans.store import Store
 

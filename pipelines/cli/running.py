@@ -11,8 +11,9 @@ from typing import Any
 import click
 
 from pipelines.cli import options
+from pipelines.cli.checking import check
 from pipelines.cli.presenting import comparison_lines
-from pipelines.terminal import complain, say, table, warn
+from pipelines.terminal import complain, say, warn
 
 
 @click.command()
@@ -69,7 +70,11 @@ def _run(
     started = time.perf_counter()
     from barter_core.plans.manifest import REPORT_FILE
     from barter_core.plans.store import Store
-    from barter_core.reports.summary import describe_currencies
+    from barter_core.reports.summary import (
+        describe_currencies,
+        describe_senders,
+        describe_sitting_out,
+    )
     from pipelines.launch import run_night
     from pipelines.market import Market
 
@@ -85,7 +90,8 @@ def _run(
     if as_json:
         seconds = outcome.seconds | {"total": time.perf_counter() - started}
         summary = manifest.model_dump(
-            mode="json", include={"plan_id", "date", "format_version", "currencies"}
+            mode="json",
+            include={"plan_id", "date", "format_version", "currencies", "senders", "sitting_out"},
         ) | {
             "path": str(folder),
             "report": str(folder / REPORT_FILE),
@@ -97,34 +103,14 @@ def _run(
         return
     shown = out / folder.relative_to(store.root)
     say(f"Plan {manifest.plan_id}: proved optimal, {state}")
-    say(*describe_currencies(manifest.currencies))
+    say(
+        *describe_currencies(manifest.currencies),
+        *describe_senders(manifest.senders),
+        *describe_sitting_out(manifest.sitting_out),
+    )
     if manifest.rejected_rows:
         say(f"Rejected rows: {manifest.rejected_rows:,}, listed in rejects.parquet")
     say(f"Tables: {shown}", f"Report: {shown / REPORT_FILE}")
-
-
-@click.command()
-@options.input_folder
-@options.input_night
-def check(input_folder: Path, night: dt.date | None) -> None:
-    """Show how each file is read, and every problem, without solving."""
-    from barter_core.reports.summary import counted
-    from barter_core.stages.preflight import check_input
-
-    result = check_input(input_folder, night)
-    say(*(f"{file.file}: {counted(file.rows, 'row')}. {file.how}" for file in result.inputs))
-    if result.row_outcomes:
-        outcomes = ("used", "merged", "sitting out", "rejected")
-        rows = [
-            (feed, *(counts.get(outcome, 0) for outcome in outcomes))
-            for feed, counts in result.row_outcomes.items()
-        ]
-        say("", *table(("feed", *outcomes), rows), "")
-    warn(result.warnings)
-    if result.refusal:
-        raise result.refusal
-    found = f", with {counted(len(result.warnings), 'warning')}" if result.warnings else ""
-    say(f"The input can be settled{found}.")
 
 
 @click.command()

@@ -16,6 +16,7 @@ allocated as (
         invoices.is_credit_note,
         invoices.due_date,
         invoices.priority_e2,
+        invoices.face_minor,
         invoices.open_minor,
         invoices.min_setoff_minor + portion(
             flows.flow_minor - sum(invoices.min_setoff_minor) over one_debt,

@@ -1,8 +1,7 @@
 -- One row per enterprise and currency: the most cash that it will still pay in.
 with promised as (
     select enterprise_no, currency, sum(amount_minor) as promised_minor
-    from staged_holds
-    where kind = 'cash'
+    from held_cash
     group by enterprise_no, currency
 )
 
@@ -15,4 +14,4 @@ from staged_liquidity as offered
 inner join known_enterprises using (enterprise_no)
 semi join traded_currencies using (currency)
 left join promised using (enterprise_no, currency)
-where offered.problem is null and not offered.is_copy and not known_enterprises.is_excluded
+where offered.problem is null and not offered.is_copy and known_enterprises.sits_out is null

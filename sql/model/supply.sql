@@ -7,4 +7,4 @@ select
     held_minor,
     unit_price
 from positions
-where surplus_minor > 0 and not is_excluded
+where surplus_minor > 0 and sits_out is null

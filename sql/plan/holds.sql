@@ -1,11 +1,5 @@
--- One row per set-off, delivery end or payment of an earlier plan that is approved but not booked.
-select
-    holds.held_by,
-    holds.kind,
-    holds.enterprise,
-    holds.counterparty,
-    holds.reference,
-    holds.currency,
-    holds.amount
-from raw_holds as holds
+-- One row per set-off, delivery end or payment of an earlier plan that is approved, but is not
+-- booked or not shown in the extracts.
+select held_by, kind, enterprise, counterparty, reference, currency, amount
+from staged_holds
 order by all

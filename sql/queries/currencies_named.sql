@@ -7,7 +7,7 @@ select currency from raw_goods
 union
 select currency from raw_liquidity
 union
-select currency from raw_holds
+select currency from raw_promises
 except
 select null as currency
 order by currency

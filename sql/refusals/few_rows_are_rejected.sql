@@ -1,10 +1,22 @@
--- No feed has more rejected rows than max_rejected_share allows.
-with shares as (
-    select
-        feed,
-        sum(row_count) as row_count,
-        sum(row_count) filter (where outcome = 'rejected') as rejected_count
-    from row_outcomes
+-- No feed has more rejected rows than max_rejected_share allows. A member's own rows do not count
+-- where its whole file could not stop the night either.
+with forgiven as (
+    select own_files.file_no
+    from own_files
+    inner join known_enterprises using (enterprise_no)
+    where getvariable('on_bad_file') = 'sit_out' or known_enterprises.is_excluded
+),
+
+counts (feed, row_count, rejected_count) as (
+    select feed, row_count, if(outcome = 'rejected', row_count, 0) from row_outcomes
+    union all
+    select feed, 0, -1 from rejected_rows
+    semi join forgiven using (file_no)
+),
+
+shares as (
+    select feed, sum(row_count) as row_count, sum(rejected_count) as rejected_count
+    from counts
     group by feed
 )
 

@@ -1,5 +1,5 @@
--- One row per earlier plan and currency, for the latest few: what it has promised and is not
--- yet booked.
+-- One row per earlier plan and currency, for the latest few: what it has promised and is
+-- still held.
 select
     held_by,
     currency,

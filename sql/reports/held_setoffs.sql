@@ -1,4 +1,4 @@
--- One row per set-off of an earlier plan that is approved but not booked.
+-- One row per set-off of an earlier plan that is still held.
 select
     held_by,
     enterprise as debtor,

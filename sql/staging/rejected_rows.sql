@@ -2,7 +2,7 @@
 with problems as (
     select file_no, line, problem from staged_ledger
     union all
-    select file_no, line, problem from matched_ledger
+    select file_no, line, problem from contradicted_rows
     union all
     select file_no, line, problem from staged_inventory
     union all
@@ -13,6 +13,8 @@ with problems as (
     select file_no, line, problem from staged_transport
     union all
     select file_no, line, problem from staged_liquidity
+    union all
+    select file_no, line, problem from staged_aliases
 ),
 
 originals as (
@@ -27,6 +29,8 @@ originals as (
     select file_no, line, given from raw_transport
     union all
     select file_no, line, given from raw_liquidity
+    union all
+    select file_no, line, given from raw_aliases
 )
 
 select

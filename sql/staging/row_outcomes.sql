@@ -4,8 +4,7 @@ with ledger_problems as (
     select open_minor from staged_ledger
     where problem is not null
     union all
-    select open_minor from matched_ledger
-    where problem is not null
+    select open_minor from contradicted_rows
 ),
 
 reference_rows as (
@@ -16,6 +15,8 @@ reference_rows as (
     select 'transport' as feed, problem, is_copy from staged_transport
     union all
     select 'liquidity' as feed, problem, is_copy from staged_liquidity
+    union all
+    select 'aliases' as feed, problem, is_copy from staged_aliases
 ),
 
 outcomes (feed, outcome, row_count, total_minor) as (
@@ -26,12 +27,12 @@ outcomes (feed, outcome, row_count, total_minor) as (
         if(is_credit_note, -reported_minor, reported_minor)
     from staged_invoices
     union all
-    select 'ledger', 'merged', 1, open_minor from matched_ledger
-    where problem is null and is_copy
+    select 'ledger', 'merged', report_count - 1, given_minor - reported_minor from merged_invoices
+    where report_count > 1 or given_minor <> reported_minor
     union all
     select 'ledger', 'rejected', 0, open_minor from ledger_problems
     union all
-    select 'inventory', if(is_excluded, 'sitting out', 'used'), row_count, stated_minor
+    select 'inventory', if(sits_out is null, 'used', 'sitting out'), row_count, stated_minor
     from positions
     union all
     select 'inventory', 'rejected', 0, stated_minor from staged_inventory

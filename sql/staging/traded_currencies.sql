@@ -7,8 +7,7 @@ with traded as (
 
 promised as (
     select currency, sum(amount_minor) as promised_minor
-    from staged_holds
-    where kind = 'cash'
+    from held_cash
     group by currency
 )
 

@@ -4,6 +4,7 @@ with listed as (
     from positions
     where
         surplus_minor <> 0
+        and sits_out is null
         and (select transport_kind.kind = 'distance' from transport_kind)
 )
 

@@ -8,8 +8,6 @@ select
         held_by
     ) as cause
 from staged_holds
-where
-    kind = 'set_off' and not has_generated_id and not has_found_invoice
-    and not is_booked_by_enterprise and not is_booked_by_counterparty
+where has_lost_invoice
 group by held_by
 order by held_by

@@ -158,7 +158,9 @@ def test_a_plan_built_on_a_booking_that_was_then_put_off_is_refused(house):
     approve(house.store, first.id)
     for enterprise in "ABC":
         record_booking(house.store, first.id, night(1), enterprise)
-    second = house.run(night(1))
+    header = "invoice_id,debtor,creditor,amount,paid,currency\n"
+    second = house.settle(night(1), ledger=header + "1,A,B,100,70,EUR\n4,B,A,30,,EUR")
+    assert second.totals.debt_cleared == 60
     record_booking(house.store, first.id, night(5), "B")
     with pytest.raises(Refused, match="conflicts"):
         approve(house.store, second.id)

@@ -264,7 +264,7 @@ def test_a_rejected_credit_note_that_names_one_party_benches_all_its_pairs(house
 
 def test_likely_mistakes_are_warned_of_and_a_reporter_may_go_by_its_name(house):
     plan = house.settle(
-        settings='[liquidity_budget]\nEUR = "10"',
+        settings='confirmed_by = "anyone"\n[liquidity_budget]\nEUR = "10"',
         enterprises="enterprise,name\nD,Dairy Ltd",
         liquidity="enterprise,limit\nA,5",
         ledger__central="""
@@ -281,4 +281,5 @@ def test_likely_mistakes_are_warned_of_and_a_reporter_may_go_by_its_name(house):
         "signs_are_plausible": 1,
         "cash_has_a_use": 1,
         "reports_agree": 2,
+        "only_members_are_bound": 1,
     }

@@ -1,8 +1,8 @@
--- Every enterprise, good and currency in the plan is listed, and none was left out by the operator.
+-- Every enterprise, good and currency in the plan is listed, and none sits out.
 select format('{} is not among the enterprises that take part', statements.enterprise) as fault
 from statements
 left join enterprises using (enterprise)
-where enterprises.is_excluded is not false
+where enterprises.is_excluded is not false or enterprises.sits_out is not null
 union all
 select distinct format('{} is not among the goods', listings.good) as fault
 from listings

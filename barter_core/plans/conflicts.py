@@ -1,0 +1,52 @@
+"""Whether a plan would settle something that a plan approved since its run already does."""
+
+import tempfile
+from pathlib import Path
+
+from barter_core.findings import Finding
+from barter_core.plans.history import History
+from barter_core.plans.manifest import HeldPlan, Manifest
+from barter_core.plans.memory import Memory, load_memory
+from barter_core.plans.reading import open_plan
+from barter_core.plans.store import Store
+from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import create_table, run_check
+from barter_core.warehouse.macros import define_macros
+
+
+def find_conflicts(store: Store, history: History, manifest: Manifest) -> Finding:
+    """Only for the holder of the store's lock."""
+    check, since = query("store/conflicts"), _not_allowed_for(history, manifest)
+    if not since:
+        return Finding.of(check.name, check.description, [])
+    memory = Memory(store)
+    memory.catch_up(history)
+    memory.require(since)
+    with (
+        tempfile.TemporaryDirectory(dir=store.work) as scratch,
+        open_plan(store.folder(manifest.plan_id), manifest) as connection,
+    ):
+        define_macros(connection, manifest.settings["case_sensitive_ids"])
+        plans = [HeldPlan(plan_id=plan_id) for plan_id in since]
+        load_memory(connection, memory.copy_to(Path(scratch)), plans)
+        # The plan stands where a night's input does, and the others' ids are followed to its own.
+        connection.sql(query("store/plan_promises").text).create("own_promises")
+        connection.sql(query("store/plan_spellings").text).create("known_spellings")
+        connection.table("raw_spellings").create_view("former_spellings")
+        create_table(connection, query("staging/settled/successors"))
+        return run_check(connection, check)
+
+
+def _not_allowed_for(history: History, manifest: Manifest) -> list[str]:
+    """The plans that were approved after its run, or whose booking has been put off since."""
+    length = manifest.history_length
+    if length is None:
+        length = history.plans[manifest.plan_id].first_proposed
+    known = {plan.plan_id for plan in history.binding(length)}
+    held_then = {held.plan_id: held for held in manifest.holds}
+    since = []
+    for plan in history.binding():
+        then, now = held_then.get(plan.plan_id), plan.held_on(manifest.date)
+        if plan.plan_id not in known or (now and not (then and then.covers(now))):
+            since.append(plan.plan_id)
+    return since

@@ -1,0 +1,63 @@
+"""What the output folder tells a night: the plans that bind it, and who has reported before."""
+
+import datetime as dt
+
+from duckdb import DuckDBPyConnection as Connection
+
+from barter_core.findings import Finding
+from barter_core.plans.history import History
+from barter_core.plans.manifest import HeldPlan
+from barter_core.plans.memory import Memory, load_memory
+from barter_core.plans.store import Store
+from barter_core.stages.digests import input_digest
+from barter_core.stages.run import Run
+
+MEMORY_TABLES = {
+    "raw_plans": "One row per binding plan: who has booked it, as far as tonight's extracts go.",
+    "raw_promises": "One row per set-off, delivery end or payment of a binding plan.",
+    "raw_spellings": "One row per text by which a binding plan knew an enterprise or a good.",
+    "raw_senders": "One row per enterprise and list that it has sent on any night.",
+}
+MEMORY_CHECK = ("plans_are_remembered", "What each booked plan of the last year settled is known.")
+_DAYS_TO_MISS_A_PLAN = 365
+
+
+def recall(run: Run, connection: Connection, store: Store | None) -> None:
+    """Without a store, the tables are empty."""
+    if store is None:
+        load_memory(connection, {}, [])
+        return
+    state, night = run.state, run.request.night
+    state.input_digest = input_digest(connection, state)
+    with store.locked() as history:
+        state.history_length = _length_to_go_by(store, history, night, state.input_digest)
+        binding = history.binding(state.history_length)
+        held = {plan.plan_id: plan.held_on(night) for plan in binding}
+        state.holds = tuple(each for each in held.values() if each)
+        memory = Memory(store)
+        memory.catch_up(history)
+        memory.require([each.plan_id for each in state.holds])
+        files = memory.copy_to(run.folder)
+    plans = [each or HeldPlan(plan_id=plan_id, is_booked=True) for plan_id, each in held.items()]
+    load_memory(connection, files, plans)
+    remembered = memory.plan_ids
+    forgotten = [
+        f"plan {plan.plan_id} was archived before Barter took it in, so a stale extract could "
+        "settle it again; put it back for one run"
+        for plan in binding
+        if plan.plan_id not in remembered and (night - plan.date).days < _DAYS_TO_MISS_A_PLAN
+    ]
+    run.note(Finding.of(*MEMORY_CHECK, forgotten))
+
+
+def _length_to_go_by(store: Store, history: History, night: dt.date, digest: str) -> int:
+    """A repeat of a run whose plan is already approved goes by the history that that run saw.
+
+    It then arrives at the same plan, and not at a second one for the remainder.
+    """
+    for plan in history.binding():
+        if plan.date == night and store.folder(plan.plan_id).is_dir():
+            manifest = store.manifest(plan.plan_id)
+            if manifest.input_digest == digest and manifest.history_length is not None:
+                return manifest.history_length
+    return history.length

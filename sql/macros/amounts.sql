@@ -1,0 +1,22 @@
+-- What reaches one row when an amount fills rows in order. The running total includes this row.
+create or replace macro portion(amount, running_total, size) as
+greatest(0, least(size, amount - (running_total - size)))::bigint;
+
+create or replace macro power_of_ten(exponent) as
+('1' || repeat('0', exponent))::hugeint;
+
+-- A quantity or a price as an integer, because dividing a decimal yields a float.
+create or replace macro billionths(number) as
+(number::decimal(38, 9) * 1000000000)::hugeint;
+
+-- A published amount, rounded up should the currency have fewer decimals than it had.
+create or replace macro in_minor(amount, decimals) as
+least(
+    ceil(amount * [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000][decimals + 1]),
+    getvariable('max_total_minor')
+)::bigint;
+
+-- One source's total for identical rows, or null if it lists none. Those that it leaves out count
+-- at the others' figure, so that they do not pass for booked.
+create or replace macro reported_total(by_source, by_anyone) as
+if(count(by_source) > 0, sum(coalesce(by_source, by_anyone)), null)::bigint;

@@ -1,0 +1,83 @@
+-- How enterprises, goods and invoices are told apart. Matching, holds, exclusions and approval all
+-- use these.
+
+-- The form in which identifiers are compared. Only text outside ASCII needs Python.
+create or replace macro match_key(id) as
+case
+    when strlen(id) <> length(id) then unicode_key(id)
+    when getvariable('case_sensitive_ids') then id
+    else lower(id)
+end;
+
+-- A firm's name without its case, its punctuation and the spelling of its legal form.
+create or replace macro name_key(name) as
+if(regexp_full_match(name, '[A-Za-z0-9]*'), lower(name), firm_key(name));
+
+create or replace macro tax_key(tax_id) as
+upper(regexp_replace(tax_id, '[^\pL\pN]', '', 'g'));
+
+create or replace macro without_country(tax_key) as
+regexp_extract(tax_key, '^(?:CHE|[A-Z]{2})([A-Z]{0,2}\d[\dA-Z]{4,})$', 1);
+
+-- Ids lose their punctuation and their zeros in either order: 2026-001 becomes 2026001, or 20261.
+create or replace macro bare_key(id_key) as
+regexp_replace(regexp_replace(lower(id_key), '[^\pL\pM\pN]', '', 'g'), '(^|\D)0+', '\1', 'g');
+
+create or replace macro short_key(id_key) as
+regexp_replace(regexp_replace(lower(id_key), '(^|\D)0+', '\1', 'g'), '[^\pL\pM\pN]', '', 'g');
+
+-- What an enterprise or a good may still go by on another night.
+create or replace macro loose_id(spelling) as
+coalesce(nullif(bare_key(name_key(spelling)), ''), spelling);
+
+-- Two documents of one pair are the same invoice if they share a key. The first digit ranks it.
+create or replace macro number_keys(number_key) as [
+    '1' || coalesce(nullif(bare_key(number_key), ''), number_key),
+    '2' || coalesce(nullif(short_key(number_key), ''), number_key)
+];
+
+-- The last key counts only where `numbers_agree`.
+create or replace macro identity_keys(number_key, currency, amount, due_date) as
+list_append(number_keys(number_key), concat_ws(' ', '3', currency, amount, due_date));
+
+create or replace macro is_by_number(identity_key) as
+identity_key < '3';
+
+-- INV/2026/0450 gives -2026-450-
+create or replace macro digit_runs(number_key) as
+regexp_replace('-' || number_key || '-', '\D+0*', '-', 'g');
+
+create or replace macro letters(number_key) as
+regexp_replace(lower(number_key), '\PL', '', 'g');
+
+create or replace macro one_contains_other(one, other) as
+contains(one, other) or contains(other, one);
+
+-- 431 and Bill 431 may be INV-00431, but 432 is not. Fewer than three digits say little, so then
+-- the letters must agree too, and there must be a due date.
+create or replace macro numbers_agree(one, other, due_date) as
+one is null or other is null or one = other or (
+    one_contains_other(digit_runs(one), digit_runs(other))
+    and least(length(digit_runs(one)), length(digit_runs(other)))
+    >= length(if(
+        due_date is not null and one_contains_other(letters(one), letters(other)), '-1-', '-100-'
+    ))
+);
+
+-- A credit note's excess is a debt the other way, where a real invoice may have the same id.
+create or replace macro credit_id(invoice_id) as
+invoice_id || ' (credit)';
+
+create or replace macro without_credit(invoice_id) as
+if(ends_with(invoice_id, credit_id('')), left(invoice_id, -length(credit_id(''))), invoice_id);
+
+-- Identical invoices without ids differ only in the counter at the end of the generated one.
+create or replace macro twin_key(invoice_key, has_generated_id) as
+if(has_generated_id, regexp_replace(invoice_key, '-\d+$', ''), invoice_key);
+
+-- DEBTOR/CREDITOR/ID as its three parts.
+create or replace macro invoice_path(given) as [
+    regexp_extract(given, '^([^/]+)/[^/]+/.', 1),
+    regexp_extract(given, '^[^/]+/([^/]+)/.', 1),
+    regexp_extract(given, '^[^/]+/[^/]+/(.+)$', 1)
+];

@@ -1,0 +1,56 @@
+-- One row per invoice that the operator left out, as ID or as DEBTOR/CREDITOR/ID, the way that a
+-- plan shows it. An id may itself hold slashes, so both readings apply.
+with named as (
+    select unnest(getvariable('excluded_invoices')::varchar[]) as given
+),
+
+wanted (given, debtor_no, creditor_no, number_key) as (
+    select given, null, null, match_key(without_credit(given)) from named
+    union all
+    select
+        named.given,
+        debtors.enterprise_no as debtor_no,
+        creditors.enterprise_no as creditor_no,
+        match_key(without_credit(invoice_path(named.given)[3]))
+    from named
+    inner join named_enterprises as debtors on invoice_path(named.given)[1] = debtors.former_id
+    inner join named_enterprises as creditors on invoice_path(named.given)[2] = creditors.former_id
+),
+
+wanted_keys as (
+    select *, unnest(number_keys(number_key)) as identity_key from wanted
+),
+
+numbers as (
+    select debtor_no, creditor_no, invoice_key, invoice_key as number_key from merged_invoices
+    where len(getvariable('excluded_invoices')::varchar[]) > 0
+    union all
+    select debtor_no, creditor_no, matched_key as invoice_key, invoice_key as number_key
+    from matched_numbers
+),
+
+listed_keys as (
+    select *, unnest(number_keys(number_key)) as identity_key from numbers
+)
+
+select distinct wanted_keys.given, merged.debtor_no, merged.creditor_no, merged.invoice_key
+from listed_keys
+inner join wanted_keys using (identity_key)
+inner join merged_invoices as merged
+    on
+        listed_keys.debtor_no = merged.debtor_no
+        and listed_keys.creditor_no = merged.creditor_no
+        and listed_keys.invoice_key = merged.invoice_key
+where
+    wanted_keys.debtor_no is null
+    or [wanted_keys.debtor_no, wanted_keys.creditor_no] = if(
+        merged.reported_minor < 0,
+        [merged.creditor_no, merged.debtor_no],
+        [merged.debtor_no, merged.creditor_no]
+    )
+-- Where a pair has the very number, one that only looks like it is another invoice.
+qualify
+    listed_keys.number_key = wanted_keys.number_key
+    or not bool_or(listed_keys.number_key = wanted_keys.number_key) over (
+        partition by wanted_keys.given, merged.debtor_no, merged.creditor_no
+    )

@@ -1,0 +1,84 @@
+-- One row per invoice or credit note: what is open tonight, and the bounds on setting it off.
+-- A credit note is turned round, since its excess is a debt the other way.
+with objections as (
+    select distinct debtor_no, creditor_no, invoice_key, true as is_objected from excluded_invoices
+),
+
+reduced as (
+    select
+        agreed.* replace (
+            if(objections.is_objected, 'the operator left it out', agreed.sits_out) as sits_out
+        ),
+        agreed.reported_minor < 0 as is_credit_note,
+        coalesce(held.held_minor, excesses.held_minor, 0) as held_minor,
+        coalesce(held.promised_minor, 0) as promised_minor,
+        coalesce(credited.credited_minor, excesses.credited_minor, 0) as credited_minor
+    from agreed_invoices as agreed
+    left join held_invoices as held using (debtor_no, creditor_no, invoice_key)
+    left join credited_invoices as credited using (debtor_no, creditor_no, invoice_key)
+    left join credit_excesses as excesses using (debtor_no, creditor_no, invoice_key)
+    left join objections using (debtor_no, creditor_no, invoice_key)
+),
+
+turned as (
+    select
+        if(is_credit_note, creditor_no, debtor_no) as debtor_no,
+        if(is_credit_note, debtor_no, creditor_no) as creditor_no,
+        if(is_credit_note, credit_id(invoice_id), invoice_id) as invoice_id,
+        has_generated_id,
+        is_credit_note,
+        currency,
+        due_date,
+        priority_e2,
+        sits_out,
+        face_minor,
+        abs(reported_minor) as reported_minor,
+        held_minor,
+        credited_minor,
+        abs(reported_minor) - held_minor - credited_minor as open_minor,
+        -- What was set off counts towards the invoice's bounds.
+        greatest(if(is_credit_note, 0, min_setoff_minor) - promised_minor, 0) as min_setoff_minor,
+        max_setoff_minor - least(max_setoff_minor, promised_minor) as max_setoff_minor
+    from reduced
+),
+
+plain as (
+    select
+        debtor_no,
+        creditor_no,
+        invoice_id,
+        has_generated_id,
+        false as is_credit_note,
+        currency,
+        due_date,
+        priority_e2,
+        amount_minor as face_minor,
+        open_minor as reported_minor,
+        0 as held_minor,
+        0 as credited_minor,
+        open_minor,
+        min_setoff_minor,
+        max_setoff_minor
+    from staged_ledger
+    anti join tangled_pairs using (debtor_no, creditor_no)
+    where problem is null
+),
+
+together as (
+    select * from turned
+    union all by name
+    select * from plain
+),
+
+capped as (
+    select
+        * replace (if(sits_out is null, least(open_minor, max_setoff_minor), 0) as max_setoff_minor)
+    from together
+)
+
+select
+    * replace (
+        coalesce(priority_e2, 100) as priority_e2,
+        least(coalesce(min_setoff_minor, 0), max_setoff_minor) as min_setoff_minor
+    )
+from capped

@@ -1,0 +1,18 @@
+-- One row per text by which an earlier plan or the settings name an enterprise or a good.
+with invoices as (
+    select unnest(getvariable('excluded_invoices')::varchar[]) as given
+),
+
+named (id) as (
+    select enterprise from raw_senders
+    union
+    select unnest(getvariable('excluded_enterprises')::varchar[])
+    union
+    select unnest(getvariable('stopped_reporting')::varchar[])
+    union
+    select unnest(invoice_path(given)[1:2]) from invoices
+)
+
+select kind, id, spelling, used_by from raw_spellings
+union
+select 'enterprise' as kind, id, id as spelling, null as used_by from named

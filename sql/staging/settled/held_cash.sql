@@ -1,0 +1,25 @@
+-- One row per payment of a binding plan that is not yet booked, and the limit on which it falls.
+-- Where the payer no longer offers the currency, any of its others may be that one, relabelled.
+with offers as (
+    select distinct named.former_id as enterprise, enterprise_no, offered.currency
+    from named_enterprises as named
+    inner join staged_liquidity as offered using (enterprise_no)
+    where offered.problem is null
+),
+
+placed as (
+    select
+        promised.amount,
+        offers.enterprise_no,
+        coalesce(offers.currency, promised.currency) as currency
+    from raw_promises as promised
+    left join offers on promised.enterprise = offers.enterprise
+    where promised.kind = 'cash' and not promised.is_booked_by_enterprise
+    qualify
+        rank() over (partition by promised.promise_no order by offers.currency <> promised.currency)
+        = 1
+)
+
+select placed.enterprise_no, currency, in_minor(placed.amount, money.decimals) as amount_minor
+from placed
+inner join raw_currencies as money using (currency)

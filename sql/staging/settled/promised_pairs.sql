@@ -1,0 +1,31 @@
+-- One row per debtor and creditor of a binding plan's set-off, and a pair of tonight's ledger that
+-- they may be.
+with promised as (
+    select distinct enterprise, counterparty from raw_promises
+    where kind = 'set_off'
+),
+
+parties as (
+    select successors.*, identifiers.id_no
+    from successors
+    inner join identifiers using (kind, id)
+    where kind = 'enterprise'
+),
+
+followed as (
+    select
+        promised.enterprise,
+        promised.counterparty,
+        debtors.id_no as debtor_no,
+        creditors.id_no as creditor_no,
+        min(debtors.distance + creditors.distance) as distance
+    from promised
+    inner join parties as debtors on promised.enterprise = debtors.former_id
+    inner join parties as creditors on promised.counterparty = creditors.former_id
+    where
+        coalesce(debtors.used_by, creditors.id) = creditors.id
+        and coalesce(creditors.used_by, debtors.id) = debtors.id
+    group by all
+)
+
+select * from followed

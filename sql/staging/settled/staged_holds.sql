@@ -1,0 +1,55 @@
+-- One row per promise of a binding plan that is not booked, or that the extracts do not show.
+-- One that has found its invoice or listing goes by tonight's ids.
+with unshown as (
+    select promise_no, debt_no, debtor_no, creditor_no
+    from found_setoffs
+    semi join unshown_setoffs using (debt_no, plan_no)
+    union all
+    select promise_no, debt_no, debtor_no, creditor_no from found_setoffs
+    where debt_no is null
+),
+
+placed (promise_no, enterprise, counterparty, reference, has_found_invoice) as (
+    select
+        unshown.promise_no,
+        debtors.enterprise,
+        creditors.enterprise as counterparty,
+        case
+            when debts.has_generated_id then null
+            when debts.is_credit_note then credit_id(debts.invoice_id)
+            else debts.invoice_id
+        end,
+        debt_no is not null
+    from unshown
+    inner join known_enterprises as debtors on unshown.debtor_no = debtors.enterprise_no
+    inner join known_enterprises as creditors on unshown.creditor_no = creditors.enterprise_no
+    left join promised_debts as debts using (debt_no)
+    union all
+    select held_stock.promise_no, known_enterprises.enterprise, null, known_goods.good, false
+    from held_stock
+    inner join known_enterprises using (enterprise_no)
+    inner join known_goods using (good_no)
+),
+
+places as (
+    select promise_no, min(placed) as place from placed
+    group by promise_no
+)
+
+select
+    promised.held_by,
+    promised.kind,
+    coalesce(places.place['enterprise'], promised.enterprise) as enterprise,
+    coalesce(places.place['counterparty'], promised.counterparty) as counterparty,
+    coalesce(places.place['reference'], promised.reference) as reference,
+    promised.currency,
+    promised.amount,
+    promised.kind = 'set_off' and not promised.has_generated_id
+    and not promised.is_booked_by_enterprise and not promised.is_booked_by_counterparty
+    and places.place['has_found_invoice'] is not true as has_lost_invoice
+from raw_promises as promised
+left join places using (promise_no)
+where
+    places.promise_no is not null
+    or not promised.is_booked_by_enterprise
+    or (promised.kind = 'set_off' and not promised.is_booked_by_counterparty)

@@ -1,0 +1,31 @@
+-- The shape of the memory's files.
+create table if not exists new_promises (
+    held_by varchar,
+    row_no integer,
+    kind varchar,
+    enterprise varchar,
+    counterparty varchar,
+    reference varchar,
+    currency varchar,
+    amount decimal(28, 8),
+    quantity decimal(34, 6),
+    has_generated_id boolean,
+    is_credit_note boolean,
+    has_credit_notes boolean,
+    due_date date,
+    invoice_amount decimal(28, 8),
+    reported decimal(28, 8),
+    by_debtor decimal(28, 8),
+    by_creditor decimal(28, 8),
+    by_other decimal(28, 8),
+    look_alikes varchar[],
+    fingerprints varchar
+);
+
+create table if not exists new_spellings (
+    kind varchar, id varchar, spelling varchar, used_by varchar
+);
+
+create table if not exists new_senders (
+    enterprise varchar, list varchar, is_file boolean, first_night date
+);

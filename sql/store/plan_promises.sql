@@ -1,0 +1,112 @@
+-- One row per set-off, delivery end or payment of the open plan, with what a later night needs to
+-- know it again: what its invoice or listing stood at, and in which extracts.
+with touched as (
+    select
+        invoices.*,
+        twin_key(invoice_id, starts_with(invoice_id, 'auto-')) as debt_id,
+        mismatches.* exclude (plan_id, invoice_id, debtor, creditor, currency, reason)
+    from invoices
+    semi join setoffs using (debtor, creditor)
+    left join mismatches using (debtor, creditor, invoice_id)
+),
+
+debts as (
+    select
+        debtor,
+        creditor,
+        debt_id,
+        sum(reported) as reported,
+        sum(coalesce(by_debtor, reported)) as by_debtor,
+        sum(coalesce(by_creditor, reported)) as by_creditor,
+        sum(coalesce(by_other, reported)) as by_other,
+        max(reported) as highest
+    from touched
+    group by debtor, creditor, debt_id
+),
+
+pairs as (
+    select debtor, creditor, bool_or(credited > 0 or is_credit_note) as has_credit_notes
+    from touched
+    group by debtor, creditor
+    having count(*) > 1 or has_credit_notes
+),
+
+keyed as materialized (
+    select
+        debtor,
+        creditor,
+        invoice_id,
+        match_key(without_credit(invoice_id)) as number_key,
+        unnest(number_keys(number_key)) as identity_key
+    from touched
+    semi join pairs using (debtor, creditor)
+),
+
+look_alikes as (
+    select debtor, creditor, own.invoice_id, list(distinct others.number_key) as look_alikes
+    from keyed as own
+    inner join keyed as others using (debtor, creditor, identity_key)
+    where own.number_key <> others.number_key
+    group by debtor, creditor, own.invoice_id
+),
+
+listings (kind, enterprise, good, currency, listed) as (
+    select 'supply', enterprise, good, currency, supply + held from supply
+    union all
+    select 'demand', enterprise, good, currency, demand + held from demand
+),
+
+delivery_ends as (
+    select
+        unnest(['supply', 'demand']) as kind,
+        unnest([seller, buyer]) as enterprise,
+        good,
+        currency,
+        value,
+        quantity
+    from deliveries
+)
+
+select
+    'set_off' as kind,
+    setoffs.debtor as enterprise,
+    setoffs.creditor as counterparty,
+    setoffs.invoice_id as reference,
+    setoffs.currency,
+    setoffs.set_off as amount,
+    setoffs.has_generated_id,
+    setoffs.is_credit_note,
+    coalesce(pairs.has_credit_notes, false) as has_credit_notes,
+    setoffs.due_date,
+    coalesce(setoffs.invoice_amount, debts.highest) as invoice_amount,
+    debts.reported,
+    debts.by_debtor,
+    debts.by_creditor,
+    debts.by_other,
+    look_alikes.look_alikes,
+    setoffs.fingerprints
+from setoffs
+left join pairs using (debtor, creditor)
+left join look_alikes using (debtor, creditor, invoice_id)
+inner join debts
+    on
+        setoffs.debtor = debts.debtor
+        and setoffs.creditor = debts.creditor
+        and twin_key(setoffs.invoice_id, starts_with(setoffs.invoice_id, 'auto-')) = debts.debt_id
+union all by name
+select
+    kind,
+    enterprise,
+    good as reference,
+    delivery_ends.currency,
+    delivery_ends.value as amount,
+    delivery_ends.quantity,
+    listings.listed as reported,
+    enterprises.stock_fingerprint as fingerprints
+from delivery_ends
+inner join listings using (kind, enterprise, good, currency)
+inner join enterprises using (enterprise)
+union all by name
+select 'cash' as kind, enterprise, currency, paid_in as amount
+from cash
+where paid_in > 0

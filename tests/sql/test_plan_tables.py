@@ -123,14 +123,18 @@ def test_infeasibility_is_explained_from_the_cut(house):
 
 def test_shuffling_and_splitting_the_input_changes_nothing(tmp_path):
     demo = Path(pipelines.__file__).with_name("demo_market")
-    feeds = {file.stem: file.read_text().splitlines() for file in demo.glob("*.csv")}
-    feeds["ledger"] += [",farm,Mill,10.00,,", ",FARM,MILL,10.00,2.00,", "c,MILL,FARM,-5.00,,"]
+    feeds = {
+        "__".join(file.relative_to(demo).with_suffix("").parts): file.read_text().splitlines()
+        for file in demo.rglob("*.csv")
+    }
+    feeds["ledger__central"] = ["invoice_id,debtor,creditor,amount,paid", ",x,Y,10.00,"]
+    feeds["ledger__central"] += [",X,Y,10.00,2.00", "c,Y,X,-5.00,", ",Y,X,7.00,"]
     rng, shuffled = random.Random(1), {}
     for feed, (header, *rows) in feeds.items():
         rng.shuffle(rows)
         shuffled |= {
-            f"{feed}__b": "\n".join([header, *rows[:1]]),
-            f"{feed}__a": "\n".join([header, *rows[1:]]),
+            f"{feed}__2": "\n".join([header, *rows[:1]]),
+            f"{feed}__1": "\n".join([header, *rows[1:]]),
         }
     first = House(tmp_path / "first").settle(
         **{feed: "\n".join(rows) for feed, rows in feeds.items()}

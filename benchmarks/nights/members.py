@@ -1,0 +1,140 @@
+"""Careless members: each writes names and numbers its own way, and is often behind."""
+
+import random
+from collections.abc import Callable
+from decimal import Decimal
+
+from benchmarks.nights.books import GOODS, MEMBERS, Books, Invoice, Settlement
+
+_SKIPS = 0.1  # the chance, each night, of sending nothing
+_RESENDS = 0.12  # and of sending an old file, for each list
+_OLDEST_RESENT = 14
+_POSTS = 0.3  # the chance, each night, that a bookkeeper books a waiting plan
+_SIDES = ("payables", "receivables")
+
+
+def _name(member: str) -> str:
+    return f"{member.title()} & Sons Ltd"
+
+
+def _tax_id(member: str) -> str:
+    return f"XX{700_100_200 + MEMBERS.index(member)}"
+
+
+def _partner_number(writer: str, member: str) -> str:
+    """Each member's numbers mean other firms than the next one's do."""
+    return str(10_000 + (MEMBERS.index(writer) + MEMBERS.index(member)) % len(MEMBERS))
+
+
+def _item_code(member: str, good: str) -> str:
+    return str(70 + (MEMBERS.index(member) + GOODS.index(good)) % len(GOODS))
+
+
+def invoice_number(invoice: Invoice) -> str:
+    return f"{invoice.creditor[0]}V-2026/{invoice.serial:04}"
+
+
+def _money(cents: int) -> str:
+    return str(Decimal(cents).scaleb(-2))
+
+
+# From the writer and the member, the counterparty's cell and the name beside it.
+_PARTY_STYLES: tuple[Callable[[str, str], str], ...] = (
+    lambda _, member: f"{member.lower()},",
+    lambda _, member: f"{_name(member)}.,",
+    lambda _, member: _name(member).upper().replace("&", "AND").replace("LTD", "LIMITED") + ",",
+    lambda _, member: f"{_tax_id(member)[2:5]} {_tax_id(member)[5:]},",
+    lambda writer, member: f"{_partner_number(writer, member)},",
+    lambda writer, member: f"9{_partner_number(writer, member)},{_name(member)}",
+)
+# How a debtor types its supplier's number.
+_NUMBER_STYLES: tuple[Callable[[Invoice], str], ...] = (
+    invoice_number,
+    lambda invoice: invoice_number(invoice).replace("-", "").replace("/", "").lower(),
+    lambda invoice: f"{invoice.creditor[0]}V 2026-{invoice.serial}",
+    lambda invoice: str(invoice.serial),
+    lambda _: "",
+)
+
+
+def register() -> dict[str, str]:
+    """The operator's own files."""
+    members = [f"{each},{_name(each)},{_tax_id(each)}" for each in MEMBERS]
+    aliases = [f"{_partner_number(by, each)},{each},,{by}" for by in MEMBERS for each in MEMBERS]
+    aliases += [f"{_item_code(by, good)},,{good},{by}" for by in MEMBERS for good in GOODS]
+    return {
+        "enterprises.csv": "\n".join(["enterprise,name,tax_id", *members]),
+        "aliases.csv": "\n".join(["alias,enterprise,good,used_by", *aliases]),
+        "settings.toml": 'default_currency = "EUR"',
+    }
+
+
+class Member:
+    """Unless it `hides_payments`, it never resends its payables from before it last paid cash."""
+
+    def __init__(self, name: str, books: Books, rng: random.Random, hides_payments: bool) -> None:
+        self.name = name
+        self.posted: list[Settlement] = []
+        self._books, self._rng, self._hides_payments = books, rng, hides_payments
+        self._party, self._number = rng.choice(_PARTY_STYLES), rng.choice(_NUMBER_STYLES)
+        self._shows_paid = rng.random() < 0.5  # else only the open balance
+        self._days_behind = rng.randint(0, 2)  # in noting cash that it receives
+        self._exported: dict[str, dict[int, str]] = {side: {} for side in _SIDES}
+        self._stock_list = "good,supply,demand"
+
+    def post(self, at_once: bool) -> None:
+        waiting = [each for each in self._books.settlements if each not in self.posted]
+        self.posted += [each for each in waiting if at_once or self._rng.random() < _POSTS]
+
+    def send(self, night: int, carefully: bool) -> dict[str, str]:
+        if not carefully and self._rng.random() < _SKIPS:
+            return {}
+        # It counts its stock afresh only once it has booked every delivery.
+        if not any(
+            each.moves[self.name, good]
+            for each in self._books.settlements
+            for good in GOODS
+            if each not in self.posted
+        ):
+            self._stock_list = self._count_stock()
+        files = {f"inventory/{self.name}.csv": self._stock_list}
+        for side, exported in self._exported.items():
+            old = [text for day, text in exported.items() if day >= self._oldest(side, night)]
+            if old and not carefully and self._rng.random() < _RESENDS:
+                text = self._rng.choice(old)
+            else:
+                text = exported[night] = self._export(side, night)
+            files[f"ledger/{side}/{self.name}.csv"] = text
+        return files
+
+    def _oldest(self, side: str, night: int) -> int:
+        paid_on = [
+            day
+            for invoice in self._books.invoices
+            for day, _ in invoice.payments
+            if invoice.debtor == self.name and side == "payables" and not self._hides_payments
+        ]
+        return max([night - _OLDEST_RESENT, *paid_on])
+
+    def _export(self, side: str, night: int) -> str:
+        owes = side == "payables"
+        lines = ["counterparty,counterparty_name,invoice_id,due_date,amount,paid"]
+        for invoice in self._books.invoices:
+            own, other = (invoice.debtor, invoice.creditor)[:: 1 if owes else -1]
+            noted_by = night if owes else night - self._days_behind
+            paid = sum(amount for day, amount in invoice.payments if day <= noted_by)
+            paid += sum(each.setoffs[invoice] for each in self.posted)
+            if own == self.name and paid < invoice.amount:
+                party = self._party(own, other) if other in MEMBERS else f"{other},"
+                number = self._number(invoice) if owes else invoice_number(invoice)
+                figures = (invoice.amount, paid) if self._shows_paid else (invoice.amount - paid, 0)
+                lines.append(f"{party},{number},{invoice.due},{','.join(map(_money, figures))}")
+        return "\n".join(lines)
+
+    def _count_stock(self) -> str:
+        levels = {good: self._books.spare((self.name, good)) for good in GOODS}
+        rows = [
+            f"{_item_code(self.name, good)},{_money(max(level, 0))},{_money(max(-level, 0))}"
+            for good, level in levels.items()
+        ]
+        return "\n".join(["good,supply,demand", *rows])

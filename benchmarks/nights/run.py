@@ -1,0 +1,50 @@
+"""Run careless clearing houses, each from its own seed, and hold them against the true books.
+
+Exits with 1 if anything is settled wrongly, or less than 90% of a tidy world's debt is cleared.
+"""
+
+import multiprocessing
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import click
+
+from benchmarks.nights.house import House, Outcome
+
+_LEAST_SHARE = 0.9
+
+
+def _live(seed: int, nights: int, hides_payments: bool) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="barter-nights-") as root:
+        return House(Path(root), seed, hides_payments).live(nights)
+
+
+@click.command(help=__doc__)
+@click.option("--seeds", default=50, show_default=True)
+@click.option("--first-seed", default=1, show_default=True)
+@click.option("--nights", default=40, show_default=True, help="For each seed.")
+@click.option("--processes", default=2, show_default=True)
+@click.option(
+    "--hide-payments",
+    "hides_payments",
+    is_flag=True,
+    help="Let a debtor resend a file from before it paid, so that no file may show the payment.",
+)
+def main(seeds: int, first_seed: int, nights: int, processes: int, hides_payments: bool) -> None:
+    chosen, outcomes = range(first_seed, first_seed + seeds), []
+    live = partial(_live, nights=nights, hides_payments=hides_payments)
+    with multiprocessing.get_context("spawn").Pool(processes) as pool:
+        for seed, outcome in zip(chosen, pool.imap(live, chosen), strict=True):
+            outcomes.append(outcome)
+            line = f"seed {seed}: {outcome.cleared / outcome.cleared_tidily:.1%} cleared"
+            click.echo("\n  ".join([line, *outcome.faults]))
+    faults = sum(len(each.faults) for each in outcomes)
+    share = sum(each.cleared for each in outcomes) / sum(each.cleared_tidily for each in outcomes)
+    click.echo(f"{seeds * nights:,} nights: {faults} faults, {share:.1%} of a tidy world cleared")
+    sys.exit(bool(faults) or share < _LEAST_SHARE)
+
+
+if __name__ == "__main__":
+    main()

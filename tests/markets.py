@@ -8,6 +8,7 @@ from decimal import Decimal
 
 import polars as pl
 
+from barter_core.plans.lifecycle import approve, record_booking
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.stages.run import Request, Run
@@ -21,6 +22,15 @@ RING = """
     2,B,C,70.00,EUR
     3,C,A,85.50,EUR
 """
+
+
+def own(*rows, more=""):
+    """A member's own receivables or payables."""
+    return "\n".join([f"counterparty,invoice_id,amount{more}", *rows])
+
+
+def ledger(*rows, more=""):
+    return "\n".join([f"debtor,creditor,invoice_id,amount{more}", *rows])
 
 
 def night(number):
@@ -41,6 +51,15 @@ class Plan:
     @property
     def warnings(self):
         return [line for finding in self.manifest.warnings for line in finding.examples]
+
+    @property
+    def debts(self):
+        return self.rows("debt", "debtor creditor open_amount")
+
+    @property
+    def sitting_out(self):
+        """The reason, by invoice."""
+        return dict(self.table("invoices")["invoice_id", "sits_out"].drop_nulls().rows())
 
     def table(self, name):
         return pl.read_parquet((self.folder / f"{name}.parquet").read_bytes())
@@ -83,3 +102,11 @@ class House:
 
     def settle(self, date=NIGHT, **feeds):
         return self.receive(**feeds).run(date)
+
+    def bind(self, date=NIGHT, is_booked=False, **feeds):
+        """Settle and approve. A booking is recorded for the next night, true or not."""
+        plan = self.settle(date, **feeds)
+        approve(self.store, plan.id)
+        if is_booked:
+            record_booking(self.store, plan.id, date + dt.timedelta(1))
+        return plan

@@ -22,7 +22,12 @@ from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
 
 ALIASES_FILE = "aliases.csv"
-_LEAST_LIKENESS = 80  # of 100
+# Each way of being alike: its measure, the least score out of 100, and how to say it.
+_MEASURES = (
+    (fuzz.token_sort_ratio, 100, "the same words"),
+    (fuzz.token_sort_ratio, 85, "nearly the same words"),
+    (fuzz.token_set_ratio, 100, "part of the name"),
+)
 # Each is compared with every member, so only the largest are.
 _MOST_COMPARED = 5_000
 
@@ -110,13 +115,12 @@ def _resemblance(
     @cache
     def most_like(spelling: str) -> Likeness | None:
         wanted = simplify(spelling).lstrip("0")
-        found = process.extract(
-            wanted, choices, scorer=fuzz.token_sort_ratio, score_cutoff=_LEAST_LIKENESS, limit=3
-        )
-        best = {entries[index][0] for _, score, index in found if score == found[0][1]}
-        if len(best) != 1:  # a tie suggests nothing
-            return None
-        id_ = best.pop()
-        return Likeness(id_, names[id_], f"{found[0][1]:.0f}% alike")
+        for scorer, least, why in _MEASURES:
+            found = process.extract(wanted, choices, scorer=scorer, score_cutoff=least, limit=3)
+            best = [entries[index][0] for _, score, index in found if score == found[0][1]]
+            if best and wanted:
+                # A tie suggests nothing.
+                return Likeness(best[0], names[best[0]], why) if len(set(best)) == 1 else None
+        return None
 
     return most_like

@@ -56,7 +56,7 @@ contains(one, other) or contains(other, one);
 -- 431 and Bill 431 may be INV-00431, but 432 is not. Fewer than three digits say little, so then
 -- the letters must agree too, and there must be a due date.
 create or replace macro numbers_agree(one, other, due_date) as
-one is null or other is null or one = other or (
+one is null or other is null or bare_key(one) = bare_key(other) or (
     one_contains_other(digit_runs(one), digit_runs(other))
     and least(length(digit_runs(one)), length(digit_runs(other)))
     >= length(if(

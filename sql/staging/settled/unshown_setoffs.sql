@@ -28,13 +28,18 @@ booked as (
     where open_minor is not null and is_booked and is_same_invoice
 ),
 
--- The most that the report can say once it shows this plan and those before it.
 bounded as materialized (
     select
         *,
+        -- The most that the report can say once it shows this plan and those before it.
         min(was_minor + running_minor - amount_minor) over oldest_first - running_minor
             as most_minor,
-        sum(amount_minor) over newest_first as since_minor
+        -- It has fallen by exactly a run of set-offs, of which this is one.
+        list_has_any(
+            list(was_minor + running_minor - amount_minor - open_minor) over oldest_first,
+            list(running_minor) over newest_first
+        ) as is_exact,
+        open_minor in (amount_minor, sum(amount_minor) over newest_first) as is_only_setoff_left
     from booked
     window
         oldest_first as (partition by debt_no, reporter order by plan_no),
@@ -58,15 +63,11 @@ judged as (
         bounded.*,
         case
             when bounded.open_minor > bounded.most_minor then false
-            when
-                bool_or(bounded.open_minor = bounded.most_minor) over (
-                    partition by bounded.debt_no, bounded.reporter order by bounded.plan_no desc
-                )
-                then true
+            when bounded.is_exact then true
             -- It has fallen by some other amount, so cash was paid, perhaps in place of a booking.
             -- Just the set-off is left where the debtor has paid the remainder and booked nothing.
             else
-                bounded.open_minor <> bounded.since_minor
+                not bounded.is_only_setoff_left
                 and debtors.plan_no is null
                 and creditors.plan_no is null
         end as is_shown

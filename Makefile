@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint cluster benchmark constraints
+.PHONY: demo test lint cluster benchmark nights constraints
 
 demo: .venv/.has-barter
 	@$(BIN)/barter demo
@@ -21,6 +21,9 @@ cluster: .venv/.has-cluster
 
 benchmark: .venv/.has-barter
 	$(BIN)/python -m benchmarks.run
+
+nights: .venv/.has-barter
+	$(BIN)/python -m benchmarks.nights.run
 
 # Pins the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 constraints:

@@ -22,6 +22,7 @@ ROOT = Path(__file__).parent.parent
 MARKETS = ROOT / "benchmarks" / "markets"
 BARTER = Path(sys.executable).with_name("barter")
 DATE = "2026-12-20"
+PAST_PLANS = "past-plans"
 # SimpleMinCostFlow can take far longer on a long ring than anyone should wait.
 BASELINE_PATIENCE_SECONDS = 120
 RSS_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
@@ -72,7 +73,8 @@ def market(name: str) -> Path:
     folder, partial = MARKETS / name, MARKETS / f"{name}.partial"
     if not folder.exists():
         shutil.rmtree(partial, ignore_errors=True)
-        timed(sys.executable, "-m", "benchmarks.generate", name, partial)
+        program = ["benchmarks.past_plans"] if name == PAST_PLANS else ["benchmarks.generate", name]
+        timed(sys.executable, "-m", *program, partial)
         partial.rename(folder)
     return folder
 
@@ -101,3 +103,12 @@ def barter(name: str) -> tuple[Result, Process]:
 
 def check(name: str) -> Process:
     return timed(BARTER, "check", market(name))
+
+
+def night_after(past: str) -> float:
+    """The seconds of a small run after one `night` or a `year`: the least of five."""
+    folder = market(PAST_PLANS)
+    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+        out = shutil.copytree(folder / past, Path(scratch, "out"))
+        command = BARTER, "run", folder / "input", "--out", out, "--date", DATE
+        return min(timed(*command).seconds for _ in range(5))

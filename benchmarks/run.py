@@ -75,6 +75,12 @@ def many_files(name: str) -> Iterator[Row]:
     yield Row(name, "`barter check` within 5x that of M", measured, many <= 5 * one)
 
 
+def past_plans(name: str) -> Iterator[Row]:
+    night, year = measure.night_after("night"), measure.night_after("year")
+    measured = f"{year / night:.2f}x ({year:.1f} s against {night:.1f} s)"
+    yield Row(name, "a run after 365 plans within 1.2x one after 1", measured, year <= 1.2 * night)
+
+
 Target = Callable[[str], Iterator[Row]]
 
 TARGETS: dict[str, list[Target]] = {
@@ -97,6 +103,7 @@ TARGETS: dict[str, list[Target]] = {
     "priorities": [awkward],
     "per-pair": [awkward],
     "many-files": [many_files],
+    measure.PAST_PLANS: [past_plans],
 }
 
 
@@ -130,7 +137,7 @@ def run(names: tuple[str, ...]) -> None:
             for row in target(name):
                 print_row(row.market, row.target, row.measured, "yes" if row.met else "**no**")
                 all_met &= row.met
-    if settled := [name for name in chosen if many_files not in TARGETS[name]]:
+    if settled := [name for name in chosen if not {many_files, past_plans} & {*TARGETS[name]}]:
         print_stages(settled)
     sys.exit(0 if all_met else 1)
 

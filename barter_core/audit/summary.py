@@ -30,11 +30,12 @@ def faults(connection: Connection, manifest: Manifest) -> list[str]:
     listed = connection.execute(query("audit/debt_sitting_out").text).fetchall()
     if manifest.format_version > 1 and {row for row in benched if row[2]} != set(listed):
         found.append("the debt that is stated to sit out is not what the invoices add up to")
+    holds_cash = len(connection.table("holds").filter("kind = 'cash'")) > 0
     budgets = connection.table("currencies").project("currency, cash_budget").fetchall()
     for currency, budget in budgets:
         setting = manifest.settings["liquidity_budget"].get(currency)
         # Only what earlier plans hold can lower a budget.
-        is_held = budget is not None and setting and manifest.holds and budget < Decimal(setting)
+        is_held = budget is not None and setting and holds_cash and budget < Decimal(setting)
         if budget != (setting and Decimal(setting)) and not is_held:
             found.append(f"the cash budget in {currency} is not the one in the settings")
     return found

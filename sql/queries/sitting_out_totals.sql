@@ -2,7 +2,7 @@
 -- A credit note that only reduces invoices is no debt.
 with benched (currency, reason, invoices, debt_minor, stock_minor) as (
     select currency, sits_out, 1, open_minor, 0 from staged_invoices
-    where sits_out is not null and not is_credit_note
+    where sits_out is not null and not is_credit_note and open_minor > 0
     union all
     select currency, sits_out, 0, 0, abs(surplus_minor) from positions
     where sits_out is not null and surplus_minor <> 0

@@ -1,10 +1,10 @@
 -- Every member that has sent its own list before has sent it tonight.
 select
     format(
-        '{} has sent its {} before, but not tonight; if it has stopped for good, '
+        '{} has reported before, but tonight has sent no {}; if it has stopped for good, '
         || 'name it in the setting stopped_reporting',
         known_enterprises.enterprise,
-        string_agg(known_senders.list, ' and ' order by known_senders.list)
+        string_agg(known_senders.list, ', no ' order by known_senders.list)
     ) as cause
 from known_senders
 inner join known_enterprises using (enterprise_no)

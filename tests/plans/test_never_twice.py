@@ -101,6 +101,14 @@ def test_rows_without_ids_and_stock_stay_held_while_the_extract_is_unchanged(hou
     assert fresh.totals.settled == 200 + 160
 
 
+def test_cash_stays_held_while_its_payer_has_not_booked(house):
+    cash = {"liquidity": "enterprise,limit\nA,30\nC,30", "settings": 'liquidity_budget.XXX = "90"'}
+    house.bind(is_booked=True, ledger=ledger("A,B,1,100", "C,D,2,100"), **cash)
+    later = house.settle(night(1), ledger=ledger("A,B,1,100", "C,D,2,70"), **cash)
+    assert later.rows("liquidity", "enterprise cash_limit") == ["A 0", "C 30"]
+    assert later.rows("currencies", "cash_budget") == ["60"]
+
+
 def test_holds_survive_ids_that_lose_their_zeros_and_punctuation(house):
     house.bind(
         ledger=ledger("01,02,2026-0001,100", "02,01,2026-0002,100"), inventory=swap("0042", "0077")

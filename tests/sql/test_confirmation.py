@@ -62,7 +62,9 @@ def test_a_missing_file_does_not_end_a_dispute(house):
         assert plan.sitting_out == dict.fromkeys(("A-1", "A-2", "B-1"), MISSING)
     assert plan.manifest.senders.missing == ("B", "C")
     assert [(each.debt, each.stock) for each in plan.manifest.sitting_out] == [(205, 9)]
-    assert any("B has sent its payables before" in line for line in plan.warnings)
+    assert any(
+        "B has reported before, but tonight has sent no payables;" in line for line in plan.warnings
+    )
     assert "2 members missing" in (plan.folder / "report.html").read_text()
 
     assert house.settle(night(-1), **files).totals.debt_cleared == 210

@@ -1,4 +1,4 @@
--- One row per payment of a binding plan that is not yet booked, and the limit on which it falls.
+-- One row per payment of a binding plan that its payer has not booked, and the limit it is on.
 -- Where the payer no longer offers the currency, any of its others may be that one, relabelled.
 with offers as (
     select distinct named.former_id as enterprise, enterprise_no, offered.currency
@@ -9,17 +9,26 @@ with offers as (
 
 placed as (
     select
+        promised.promise_no,
         promised.amount,
         offers.enterprise_no,
         coalesce(offers.currency, promised.currency) as currency
     from raw_promises as promised
     left join offers on promised.enterprise = offers.enterprise
-    where promised.kind = 'cash' and not promised.is_booked_by_enterprise
+    left join unshown_bookings as unshown
+        on offers.enterprise_no = unshown.enterprise_no and promised.plan_no = unshown.plan_no
+    where
+        promised.kind = 'cash'
+        and (not promised.is_booked_by_enterprise or unshown.plan_no is not null)
     qualify
         rank() over (partition by promised.promise_no order by offers.currency <> promised.currency)
         = 1
 )
 
-select placed.enterprise_no, currency, in_minor(placed.amount, money.decimals) as amount_minor
+select
+    placed.promise_no,
+    placed.enterprise_no,
+    currency,
+    in_minor(placed.amount, money.decimals) as amount_minor
 from placed
 inner join raw_currencies as money using (currency)

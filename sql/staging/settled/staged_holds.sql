@@ -29,6 +29,10 @@ placed (promise_no, enterprise, counterparty, reference, has_found_invoice) as (
     from held_stock
     inner join known_enterprises using (enterprise_no)
     inner join known_goods using (good_no)
+    union all
+    select held_cash.promise_no, known_enterprises.enterprise, null, null, false
+    from held_cash
+    inner join known_enterprises using (enterprise_no)
 ),
 
 places as (

@@ -22,10 +22,11 @@ class FirmName(NamedTuple):
     words: tuple[str, ...]
     forms: tuple[str, ...]
 
-    @property
-    def key(self) -> str:
-        """Two names are the same firm's if their keys are equal."""
-        return "".join(self.words + self.forms)
+
+def firm_key(name: str) -> str:
+    """Two names are the same firm's if their keys are equal."""
+    words, forms = parse_name(name)
+    return "".join(words + forms)
 
 
 def parse_name(name: str) -> FirmName:
@@ -54,7 +55,7 @@ def _form_length(words: list[str], backwards: bool) -> int:
 
 
 def _split(text: str) -> list[str]:
-    return _SEPARATORS.sub(" ", match_key(text).replace("&", " & ")).split()
+    return _SEPARATORS.sub(" ", match_key(text).replace(" + ", "&").replace("&", " & ")).split()
 
 
 @cache

@@ -1,6 +1,6 @@
 import pytest
 
-from barter_core.firm_names import parse_name
+from barter_core.firm_names import firm_key
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from barter_core.firm_names import parse_name
     ],
 )
 def test_one_firm(one, other):
-    assert parse_name(one).key == parse_name(other).key
+    assert firm_key(one) == firm_key(other)
 
 
 @pytest.mark.parametrize(
@@ -32,4 +32,4 @@ def test_one_firm(one, other):
     ],
 )
 def test_two_firms(one, other):
-    assert parse_name(one).key != parse_name(other).key
+    assert firm_key(one) != firm_key(other)

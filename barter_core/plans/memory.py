@@ -102,9 +102,9 @@ class Memory:
 
     def require(self, plan_ids: Sequence[str]) -> None:
         """Refuse to go on without any of these."""
-        for plan_id in sorted(set(plan_ids) - self.plan_ids):
-            folder = self._store.folder(plan_id)
-            raise Refused(Problem("is missing; restore it from the backup", str(folder)))
+        if unknown := sorted(set(plan_ids) - self.plan_ids):
+            cause = "is missing; restore it from the backup"
+            raise Refused(*(Problem(cause, str(self._store.folder(each))) for each in unknown))
 
     def copy_to(self, folder: Path) -> dict[str, list[Path]]:
         """The files by table, in a place where they outlast the lock."""
@@ -134,6 +134,10 @@ class Memory:
         manifest = self._store.intact_manifest(plan_id)
         with open_plan(self._store.folder(plan_id), manifest) as plan:
             define_macros(plan, manifest.settings["case_sensitive_ids"])
+            if manifest.format_version == 1:  # it knows its extracts only by their files' hashes
+                hashes = pa.array([each.sha256 for each in manifest.inputs], pa.utf8())
+                plan.execute("drop view extracts")
+                load_table(plan, "extracts", pa.table({"fingerprint": hashes}))
             promises, spellings = (
                 plan.sql(query(f"store/plan_{table}").text).to_arrow_table()
                 for table in ("promises", "spellings")

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Refused
+from barter_core.firm_names import firm_key
 from barter_core.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.tables import PLAN_TABLES, Table, tables_of
@@ -48,12 +50,11 @@ def _with_later_columns(name: str, manifest: Manifest) -> str:
 
 def find_enterprise(connection: Connection, manifest: Manifest, given: str) -> str:
     """The open plan's id for an enterprise, which may be given by any text that it goes by."""
-    case_sensitive = manifest.settings["case_sensitive_ids"]
-    key = match_key(given, case_sensitive)
-    ids = connection.table("enterprises").project("enterprise as id, enterprise as spelling")
+    id_key = partial(match_key, case_sensitive=manifest.settings["case_sensitive_ids"])
+    ids = connection.table("enterprises").project("enterprise, enterprise")
     others = connection.table("spellings").filter("kind = 'enterprise' and used_by is null")
-    for known in (ids, others.project("id, spelling")):
-        found = {id_ for id_, text in known.fetchall() if match_key(text, case_sensitive) == key}
-        if len(found) == 1:
+    for known, key in ((ids, id_key), (others.project("id, spelling"), firm_key)):
+        wanted = key(given)
+        if len(found := {id_ for id_, text in known.fetchall() if key(text) == wanted}) == 1:
             return str(found.pop())
     raise Refused(f"plan {manifest.plan_id} has no enterprise {given}")

@@ -35,9 +35,7 @@ def _table(key: str = "", optional: str = "", **columns_by_type: str) -> Table:
     return Table(columns, tuple(key.split()), tuple(optional.split()))
 
 
-_ENTERPRISE_DETAILS = (
-    "sits_out tax_id iban bic home_currency street postcode town country email stock_fingerprint"
-)
+_ENTERPRISE_DETAILS = "sits_out tax_id iban bic home_currency street postcode town country email"
 
 PLAN_TABLES = {
     "setoffs": _table(
@@ -47,7 +45,7 @@ PLAN_TABLES = {
         flag="has_generated_id is_credit_note",
         key="debtor creditor invoice_id",
         optional="due_date",
-    ).added(_table(decimal="invoice_amount", text="fingerprints", optional="fingerprints")),
+    ).added(_table(decimal="invoice_amount")),
     "deliveries": _table(
         text="seller buyer good currency unit",
         decimal="value quantity cost_share transport_cost",
@@ -99,6 +97,8 @@ PLAN_TABLES = {
     "senders": _table().added(
         _table(text="enterprise list state", flag="is_file", key="enterprise list")
     ),
+    "other_ids": _table().added(_table(text="invoice_id debtor creditor other_id")),
+    "extracts": _table().added(_table(text="feed fingerprint")),
     "spellings": _table().added(_table(text="kind id spelling used_by", optional="used_by")),
     "goods": _table(text="good name unit", key="good", optional="name unit"),
     "currencies": _table(

@@ -16,7 +16,8 @@ _SHAPING = (
     *("exclude", "decimals", "liquidity_budget", "default_currency", "members_only"),
     *("confirmed_by", "due_within_days", "on_bad_file", "stopped_reporting"),
 )
-_DERIVED_FROM_THE_OTHERS = {"debt", "movements", "allocated_invoices"}
+_DERIVED_FROM_THE_OTHERS = {"debt", "movements", "allocated_invoices", "merged_invoices"}
+_OF_THE_FILES = {"ledger_fingerprints", "stock_fingerprints"}  # these differ for the same rows
 
 
 def input_digest(connection: Connection, state: State) -> str:
@@ -32,7 +33,7 @@ def input_digest(connection: Connection, state: State) -> str:
 
 def plan_id(connection: Connection, state: State, night: dt.date, transport: str) -> str:
     """It covers all that the plan's tables say, so two different plans never share an id."""
-    sources = {name for table in queries("plan") for name in table.reads}
+    sources = {name for table in queries("plan") for name in table.reads} - _OF_THE_FILES
     tables = {name: connection.table(name) for name in sources - _DERIVED_FROM_THE_OTHERS}
     # Where a row stood does not change a plan, nor do the reports on which all agree.
     tables["rejected_rows"] = tables["rejected_rows"].project("feed, reason")

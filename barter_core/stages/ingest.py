@@ -117,11 +117,13 @@ def _load_files(
     faults: Mapping[str, list[str]],
 ) -> None:
     rows = {each.file: each.rows for each in inputs}
+    hashes = {each.file: each.sha256 for each in inputs}
     columns = {
         "file_no": pl.Series([file.number for file in files], dtype=pl.Int32),
         "feed": pl.Series([file.feed for file in files], dtype=pl.String),
         "file": pl.Series([file.name for file in files], dtype=pl.String),
         "row_count": pl.Series([rows.get(file.name, 0) for file in files], dtype=pl.Int64),
+        "sha256": pl.Series([hashes.get(file.name) for file in files], dtype=pl.String),
         "owner": pl.Series([file.enterprise for file in files], dtype=pl.String).str.strip_chars(),
         "side": pl.Series([file.side for file in files], dtype=pl.String),
         "faults": pl.Series([faults.get(file.name) for file in files], dtype=pl.List(pl.String)),

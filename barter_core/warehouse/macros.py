@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection as Connection
 from duckdb.func import PythonUDFType
 from duckdb.sqltypes import VARCHAR
 
-from barter_core.firm_names import parse_name
+from barter_core.firm_names import firm_key
 from barter_core.identifiers import match_key
 from barter_core.warehouse.catalog import query
 
@@ -22,7 +22,7 @@ def define_macros(connection: Connection, case_sensitive_ids: bool) -> None:
 def define_functions(connection: Connection, case_sensitive_ids: bool) -> None:
     # DuckDB has neither NFKC nor full case folding.
     _define_function(connection, "unicode_key", lambda id_: match_key(id_, case_sensitive_ids))
-    _define_function(connection, "firm_key", lambda name: parse_name(name).key)
+    _define_function(connection, "firm_key", firm_key)
     connection.execute("set variable case_sensitive_ids = ?", [case_sensitive_ids])
 
 

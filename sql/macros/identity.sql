@@ -13,8 +13,9 @@ end;
 create or replace macro name_key(name) as
 if(regexp_full_match(name, '[A-Za-z0-9]*'), lower(name), firm_key(name));
 
+-- Swiss and Norwegian numbers may end in the name of the tax.
 create or replace macro tax_key(tax_id) as
-upper(regexp_replace(tax_id, '[^\pL\pN]', '', 'g'));
+regexp_replace(upper(tax_id), '[^\pL\pN]|(MWST|TVA|IVA|MVA)$', '', 'g');
 
 create or replace macro without_country(tax_key) as
 regexp_extract(tax_key, '^(?:CHE|[A-Z]{2})([A-Z]{0,2}\d[\dA-Z]{4,})$', 1);
@@ -53,16 +54,22 @@ regexp_replace(lower(number_key), '\PL', '', 'g');
 create or replace macro one_contains_other(one, other) as
 contains(one, other) or contains(other, one);
 
+create or replace macro digits(number_key) as
+ltrim(regexp_replace(number_key, '\D', '', 'g'), '0');
+
 -- 431 and Bill 431 may be INV-00431, but 432 is not. Fewer than three digits say little, so then
--- the letters must agree too, and there must be a due date.
+-- there must be a due date, and the letters must fit too. A note such as n/a is no number at all.
 create or replace macro numbers_agree(one, other, due_date) as
-one is null or other is null or bare_key(one) = bare_key(other) or (
-    one_contains_other(digit_runs(one), digit_runs(other))
-    and least(length(digit_runs(one)), length(digit_runs(other)))
-    >= length(if(
-        due_date is not null and one_contains_other(letters(one), letters(other)), '-1-', '-100-'
-    ))
-);
+case
+    when one is null or other is null or bare_key(one) = bare_key(other) then true
+    when digits(one) = '' or digits(other) = ''
+        then due_date is not null and digits(one) <> digits(other)
+    when digits(one) <> digits(other) and not one_contains_other(digit_runs(one), digit_runs(other))
+        then false
+    else
+        least(length(digits(one)), length(digits(other))) >= 3
+        or (due_date is not null and one_contains_other(letters(one), letters(other)))
+end;
 
 -- A credit note's excess is a debt the other way, where a real invoice may have the same id.
 create or replace macro credit_id(invoice_id) as
@@ -70,6 +77,9 @@ invoice_id || ' (credit)';
 
 create or replace macro without_credit(invoice_id) as
 if(ends_with(invoice_id, credit_id('')), left(invoice_id, -length(credit_id(''))), invoice_id);
+
+create or replace macro is_generated_id(invoice_key) as
+regexp_matches(invoice_key, '^auto-[0-9a-f]{12}-\d+$');
 
 -- Identical invoices without ids differ only in the counter at the end of the generated one.
 create or replace macro twin_key(invoice_key, has_generated_id) as

@@ -11,12 +11,9 @@ select
     allocated.priority_e2::decimal(10, 0) * 0.01 as priority,
     allocated.has_generated_id,
     allocated.is_credit_note,
-    allocated.face_minor::minor_units * money.minor_unit as invoice_amount,
-    if(allocated.has_generated_id, array_to_string(pair_extracts.fingerprints, ' '), null)
-        as fingerprints
+    allocated.face_minor::minor_units * money.minor_unit as invoice_amount
 from allocated_invoices as allocated
 inner join known_enterprises as debtors on allocated.debtor_no = debtors.enterprise_no
 inner join known_enterprises as creditors on allocated.creditor_no = creditors.enterprise_no
 inner join traded_currencies as money using (currency)
-left join pair_extracts using (debtor_no, creditor_no)
 order by allocated.debtor_no, allocated.creditor_no, allocated.invoice_id

@@ -6,7 +6,6 @@ with exceptions as (
 select
     promises.* exclude (row_no),
     plans.plan_no,
-    plans.plan_date,
     (plans.plan_no::bigint << 32) + promises.row_no as promise_no,
     (own.enterprise is not null) <> plans.is_booked as is_booked_by_enterprise,
     (other.enterprise is not null) <> plans.is_booked as is_booked_by_counterparty

@@ -47,11 +47,14 @@ keyed as materialized (
         match_key(without_credit(reference)) as number_key,
         unnest(case kind
             when 'set_off'
-                then identity_keys(number_key, currency, invoice_amount::decimal(28, 8), due_date)
+                then
+                    identity_keys(number_key, currency, invoice_amount::decimal(28, 8), due_date)
+                    || flatten([number_keys(other_id) for other_id in coalesce(other_ids, [])])
             when 'cash' then [currency]
             else [reference]
         end) as identity_key
     from sides
+    where kind <> 'extract'
 ),
 
 ours as (

@@ -19,7 +19,7 @@ create table if not exists new_promises (
     by_creditor decimal(28, 8),
     by_other decimal(28, 8),
     look_alikes varchar[],
-    fingerprints varchar
+    other_ids varchar[]
 );
 
 create table if not exists new_spellings (

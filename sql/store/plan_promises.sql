@@ -1,9 +1,9 @@
 -- One row per set-off, delivery end or payment of the open plan, with what a later night needs to
--- know it again: what its invoice or listing stood at, and in which extracts.
+-- know it again: what its invoice or listing stood at. A row of kind extract has a fingerprint.
 with touched as (
     select
         invoices.*,
-        twin_key(invoice_id, starts_with(invoice_id, 'auto-')) as debt_id,
+        twin_key(invoice_id, is_generated_id(invoice_id)) as debt_id,
         mismatches.* exclude (plan_id, invoice_id, debtor, creditor, currency, reason)
     from invoices
     semi join setoffs using (debtor, creditor)
@@ -50,6 +50,11 @@ look_alikes as (
     group by debtor, creditor, own.invoice_id
 ),
 
+others as (
+    select debtor, creditor, invoice_id, list(other_id) as other_ids from other_ids
+    group by debtor, creditor, invoice_id
+),
+
 listings (kind, enterprise, good, currency, listed) as (
     select 'supply', enterprise, good, currency, supply + held from supply
     union all
@@ -84,15 +89,16 @@ select
     debts.by_creditor,
     debts.by_other,
     look_alikes.look_alikes,
-    setoffs.fingerprints
+    others.other_ids
 from setoffs
 left join pairs using (debtor, creditor)
 left join look_alikes using (debtor, creditor, invoice_id)
+left join others using (debtor, creditor, invoice_id)
 inner join debts
     on
         setoffs.debtor = debts.debtor
         and setoffs.creditor = debts.creditor
-        and twin_key(setoffs.invoice_id, starts_with(setoffs.invoice_id, 'auto-')) = debts.debt_id
+        and twin_key(setoffs.invoice_id, is_generated_id(setoffs.invoice_id)) = debts.debt_id
 union all by name
 select
     kind,
@@ -101,12 +107,12 @@ select
     delivery_ends.currency,
     delivery_ends.value as amount,
     delivery_ends.quantity,
-    listings.listed as reported,
-    enterprises.stock_fingerprint as fingerprints
+    listings.listed as reported
 from delivery_ends
 inner join listings using (kind, enterprise, good, currency)
-inner join enterprises using (enterprise)
 union all by name
 select 'cash' as kind, enterprise, currency, paid_in as amount
 from cash
 where paid_in > 0
+union all by name
+select 'extract' as kind, fingerprint as reference from extracts

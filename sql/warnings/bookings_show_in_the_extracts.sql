@@ -1,14 +1,35 @@
 -- Where a plan is recorded as booked, the extracts show it.
+with invoices as (
+    select debts.debtor_no, debts.creditor_no, unshown.reporter, unshown.plan_no, debts.invoice_id
+    from unshown_setoffs as unshown
+    inner join promised_debts as debts using (debt_no)
+    where unshown.is_booked
+),
+
+signs (enterprise_no, plan_no, what) as (
+    select debtor_no, plan_no, 'invoice ' || invoice_id from invoices
+    where reporter <> 'creditor'
+    union
+    select creditor_no, plan_no, 'invoice ' || invoice_id from invoices
+    where reporter <> 'debtor'
+    union
+    select held_stock.enterprise_no, held_stock.plan_no, 'the stock of ' || known_goods.good
+    from held_stock
+    inner join known_goods using (good_no)
+    where held_stock.is_booked
+)
+
 select
     format(
         'plan {} is recorded as booked, but the extracts of {} do not show it on {}{}; '
         || 'only what is left counts',
         raw_plans.plan_id,
         known_enterprises.enterprise,
-        unshown.first_sign,
-        if(unshown.sign_count > 1, format(' and {} more', unshown.sign_count - 1), '')
+        min(signs.what),
+        if(count(*) > 1, format(' and {} more', count(*) - 1), '')
     ) as cause
-from unshown_bookings as unshown
+from signs
 inner join raw_plans using (plan_no)
 inner join known_enterprises using (enterprise_no)
+group by known_enterprises.enterprise, raw_plans.plan_id
 order by known_enterprises.enterprise, raw_plans.plan_id

@@ -14,7 +14,7 @@ inner join raw_plans using (plan_no)
 inner join known_enterprises as debtors on debts.debtor_no = debtors.enterprise_no
 inner join known_enterprises as creditors on debts.creditor_no = creditors.enterprise_no
 where
-    past.is_by_number and not past.is_same_invoice and debts.open_minor > 0
+    past.has_number and not past.is_same_invoice and debts.open_minor > 0
     and past.is_booked_by_debtor and past.is_booked_by_creditor
-    and past.plan_date >= getvariable('night') - 90
+    and raw_plans.plan_date >= getvariable('night') - 90
 order by cause

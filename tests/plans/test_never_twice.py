@@ -101,6 +101,46 @@ def test_rows_without_ids_and_stock_stay_held_while_the_extract_is_unchanged(hou
     assert fresh.totals.settled == 200 + 160
 
 
+def test_one_unchanged_file_is_enough_even_if_a_register_is_added(house):
+    feeds = {
+        "ledger__north": ledger("C,D,,100", "D,C,,100"),
+        "inventory": swap("coal", "salt") + "\nAlder Ltd,tin,5,0\nBirch Ltd,tin,5,0",
+    }
+    house.bind(is_booked=True, ledger__south=ledger("E,F,,5"), **feeds)
+    register = "enterprise,name\nA,Alder Ltd\nB,Birch Ltd"
+    later = house.settle(night(1), ledger__south=ledger("E,F,,6"), enterprises=register, **feeds)
+    assert (later.totals.settled, later.totals.debt_held, later.totals.goods_held) == (0, 200, 200)
+
+
+def test_one_stale_invoice_gives_away_the_rest_of_a_members_plan(house):
+    rows = ("A,B,1,10", "B,A,2,10", "A,C,,100", "C,A,,100")
+    house.bind(
+        is_booked=True,
+        ledger=ledger(*rows, "A,D,half,100", "D,A,4,50", "A,E,fee,100", "E,A,6,30"),
+        inventory=swap("coal", "salt"),
+    )
+    later = house.settle(
+        night(1),
+        ledger=ledger(*rows, "A,D,half,50", "A,E,fee,105"),
+        inventory=swap("coal", "salt") + "\nA,tin,1,0\nB,tin,1,0",
+    )
+    assert (later.debts, later.totals.settled) == (["A E 70"], 0)
+
+
+def test_a_hold_knows_every_number_that_its_invoice_went_by(house):
+    def lists(receivable, payable):
+        return {
+            "settings": 'confirmed_by = "debtor"',
+            "ledger__receivables__A": own(*receivable, more=",due_date"),
+            "ledger__payables__B": own(payable, more=",due_date"),
+            "ledger__payables__A": own("B,J,500"),
+        }
+
+    invoice = ["B,INV-00431,100,2026-02-01"]
+    assert house.bind(**lists(invoice, "A,431,100,2026-02-01")).totals.debt_cleared == 200
+    assert house.settle(night(1), **lists(invoice, "A,431,90,2026-02-01")).debts == ["A B 400"]
+
+
 def test_cash_stays_held_while_its_payer_has_not_booked(house):
     cash = {"liquidity": "enterprise,limit\nA,30\nC,30", "settings": 'liquidity_budget.XXX = "90"'}
     house.bind(is_booked=True, ledger=ledger("A,B,1,100", "C,D,2,100"), **cash)

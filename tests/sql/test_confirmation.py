@@ -44,6 +44,10 @@ def test_rows_that_a_party_reports_in_a_shared_file_are_its_list(house):
     assert plan.sitting_out == {"paid": "only the creditor lists it"}
     assert plan.debts == ["B C 5", "B D 5"]
 
+    later = house.settle(night(1), ledger=ledger("B,D,central,7"))
+    assert later.sitting_out == {"central": MISSING}
+    assert later.manifest.senders.missing == ("A", "B", "D")
+
 
 def test_a_missing_file_does_not_end_a_dispute(house):
     files = {

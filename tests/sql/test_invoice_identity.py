@@ -14,6 +14,8 @@ def test_two_parties_write_one_number_differently(house):
         "INV-00431": "431",
         "INV-777": "Bill 777",
         "Z-9": "",
+        "Z-8": "n/a",
+        "RE-2026-432": "2026432",
     }
     plan = house.settle(
         ledger__receivables__A=own(
@@ -24,7 +26,7 @@ def test_two_parties_write_one_number_differently(house):
         ),
     )
     assert sorted(plan.table("invoices")["invoice_id"]) == sorted(same)
-    assert (plan.debts, plan.warnings) == (["B A 75"], [])
+    assert (plan.debts, plan.warnings) == (["B A 108"], [])
 
     left_out = house.run(without=Exclude(invoices=("431", "b/a/FV 2026 101", "0123")))
     assert sorted(left_out.sitting_out) == ["00123", "FV-2026/0101", "INV-00431"]
@@ -38,6 +40,8 @@ def test_equal_figures_match_only_where_they_are_unique_and_the_numbers_allow(ho
             "B,INV-202,20,,2026-01-05",
             "B,INV-301,30,,2026-01-05",
             "B,A-4,40,,2026-01-05",
+            "B,INV-601,60,,2026-01-05",
+            "B,INV-602,60,,2026-01-05",
             "B,INV-501,90,40,2026-01-05",
             more=",paid" + DUE,
         ),
@@ -47,11 +51,12 @@ def test_equal_figures_match_only_where_they_are_unique_and_the_numbers_allow(ho
             "A,301,30,2026-01-06",
             "A,B-4,40,2026-01-05",
             "A,501,50,2026-01-05",
+            "A,,60,2026-01-05",
             more=DUE,
         ),
     )
     assert plan.debts == ["B A 50"]
-    assert len(plan.sitting_out) == 9
+    assert len(plan.sitting_out) == 12
 
 
 def test_within_one_source_different_numbers_stay_different_invoices(house):
@@ -72,16 +77,21 @@ def test_a_credit_note_that_is_the_other_partys_invoice_counts_once(house):
             *("E,F,CN1,-50,,E", "F,E,CN1,20,,F"),
             *("G,H,,-50,,G", "H,G,,50,,H"),
             *("J,K,9,100,,J", "J,K,1,-30,,J", "K,J,1,30,,J"),
+            *("L,M,CN-431,-50,-30,L", "M,L,431,20,,M"),
+            *(["N,O,,-50,,N", "O,N,,50,,O"] * 2),
             more=",paid,reported_by",
         )
     )
-    assert plan.debts == ["A B 100", "B A 30", "D C 20", "F E 20", "H G 50", "J K 70", "K J 30"]
+    assert plan.debts == [
+        *("A B 100", "B A 30", "D C 20", "F E 20", "H G 50"),
+        *("J K 70", "K J 30", "M L 20", "O N 100"),
+    ]
 
 
 def test_a_plain_pair_comes_out_the_same_by_the_long_way(house):
     rows = ledger(
-        *("A,B,1,100,30,2026-01-01,2,10,50", "A,B,2,50,50,,,,", "B,A,1,80,,,,80,", "B,C,3,0,,,,,"),
+        *("A,B,1,100,30,2026-01-01,2,10,50", "A,B,2,50,50,,,,", "B,A,1,80,,,,20,", "B,C,3,0,,,,,"),
         more=",paid,due_date,priority,min_setoff,max_setoff",
-    ).replace(",80,,,,80,", ",80,,,,20,")
+    )
     short = house.settle(ledger=rows)
     assert house.settle(ledger=rows, settings="due_within_days = 0").id == short.id

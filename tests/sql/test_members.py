@@ -2,6 +2,9 @@
 
 import pytest
 
+from barter_core import Refused
+from barter_core.plans.lifecycle import approve, record_booking
+from barter_core.settings import Exclude
 from tests.markets import ledger, own
 
 REGISTER = """
@@ -30,6 +33,16 @@ def test_a_member_goes_by_its_id_name_tax_id_or_alias(house):
     assert "B Birchy" in plan.rows("spellings", "id spelling")
     assert plan.rows("enterprises", "iban home_currency") == ["DE02120300000000202051 USD", "- -"]
 
+    approve(house.store, plan.id)
+    assert "of A reflect" in record_booking(house.store, plan.id, None, "alder mills limited")
+    assert house.run(without=Exclude(enterprises=("123456789",))).debts == []
+
+
+def test_one_list_under_two_spellings_is_refused(house):
+    files = {f"ledger__payables__{name}": own("B,,100") for name in ("A", "Alder Mills Ltd")}
+    with pytest.raises(Refused, match=r"Ltd\.csv: is the payables of A, and so is .*/A\.csv"):
+        house.settle(enterprises=REGISTER, **files)
+
 
 def test_likeness_merges_nothing_and_a_text_that_fits_two_members_fits_none(house):
     others = ["Birch & Sons LLC", "Birch & Son Ltd", "FR123456789", "Twin Ltd", "both"]
@@ -46,14 +59,15 @@ def test_likeness_merges_nothing_and_a_text_that_fits_two_members_fits_none(hous
 def test_each_member_numbers_its_own_partners(house):
     named = "counterparty,counterparty_name,invoice_id,amount\n"
     plan = house.settle(
-        enterprises=REGISTER + "    10023,Cedar Ltd,,,",
+        enterprises=REGISTER + "    10023,Cedar Ltd,,,\n    5,,,,\n    C1,Cherry Ltd,,,",
         aliases="alias,enterprise,used_by\n10023,B,A\n10023,A,B",
         ledger__payables__A=named + "10023,Cedar Ltd,alias,100\n7,Cedar Ltd,name,3",
-        ledger__payables__B=named + "10023,,alias2,70\nA,Outside Stores,other,5",
+        ledger__payables__B=named
+        + "10023,,alias2,70\nA,Alder,id,5\n5,Outside,x,1\nC1,Outside,y,1\n8,,z,1",
         ledger__payables__10023=named + "10023,Alder Mills Limited,own id,9",
     )
-    assert plan.debts == ["10023 A 9", "A 10023 3", "A B 100", "B A 70"]
-    assert plan.sitting_out == {"other": OUTSIDER}
+    assert plan.debts == ["10023 A 9", "A 10023 3", "A B 100", "B A 75"]
+    assert plan.sitting_out == {"x": OUTSIDER, "y": OUTSIDER, "z": "a partner number has no alias"}
 
 
 def test_one_number_in_two_members_books_closes_no_cycle(house):

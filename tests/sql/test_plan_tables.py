@@ -142,7 +142,7 @@ def test_shuffling_and_splitting_the_input_changes_nothing(tmp_path):
     second = House(tmp_path / "second").settle(**shuffled)
     assert first.id == second.id
     assert first.totals.deliveries
-    for name in PLAN_TABLES:
+    for name in PLAN_TABLES.keys() - {"extracts"}:  # which also has a row for each file
         assert first.table(name).equals(second.table(name)), name
 
 

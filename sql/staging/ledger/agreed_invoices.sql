@@ -24,10 +24,10 @@ compared as (
         )
             as party_sits_out,
         merged.by_debtor_minor is null and must_list(
-            'debtor', two_sided.is_two_sided, payables.is_file, merged.by_other_minor
+            'debtor', two_sided.is_two_sided, payables, merged.by_other_minor
         ) as lacks_debtor,
         merged.by_creditor_minor is null and must_list(
-            'creditor', two_sided.is_two_sided, receivables.is_file, merged.by_other_minor
+            'creditor', two_sided.is_two_sided, receivables, merged.by_other_minor
         ) as lacks_creditor,
         lacks_debtor or lacks_creditor as is_unconfirmed,
         (lacks_debtor and payables.state = 'missing')

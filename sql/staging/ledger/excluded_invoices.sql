@@ -25,8 +25,7 @@ numbers as (
     select debtor_no, creditor_no, invoice_key, invoice_key as number_key from merged_invoices
     where len(getvariable('excluded_invoices')::varchar[]) > 0
     union all
-    select debtor_no, creditor_no, matched_key as invoice_key, invoice_key as number_key
-    from matched_numbers
+    select * from other_numbers
 ),
 
 listed_keys as (

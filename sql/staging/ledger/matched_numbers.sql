@@ -61,22 +61,27 @@ rounds as (
             where round_no <= 4 and source_bits <> all_bits
         ),
 
-        -- Without numbers there is only their order to go by.
+        counted as (
+            select
+                *,
+                row_number() over (same_source order by invoice_keys) as place,
+                count(*) over same_source as twins
+            from keyed
+            window same_source as (partition by debtor_no, creditor_no, identity_key, source_bits)
+        ),
+
+        -- Rows without numbers are paired off in order, if every source has as many.
         ordered as (
             select
                 *,
                 if(
-                    bool_or(number_key is null) over same_key,
-                    row_number() over same_source,
+                    bool_or(number_key is null) over same_key
+                    and min(twins) over same_key = max(twins) over same_key,
+                    place,
                     0
                 ) as twin_no
-            from keyed
-            window
-                same_key as (partition by debtor_no, creditor_no, identity_key),
-                same_source as (
-                    partition by debtor_no, creditor_no, identity_key, source_bits
-                    order by invoice_keys
-                )
+            from counted
+            window same_key as (partition by debtor_no, creditor_no, identity_key)
         ),
 
         compared as (

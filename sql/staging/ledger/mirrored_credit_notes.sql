@@ -40,7 +40,12 @@ documents as (
 ),
 
 keyed as (
-    select *, unnest(identity_keys(number_key, currency, face_minor, due_date)) as identity_key
+    select
+        *,
+        unnest(
+            identity_keys(number_key, currency, face_minor, due_date)
+            || identity_keys(number_key, currency, open_minor, due_date)
+        ) as identity_key
     from documents
 ),
 
@@ -60,10 +65,7 @@ mirrors as (
                         notes.face_minor = invoices.face_minor
                         or notes.open_minor = invoices.open_minor
                     )
-            when is_by_number(identity_key)
-                then
-                    notes.face_minor = invoices.face_minor
-                    or coalesce(notes.due_date = invoices.due_date, true)
+            when is_by_number(identity_key) then true
             else numbers_agree(notes.number_key, invoices.number_key, notes.due_date)
         end
 )

@@ -40,9 +40,7 @@ resolved as not materialized (
                         'an invoice_id cannot end in "{}", which marks the excess of a credit note',
                         credit_id('')
                     )
-        end as problem,
-        ledger.reported_by,
-        raw_files.side
+        end as problem
     from raw_ledger as ledger
     inner join raw_files using (file_no)
     left join shared as debtors on ledger.debtor = debtors.spelling
@@ -73,17 +71,12 @@ unnumbered as (
                 resolved.due_date
             )), 12) || '-' || row_number() over twins as invoice_id
         ),
-        true as has_generated_id,
-        extracts.fingerprint
+        true as has_generated_id
     from resolved
     left join identifiers as debtors
         on debtors.kind = 'enterprise' and resolved.debtor_no = debtors.id_no
     left join identifiers as creditors
         on creditors.kind = 'enterprise' and resolved.creditor_no = creditors.id_no
-    inner join ledger_extracts as extracts
-        on
-            resolved.reported_by is not distinct from extracts.reported_by
-            and resolved.side is not distinct from extracts.side
     where resolved.invoice_id is null
     window twins as (
         partition by
@@ -100,5 +93,5 @@ together as (
     select * from unnumbered
 )
 
-select * exclude (reported_by, side), match_key(invoice_id) as invoice_key
+select *, match_key(invoice_id) as invoice_key
 from together

@@ -43,14 +43,13 @@ described as (
                 then 'a party is missing tonight'
             when is_registered then null
             when ids.is_ambiguous then 'a party''s name fits several members'
+            when not getvariable('members_only') then null
+            when ids.is_own_number then 'a partner number has no alias'
             when
-                coalesce(
-                    getvariable('members_only'),
-                    ids.is_own_number or (
-                        exists (select 1 from raw_enterprises)
-                        and not is_sender
-                        and named_centrally.enterprise_no is null
-                    )
+                getvariable('members_only') or (
+                    exists (select 1 from raw_enterprises)
+                    and not is_sender
+                    and named_centrally.enterprise_no is null
                 )
                 then 'a party is not a member'
         end as sits_out

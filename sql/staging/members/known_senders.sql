@@ -20,7 +20,7 @@ earlier as (
     from raw_senders
     inner join named_enterprises as named on raw_senders.enterprise = named.former_id
     anti join stopped using (enterprise_no)
-    where raw_senders.first_night <= getvariable('night')
+    where raw_senders.first_night <= getvariable('night') and named.is_by_spelling
 ),
 
 together as (

@@ -3,7 +3,10 @@
 with others (kind, id_key, spelling, user_key) as (
     select kind, id_key, unnest([spelling, name]), writer_key from readings
     union
-    select 'enterprise', match_key(enterprise), unnest([name, tax_id]), null from raw_enterprises
+    select
+        'enterprise', match_key(enterprise),
+        unnest([name, tax_id, nullif(without_country(tax_key(tax_id)), '')]), null
+    from raw_enterprises
     union
     select 'good', match_key(good), name, null from raw_goods
     union

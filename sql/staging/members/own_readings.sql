@@ -29,7 +29,8 @@ catalogue as (
 texts as (
     select
         *,
-        method = 'unknown' and not is_shared and regexp_full_match(spelling, '[\d\s./-]+')
+        regexp_full_match(spelling, '[\d\s./-]+') as is_number,
+        method = 'unknown' and not is_shared and is_number
         and (kind = 'enterprise' or (select catalogue.is_present from catalogue)) as is_own_number,
         spelling_key in (select own_aliases.alias_key from own_aliases) as may_be_alias
     from shared_readings
@@ -77,9 +78,13 @@ candidates (mention_no, step, method, id, factor) as (
     select
         mention_no,
         case
-            when method = 'unknown' then if(is_shared or name is null, 6, 8)
+            when
+                method = 'unknown'
+                then if(name is null or (is_shared and not (is_number and is_own_export)), 6, 8)
             when method = 'alias' or name is null or not is_own_export then 2
-            when method = 'id' and id_key in (
+            when method = 'id' and is_number then 8
+            -- A code such as C001 is a member's id only if the register gives that no other name.
+            when method = 'id' and regexp_matches(spelling, '\d') and id_key in (
                 select match_key(raw_enterprises.enterprise) from raw_enterprises
                 where raw_enterprises.name is not null
             ) then 8

@@ -13,36 +13,45 @@ with promises as not materialized (
     where promised.kind = 'set_off'
 ),
 
--- A list that is as it was when a plan was made shows neither that plan nor a later one.
 unchanged as (
-    select debtor_no, creditor_no, min(promises.plan_no) as since_plan_no
-    from promises
-    inner join pair_extracts using (debtor_no, creditor_no)
-    where list_has_any(string_split(promises.fingerprints, ' '), pair_extracts.fingerprints)
-    group by debtor_no, creditor_no
+    select enterprise_no as debtor_no, creditor_no, since_plan_no from unchanged_lists
+    where creditor_no is not null
 ),
 
 numbers as (
-    select *, debt_key as number_key from promised_debts
+    select *, debt_key as number_key, has_generated_id as is_generated from promised_debts
     union all
-    select debts.*, matches.invoice_key as number_key
+    select
+        debts.*,
+        twin_key(others.number_key, is_generated_id(others.number_key)) as number_key,
+        is_generated_id(others.number_key) as is_generated
     from promised_debts as debts
-    inner join matched_numbers as matches
+    inner join other_numbers as others
         on
-            debts.debtor_no = matches.debtor_no
-            and debts.creditor_no = matches.creditor_no
-            and debts.debt_key = matches.matched_key
-    where not starts_with(matches.invoice_key, 'auto-')
+            debts.debtor_no = others.debtor_no
+            and debts.creditor_no = others.creditor_no
+            and debts.debt_key = others.invoice_key
+),
+
+-- Two reports that matched then may stand apart tonight, so each id claims its own invoice.
+ways as (
+    select promise_no, distance, debtor_no, creditor_no, debt_key as number_key, '' as other_id
+    from promises
+    union all
+    select
+        promise_no,
+        distance,
+        debtor_no,
+        creditor_no,
+        twin_key(unnest(other_ids), is_generated_id(unnest(other_ids))) as number_key,
+        unnest(other_ids) as other_id
+    from promises
 ),
 
 exact as materialized (
-    select promises.promise_no, promises.distance, numbers.debt_no, '0' as identity_key
-    from promises
-    inner join numbers
-        on
-            promises.debtor_no = numbers.debtor_no
-            and promises.creditor_no = numbers.creditor_no
-            and promises.debt_key = numbers.number_key
+    select ways.promise_no, ways.other_id, ways.distance, numbers.debt_no, '0' as identity_key
+    from ways
+    inner join numbers using (debtor_no, creditor_no, number_key)
 ),
 
 sought as materialized (
@@ -50,7 +59,7 @@ sought as materialized (
         promises.* replace (if(promises.has_generated_id, null, promises.debt_key) as debt_key),
         in_minor(promises.invoice_amount, money.decimals) as face_minor
     from promises
-    anti join exact using (promise_no)
+    anti join exact on promises.promise_no = exact.promise_no and exact.other_id = ''
     semi join promised_debts using (debtor_no, creditor_no)
     inner join raw_currencies as money using (currency)
 ),
@@ -71,12 +80,18 @@ offered_keys as (
         )) as identity_key
     from numbers
     semi join sought using (debtor_no, creditor_no)
+    where numbers.has_generated_id or not numbers.is_generated
 ),
 
 candidates as (
     select * from exact
     union all
-    select sought_keys.promise_no, sought_keys.distance, offered_keys.debt_no, identity_key
+    select
+        sought_keys.promise_no,
+        '' as other_id,
+        sought_keys.distance,
+        offered_keys.debt_no,
+        identity_key
     from sought_keys
     inner join offered_keys using (debtor_no, creditor_no, identity_key)
     where
@@ -89,19 +104,18 @@ candidates as (
 ),
 
 found as (
-    select
-        promised.*,
+    select distinct
+        promised.* exclude (look_alikes, other_ids),
         debts.debt_no,
         debts.debtor_no,
         debts.creditor_no,
-        debts.currency as held_currency,
-        is_by_number(candidates.identity_key) and not promised.has_generated_id as is_by_number
+        debts.currency as held_currency
     from candidates
     inner join raw_promises as promised using (promise_no)
     inner join promised_debts as debts using (debt_no)
     qualify
         row_number() over (
-            partition by promise_no
+            partition by promise_no, candidates.other_id
             order by
                 left(candidates.identity_key, 1),
                 candidates.distance,
@@ -117,7 +131,7 @@ labels as (
 
 -- Where the pair no longer has the currency, any of its others may be that one, relabelled.
 lost as (
-    select promises.* exclude (distance, debt_key), labels.held_currency
+    select promises.* exclude (distance, debt_key, look_alikes, other_ids), labels.held_currency
     from promises
     anti join candidates using (promise_no)
     inner join labels using (debtor_no, creditor_no)
@@ -141,7 +155,6 @@ together as (
 select
     together.promise_no,
     together.plan_no,
-    together.plan_date,
     together.debt_no,
     debtor_no,
     creditor_no,
@@ -150,12 +163,8 @@ select
     together.is_credit_note,
     together.is_booked_by_enterprise,
     together.is_booked_by_counterparty,
-    together.is_by_number,
     together.due_date,
-    case
-        when together.plan_no >= unchanged.since_plan_no then true
-        when together.fingerprints is not null or not together.has_generated_id then false
-    end as is_unchanged,
+    together.has_generated_id and together.plan_no >= unchanged.since_plan_no as is_unchanged,
     in_minor(together.amount, money.decimals) as amount_minor,
     in_minor(together.invoice_amount, money.decimals) as face_minor,
     in_minor(together.reported, money.decimals) as open_minor,

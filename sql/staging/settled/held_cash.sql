@@ -15,11 +15,11 @@ placed as (
         coalesce(offers.currency, promised.currency) as currency
     from raw_promises as promised
     left join offers on promised.enterprise = offers.enterprise
-    left join unshown_bookings as unshown
-        on offers.enterprise_no = unshown.enterprise_no and promised.plan_no = unshown.plan_no
+    left join members_behind as behind
+        on offers.enterprise_no = behind.enterprise_no and promised.plan_no = behind.plan_no
     where
         promised.kind = 'cash'
-        and (not promised.is_booked_by_enterprise or unshown.plan_no is not null)
+        and (not promised.is_booked_by_enterprise or behind.plan_no is not null)
     qualify
         rank() over (partition by promised.promise_no order by offers.currency <> promised.currency)
         = 1

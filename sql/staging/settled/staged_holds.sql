@@ -55,5 +55,5 @@ from raw_promises as promised
 left join places using (promise_no)
 where
     places.promise_no is not null
-    or not promised.is_booked_by_enterprise
+    or (promised.kind <> 'extract' and not promised.is_booked_by_enterprise)
     or (promised.kind = 'set_off' and not promised.is_booked_by_counterparty)

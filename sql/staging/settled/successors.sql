@@ -1,6 +1,6 @@
 -- One row per former id and an id that it may have become: they share a spelling, but for zeros,
--- punctuation and legal forms. The lower the distance, the surer. A member's own alias applies only
--- to its own invoices and stock.
+-- punctuation and legal forms. The lower the distance, the surer: 4 is for zeros alone. A member's
+-- own alias applies only to its own invoices and stock.
 with former as materialized (
     select
         *,
@@ -27,7 +27,8 @@ select
         when match_key(former.id) = match_key(present.id) then 0
         when match_key(former.id) = match_key(present.spelling) then 1
         when match_key(former.spelling) = match_key(present.spelling) then 2
-        else 3
+        when name_key(former.spelling) = name_key(present.spelling) then 3
+        else 4
     end) as distance
 from former
 inner join present using (kind, loose_id, scope)

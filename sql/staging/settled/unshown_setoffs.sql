@@ -6,8 +6,8 @@ with reports as (
         past.plan_no,
         past.amount_minor,
         past.is_same_invoice,
-        debts.debtor_no,
-        debts.creditor_no,
+        past.debtor_no,
+        past.creditor_no,
         unnest(['debtor', 'creditor', 'other']) as reporter,
         unnest([
             past.is_booked_by_debtor,
@@ -46,35 +46,21 @@ bounded as materialized (
         newest_first as (partition by debt_no, reporter order by plan_no desc)
 ),
 
--- A plan is booked as a whole, so one invoice or listing that does not show it speaks for the rest.
-behind (plan_no, enterprise_no) as (
-    select plan_no, debtor_no from bounded
-    where open_minor > most_minor and reporter <> 'creditor'
-    union
-    select plan_no, creditor_no from bounded
-    where open_minor > most_minor and reporter <> 'debtor'
-    union
-    select plan_no, enterprise_no from held_stock
-    where is_booked
-),
-
 judged as (
     select
         bounded.*,
+        debtors.plan_no is not null or creditors.plan_no is not null as is_behind,
         case
             when bounded.open_minor > bounded.most_minor then false
-            when bounded.is_exact then true
-            -- It has fallen by some other amount, so cash was paid, perhaps in place of a booking.
             -- Just the set-off is left where the debtor has paid the remainder and booked nothing.
-            else
-                not bounded.is_only_setoff_left
-                and debtors.plan_no is null
-                and creditors.plan_no is null
+            when bounded.is_only_setoff_left then bounded.is_exact and not is_behind
+            -- If it has fallen by some other amount, cash was paid, perhaps in place of a booking.
+            else bounded.is_exact or not is_behind
         end as is_shown
     from bounded
-    left join behind as debtors
+    left join members_behind as debtors
         on bounded.plan_no = debtors.plan_no and bounded.debtor_no = debtors.enterprise_no
-    left join behind as creditors
+    left join members_behind as creditors
         on bounded.plan_no = creditors.plan_no and bounded.creditor_no = creditors.enterprise_no
 )
 

@@ -1,0 +1,25 @@
+-- One row per listing and list that it is in: all rows that spell the enterprise that way.
+-- A fingerprint ignores their order and format, and the zeros and punctuation of item codes.
+with lists as (
+    select
+        match_key(enterprise) as list_key,
+        fingerprint(sum(row_digest([
+            bare_key(match_key(good)),
+            (coalesce(supply_minor, 0) - coalesce(demand_minor, 0))::varchar,
+            coalesce(on_hand, 0)::varchar,
+            coalesce(reserved, 0)::varchar,
+            coalesce(target, 0)::varchar
+        ]))) as fingerprint
+    from raw_inventory
+    group by match_key(enterprise)
+)
+
+select distinct
+    staged.enterprise_no,
+    staged.good_no,
+    unnest([lists.fingerprint, nullif(raw_files.sha256, '')]) as fingerprint
+from raw_inventory as stock
+inner join staged_inventory as staged using (file_no, line)
+inner join raw_files using (file_no)
+inner join lists on match_key(stock.enterprise) = lists.list_key
+where staged.problem is null

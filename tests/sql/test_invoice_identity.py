@@ -59,6 +59,25 @@ def test_equal_figures_match_only_where_they_are_unique_and_the_numbers_allow(ho
     assert len(plan.sitting_out) == 12
 
 
+def test_rows_without_numbers_are_not_paired_by_guesswork(house):
+    def twins(party, *rows):
+        return [f"{party},{number},500,{paid},2026-01-05" for number, paid in rows]
+
+    more, one_is_part_paid = ",paid" + DUE, twins("A", ("", 0), ("", 65))
+    plan = house.settle(
+        ledger__receivables__A=own(
+            *twins("B", (22, 0)),
+            *twins("C", (23, 0), (24, 0)),
+            *twins("D", (25, 65), (26, 0)),
+            *twins("E", (27, 0), (28, 0)),
+            more=more,
+        ),
+        **{f"ledger__payables__{debtor}": own(*one_is_part_paid, more=more) for debtor in "BCD"},
+        ledger__payables__E=own(*twins("A", ("", 0), ("", 0)), more=more),
+    )
+    assert plan.debts == ["D A 935", "E A 1000"]
+
+
 def test_within_one_source_different_numbers_stay_different_invoices(house):
     house.receive(
         ledger__central=ledger("C,D,007,10", "C,D,7,10", "C,D,1-23,1", "C,D,12-3,1"),

@@ -46,7 +46,8 @@ rounds as (
         min(open_minor) as open_minor,
         min(due_date) as due_date,
         bit_or(source_bit) as source_bits,
-        bit_or(bit_or(source_bit)) over (partition by debtor_no, creditor_no) as all_bits
+        bit_or(bit_or(source_bit)) over (partition by debtor_no, creditor_no) as all_bits,
+        false as is_uneven
     from marked
     group by debtor_no, creditor_no, invoice_key
     union all
@@ -58,28 +59,29 @@ rounds as (
                 identity_keys(number_key, currency, figure_minor, due_date)[least(round_no, 3)]
                     as identity_key
             from rounds
-            where round_no <= 4 and source_bits <> all_bits
+            where round_no <= 4 and source_bits <> all_bits and not is_uneven
         ),
 
         counted as (
             select
                 *,
                 row_number() over (same_source order by invoice_keys) as place,
-                count(*) over same_source as twins
+                count(*) over same_source as twins,
+                min(open_minor) over same_source < max(open_minor) over same_source as twins_differ
             from keyed
             window same_source as (partition by debtor_no, creditor_no, identity_key, source_bits)
         ),
 
-        -- Rows without numbers are paired off in order, if every source has as many.
+        -- Rows without numbers are paired off in order, if every source has as many and it cannot
+        -- matter which is which. If one has more, their open amounts prove nothing either.
         ordered as (
             select
-                *,
-                if(
-                    bool_or(number_key is null) over same_key
-                    and min(twins) over same_key = max(twins) over same_key,
-                    place,
-                    0
-                ) as twin_no
+                * exclude (is_uneven),
+                bool_or(number_key is null) over same_key as lacks_numbers,
+                min(twins) over same_key = max(twins) over same_key as is_even,
+                bool_or(twins_differ) over same_key as any_differ,
+                identity_key is not null and lacks_numbers and not is_even as is_uneven,
+                if(lacks_numbers and is_even and not any_differ, place, 0) as twin_no
             from counted
             window same_key as (partition by debtor_no, creditor_no, identity_key)
         ),
@@ -119,7 +121,8 @@ rounds as (
             min(open_minor) as open_minor,
             min(due_date) as due_date,
             bit_or(source_bits) as source_bits,
-            all_bits
+            all_bits,
+            bool_or(is_uneven) as is_uneven
         from grouped
         group by round_no, debtor_no, creditor_no, all_bits, identity_key, twin_no, apart_key
     )

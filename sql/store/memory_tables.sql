@@ -15,6 +15,7 @@ create table if not exists new_promises (
     due_date date,
     invoice_amount decimal(28, 8),
     reported decimal(28, 8),
+    unheld decimal(28, 8),
     by_debtor decimal(28, 8),
     by_creditor decimal(28, 8),
     by_other decimal(28, 8),

@@ -55,10 +55,10 @@ others as (
     group by debtor, creditor, invoice_id
 ),
 
-listings (kind, enterprise, good, currency, listed) as (
-    select 'supply', enterprise, good, currency, supply + held from supply
+listings (kind, enterprise, good, currency, listed, unheld) as (
+    select 'supply', enterprise, good, currency, supply + held, supply from supply
     union all
-    select 'demand', enterprise, good, currency, demand + held from demand
+    select 'demand', enterprise, good, currency, demand + held, demand from demand
 ),
 
 delivery_ends as (
@@ -107,7 +107,8 @@ select
     delivery_ends.currency,
     delivery_ends.value as amount,
     delivery_ends.quantity,
-    listings.listed as reported
+    listings.listed as reported,
+    nullif(listings.unheld, listings.listed) as unheld
 from delivery_ends
 inner join listings using (kind, enterprise, good, currency)
 union all by name

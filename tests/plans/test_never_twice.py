@@ -101,6 +101,17 @@ def test_rows_without_ids_and_stock_stay_held_while_the_extract_is_unchanged(hou
     assert fresh.totals.settled == 200 + 160
 
 
+def test_stock_that_shows_only_the_first_of_two_plans_stays_held_for_the_second(house):
+    def stock(coal, salt):
+        return STOCK + f"A,coal,{coal},0\nB,coal,0,{coal}\nB,salt,{salt},0\nA,salt,0,{salt}"
+
+    first = house.bind(inventory=stock(100, 30))
+    second = house.bind(night(1), is_booked=True, inventory=stock(100, 80))
+    record_booking(house.store, first.id, night(2))
+    assert second.totals.goods_exchanged == 100
+    assert house.settle(night(2), inventory=stock(70, 50)).rows("supply", "supply") == ["20", "0"]
+
+
 def test_one_unchanged_file_is_enough_even_if_a_register_is_added(house):
     feeds = {
         "ledger__north": ledger("C,D,,100", "D,C,,100"),

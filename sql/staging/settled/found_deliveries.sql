@@ -12,7 +12,15 @@ placed as (
         promised.* exclude (currency),
         levels.*,
         money.decimals,
-        coalesce(promised.plan_no >= unchanged.since_plan_no, false) as is_unchanged,
+        -- A listing that has moved by just the earlier plans is unchanged as far as this one goes.
+        coalesce(
+            promised.plan_no >= unchanged.since_plan_no
+            or (
+                promised.unheld is not null
+                and in_minor(promised.unheld, money.decimals) = abs(levels.surplus_minor)
+            ),
+            false
+        ) as is_unchanged,
         in_minor(promised.reported, money.decimals) = abs(levels.surplus_minor) as has_old_amount,
         keepers.distance + goods.distance as distance,
         promised.currency <> levels.currency as is_relabelled

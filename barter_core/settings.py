@@ -24,7 +24,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.formats import FileFormat
+from barter_core.feeds.advice import FileFormat
 from barter_core.units import MAX_AMOUNT_MINOR, MAX_CURRENCY_DECIMALS, MAX_WEIGHT, to_scaled
 
 SETTINGS_FILE = "settings.toml"

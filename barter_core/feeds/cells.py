@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import polars as pl
 
 from barter_core.errors import Problem
-from barter_core.feeds.headers import Layout
+from barter_core.feeds.layouts.headers import Layout
 
 EXACT = "\ufdd0"  # a number stored as such
 FLOAT = "\ufdd1"  # the shortest spelling of a binary float, which may carry noise

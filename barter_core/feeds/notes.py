@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from barter_core.errors import Problem
+from barter_core.feeds.advice import FileFormat
 from barter_core.feeds.discovery import Side
-from barter_core.feeds.formats import FileFormat
-from barter_core.feeds.headers import Layout
+from barter_core.feeds.layouts.headers import Layout
 
 
 @dataclass

@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from barter_core.errors import Problem, Refused
+from barter_core.feeds.advice import format_of
 from barter_core.feeds.cells import Source, Splitter
-from barter_core.feeds.decoding import decode
-from barter_core.feeds.delimited import open_delimited
 from barter_core.feeds.discovery import FeedFile, Side
-from barter_core.feeds.formats import format_of
-from barter_core.feeds.frames import open_frame, read_parquet
-from barter_core.feeds.headers import Vocabulary, header_key, unknown_mappings
-from barter_core.feeds.json_lines import open_json_lines
+from barter_core.feeds.formats.decoding import decode
+from barter_core.feeds.formats.delimited import open_delimited
+from barter_core.feeds.formats.frames import open_frame, read_parquet
+from barter_core.feeds.formats.json_lines import open_json_lines
+from barter_core.feeds.formats.sheets import open_workbook
+from barter_core.feeds.layouts.headers import Vocabulary, header_key, unknown_mappings
+from barter_core.feeds.layouts.totals import without_other_rows
 from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG
 from barter_core.feeds.notes import FileNotes
-from barter_core.feeds.totals import without_other_rows
-from barter_core.feeds.values import PAST_LIMIT, read_values
-from barter_core.feeds.workbook import open_workbook
+from barter_core.feeds.values.table import PAST_LIMIT, read_values
 from barter_core.settings import SETTINGS_FILE, Settings
 
 _SLICE_ROWS = 2**20  # bounds the memory that reading values takes on the way

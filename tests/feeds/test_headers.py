@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from barter_core.feeds.columns import COLUMNS, COUNTERPARTY
-from barter_core.feeds.headers import header_key
+from barter_core.feeds.layouts.headers import header_key
 
 
 @pytest.mark.parametrize("feed", COLUMNS)

@@ -8,7 +8,7 @@ NAME = "ledger.jsonl"
 @pytest.fixture(autouse=True, params=["row by row", "in bulk"])
 def _either_way(request, monkeypatch):
     if request.param == "in bulk":
-        monkeypatch.setattr("barter_core.feeds.json_lines._BULK_BYTES", 0)
+        monkeypatch.setattr("barter_core.feeds.formats.json_lines._BULK_BYTES", 0)
 
 
 def lines(*amounts):

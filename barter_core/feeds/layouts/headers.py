@@ -22,9 +22,9 @@ from barter_core.feeds.columns import (
     Column,
     Kind,
 )
-from barter_core.feeds.currencies import is_currency
 from barter_core.feeds.discovery import Side
 from barter_core.feeds.limits import check_width
+from barter_core.feeds.values.currencies import is_currency
 from barter_core.settings import SETTINGS_FILE, Settings
 
 _MAPPED, _SURE, _LOOSE = range(3)

@@ -9,8 +9,8 @@ import polars as pl
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.cells import EXACT, FAULT, Row, RowSplitter, Source
 from barter_core.feeds.columns import NUMERIC, Kind
-from barter_core.feeds.decoding import Text
-from barter_core.feeds.headers import Layout, Vocabulary, header_key
+from barter_core.feeds.formats.decoding import Text
+from barter_core.feeds.layouts.headers import Layout, Vocabulary, header_key
 from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG, check_width
 
 _BULK_BYTES = 2**18  # a smaller file is parsed sooner than its pattern is compiled

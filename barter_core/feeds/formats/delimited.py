@@ -10,11 +10,11 @@ import numpy as np
 import polars as pl
 
 from barter_core.errors import Problem, Refused
+from barter_core.feeds.advice import how_to_set
 from barter_core.feeds.cells import RAGGED, Row, RowSplitter, Source
 from barter_core.feeds.columns import NUMERIC, Kind
-from barter_core.feeds.decoding import Text
-from barter_core.feeds.formats import how_to_set
-from barter_core.feeds.headers import Header, Layout, Vocabulary
+from barter_core.feeds.formats.decoding import Text
+from barter_core.feeds.layouts.headers import Header, Layout, Vocabulary
 from barter_core.feeds.limits import (
     MAX_COLUMNS,
     MAX_HEADER_ROW,

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.formats import how_to_set
+from barter_core.feeds.advice import how_to_set
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),

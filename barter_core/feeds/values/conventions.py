@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from barter_core.feeds.advice import how_to_set
 from barter_core.feeds.columns import NUMERIC, SMALL, Column, Kind
-from barter_core.feeds.formats import how_to_set
 from barter_core.feeds.notes import FileNotes
 
 # A few cells that break a column's convention are rejected. More put the convention in doubt,

@@ -10,7 +10,7 @@ import polars as pl
 
 from barter_core.feeds.cells import EXACT, FLOAT
 from barter_core.feeds.columns import SMALL, Column
-from barter_core.feeds.distinct import with_each_distinct
+from barter_core.feeds.values.distinct import with_each_distinct
 
 _SCALE = 18  # decimals of the exact value, before it is cut to its column's own
 _BARE = rf"^[{EXACT}{FLOAT}]?-?[0-9]+(?:[.,][0-9]+)?$"

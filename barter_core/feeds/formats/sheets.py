@@ -18,6 +18,7 @@ from python_calamine import (
 )
 
 from barter_core.errors import Problem, Refused
+from barter_core.feeds.advice import how_to_set
 from barter_core.feeds.cells import (
     FAULT,
     FLOAT,
@@ -28,10 +29,9 @@ from barter_core.feeds.cells import (
     Source,
 )
 from barter_core.feeds.columns import FRACTIONS, NUMERIC, PRICED, Kind
-from barter_core.feeds.formats import how_to_set
-from barter_core.feeds.headers import Header, Vocabulary
+from barter_core.feeds.formats.xlsx import Package, Position
+from barter_core.feeds.layouts.headers import Header, Vocabulary
 from barter_core.feeds.limits import MAX_HEADER_ROW, MAX_ROW_CHARACTERS, ROW_TOO_LONG
-from barter_core.feeds.sheet_xml import Package, Position
 
 # The number formats that change what a number means: 007, 5%, and 5.00 €.
 _TELLING_FORMAT = re.compile(r'^0{2,20}$|(?<!["\\])%|(?<=\[\$)[^-\]]+|(?<!\[)[€£₽¥$]|руб')

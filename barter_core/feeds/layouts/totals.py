@@ -15,7 +15,7 @@ import polars as pl
 
 from barter_core.feeds.cells import RAGGED
 from barter_core.feeds.columns import COLUMNS, Kind
-from barter_core.feeds.headers import Vocabulary
+from barter_core.feeds.layouts.headers import Vocabulary
 from barter_core.feeds.notes import FileNotes, by_file
 from barter_core.settings import Settings
 from barter_core.units import MAX_CURRENCY_DECIMALS, to_decimal

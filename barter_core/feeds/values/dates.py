@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from barter_core.feeds.distinct import with_each_distinct
+from barter_core.feeds.values.distinct import with_each_distinct
 
 _MONTH_NAMES = (
     "january январь января januar",

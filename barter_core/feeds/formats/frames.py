@@ -7,7 +7,7 @@ import polars as pl
 from barter_core.errors import Refused
 from barter_core.feeds.cells import EXACT, FAULT, FLOAT, LARGEST_FLOAT_ID, LOST_DIGITS, Source
 from barter_core.feeds.columns import NUMERIC, Kind
-from barter_core.feeds.headers import Layout, Vocabulary
+from barter_core.feeds.layouts.headers import Layout, Vocabulary
 
 # Below the first a 32-bit float tells cents apart, and below the second whole numbers.
 _FLOAT32_CENTS, _FLOAT32_WHOLE = 2**17, 2**24

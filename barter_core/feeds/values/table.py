@@ -5,17 +5,17 @@ from functools import cache
 
 import polars as pl
 
-from barter_core.feeds import dates, numbers
 from barter_core.feeds.cells import FLOAT, quoted
 from barter_core.feeds.columns import COLUMNS, FRACTIONS, NUMERIC, PRICED, Column, Kind
-from barter_core.feeds.conventions import Conventions, decide
-from barter_core.feeds.currencies import is_currency, row_currency
-from barter_core.feeds.distinct import with_each_distinct
 from barter_core.feeds.limits import MAX_QUANTITY
 from barter_core.feeds.notes import FileNotes, by_file
-from barter_core.feeds.rules import Check, row_checks, value
 from barter_core.feeds.schema import QUANTITY, RAW_SCHEMAS
-from barter_core.feeds.text import tidy, trimmed
+from barter_core.feeds.values import dates, numbers
+from barter_core.feeds.values.conventions import Conventions, decide
+from barter_core.feeds.values.currencies import is_currency, row_currency
+from barter_core.feeds.values.distinct import with_each_distinct
+from barter_core.feeds.values.rules import Check, row_checks, value
+from barter_core.feeds.values.text import tidy, trimmed
 from barter_core.settings import Settings
 from barter_core.units import MAX_AMOUNT_MINOR, MAX_WEIGHT, SHARE_SCALE, WEIGHT_SCALE
 

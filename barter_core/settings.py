@@ -24,7 +24,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.advice import FileFormat
+from barter_core.file_settings import FileFormat, Layout
 from barter_core.units import MAX_AMOUNT_MINOR, MAX_CURRENCY_DECIMALS, MAX_WEIGHT, to_scaled
 
 SETTINGS_FILE = "settings.toml"
@@ -102,6 +102,7 @@ class Settings(_Section):
     liquidity_budget: dict[Currency, Annotated[Decimal, Field(ge=0)]] = {}
     columns: dict[str, dict[str, Text]] = {}
     formats: dict[str, FileFormat] = {}
+    layouts: dict[str, Layout] = {}
     accounts: Accounts = Accounts()
     exclude: Exclude = Exclude()
     operations: Operations = Operations()
@@ -173,7 +174,7 @@ def _as_problem(error: ErrorDetails, toml: str | None) -> Problem:
     path = [str(part) for part in error["loc"]]
     key = ".".join(path)
     if error["type"] == "extra_forbidden":
-        sections = (Settings, Accounts, Exclude, Operations, FileFormat)
+        sections = (Settings, Accounts, Exclude, Operations, FileFormat, Layout)
         known = [name for section in sections for name in section.model_fields if name != path[-1]]
         hint = "".join(
             f"; did you mean {n}?" for n in difflib.get_close_matches(path[-1], known, 1)

@@ -1,56 +1,56 @@
-"""The `[formats."<glob>"]` setting: what a file cannot say for itself."""
+"""Which settings apply to a file, and how to word the ones that it needs."""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
-from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict
+from barter_core.file_settings import FileFormat, Layout
 
-
-def _known_encoding(name: str) -> str:
-    try:
-        "text".encode(name)
-    except (LookupError, ValueError):
-        raise ValueError("not an encoding such as utf-8 or windows-1251") from None
-    return name
-
-
-def _usable_delimiter(delimiter: str) -> str:
-    if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n':
-        raise ValueError('not a single character such as ";" or "\\t"')
-    return delimiter
-
-
-class FileFormat(BaseModel):
-    """Each key that is set replaces detection for the files that the glob matches."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
-    delimiter: Annotated[str, AfterValidator(_usable_delimiter)] | None = None
-    decimal_mark: Literal[".", ","] | None = None
-    date_order: Literal["DMY", "MDY", "YMD"] | None = None
-    sheet: str | None = None
+_DETECTED = FileFormat()
 
 
 def format_of(name: str, formats: Mapping[str, FileFormat]) -> FileFormat:
     """All the globs that match the file, together. Where they differ, the longest wins."""
+    if not formats:
+        return _DETECTED
     keys: dict[str, str] = {}
-    names = (name, _undated(name))
-    for glob in sorted(formats, key=lambda glob: (glob in names, len(glob), glob)):
-        if glob in names or any(fnmatchcase(spelling, glob) for spelling in names):
+    for glob in sorted(formats, key=lambda glob: _exactness(name, glob)):
+        if _matches(name, glob):
             keys |= formats[glob].model_dump(exclude_none=True)
     return FileFormat.model_validate(keys)
 
 
+def layouts_of(name: str, layouts: Mapping[str, Layout]) -> tuple[str, ...]:
+    """The operator's layouts that may apply to the file, the most exact first."""
+    found = [
+        (max(fitting), title)
+        for title, layout in layouts.items()
+        if (fitting := [_exactness(name, g) for g in layout.files or ("*",) if _matches(name, g)])
+    ]
+    return tuple(title for _, title in sorted(found, reverse=True))
+
+
 def how_to_set(name: str, key: str, *values: str) -> str:
     """The end of a message: the exact setting for this file."""
-    table = json.dumps(_undated(name), ensure_ascii=False)
-    choices = " or ".join(json.dumps(value, ensure_ascii=False) for value in values)
-    return f"set {key} = {choices} under [formats.{table}] in settings.toml"
+    choices = " or ".join(map(as_toml, values))
+    return f"set {key} = {choices} under [formats.{as_toml(undated(name))}] in settings.toml"
 
 
-def _undated(name: str) -> str:
+def as_toml(value: str | Sequence[str]) -> str:
+    if not isinstance(value, str):
+        return as_toml(value[0]) if len(value) == 1 else f"[{', '.join(map(as_toml, value))}]"
+    text = json.dumps(value, ensure_ascii=False)
+    return re.sub("[\x7f-\x9f\u2028\u2029]", lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def undated(name: str) -> str:
     return re.sub(r"^\d{4}-\d\d-\d\d/", "", name)
+
+
+def _matches(name: str, glob: str) -> bool:
+    return any(glob == each or fnmatchcase(each, glob) for each in (name, undated(name)))
+
+
+def _exactness(name: str, glob: str) -> tuple[bool, int, str]:
+    return glob in (name, undated(name)), len(glob), glob

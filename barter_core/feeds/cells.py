@@ -1,6 +1,6 @@
 """What every format is reduced to before its values are read: a frame of cells, all text.
 
-The frame has `file_no`, `line`, `given` and `problem`, and a column for each placed header. A cell
+The frame has `file_no`, `line`, `given` and `problem`, and a column for each wanted field. A cell
 that was not text in its file starts with one of the marks below, which Unicode reserves for
 internal use, so that no convention for written numbers is applied to it.
 """
@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import polars as pl
 
 from barter_core.errors import Problem
-from barter_core.feeds.layouts.headers import Layout
+from barter_core.feeds.columns import Kind
 
 EXACT = "\ufdd0"  # a number stored as such
 FLOAT = "\ufdd1"  # the shortest spelling of a binary float, which may carry noise
@@ -28,22 +28,62 @@ ORIGIN = pl.Schema(
 Body = TypeVar("Body")
 
 
+class Field(NamedTuple):
+    """A column of a file, and the name that it gets in the frame."""
+
+    name: str
+    position: int
+    kind: Kind
+    unit: str | None = None  # a currency or "%" that the header gives for all its cells
+
+
+@dataclass(frozen=True, eq=False)
+class Header:
+    """One row taken as the header, as far as a format needs to understand it."""
+
+    titles: tuple[str, ...]
+    fields: tuple[Field, ...]  # the feed's own columns
+    missing: tuple[str, ...]
+    fit: tuple[bool, int, int]  # the greater, the likelier that this is the header
+    encoding: str | None  # the usual code page of its language
+
+    @property
+    def is_convincing(self) -> bool:
+        """One known word may be a title, as in "Goods"."""
+        return not self.missing and self.fit[1] > 1
+
+
+class HeaderFinder(Protocol):
+    feed: str
+
+    def header(self, row: Sequence[str]) -> Header: ...
+
+    def find_header(self, rows: Sequence[Sequence[str]]) -> tuple[Header, int]:
+        """The header that fits best, well enough or not, and its last row from 0."""
+
+    def is_currency(self, word: str) -> bool: ...
+
+    def is_mark(self, word: str) -> bool:
+        """Whether this word beside an amount says debit or credit."""
+
+
 class Splitter(Hashable, Protocol[Body]):
     """Files with equal splitters are split together, so that a small file costs almost nothing."""
 
-    def split(self, bodies: dict[int, Body]) -> pl.DataFrame:
+    def split(self, bodies: dict[int, Body], fields: Sequence[Field]) -> pl.DataFrame:
         """The cells of these files, by file number. It may empty `bodies` to free their memory."""
 
 
 @dataclass
 class Source(Generic[Body]):
-    """A file whose header is understood."""
+    """A file whose header has been found."""
 
-    layout: Layout
+    header: Header
     splitter: Splitter[Body]
     how: str
+    header_line: int | None = None
     header_given: str | None = None
-    title_rows: int = 0
+    top: Sequence[Sequence[str]] = ()  # the rows down to the header's last
     favours_point: bool = False  # a format that is hardly ever written with decimal commas
     warnings: list[Problem] = field(default_factory=list)
 
@@ -52,23 +92,17 @@ class Row(NamedTuple):
     line: int
     given: str
     problem: str | None
-    cells: Sequence[str | None]  # one for each placed header
+    cells: Sequence[str | None]  # one for each field
 
 
-@dataclass(frozen=True)
-class RowSplitter:
-    """For formats whose parser yields rows."""
-
-    layout: Layout
-
-    def split(self, bodies: dict[int, list[Row]]) -> pl.DataFrame:
-        schema = ORIGIN | {place.column.name: pl.String() for place in self.layout.placed}
-        rows = [
-            (number, line, given, problem, *cells)
-            for number, body in bodies.items()
-            for line, given, problem, cells in body
-        ]
-        return pl.DataFrame(rows, schema, orient="row")
+def frame_of(rows: dict[int, list[Row]], names: Sequence[str]) -> pl.DataFrame:
+    schema = ORIGIN | dict.fromkeys(names, pl.String())
+    flat = [
+        (number, line, given, problem, *cells)
+        for number, body in rows.items()
+        for line, given, problem, cells in body
+    ]
+    return pl.DataFrame(flat, schema, orient="row")
 
 
 def quoted(name: str) -> pl.Expr:

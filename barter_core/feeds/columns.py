@@ -1,4 +1,4 @@
-"""Each feed's columns: what they hold, and the headers they go by."""
+"""Each feed's columns, and the other roles that a file's column can play in reading them."""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -27,186 +27,76 @@ NUMERIC = PRICED | SMALL | {Kind.QUANTITY, Kind.WEIGHT}
 
 @dataclass(frozen=True)
 class Column:
-    """`aliases` mean this column for sure; `loose_aliases` do when no surer header is there."""
-
     name: str
     kind: Kind
-    aliases: str = ""
-    loose_aliases: str = ""
     required: bool = False
     signed: bool = False
+    is_hint: bool = False  # only used where another feed is silent, so a bad cell is just blank
 
 
-# These stand in for `amount`, but already have `paid` taken off.
-OPEN_AMOUNT_ALIASES = (
-    "open amount, amount due, balance, balance due, open balance, outstanding, outstanding amount, "
-    "amount outstanding, remaining amount, остаток, остаток долга, сумма долга, долг, "
-    "задолженность, сумма задолженности, сальдо"
-)
-
-_CURRENCY = Column(
-    "currency", Kind.CURRENCY, "ccy, curr, валюта", "currency code, cur, код валюты, вал"
-)
-_ENTERPRISE = Column(
-    "enterprise",
-    Kind.IDENTIFIER,
-    "enterprise id, предприятие, код предприятия",
-    "company, company id, firm, organisation, organization, participant, member, "
-    "организация, компания, участник",
-    required=True,
-)
-_GOOD = Column(
-    "good",
-    Kind.IDENTIFIER,
-    "good id, товар, код товара",
-    "goods, product, product id, product code, item, item code, item no, sku, article, material, "
-    "commodity, resource, номенклатура, артикул, продукция, продукт, материал, ресурс",
-    required=True,
-)
-
-COUNTERPARTY = Column(
-    "counterparty",
-    Kind.IDENTIFIER,
-    "counterparty id, counterparty no, контрагент",
-    "partner, partner no, business partner, партнер",
-)
-COUNTERPARTY_NAME = Column("counterparty_name", Kind.LABEL, "", "partner name")
+_CURRENCY = Column("currency", Kind.CURRENCY)
+_ENTERPRISE = Column("enterprise", Kind.IDENTIFIER, required=True)
+_GOOD = Column("good", Kind.IDENTIFIER, required=True)
 
 COLUMNS: dict[str, tuple[Column, ...]] = {
     "ledger": (
-        Column(
-            "debtor",
-            Kind.IDENTIFIER,
-            "debtor id, должник, дебитор",
-            "customer, customer id, customer no, client, buyer, payer, "
-            "покупатель, плательщик, заказчик, клиент",
-            required=True,
-        ),
-        Column(
-            "creditor",
-            Kind.IDENTIFIER,
-            "creditor id, кредитор",
-            "supplier, supplier id, supplier no, vendor, vendor id, vendor no, "
-            "seller, payee, поставщик, получатель, продавец",
-            required=True,
-        ),
-        Column(
-            "amount",
-            Kind.MONEY,
-            "sum, invoice amount, сумма, сумма счета, сумма документа",
-            f"total, total amount, invoice total, gross amount, value, {OPEN_AMOUNT_ALIASES}",
-            required=True,
-            signed=True,
-        ),
-        Column(
-            "invoice_id",
-            Kind.IDENTIFIER,
-            "invoice no, invoice number, invoice nr, invoice num, inv no, номер счета, "
-            "счет №, номер счета-фактуры",
-            "invoice, document, document no, document number, doc no, reference, ref, "
-            "счет, счет-фактура, документ, номер документа, номер, накладная",
-        ),
+        Column("debtor", Kind.IDENTIFIER, required=True),
+        Column("creditor", Kind.IDENTIFIER, required=True),
+        Column("amount", Kind.MONEY, required=True, signed=True),
+        Column("invoice_id", Kind.IDENTIFIER),
         _CURRENCY,
-        Column(
-            "due_date",
-            Kind.DATE,
-            "date due, payment due date, срок оплаты, срок платежа, срок погашения, дата погашения",
-            "due, due on, payment due, maturity, maturity date, срок, оплатить до, дата оплаты",
-        ),
-        Column(
-            "paid",
-            Kind.MONEY,
-            "amount paid, paid amount, paid to date, оплачено, сумма оплаты, погашено",
-            "payments, оплата",
-            signed=True,
-        ),
-        Column(
-            "disputed",
-            Kind.FLAG,
-            "dispute, in dispute, is disputed, спорный, спорная, спор, оспорено, оспаривается",
-        ),
-        Column("reported_by", Kind.IDENTIFIER, "reporter, кто сообщил, заявитель"),
-        Column("priority", Kind.WEIGHT, "приоритет"),
-        Column("min_setoff", Kind.MONEY, "minimum setoff, мин зачет, минимальный зачет"),
-        Column("max_setoff", Kind.MONEY, "maximum setoff, макс зачет, максимальный зачет"),
-        Column("debtor_name", Kind.LABEL, "", "customer name"),
-        Column("creditor_name", Kind.LABEL, "", "supplier name, vendor name"),
+        Column("due_date", Kind.DATE),
+        Column("paid", Kind.MONEY, signed=True),
+        Column("disputed", Kind.FLAG),
+        Column("reported_by", Kind.IDENTIFIER),
+        Column("priority", Kind.WEIGHT),
+        Column("min_setoff", Kind.MONEY),
+        Column("max_setoff", Kind.MONEY),
+        Column("debtor_name", Kind.LABEL),
+        Column("creditor_name", Kind.LABEL),
     ),
     "inventory": (
         _ENTERPRISE,
         _GOOD,
         _CURRENCY,
-        Column("supply", Kind.MONEY, "предложение", "surplus, offer, излишек, избыток"),
-        Column("demand", Kind.MONEY, "спрос, потребность", "need, shortage, дефицит"),
-        Column(
-            "on_hand",
-            Kind.QUANTITY,
-            "quantity on hand, qty on hand, in stock, в наличии, на складе, остаток",
-            "stock, quantity, qty, количество, кол-во, конечный остаток, наличие",
-            signed=True,
-        ),
-        Column(
-            "reserved",
-            Kind.QUANTITY,
-            "reserved quantity, qty reserved, резерв, в резерве, зарезервировано",
-            "allocated, committed",
-        ),
-        Column(
-            "target",
-            Kind.QUANTITY,
-            "target stock, target quantity, target level, целевой запас, целевой остаток",
-            "норматив, норма запаса, норма",
-        ),
+        Column("supply", Kind.MONEY),
+        Column("demand", Kind.MONEY),
+        Column("on_hand", Kind.QUANTITY, signed=True),
+        Column("reserved", Kind.QUANTITY),
+        Column("target", Kind.QUANTITY),
+        Column("unit_price", Kind.PRICE, is_hint=True),
     ),
     "goods": (
         _GOOD,
-        Column("name", Kind.LABEL, "наименование, название", "description, product name"),
-        Column("unit", Kind.LABEL, "uom, unit of measure, единица, единица измерения, ед изм"),
-        Column("unit_price", Kind.PRICE, "price per unit, цена за единицу", "price, цена"),
+        Column("name", Kind.LABEL),
+        Column("unit", Kind.LABEL),
+        Column("unit_price", Kind.PRICE),
         _CURRENCY,
-        Column(
-            "transport_rate", Kind.RATE, "freight rate, транспортный тариф", "rate per km, тариф"
-        ),
+        Column("transport_rate", Kind.RATE),
     ),
     "enterprises": (
         _ENTERPRISE,
-        Column("name", Kind.LABEL, "наименование, название", "company name, legal name"),
-        Column("zone", Kind.IDENTIFIER, "зона", "region, регион"),
-        Column("latitude", Kind.DEGREES, "lat, широта", signed=True),
-        Column("longitude", Kind.DEGREES, "lon, lng, long, долгота", signed=True),
-        Column("tax_id", Kind.LABEL, "tax number, tax no, vat id, vat number, vat no, инн", "vat"),
+        Column("name", Kind.LABEL),
+        Column("zone", Kind.IDENTIFIER),
+        Column("latitude", Kind.DEGREES, signed=True),
+        Column("longitude", Kind.DEGREES, signed=True),
+        Column("tax_id", Kind.LABEL),
         Column("iban", Kind.LABEL),
-        Column("bic", Kind.LABEL, "swift"),
+        Column("bic", Kind.LABEL),
         _CURRENCY,
-        Column("street", Kind.LABEL, "улица", "address, адрес"),
-        Column("postcode", Kind.LABEL, "postal code, zip, zip code, индекс"),
-        Column("town", Kind.LABEL, "city, город"),
-        Column("country", Kind.LABEL, "страна"),
-        Column("email", Kind.LABEL, "email address"),
+        Column("street", Kind.LABEL),
+        Column("postcode", Kind.LABEL),
+        Column("town", Kind.LABEL),
+        Column("country", Kind.LABEL),
+        Column("email", Kind.LABEL),
     ),
     "transport": (
-        Column(
-            "origin",
-            Kind.IDENTIFIER,
-            "origin zone, from zone, откуда, пункт отправления",
-            "from, source, отправитель",
-            required=True,
-        ),
-        Column(
-            "destination",
-            Kind.IDENTIFIER,
-            "destination zone, to zone, куда, пункт назначения",
-            "to, получатель",
-            required=True,
-        ),
-        Column("cost_share", Kind.SHARE, "доля затрат", "share, доля", required=True),
+        Column("origin", Kind.IDENTIFIER, required=True),
+        Column("destination", Kind.IDENTIFIER, required=True),
+        Column("cost_share", Kind.SHARE, required=True),
         replace(_GOOD, required=False),
     ),
-    "liquidity": (
-        _ENTERPRISE,
-        Column("limit", Kind.MONEY, "cash limit, лимит", "amount, сумма", required=True),
-        _CURRENCY,
-    ),
+    "liquidity": (_ENTERPRISE, Column("limit", Kind.MONEY, required=True), _CURRENCY),
     "aliases": (
         Column("alias", Kind.IDENTIFIER, required=True),
         replace(_ENTERPRISE, required=False),
@@ -218,3 +108,35 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
 
 INVENTORY_VALUES = ("supply", "demand")
 INVENTORY_QUANTITIES = ("on_hand", "reserved", "target")
+
+# Any of these can give what is owed by itself.
+OWED = (
+    *("amount", "total", "open", "debit", "credit", "open_debit", "open_credit", "aged"),
+    *("home_amount", "home_open", "foreign_amount", "foreign_open"),
+)
+LEDGER_FIGURES = (
+    *OWED,
+    *("paid", "credited", "advance", "net", "tax", "opening", "running_balance", "line_amount"),
+)
+LEDGER_FLAGS = ("paid_flag", "open_flag", "void_flag")
+STOCK_FIGURES = (*INVENTORY_QUANTITIES, "available", "incoming")
+
+_HELPERS: dict[str, dict[str, Kind]] = {
+    "ledger": {
+        **dict.fromkeys(LEDGER_FIGURES, Kind.MONEY),
+        **dict.fromkeys(("counterparty", "counterparty_no"), Kind.IDENTIFIER),
+        **dict.fromkeys(("debtor_no", "creditor_no"), Kind.IDENTIFIER),
+        **dict.fromkeys(("supplier_invoice_id", "document_no", "reference"), Kind.IDENTIFIER),
+        **dict.fromkeys(("counterparty_name", "status", "type", "debit_credit"), Kind.LABEL),
+        **dict.fromkeys(("settled", "line"), Kind.LABEL),
+        **dict.fromkeys(LEDGER_FLAGS, Kind.FLAG),
+        "home_currency": Kind.CURRENCY,
+        "date": Kind.DATE,
+    },
+    "inventory": {**dict.fromkeys(STOCK_FIGURES, Kind.QUANTITY), "status": Kind.LABEL},
+}
+# For each feed, every name under which a layout may place a column.
+ROLES = {
+    feed: {column.name: column.kind for column in columns} | _HELPERS.get(feed, {})
+    for feed, columns in COLUMNS.items()
+}

@@ -14,12 +14,16 @@ Side = Literal["receivables", "payables"]
 
 FEED_NAMES = ("ledger", "inventory", "goods", "enterprises", "transport", "liquidity", "aliases")
 READABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".jsonl", ".ndjson"})
+# Read unless a file in one of the formats above has the same name, and was likely saved from it.
+_SOURCE_SUFFIXES = frozenset({".xls", ".ods", ".txt"})
 # These hold tables or unfinished uploads, so going on without them could miss a credit note.
 _DATA_SUFFIXES = frozenset(
-    {".xls", ".xlsb", ".ods", ".numbers", ".mxl", ".dbf", ".json", ".xml", ".tab", ".pq"}
+    {".xlsb", ".numbers", ".mxl", ".dbf", ".json", ".xml", ".tab", ".pq"}
     | {".zip", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar", ".part", ".filepart", ".crdownload"}
 )
-_KNOWN_SUFFIX = "|".join(map(re.escape, sorted(READABLE_SUFFIXES | _DATA_SUFFIXES | {".txt"})))
+_KNOWN_SUFFIX = "|".join(
+    map(re.escape, sorted(READABLE_SUFFIXES | _SOURCE_SUFFIXES | _DATA_SUFFIXES))
+)
 _SUFFIXES = re.compile(f"(?<=[^/])(?:{_KNOWN_SUFFIX})+$", re.IGNORECASE)  # as in ACME.csv.part
 _NIGHT = re.compile(r"\d{4}-\d\d-\d\d")
 _SYSTEM_NAMES = frozenset({"thumbs.db", "desktop.ini", "__macosx", "_success"})
@@ -113,24 +117,21 @@ class _Survey:
         readable: dict[str, Path] = {}
         others: list[Path] = []
         for path in paths:
-            parts = path.parts[len(level.parts) :]
-            if any(part.lower() in _ARCHIVE_NAMES for part in parts[:-1]):
+            if any(part.lower() in _ARCHIVE_NAMES for part in path.parts[len(level.parts) : -1]):
                 self._report(path, "it is in an archive folder")
-            elif path.suffix.lower() not in READABLE_SUFFIXES:
-                others.append(path)
-            elif len(parts) == 1 and "." in path.stem:
-                self._report(path, f"the feed's file is named {feed}{path.suffix}")
-            elif (twin := readable.setdefault(_without_suffix(path), path)) is not path:
-                self._refuse(
-                    feed, path, f"{self._name(twin)} may hold the same rows; keep one of them"
-                )
+            elif path.suffix.lower() in READABLE_SUFFIXES:
+                self._offer(feed, level, path, readable)
             else:
-                self._add_file(feed, path)
-        for path in others:
+                others.append(path)
+        saved = set(readable)
+        for path in sorted(others, key=lambda path: path.suffix.lower() not in _SOURCE_SUFFIXES):
+            is_source = path.suffix.lower() in _SOURCE_SUFFIXES
             is_the_feed = path.parent == level and not readable
-            if _without_suffix(path) in readable:
+            if _without_suffix(path) in (saved if is_source else readable):
                 self._report(path, "a file of the same name is read in its place")
-            elif _holds_data(path) or (is_the_feed and path.suffix.lower() == ".txt"):
+            elif is_source and (is_the_feed or _holds_data(path)):
+                self._offer(feed, level, path, readable)
+            elif _holds_data(path):
                 self._refuse(
                     feed, path, f"looks like part of {feed} but cannot be read; {_SAVE_AS}"
                 )
@@ -140,6 +141,14 @@ class _Survey:
             self._provider[feed] = folders[0]
         elif readable:
             self._provider[feed] = next(iter(readable.values()))
+
+    def _offer(self, feed: str, level: Path, path: Path, readable: dict[str, Path]) -> None:
+        if path.parent == level and "." in path.stem:
+            self._report(path, f"the feed's file is named {feed}{path.suffix}")
+        elif (twin := readable.setdefault(_without_suffix(path), path)) is not path:
+            self._refuse(feed, path, f"{self._name(twin)} may hold the same rows; keep one of them")
+        else:
+            self._add_file(feed, path)
 
     def _add_file(self, feed: str, path: Path) -> None:
         if not path.is_file():
@@ -242,9 +251,12 @@ def _walk(entry: Path, ancestors: frozenset[Path] = frozenset()) -> Iterator[Pat
 def _holds_data(path: Path) -> bool:
     if path.suffix.lower() in ("", ".txt") and path.is_file():
         with path.open("rb") as file:
-            lines = file.read(4096).splitlines()
-        return any(sum(line.count(mark) > 1 for line in lines) > 1 for mark in (b"\t", b";"))
-    return path.suffix.lower() in _DATA_SUFFIXES
+            lines = [line for line in file.read(4096).splitlines() if line.strip(b"\0")]
+        counts = {mark: [line.count(mark.encode()) for line in lines] for mark in "\t;|│,"}
+        # Prose has commas too, but not as many on every line.
+        is_even = any(len(set(each[:20])) == 1 and each[1:] and each[0] for each in counts.values())
+        return is_even or any(sum(n > 1 for n in counts[mark]) > 1 for mark in "\t;|│")
+    return path.suffix.lower() in _DATA_SUFFIXES | _SOURCE_SUFFIXES
 
 
 def _without_suffix(path: Path) -> str:

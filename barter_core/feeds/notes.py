@@ -1,14 +1,17 @@
 """What is known about one file while it is being read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from barter_core.errors import Problem
-from barter_core.feeds.advice import FileFormat
+from barter_core.feeds.cells import Field
 from barter_core.feeds.discovery import Side
-from barter_core.feeds.layouts.headers import Layout
+from barter_core.feeds.layouts.roles import KnownHeader
+from barter_core.file_settings import FileFormat
+
+_MOST_LINES = 10
 
 
 @dataclass
@@ -18,9 +21,13 @@ class FileNotes:
     format: FileFormat
     enterprise: str | None = None
     side: Side | None = None
-    layout: Layout | None = None
+    header: KnownHeader | None = None
+    fields: Sequence[Field] = ()  # the feed's columns that it has
+    header_line: int | None = None
     header_given: str | None = None
     favours_point: bool = False
+    date_order: str | None = None  # as it is set, or as all its dates show
+    is_studied: bool = False  # read row by row, since its columns alone did not say all
     records: int = 0  # as parsed, with titles, blanks and totals, and without the header
     skipped_rows: int = 0
     how: list[str] = field(default_factory=list)
@@ -34,7 +41,13 @@ class FileNotes:
         self.warnings.append(Problem(cause, self.name, line))
 
     def has(self, column: str) -> bool:
-        return self.layout is not None and any(p.column.name == column for p in self.layout.placed)
+        return any(field.name == column for field in self.fields)
+
+
+def some_lines(lines: Sequence[int]) -> str:
+    listed = ", ".join(map(str, lines[:_MOST_LINES]))
+    more = f" and {len(lines) - _MOST_LINES:,} more" if lines[_MOST_LINES:] else ""
+    return f"line {listed}{more}"
 
 
 def by_file(texts: Mapping[int, str | None]) -> pl.Expr:

@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -10,23 +11,26 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.advice import format_of
-from barter_core.feeds.cells import Source, Splitter
+from barter_core.feeds.advice import format_of, layouts_of
+from barter_core.feeds.cells import Splitter
 from barter_core.feeds.discovery import FeedFile, Side
-from barter_core.feeds.formats.decoding import decode
-from barter_core.feeds.formats.delimited import open_delimited
-from barter_core.feeds.formats.frames import open_frame, read_parquet
-from barter_core.feeds.formats.json_lines import open_json_lines
-from barter_core.feeds.formats.sheets import open_workbook
-from barter_core.feeds.layouts.headers import Vocabulary, header_key, unknown_mappings
+from barter_core.feeds.formats.frames import open_frame
+from barter_core.feeds.formats.opening import JSON_SUFFIXES, Opened, open_file
+from barter_core.feeds.layouts import accounts, screening
+from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.headers import Vocabulary, unknown_mappings
+from barter_core.feeds.layouts.lexicon import Lexicon
+from barter_core.feeds.layouts.roles import KnownHeader, Owner
+from barter_core.feeds.layouts.study import Study
 from barter_core.feeds.layouts.totals import without_other_rows
-from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG
+from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG, check_width
 from barter_core.feeds.notes import FileNotes
+from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.feeds.values.table import PAST_LIMIT, read_values
 from barter_core.settings import SETTINGS_FILE, Settings
 
 _SLICE_ROWS = 2**20  # bounds the memory that reading values takes on the way
-_JSON_SUFFIXES = (".jsonl", ".ndjson")
+_CHANGED = "changed while it was being read; run again once it is complete"
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,9 @@ class FileReading:
     size_bytes: int
     modified: datetime
     rows: int  # data rows, as the parser counted them
-    skipped_rows: int  # titles, blanks, totals and footers
+    skipped_rows: int  # titles, blanks, totals, footers, and the rows folded or left out
     how: str
+    is_studied: bool  # its columns alone did not say all, so `how` is worth reading
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,9 @@ class _Stamp(NamedTuple):
 
 
 def read_feed(feed: str, files: Sequence[FeedFile], settings: Settings) -> FeedReading:
+    if not files:
+        faults = tuple(unknown_mappings(feed, settings))
+        return FeedReading(RAW_SCHEMAS[feed].to_frame(), (), faults, ())
     reader = _FeedReader(feed, settings)
     for file in files:
         reader.add_file(file, is_alone=len(files) == 1)
@@ -73,41 +81,35 @@ def read_frame(feed: str, frame: pl.DataFrame, settings: Settings, file_no: int)
 
 
 class _FeedReader:
+    """Plain files are read in bulk. The others are studied, as are those that the bulk doubts."""
+
     def __init__(self, feed: str, settings: Settings) -> None:
         self._feed = feed
         self._settings = settings
+        self._lexicon = Lexicon(feed, settings)
         self._files: dict[int, FileNotes] = {}
         self._stamps: dict[int, _Stamp] = {}
-        self._vocabularies: dict[tuple[Side | None, bool], Vocabulary] = {}
-        self._bodies: dict[Splitter[Any], dict[int, Any]] = {}
+        self._openers: dict[int, Callable[[], Opened | None]] = {}
+        self._vocabularies: dict[tuple[Owner, tuple[str, ...]], Vocabulary] = {}
+        self._bodies: dict[tuple[Splitter[Any], KnownHeader], dict[int, Any]] = defaultdict(dict)
+        self._study = Study(feed, self._files, settings)
 
     def add_file(self, file: FeedFile, is_alone: bool) -> None:
-        file_format = format_of(file.name, self._settings.formats)
-        notes = FileNotes(file.number, file.name, file_format, file.enterprise, file.side)
-        self._files[file.number] = notes
-        try:
-            content, self._stamps[file.number] = _read_whole(file)
-            if len(content) < 1024 and not content.strip(b" \t\r\n\0\x1a\xef\xbb\xbf\xff\xfe"):
-                notes.how.append("empty")
-                needs_header = is_alone and file.path.suffix.lower() not in _JSON_SUFFIXES
-                (notes.refuse if needs_header else notes.warn)("is empty; did the export fail?")
-            else:
-                self._add(notes, *self._open(content, file, notes))
-        except Refused as refused:
-            _note_refusal(notes, refused)
+        notes = self._new_notes(file.number, file.name, file.enterprise, file.side)
+        self._openers[file.number] = lambda: self._open(file, is_alone)
+        self._add(notes)
 
     def add_frame(self, frame: pl.DataFrame, number: int) -> None:
-        notes = FileNotes(number, self._feed, format_of(self._feed, self._settings.formats))
-        self._files[number] = notes
+        notes = self._new_notes(number, self._feed, None, None)
         self._stamps[number] = _Stamp("", 0, datetime.now(UTC))
-        try:
-            self._add(notes, *open_frame(frame, self._vocabulary(notes), "a frame"))
-        except Refused as refused:
-            _note_refusal(notes, refused)
+        self._openers[number] = lambda: open_frame(frame, self._vocabulary(notes), "a frame")
+        self._add(notes)
 
     def finish(self) -> FeedReading:
-        table = read_values(self._feed, self._slices(), self._files, self._settings)
-        table = without_other_rows(self._feed, table, self._files, self._settings)
+        table = self._in_bulk()
+        if len(studied := self._values(self._study.cells())):
+            table = pl.concat([table, studied]).sort("file_no", "line") if len(table) else studied
+        table = without_other_rows(self._feed, table, self._files, self._settings, self._vocabulary)
         if table["problem"].count():
             past_limit = pl.col("problem").str.contains(f'" {PAST_LIMIT} [^"]*$')
             self._refuse_first(table.filter(past_limit).select("file_no", "line", "problem"))
@@ -122,45 +124,83 @@ class _FeedReader:
             (*self._unused_mappings(), *warnings),
         )
 
+    def _new_notes(
+        self, number: int, name: str, enterprise: str | None, side: Side | None
+    ) -> FileNotes:
+        file_format = format_of(name, self._settings.formats)
+        notes = FileNotes(number, name, file_format, enterprise, side)
+        notes.date_order = file_format.date_order
+        self._files[number] = notes
+        return notes
+
     def _vocabulary(self, notes: FileNotes) -> Vocabulary:
-        kind = (notes.side, notes.enterprise is not None)
+        owner = Owner(notes.side, notes.enterprise is not None)
+        kind = owner, layouts_of(notes.name, self._settings.layouts)
         if kind not in self._vocabularies:
-            self._vocabularies[kind] = Vocabulary(self._feed, self._settings, *kind)
+            self._vocabularies[kind] = Vocabulary(self._feed, self._settings, self._lexicon, *kind)
         return self._vocabularies[kind]
 
-    def _open(self, content: bytes, file: FeedFile, notes: FileNotes) -> tuple[Source[Any], Any]:
-        vocabulary, suffix = self._vocabulary(notes), file.path.suffix.lower()
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise Refused("is an old XLS workbook or has a password; save it as plain XLSX")
-        if content.startswith(b"PK\x03\x04") or suffix in (".xlsx", ".xlsm"):
-            return open_workbook(content, notes.format.sheet, vocabulary, file.name)
-        if suffix == ".parquet":
-            return open_frame(read_parquet(content), vocabulary, "Parquet")
-        text = decode(content, notes.format.encoding, file.name)
-        if suffix in _JSON_SUFFIXES:
-            return open_json_lines(text, vocabulary)
-        return open_delimited(text, notes.format.delimiter, vocabulary, file.name)
+    def _open(self, file: FeedFile, is_alone: bool) -> Opened | None:
+        notes, suffix = self._files[file.number], file.path.suffix.lower()
+        content, stamp = _read_whole(file)
+        if self._stamps.setdefault(file.number, stamp).sha256 != stamp.sha256:
+            raise Refused(_CHANGED)
+        if len(content) < 1024 and not content.strip(b" \t\r\n\0\x1a\xef\xbb\xbf\xff\xfe"):
+            notes.how.append("empty")
+            needs_header = is_alone and suffix not in JSON_SUFFIXES
+            (notes.refuse if needs_header else notes.warn)("is empty; did the export fail?")
+            return None
+        return open_file(content, file.name, suffix, notes.format, self._vocabulary(notes))
 
-    def _add(self, notes: FileNotes, source: Source[Any], body: Any) -> None:
-        notes.layout, notes.header_given = source.layout, source.header_given
+    def _add(self, notes: FileNotes, is_doubted: bool = False) -> None:
+        try:
+            if (opened := self._openers[notes.number]()) is None:
+                return
+            source, body = opened
+            header = self._vocabulary(notes).header(source.header.titles)
+            check_width(len(header.titles), source.header_line)
+            if scales := list(accounts.scales(header, source.top[:-1])):
+                raise Refused(*scales)
+        except Refused as refused:
+            for problem in refused.problems:
+                notes.refuse(problem.cause, problem.line)
+            return
+        notes.header, notes.fields = header, header.fields
+        notes.header_line, notes.header_given = source.header_line, source.header_given
         notes.favours_point = source.favours_point
-        notes.records = notes.skipped_rows = source.title_rows
-        notes.how += [source.how, source.layout.how]
-        for cause in source.layout.warnings:
+        notes.records = notes.skipped_rows = max(len(source.top) - 1, 0)
+        notes.how += [source.how, accounts.describe(header)]
+        for cause in accounts.near_misses(self._feed, header):
             notes.warn(cause)
         for warning in source.warnings:
             notes.warn(warning.cause, warning.line)
-        self._bodies.setdefault(source.splitter, {})[notes.number] = body
+        if header.is_plain and not is_doubted:
+            self._bodies[source.splitter, header][notes.number] = body
+        else:
+            self._study.add(notes, source, body)
 
-    def _slices(self) -> list[pl.DataFrame]:
-        """Every file's cells, in the order of files and lines."""
-        parts = [splitter.split(bodies) for splitter, bodies in self._bodies.items()]
-        self._bodies.clear()
-        if not parts:
-            return []
-        cells = pl.concat(parts, how="diagonal")
-        if len(parts) > 1:
-            cells = cells.sort("file_no", "line")
+    def _in_bulk(self) -> pl.DataFrame:
+        """The rows of the plain files. One that is doubted is opened again, for the study."""
+        doubted: set[int] = set()
+        table = self._values(
+            self._split(*self._bodies.popitem(), doubted) for _ in list(self._bodies)
+        )
+        if self._feed == "ledger":
+            doubted |= screening.by_rows(table, self._files)
+        for number in sorted(doubted):
+            file = self._files[number]
+            self._add(self._new_notes(number, file.name, file.enterprise, file.side), True)
+        return table.filter(~pl.col("file_no").is_in(doubted)) if doubted else table
+
+    def _split(
+        self, kind: tuple[Splitter[Any], KnownHeader], bodies: dict[int, Any], doubted: set[int]
+    ) -> pl.DataFrame:
+        splitter, header = kind
+        watched = screening.watched_fields(header)
+        cells = splitter.split(bodies, [*header.fields, *watched])
+        if found := screening.by_cells(cells, header, self._settings):
+            doubted |= found
+            cells = cells.filter(~pl.col("file_no").is_in(found))
         for number, count in cells["file_no"].value_counts().iter_rows():
             self._files[number].records += count
         if (cells["given"].str.len_bytes() > MAX_ROW_CHARACTERS).any():
@@ -169,7 +209,10 @@ class _FeedReader:
                 cells.filter(is_too_long).select("file_no", "line", pl.lit(ROW_TOO_LONG))
             )
             cells = cells.filter(~is_too_long)
-        return list(cells.iter_slices(_SLICE_ROWS))
+        return cells.drop(field.name for field in watched)
+
+    def _values(self, frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+        return read_values(self._feed, _slices(list(frames)), self._files, self._settings)
 
     def _refuse_first(self, faults: pl.DataFrame) -> None:
         """Refuse each file for its first few rows of (file_no, line, cause)."""
@@ -186,14 +229,14 @@ class _FeedReader:
                 file.warn(f"is an exact copy of {first.name}; remove one, or rows may count twice")
 
     def _unused_mappings(self) -> list[Problem]:
-        layouts = {file.layout for file in self._files.values() if file.layout}
-        keys = {header_key(header) for layout in layouts for header in layout.headers}
+        headers = {file.header for file in self._files.values() if file.header}
+        keys = {key_of(title) for header in headers for title in header.titles}
         return [
             Problem(
                 f'no {self._feed} file has the header "{header}", set for {name}', SETTINGS_FILE
             )
             for name, header in self._settings.columns.get(self._feed, {}).items()
-            if layouts and header_key(header) not in keys
+            if headers and key_of(header) not in keys
         ]
 
     def _reading(self, file: FileNotes) -> FileReading:
@@ -205,12 +248,18 @@ class _FeedReader:
             rows=file.records - file.skipped_rows,
             skipped_rows=file.skipped_rows,
             how="; ".join(file.how) or "not read",
+            is_studied=file.is_studied,
         )
 
 
-def _note_refusal(notes: FileNotes, refused: Refused) -> None:
-    for problem in refused.problems:
-        notes.refuse(problem.cause, problem.line)
+def _slices(parts: list[pl.DataFrame]) -> list[pl.DataFrame]:
+    """The cells in the order of files and lines."""
+    if not parts:
+        return []
+    cells = pl.concat(parts, how="diagonal")
+    if len(parts) > 1:
+        cells = cells.sort("file_no", "line")
+    return list(cells.iter_slices(_SLICE_ROWS))
 
 
 def _read_whole(file: FeedFile) -> tuple[bytes, _Stamp]:
@@ -227,6 +276,6 @@ def _read_whole(file: FeedFile) -> tuple[bytes, _Stamp]:
     if before.st_mtime_ns != after.st_mtime_ns or not before.st_size == after.st_size == len(
         content
     ):
-        raise Refused("changed while it was being read; run again once it is complete")
+        raise Refused(_CHANGED)
     modified = datetime.fromtimestamp(after.st_mtime, UTC)
     return content, _Stamp(hashlib.sha256(content).hexdigest(), len(content), modified)

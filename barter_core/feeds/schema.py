@@ -40,6 +40,7 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "on_hand": QUANTITY,
         "reserved": QUANTITY,
         "target": QUANTITY,
+        "unit_price": QUANTITY,
     },
     "goods": {
         "good": pl.String(),

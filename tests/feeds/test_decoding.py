@@ -19,6 +19,10 @@ def test_unicode_is_recognised(read, encoding):
         ("windows-1251", ["Юг"]),
         ("windows-1252", ["Müller & Söhne", "Café d’Été", "Ørsted", "São João", "Größe"]),
         ("windows-1252", ["ÅF"]),
+        ("windows-1252", ["Crème Brûlée", "Peñalba"]),
+        ("windows-1250", ["Łódź"]),
+        ("windows-1250", ["Dvořák", "Šimek"]),
+        ("windows-1250", ["Črešnja", "Žitnik"]),
     ],
 )
 def test_a_code_page_is_inferred_from_the_words_and_said(read, encoding, names):
@@ -35,12 +39,18 @@ def test_a_sign_alone_tells_the_code_page(read, encoding):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("windows-1251", "Я"), ("cp866", "Ромашка"), ("koi8-r", "Ромашка"), ("windows-1250", "Łódź")],
+    [("windows-1251", "Я"), ("cp866", "Ромашка"), ("koi8-r", "Ромашка")],
 )
 def test_an_unclear_encoding_needs_the_setting(read, encoding, name):
     content = ledger(name).encode(encoding)
     assert 'under [formats."ledger.csv"]' in read(content).refusal
     assert read(content, settings=f'[formats."*"]\nencoding = "{encoding}"')["debtor"] == [name]
+
+
+def test_the_language_of_the_headers_chooses_between_latin_code_pages(read):
+    # These bytes spell "Kovaè" in Windows-1252, which is a fine Italian name.
+    result = read("Kupec;Znesek\nKovač;1\n".encode("windows-1250"), "ledger/receivables/A.csv")
+    assert (result["debtor"], result.warning) == (["Kovač"], "")
 
 
 def test_a_damaged_byte_rejects_only_its_row(read):

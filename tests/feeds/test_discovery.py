@@ -65,16 +65,27 @@ def test_hidden_and_lock_files_pass_in_silence_and_others_are_reported(folder):
 
 
 @pytest.mark.parametrize(
-    "name", ["ledger.xls", "ledger.txt", "ledger/b.ods", "ledger/b.csv.gz", "goods.csv.part"]
+    "name", ["ledger.xlsb", "ledger/b.json", "ledger/b.csv.gz", "goods.csv.part"]
 )
 def test_data_that_cannot_be_read_refuses_the_night(folder, name):
     with pytest.raises(Refused, match=f"{name}: looks like part of"):
         discover(folder(empty("inventory.csv", name)), None)
 
 
-def test_a_text_file_with_a_table_refuses_the_night(folder):
-    with pytest.raises(Refused, match=r"ledger/b\.txt"):
-        discover(folder({"ledger/a.csv": "", "ledger/b.txt": "a\tb\tc\nA\tB\t1\n"}), None)
+@pytest.mark.parametrize("text", ["a\tb\nA\t1\n", "a,b\nA,1\n", "List\n|a|b|\n|A|1|\n"])
+def test_a_text_file_is_read_if_it_holds_a_table(folder, text):
+    prose = "Dear all,\nhere it is, at last, as promised.\n"
+    extract = discover(folder({"ledger/a.txt": prose, "ledger/b.txt": text}), None)
+    assert (names(extract), unread(extract)) == (["ledger/b.txt"], ["ledger/a.txt"])
+
+
+def test_older_workbooks_are_read_but_not_two_of_one_name(folder):
+    assert names(discover(folder(empty("ledger.xls", "goods.ods")), None)) == [
+        "ledger.xls",
+        "goods.ods",
+    ]
+    with pytest.raises(Refused, match="may hold the same rows"):
+        discover(folder(empty("ledger.xls", "ledger.ods")), None)
 
 
 def test_the_workbook_that_a_file_was_saved_from_is_only_reported(folder):

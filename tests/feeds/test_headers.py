@@ -1,22 +1,4 @@
-from pathlib import Path
-
 import pytest
-
-from barter_core.feeds.columns import COLUMNS, COUNTERPARTY
-from barter_core.feeds.layouts.headers import header_key
-
-
-@pytest.mark.parametrize("feed", COLUMNS)
-def test_no_alias_means_two_columns(feed):
-    keys = [
-        key
-        for column in (*COLUMNS[feed], COUNTERPARTY)
-        for key in set(
-            map(header_key, f"{column.name},{column.aliases},{column.loose_aliases}".split(","))
-        )
-        if key
-    ]
-    assert len(keys) == len(set(keys))
 
 
 @pytest.mark.parametrize(
@@ -38,9 +20,9 @@ def test_usual_headers(read, header):
 
 
 def test_a_missing_column_names_the_setting(read):
-    result = read("Title\nKunde,creditor,amount\nA,B,1\n")
-    assert result.refusal.startswith("ledger.csv, line 2: no column debtor; the headers are: Kunde")
-    assert "[columns.ledger] debtor =" in result.refusal
+    result = read("Title\nAsiakas,creditor,amount\nAcme,B,1\n")
+    assert result.refusal.startswith("ledger.csv, line 2: no column debtor; the headers are: Asia")
+    assert '\n    columns.debtor = "Asiakas"  # such as Acme' in result.refusal
 
 
 def test_a_mapping_beats_an_alias_and_other_files_keep_theirs(read):
@@ -65,7 +47,7 @@ def test_faults_of_the_mappings_are_told(read):
     [
         ("amount,Amount", 'the header "amount" is there twice'),
         ("amount,Сумма", '"amount" and "Сумма" could both be amount'),
-        ("amount,balance", '[columns.ledger] amount = "balance"'),
+        ("amount,balance", '"balance" is more than "amount"'),
         ("balance,paid", '"balance" may already be net of "paid"'),
         ("amount (thousands),x", "no column amount"),
     ],
@@ -83,8 +65,8 @@ def test_a_report_in_thousands_is_refused(read):
 
 
 def test_a_header_that_is_nearly_known_gets_a_warning(read):
-    result = read("debtor,creditor,amount,Paid so far\nA,B,2,1\n")
-    assert '[columns.ledger] paid = "Paid so far"' in result.warning
+    result = read("debtor,creditor,amount,priorty\nA,B,2.00,3\n")
+    assert '[columns.ledger] priority = "priorty"' in result.warning
 
 
 def test_a_title_is_not_taken_for_the_header(read):
@@ -155,11 +137,3 @@ def test_a_row_of_units_belongs_to_the_header(read):
 
 def test_a_first_row_of_known_words_is_still_data(read):
     assert read("enterprise,kind\nA,Zone\n", "enterprises.csv")["enterprise"] == ["A"]
-
-
-@pytest.mark.parametrize("feed", COLUMNS)
-def test_the_docs_list_every_alias(feed):
-    page = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
-    for column in (*COLUMNS[feed], COUNTERPARTY):
-        assert column.aliases in page
-        assert column.loose_aliases in page

@@ -6,10 +6,11 @@ import pytest
 import xlsxwriter
 
 from barter_core.errors import Refused
-from barter_core.feeds.advice import FileFormat, format_of
+from barter_core.feeds.advice import format_of
 from barter_core.feeds.limits import MAX_COLUMNS, MAX_ROW_CHARACTERS
 from barter_core.feeds.reading import read_feed
 from barter_core.feeds.schema import RAW_SCHEMAS
+from barter_core.file_settings import FileFormat
 from barter_core.settings import Settings, parse_settings
 
 HEADER = "debtor,creditor,amount"
@@ -84,7 +85,7 @@ def test_columns_are_read_up_to_the_limit(read):
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, workbook, monkeypatch):
-    monkeypatch.setattr("barter_core.feeds.formats.xlsx.MAX_WORKBOOK_BYTES", 2**20)
+    monkeypatch.setattr("barter_core.feeds.formats.opening.MAX_WORKBOOK_BYTES", 2**20)
     stream = io.BytesIO(workbook([HEADER.split(",")]))
     with zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 2**21)

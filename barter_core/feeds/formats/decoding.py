@@ -2,6 +2,9 @@
 
 import codecs
 import re
+import tomllib
+from functools import cache
+from importlib.resources import files
 from typing import NamedTuple
 
 from barter_core.errors import Problem, Refused
@@ -23,13 +26,19 @@ _SHARED = (
 )
 _WORD = re.compile(rb"[^\x00-\x40\x5b-\x60\x7b-\x7f" + _SHARED + rb"]+")
 _CAPITALS, _SMALLS = "А-ЯЁІЇЄҐЎ", "а-яёіїєґў"
+_CENTRAL_CAPITALS = "ÁÂĂÄĄĆÇČĎĐÉĘËĚÍÎĹĽŁŃŇÓÔŐÖŔŘŚŞŠŢŤŮÚŰÜÝŹŻŽ"
+_CYRILLIC, _WESTERN, _CENTRAL = "Windows-1251", "Windows-1252", "Windows-1250"
 _PLAUSIBLE = {
-    "Windows-1251": re.compile(
+    _CYRILLIC: re.compile(
         rf"(?=..)(?:[{_SMALLS}]+|(?:[{_CAPITALS}]+[{_SMALLS}]*)+)№?|руб|р|№|€[A-Za-z]*"
     ),
-    "Windows-1252": re.compile(
+    _WESTERN: re.compile(
         r"(?=.*[A-Za-z])(?!.*[À-ÿ]{4})(?!.*[a-z][À-ÞŠŽŒŸ](?![a-z]))[A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœ´]+[ºª²³]?"
         r"|[A-Z]{0,2}[€£¥][A-Za-z]*"
+    ),
+    _CENTRAL: re.compile(
+        rf"(?=.*[A-Za-z])(?!.*[a-z][{_CENTRAL_CAPITALS}](?![a-z]))"
+        rf"[A-Za-zß{_CENTRAL_CAPITALS}{_CENTRAL_CAPITALS.lower()}]+|[A-Z]{{0,2}}€[A-Za-z]*"
     ),
 }
 
@@ -40,26 +49,30 @@ class Text(NamedTuple):
     inferred_word: str | None = None  # a word that shows what the inferred code page gives
 
 
-def decode(content: bytes, encoding: str | None, name: str) -> Text:
-    """A byte-order mark decides, then the `encoding` setting, then the bytes themselves."""
-    word = None
+def decode(content: bytes, encoding: str | None, name: str) -> list[Text]:
+    """A byte-order mark decides, then the `encoding` setting, then the bytes themselves.
+
+    Where the bytes fit two code pages, the likelier comes first and the headers may choose.
+    """
     if content.startswith(codecs.BOM_UTF8):
         encoding = "UTF-8"
     encoding = next((e for mark, e in _BYTE_ORDER_MARKS if content.startswith(mark)), encoding)
     encoding = encoding or _unmarked_utf16(content)
     if encoding in (None, "UTF-8") and _is_utf8(content):
-        encoding = "UTF-8"
-    elif encoding == "UTF-8" or (encoding is None and _is_damaged_utf8(content)):
+        return [Text(_plain_lines(content), "UTF-8")]
+    if encoding == "UTF-8" or (encoding is None and _is_damaged_utf8(content)):
         # Only the rows whose values are hit get rejected.
-        content, encoding = content.decode(errors="replace").encode(), "UTF-8 with damaged bytes"
-    else:
-        if encoding is None:
-            encoding, word = _code_page(content, name)
-        content = _transcode(content, encoding, name)
+        mended = content.decode(errors="replace").encode()
+        return [Text(_plain_lines(mended), "UTF-8 with damaged bytes")]
+    pages = [(encoding, None)] if encoding else _code_pages(content, name)
+    return [Text(_plain_lines(_transcode(content, page, name)), page, word) for page, word in pages]
+
+
+def _plain_lines(content: bytes) -> bytes:
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in content and _LONE_RETURN.search(content):
-        content = re.sub(rb"\r+\n|\r", b"\n", content)
-    return Text(content, encoding, word)
+        return re.sub(rb"\r+\n|\r", b"\n", content)
+    return content
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -92,30 +105,48 @@ def _is_damaged_utf8(content: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged
 
 
-def _code_page(content: bytes, name: str) -> tuple[str, str | None]:
-    """Cyrillic words are all high bytes, while Western words have a few among plain letters."""
+def _code_pages(content: bytes, name: str) -> list[tuple[str, str | None]]:
+    """Cyrillic words are all high bytes, while Latin words have a few among plain letters."""
     first = _HIGH_BYTE.search(content)
     start = content.rfind(b"\n", 0, first.start() if first else 0) + 1
     words = sorted(
         {w for w in _WORD.findall(content, start, start + _SAMPLE_BYTES) if not w.isascii()}
     )
     if not words:
-        return "Windows-1252", None
-    fitting = {
-        page: [text for word in words if plausible.fullmatch(text := word.decode(page, "replace"))]
-        for page, plausible in _PLAUSIBLE.items()
-    }
-    worse, better = sorted(fitting, key=lambda page: len(fitting[page]))
-    telling = max(1, sum(len(word) > 1 for word in words))
-    if len(fitting[better]) >= 0.75 * telling and len(fitting[better]) > 3 * len(fitting[worse]):
-        return better, max(fitting[better], key=len)
+        return [(_WESTERN, None)]
+    texts = {page: [word.decode(page, "replace") for word in words] for page in _PLAUSIBLE}
+    fitting = {page: list(filter(_PLAUSIBLE[page].fullmatch, texts[page])) for page in _PLAUSIBLE}
+    enough = 0.75 * max(1, sum(len(word) > 1 for word in words))
+    cyrillic, latin = len(fitting[_CYRILLIC]), max(len(fitting[_WESTERN]), len(fitting[_CENTRAL]))
+    if cyrillic >= enough and cyrillic > 3 * latin:
+        return [(_CYRILLIC, max(fitting[_CYRILLIC], key=len))]
+    if latin >= enough and latin > 3 * cyrillic:
+        pages = [page for page in (_WESTERN, _CENTRAL) if len(fitting[page]) >= enough]
+        if texts[_WESTERN] == texts[_CENTRAL]:
+            pages = pages[:1]
+        pages.sort(key=lambda page: -sum(map(_is_in_one_alphabet, fitting[page])))
+        differing = set(texts[_WESTERN]) ^ set(texts[_CENTRAL])
+        pages[1:] = [page for page in pages[1:] if "�" not in content.decode(page, "replace")]
+        return [(p, max(fitting[p], key=lambda w: (w in differing, len(w)))) for p in pages]
     word = max(words, key=len)
     readings = " or ".join(f'"{word[:40].decode(p, "replace")}" in {p}' for p in _PLAUSIBLE)
-    fix = how_to_set(name, "encoding", "windows-1251", "windows-1252")
+    fix = how_to_set(name, "encoding", *map(str.lower, _PLAUSIBLE))
     cause = (
         f"is not UTF-8, and its encoding is unclear: it has {readings}. Save it as UTF-8 or {fix}"
     )
     raise Refused(Problem(cause, line=content.count(b"\n", 0, content.find(word)) + 1))
+
+
+def _is_in_one_alphabet(word: str) -> bool:
+    """Read in the wrong code page, a word tends to mix the letters of two languages."""
+    letters = {letter for letter in word.lower() if letter.isalpha() and not letter.isascii()}
+    return any(letters <= alphabet for alphabet in _alphabets())
+
+
+@cache
+def _alphabets() -> list[set[str]]:
+    text = (files(__package__) / "alphabets.toml").read_text(encoding="utf-8")
+    return [set(letters) for letters in tomllib.loads(text).values()]
 
 
 def _transcode(content: bytes, encoding: str, name: str) -> bytes:

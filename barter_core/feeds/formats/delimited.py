@@ -1,6 +1,7 @@
-"""CSV and TSV. Regular lines are split in bulk; only irregular ones are looked at one by one."""
+"""Delimited text. Regular lines are split in bulk; only irregular ones are looked at one by one."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from statistics import mode
@@ -10,11 +11,9 @@ import numpy as np
 import polars as pl
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.advice import how_to_set
-from barter_core.feeds.cells import RAGGED, Row, RowSplitter, Source
-from barter_core.feeds.columns import NUMERIC, Kind
+from barter_core.feeds.cells import RAGGED, Field, Header, HeaderFinder, Row, Source, frame_of
+from barter_core.feeds.columns import COLUMNS, NUMERIC, Kind
 from barter_core.feeds.formats.decoding import Text
-from barter_core.feeds.layouts.headers import Header, Layout, Vocabulary
 from barter_core.feeds.limits import (
     MAX_COLUMNS,
     MAX_HEADER_ROW,
@@ -23,11 +22,15 @@ from barter_core.feeds.limits import (
     check_width,
 )
 
-_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "│": "rules"}
 _SEP_LINE = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _QUOTED = r'(?:[^"]|"")*'
 _GLANCE_LINES = 4  # enough for a file that starts with its header
 _SAMPLE_LINES = 20
+_MOST_CAPTURES = 16  # a pattern with more is slower than splitting each row in Python
+_NEVER_BLANK = {
+    c.name for feed in COLUMNS.values() for c in feed if c.required and c.kind in NUMERIC
+}
 
 
 class Lines(NamedTuple):
@@ -43,39 +46,35 @@ class _Record(NamedTuple):
 
 
 def open_delimited(
-    text: Text, delimiter: str | None, vocabulary: Vocabulary, name: str
+    text: Text, delimiter: str | None, finder: HeaderFinder
 ) -> tuple[Source[Lines], Lines]:
     lines = _first_lines(text.utf8, _GLANCE_LINES)
     if declared := _SEP_LINE.fullmatch(lines[0]):
         delimiter = delimiter or declared[1]
     delimiters = [delimiter] if delimiter else sorted(_DELIMITERS, key=lines[0].count, reverse=True)
-    delimiter, records, header = _find_header(lines, delimiters[:1], vocabulary)
-    if not header.layout.is_convincing or header.row > 0:
+    delimiter, records, header, row = _find_header(lines, delimiters[:1], finder)
+    if not header.is_convincing or row > 0:
         lines = _first_lines(text.utf8, MAX_HEADER_ROW + _SAMPLE_LINES)
-        delimiter, records, header = _find_header(lines, delimiters, vocabulary)
-    layout, record = header.layout, records[header.row]
-    if not layout.placed and "\0" in "".join(lines):
+        delimiter, records, header, row = _find_header(lines, delimiters, finder)
+    record = records[row]
+    if not header.fields and "\0" in "".join(lines):
         raise Refused("is not a text file, or is damaged; export it again")
-    vocabulary.accept(layout, record.line, [title.given for title in records[: header.row]])
 
-    width = len(layout.headers)
-    if any(len(row.cells) != width for row in records[header.row + 1 :]):
+    width = len(header.titles)
+    if any(len(below.cells) != width for below in records[row + 1 :]):
         sample = _first_lines(text.utf8, record.last_line + _SAMPLE_LINES)[record.last_line :]
-        width = _usual_width(_records(sample, delimiter), layout)
+        width = _usual_width(_records(sample, delimiter), header)
     separated = _DELIMITERS.get(delimiter, f'"{delimiter}"')
     source = Source(
-        layout,
-        _LineSplitter(layout, delimiter, width),
+        header,
+        _LineSplitter(header, delimiter, width),
         f"text in {text.encoding}, separated by {separated}; header on line {record.line}",
+        header_line=record.line,
         header_given=record.given,
-        title_rows=header.row,
+        top=[above.cells for above in records[: row + 1]],
         favours_point=delimiter == ",",
     )
-    if text.inferred_word and record.given.isascii():
-        fix = how_to_set(name, "encoding", "<its encoding>")
-        cause = f'read as {text.encoding}, which gives "{text.inferred_word}"; if not so, {fix}'
-        source.warnings.append(Problem(cause))
-    if _may_be_cut_short(text.utf8, layout):
+    if _may_be_cut_short(text.utf8, header):
         cause = "the last amount has fewer decimals than those above it; was the file cut short?"
         source.warnings.append(Problem(cause, line=text.utf8.count(b"\n") + 1))
     return source, Lines(text.utf8, record.last_line)
@@ -98,17 +97,17 @@ def _first_lines(content: bytes, count: int) -> list[str]:
 
 
 def _find_header(
-    lines: list[str], delimiters: list[str], vocabulary: Vocabulary
-) -> tuple[str, list[_Record], Header]:
+    lines: list[str], delimiters: list[str], finder: HeaderFinder
+) -> tuple[str, list[_Record], Header, int]:
     tried = []
     # The delimiter that the lines use most is almost always right, so it is tried first.
     for delimiter in sorted(delimiters, key="".join(lines).count, reverse=True):
         records = _records(lines, delimiter)
-        header = vocabulary.find_header([record.cells for record in records[:MAX_HEADER_ROW]])
-        tried.append((delimiter, records, header))
-        if header.layout.is_convincing:
+        header, row = finder.find_header([record.cells for record in records[:MAX_HEADER_ROW]])
+        tried.append((delimiter, records, header, row))
+        if header.is_convincing:
             break
-    return max(tried, key=lambda attempt: attempt[2].layout.fit)
+    return max(tried, key=lambda attempt: (attempt[2].fit, len(attempt[2].titles)))
 
 
 def _records(lines: list[str], delimiter: str) -> list[_Record]:
@@ -127,10 +126,10 @@ def _records(lines: list[str], delimiter: str) -> list[_Record]:
     return records
 
 
-def _usual_width(records: list[_Record], layout: Layout) -> int:
+def _usual_width(records: list[_Record], header: Header) -> int:
     """Rows, or the header, may all end in a spare delimiter."""
-    named = max(position for position, header in enumerate(layout.headers) if header) + 1
-    width = len(layout.headers)
+    named = max((place for place, title in enumerate(header.titles, 1) if title), default=0)
+    width = len(header.titles)
     widths = [
         len(record.cells)
         for record in records
@@ -139,11 +138,12 @@ def _usual_width(records: list[_Record], layout: Layout) -> int:
     return mode(sorted(widths, key=lambda other: other != width)) if widths else width
 
 
-def _may_be_cut_short(content: bytes, layout: Layout) -> bool:
-    last = max(layout.placed, key=lambda place: place.position)
-    if last.column.kind is not Kind.MONEY or last.position + 1 < len(layout.headers):
-        return False
+def _may_be_cut_short(content: bytes, header: Header) -> bool:
     if not re.search(rb"[\d.]\Z", content[-1:]):
+        return False
+    if not any(
+        f.kind is Kind.MONEY and f.position + 1 == len(header.titles) for f in header.fields
+    ):
         return False
     *above, final = (re.search(rb"\.\d\d$|;\d+,\d\d$", x) for x in content[-2000:].splitlines())
     return len(above) > 2 and all(above[1:]) and not final
@@ -193,47 +193,47 @@ def _split(record: str, delimiter: str) -> tuple[list[str], list[int]]:
 
 @dataclass(frozen=True)
 class _LineSplitter:
-    layout: Layout
+    header: Header
     delimiter: str
     width: int  # of a regular row
 
-    def split(self, bodies: dict[int, Lines]) -> pl.DataFrame:
+    def split(self, bodies: dict[int, Lines], fields: Sequence[Field]) -> pl.DataFrame:
         lines = _data_lines(bodies)
         if not lines["given"].str.contains('"', literal=True).any():
-            return self._with_irregular(self._split_bare(lines))
+            return self._with_irregular(self._split_bare(lines, fields), fields)
         records = self._join_continued(lines)
         has_quotes = pl.col("given").str.contains('"', literal=True)
         bare, quoted = records.filter(~has_quotes), records.filter(has_quotes)
-        cells = pl.concat([self._split_bare(bare), self._split_quoted(quoted)])
-        return self._with_irregular(cells.sort("file_no", "line") if len(bare) else cells)
+        cells = pl.concat([self._split_bare(bare, fields), self._split_quoted(quoted, fields)])
+        return self._with_irregular(cells.sort("file_no", "line") if len(bare) else cells, fields)
 
     def _is_padded(self) -> pl.Expr:
-        spare = self.width - len(self.layout.headers)
+        spare = self.width - len(self.header.titles)
         return pl.col("given").str.ends_with(self.delimiter * spare) if spare > 0 else pl.lit(True)
 
-    def _split_bare(self, lines: pl.DataFrame) -> pl.DataFrame:
+    def _split_bare(self, lines: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:
         given = pl.col("given")
-        last = max(place.position for place in self.layout.placed)
+        last = max(field.position for field in fields)
         delimiters = given.str.count_matches(self.delimiter, literal=True)
         return (
             lines.lazy()
             .with_columns(fields=given.str.splitn(self.delimiter, last + 2))
             .with_columns(
-                *(
-                    pl.col("fields").struct[p.position].alias(p.column.name)
-                    for p in self.layout.placed
-                ),
+                *(pl.col("fields").struct[f.position].alias(f.name) for f in fields),
                 is_regular=(delimiters == self.width - 1) & self._is_padded(),
             )
             .drop("fields")
             .collect()
         )
 
-    def _split_quoted(self, records: pl.DataFrame) -> pl.DataFrame:
-        names = {place.position: place.column.name for place in self.layout.placed}
+    def _split_quoted(self, records: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:
+        names = {field.position: field.name for field in fields}
+        if len(names) > _MOST_CAPTURES or max(names) >= self.width:
+            blanks = (pl.lit(None, pl.String).alias(name) for name in names.values())
+            return records.with_columns(*blanks, is_regular=False)
         field = _field(self.delimiter)
-        fields = (f"(?<{names[p]}>{field})" if p in names else field for p in range(self.width))
-        pattern = f"^{_escaped(self.delimiter).join(fields)}$"
+        parts = (f"(?<{names[p]}>{field})" if p in names else field for p in range(self.width))
+        pattern = f"^{_escaped(self.delimiter).join(parts)}$"
 
         def unquoted(name: str) -> pl.Expr:
             cell = pl.col("fields").struct[name].str.strip_chars(" ")
@@ -282,24 +282,21 @@ class _LineSplitter:
         if any(between) or (first and last):
             return False
         cells, unclosed = _split("\n".join(parts), self.delimiter)
-        return not unclosed and len(cells) in (self.width, len(self.layout.headers))
+        return not unclosed and len(cells) in (self.width, len(self.header.titles))
 
     def _looks_like_a_row(self, line: str) -> bool:
         cells, _ = _split(line, self.delimiter)
-        return len(cells) == self.width > 1 and all(
-            re.search(r"\d", cells[place.position])
-            for place in self.layout.placed
-            if place.column.required and place.column.kind in NUMERIC
-        )
+        figures = (f.position for f in self.header.fields if f.name in _NEVER_BLANK)
+        return len(cells) == self.width > 1 and all(re.search(r"\d", cells[p]) for p in figures)
 
-    def _with_irregular(self, cells: pl.DataFrame) -> pl.DataFrame:
+    def _with_irregular(self, cells: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:
         irregular = cells.filter(~pl.col("is_regular")).select("file_no", "line", "given")
         if irregular.is_empty():
             return cells.drop("is_regular")
         rows: dict[int, list[Row]] = {}
         for number, line, given in irregular.iter_rows():
-            rows.setdefault(number, []).append(self._irregular_row(line, given))
-        mended = RowSplitter(self.layout).split(rows)
+            rows.setdefault(number, []).append(self._row(line, given, fields))
+        mended = frame_of(rows, [field.name for field in fields])
         positions = (~cells["is_regular"]).arg_true()
         return cells.drop("is_regular").with_columns(
             cells[name].scatter(positions, mended[name])
@@ -307,21 +304,16 @@ class _LineSplitter:
             if name not in irregular.columns
         )
 
-    def _irregular_row(self, line: int, given: str) -> Row:
+    def _row(self, line: int, given: str, fields: Sequence[Field]) -> Row:
         cells, unclosed = _split(given[:MAX_ROW_CHARACTERS], self.delimiter)
-        expected = len(self.layout.headers)
+        expected = len(self.header.titles)
         problem = None
         if len(cells) not in (self.width, expected) or "".join(cells[expected:]).strip():
             problem = f"the row has {len(cells)} {RAGGED} {expected}"
-        if unclosed and (problem or any(p.position in unclosed for p in self.layout.placed)):
+        if unclosed and (problem or any(f.position in unclosed for f in self.header.fields)):
             problem = "the row has a quotation mark that is never closed"
-        placed = [
-            cells[place.position]
-            if place.position < len(cells) and (not problem or place.column.kind is Kind.IDENTIFIER)
-            else None
-            for place in self.layout.placed
-        ]
-        return Row(line, given, problem, placed)
+        cells += [""] * (expected - len(cells))
+        return Row(line, given, problem, [cells[field.position] for field in fields])
 
 
 def _data_lines(bodies: dict[int, Lines]) -> pl.DataFrame:

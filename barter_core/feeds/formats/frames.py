@@ -1,13 +1,22 @@
 """Typed columns, from Parquet or from a caller's frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from barter_core.errors import Refused
-from barter_core.feeds.cells import EXACT, FAULT, FLOAT, LARGEST_FLOAT_ID, LOST_DIGITS, Source
+from barter_core.feeds.cells import (
+    EXACT,
+    FAULT,
+    FLOAT,
+    LARGEST_FLOAT_ID,
+    LOST_DIGITS,
+    Field,
+    HeaderFinder,
+    Source,
+)
 from barter_core.feeds.columns import NUMERIC, Kind
-from barter_core.feeds.layouts.headers import Layout, Vocabulary
 
 # Below the first a 32-bit float tells cents apart, and below the second whole numbers.
 _FLOAT32_CENTS, _FLOAT32_WHOLE = 2**17, 2**24
@@ -21,24 +30,22 @@ def read_parquet(content: bytes) -> pl.DataFrame:
 
 
 def open_frame(
-    frame: pl.DataFrame, vocabulary: Vocabulary, how: str
+    frame: pl.DataFrame, finder: HeaderFinder, how: str
 ) -> tuple[Source[pl.DataFrame], pl.DataFrame]:
-    layout = vocabulary.layout(frame.columns)
-    vocabulary.accept(layout, None)
-    for place in layout.placed:
-        dtype = frame.dtypes[place.position]
+    header = finder.header(frame.columns)
+    for field in header.fields:
+        dtype = frame.dtypes[field.position]
         if not _is_plain(dtype):
-            raise Refused(f'the column "{frame.columns[place.position]}" holds {dtype}, not values')
-    splitter = _FrameSplitter(layout, tuple(frame.schema.items()))
-    return Source(layout, splitter, how, favours_point=True), frame
+            raise Refused(f'the column "{frame.columns[field.position]}" holds {dtype}, not values')
+    splitter = _FrameSplitter(tuple(frame.schema.items()))
+    return Source(header, splitter, how, favours_point=True), frame
 
 
 @dataclass(frozen=True)
 class _FrameSplitter:
-    layout: Layout
     schema: tuple[tuple[str, pl.DataType], ...]
 
-    def split(self, bodies: dict[int, pl.DataFrame]) -> pl.DataFrame:
+    def split(self, bodies: dict[int, pl.DataFrame], fields: Sequence[Field]) -> pl.DataFrame:
         heights = pl.Series([frame.height for frame in bodies.values()])
         origin = (
             pl.DataFrame({"file_no": pl.Series(list(bodies), dtype=pl.Int32), "height": heights})
@@ -56,8 +63,8 @@ class _FrameSplitter:
             pl.concat_str(shown, separator=",").alias("given"),
             pl.lit(None, pl.String).alias("problem"),
             *(
-                _as_text(pl.nth(position), frame.dtypes[position], column.kind).alias(column.name)
-                for column, position, _ in self.layout.placed
+                _as_text(pl.nth(position), frame.dtypes[position], kind).alias(name)
+                for name, position, kind, _ in fields
             ),
         )
         return origin.hstack(cells.collect())
@@ -77,6 +84,8 @@ def _decoded(column: pl.Series) -> pl.Series:
 
 
 def _as_text(cell: pl.Expr, dtype: pl.DataType, kind: Kind) -> pl.Expr:
+    if not _is_plain(dtype):
+        return pl.lit(None, pl.String)
     if dtype == pl.Datetime and kind is Kind.DATE:
         return cell.dt.date().cast(pl.String)
     if not dtype.is_numeric():

@@ -1,16 +1,18 @@
 """JSON Lines. Numbers keep their digits: they never pass through a float."""
 
 import json
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import polars as pl
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.cells import EXACT, FAULT, Row, RowSplitter, Source
+from barter_core.feeds.cells import EXACT, FAULT, Field, HeaderFinder, Row, Source, frame_of
 from barter_core.feeds.columns import NUMERIC, Kind
 from barter_core.feeds.formats.decoding import Text
-from barter_core.feeds.layouts.headers import Layout, Vocabulary, header_key
 from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG, check_width
 
 _BULK_BYTES = 2**18  # a smaller file is parsed sooner than its pattern is compiled
@@ -39,11 +41,11 @@ class _Object(NamedTuple):
 
 
 class JsonRows(NamedTuple):
-    regular: pl.DataFrame | None  # the cells of the lines that have the first line's keys
-    others: list[Row]
+    regular: pl.DataFrame | None  # the tokens of the lines that have the first line's keys
+    others: list[_Object]
 
 
-def open_json_lines(text: Text, vocabulary: Vocabulary) -> tuple[Source[JsonRows], JsonRows]:
+def open_json_lines(text: Text, finder: HeaderFinder) -> tuple[Source[JsonRows], JsonRows]:
     if text.utf8[:100].lstrip().startswith(b"["):
         raise Refused("holds a JSON array; JSON Lines has one object on each line")
     keys, regular, lines = _separate_regular(text.utf8)
@@ -52,45 +54,44 @@ def open_json_lines(text: Text, vocabulary: Vocabulary) -> tuple[Source[JsonRows
     check_width(len(spellings))
     if not spellings:
         raise Refused(Problem("is not JSON Lines, with one object on each line", line=1))
-    headers = {header_key(key): _encodable(key) for key in reversed(spellings)}
-    layout = vocabulary.layout(list(reversed(headers.values())))
-    vocabulary.accept(layout, None)
-    wanted = {header_key(layout.headers[p.position]): p.column for p in layout.placed}
-    if regular is not None:
-        positions = {header_key(key): position for position, key in enumerate(keys)}
-        regular = (
-            regular.lazy()
-            .select(
-                "line",
-                "given",
-                pl.lit(None, pl.String).alias("problem"),
-                *(
-                    _token_as_text(positions.get(k), c.kind).alias(c.name)
-                    for k, c in wanted.items()
-                ),
-            )
-            .collect()
-        )
-    kinds = {key: column.kind for key, column in wanted.items()}
-    rows = JsonRows(regular, [_row(found, kinds) for found in objects])
+    titles = {_folded(key): _encodable(key) for key in reversed(spellings)}
+    order = tuple(dict.fromkeys(map(_folded, spellings)))
+    header = finder.header([titles[key] for key in order])
     how = f"JSON Lines in {text.encoding}"
-    return Source(layout, _JsonSplitter(layout), how, favours_point=True), rows
+    splitter = _JsonSplitter(order, len(keys))
+    return Source(header, splitter, how, favours_point=True), JsonRows(regular, objects)
 
 
 @dataclass(frozen=True)
 class _JsonSplitter:
-    layout: Layout
+    keys: tuple[str, ...]
+    regular_keys: int  # how many of them the first line has
 
-    def split(self, bodies: dict[int, JsonRows]) -> pl.DataFrame:
-        others = RowSplitter(self.layout).split({n: body.others for n, body in bodies.items()})
+    def split(self, bodies: dict[int, JsonRows], fields: Sequence[Field]) -> pl.DataFrame:
+        kinds = {self.keys[field.position]: field.kind for field in fields}
+        rows = {n: [_row(found, kinds) for found in body.others] for n, body in bodies.items()}
+        others = frame_of(rows, [field.name for field in fields])
+        texts = [
+            _token_as_text(position if position < self.regular_keys else None, kind).alias(name)
+            for name, position, kind, _ in fields
+        ]
+        origin = ("line", "given", pl.lit(None, pl.String).alias("problem"))
         regular = [
-            body.regular.select(pl.lit(number, pl.Int32).alias("file_no"), pl.all())
+            body.regular.lazy()
+            .select(pl.lit(number, pl.Int32).alias("file_no"), *origin, *texts)
+            .collect()
             for number, body in bodies.items()
             if body.regular is not None
         ]
         bodies.clear()
         cells = pl.concat([*regular, others])
         return cells.sort("file_no", "line") if regular and len(others) else cells
+
+
+@lru_cache(maxsize=4096)
+def _folded(key: str) -> str:
+    """Lines may spell one key differently, as "Due date" and "due_date"."""
+    return re.sub(r"[\s_.-]", "", key).casefold()
 
 
 def _separate_regular(
@@ -103,7 +104,7 @@ def _separate_regular(
     lines = pl.read_lines(content, name="given", row_index_name="line", row_index_offset=1)
     lines = lines.cast({"line": pl.Int32})
     keys = [key for key, _ in _parse(1, lines["given"][0]).pairs]
-    if not 0 < len(set(map(header_key, keys))) == len(keys) <= 50:
+    if not 0 < len(set(map(_folded, keys))) == len(keys) <= 50:
         return [], None, lines.rows()
     members = (
         f"(?:{pl.escape_regex(json.dumps(key))}|"
@@ -164,12 +165,9 @@ def _row(found: _Object, kinds: dict[str, Kind]) -> Row:
     values: dict[str, object] = {}
     problem = found.problem
     for key, value in found.pairs:
-        if values.setdefault(header_key(key), value) != value and header_key(key) in kinds:
+        if values.setdefault(_folded(key), value) != value and _folded(key) in kinds:
             problem = f'the row has the key "{_encodable(key)}" twice'
-    cells = [
-        _as_text(values.get(key), kind) if not problem or kind is Kind.IDENTIFIER else None
-        for key, kind in kinds.items()
-    ]
+    cells = [_as_text(values.get(key), kind) for key, kind in kinds.items()]
     return Row(found.line, found.given, problem, cells)
 
 

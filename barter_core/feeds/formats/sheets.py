@@ -1,21 +1,12 @@
-"""XLSX. One sheet is read, and each cell becomes what its user saw."""
+"""Any workbook. One sheet is read, and each cell becomes what its user saw."""
 
 import datetime as dt
-import io
-import re
-import zipfile
-import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
-from xml.etree.ElementTree import ParseError
+from typing import Protocol
 
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+import polars as pl
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.advice import how_to_set
@@ -24,159 +15,184 @@ from barter_core.feeds.cells import (
     FLOAT,
     LARGEST_FLOAT_ID,
     LOST_DIGITS,
+    Field,
+    Header,
+    HeaderFinder,
     Row,
-    RowSplitter,
     Source,
+    frame_of,
 )
 from barter_core.feeds.columns import FRACTIONS, NUMERIC, PRICED, Kind
-from barter_core.feeds.formats.xlsx import Package, Position
-from barter_core.feeds.layouts.headers import Header, Vocabulary
-from barter_core.feeds.limits import MAX_HEADER_ROW, MAX_ROW_CHARACTERS, ROW_TOO_LONG
+from barter_core.feeds.formats.number_formats import shown_by
+from barter_core.feeds.limits import MAX_HEADER_ROW
 
-# The number formats that change what a number means: 007, 5%, and 5.00 €.
-_TELLING_FORMAT = re.compile(r'^0{2,20}$|(?<!["\\])%|(?<=\[\$)[^-\]]+|(?<!\[)[€£₽¥$]|руб')
+Position = tuple[int, int]  # row and column, from 0
+
 _DAYS_FROM_1900_TO_1904 = 1462
-_DAMAGE = (
-    CalamineError,
-    zipfile.BadZipFile,
-    zlib.error,
-    ParseError,
-    EOFError,
-    LookupError,
-    OSError,
-    RuntimeError,
-    ValueError,
-)
 
 
-class _Sheet(NamedTuple):
-    name: str
-    grid: CalamineSheet
-    xml: bytes
-    top: list[list[str]]
-    header: Header
+@dataclass
+class Sheet:
+    rows: Sequence[Sequence[object]]  # from A1; a row may be short
+    faults: dict[Position, str] = field(default_factory=dict)  # cells that have no value, and why
+    number_formats: dict[Position, str] = field(default_factory=dict)
+    indents: dict[Position, int] = field(default_factory=dict)
+    outline_levels: dict[int, int] = field(default_factory=dict)  # by row
+    merged: Sequence[tuple[Position, Position]] = ()  # each range's first and last cell
+    counts_from_1904: bool = False
 
 
-def open_workbook(
-    content: bytes, sheet_name: str | None, vocabulary: Vocabulary, name: str
-) -> tuple[Source[list[Row]], list[Row]]:
-    try:
-        package = Package(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [_sheet(book, package, n, vocabulary) for n in _sheet_names(book, sheet_name)]
-        sheet = _choose([sheet for sheet in sheets if sheet.top], vocabulary.feed, name)
-        layout, header_row = sheet.header
-        titles = [" ".join(row) for row in sheet.top[:header_row]]
-        vocabulary.accept(layout, header_row + 1, titles)
-        rows = _rows(sheet, package)
-    except _DAMAGE as error:
-        raise Refused(f"is not a readable XLSX workbook ({error}); export it again") from None
+class Book(Protocol):
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def sheets(self) -> dict[str, bool]:
+        """Each sheet's name, and whether it is a visible table."""
+
+    def top(self, name: str, rows: int) -> Sequence[Sequence[object]]: ...
+
+    def sheet(self, name: str) -> Sheet: ...
+
+
+@dataclass
+class ParsedBook:
+    """For formats that are parsed whole."""
+
+    kind: str
+    sheets: dict[str, bool] = field(default_factory=dict)
+    _parsed: dict[str, Sheet] = field(default_factory=dict)
+
+    def add(self, name: str, sheet: Sheet, is_visible: bool = True) -> None:
+        while name in self.sheets:
+            name += "'"
+        self.sheets[name], self._parsed[name] = is_visible, sheet
+
+    def top(self, name: str, rows: int) -> Sequence[Sequence[object]]:
+        return self._parsed[name].rows[:rows]
+
+    def sheet(self, name: str) -> Sheet:
+        return self._parsed[name]
+
+
+def open_book(
+    book: Book, chosen: str | None, finder: HeaderFinder, name: str
+) -> tuple[Source[Sheet], Sheet]:
+    tops = {title: _top(book, title) for title in _candidates(book, chosen)}
+    found = {title: finder.find_header(top) for title, top in tops.items() if any(map(any, top))}
+    title = _choose({title: header for title, (header, _) in found.items()}, finder.feed, name)
+    header, row = found[title]
     source = Source(
-        layout,
-        RowSplitter(layout),
-        f'XLSX, sheet "{sheet.name}"; header on row {header_row + 1}',
-        header_given=",".join(sheet.top[header_row]),
-        title_rows=header_row,
+        header,
+        _SheetSplitter(header, row, finder),
+        f'{book.kind}, sheet "{title}"; header on row {row + 1}',
+        header_line=row + 1,
+        header_given=",".join(tops[title][row]),
+        top=tops[title][: row + 1],
     )
-    blank = {other.name for other in sheets if not other.top}
-    others = [other for other in book.sheet_names if other != sheet.name and other not in blank]
-    if others and sheet_name is None:
-        cause = f'only the sheet "{sheet.name}" is read, not: {", ".join(others)}'
+    others = [each for each in book.sheets if each != title and (each in found or each not in tops)]
+    if others and chosen is None:
+        cause = f'only the sheet "{title}" is read, not: {", ".join(others)}'
         source.warnings.append(Problem(cause))
-    return source, rows
+    return source, book.sheet(title)
 
 
-def _sheet_names(book: CalamineWorkbook, chosen: str | None) -> list[str]:
+def _candidates(book: Book, chosen: str | None) -> list[str]:
     if chosen is None:
-        return [
-            sheet.name
-            for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-        ]
-    if names := [name for name in book.sheet_names if name.casefold() == chosen.casefold()]:
+        return [name for name, is_visible in book.sheets.items() if is_visible]
+    if names := [name for name in book.sheets if name.casefold() == chosen.casefold()]:
         return names
-    raise Refused(f'has no sheet "{chosen}"; its sheets are {", ".join(book.sheet_names)}')
+    raise Refused(f'has no sheet "{chosen}"; its sheets are {", ".join(book.sheets)}')
 
 
-def _sheet(book: CalamineWorkbook, package: Package, name: str, vocabulary: Vocabulary) -> _Sheet:
-    xml = package.sheet(name)
-    grid = book.get_sheet_by_name(name)
-    top = [list(map(_shown, row)) for row in grid.to_python(False, MAX_HEADER_ROW)]
-    return _Sheet(name, grid, xml, top, vocabulary.find_header(top))
+def _top(book: Book, name: str) -> list[list[str]]:
+    rows = book.top(name, MAX_HEADER_ROW)
+    width = max(map(len, rows), default=0)
+    return [[*map(_shown, row), *[""] * (width - len(row))] for row in rows]
 
 
-def _choose(sheets: list[_Sheet], feed: str, name: str) -> _Sheet:
-    if not sheets:
+def _choose(headers: dict[str, Header], feed: str, name: str) -> str:
+    if not headers:
         raise Refused("is a workbook with no cells on any visible sheet")
-    fitting = [sheet for sheet in sheets if not sheet.header.layout.missing]
-    fitting = [sheet for sheet in fitting if sheet.header.layout.is_convincing] or fitting
-    if len(fitting) > 1:
-        fix = how_to_set(name, "sheet", *(sheet.name for sheet in fitting))
+    fitting = [title for title, header in headers.items() if not header.missing]
+    fitting = [title for title in fitting if headers[title].is_convincing] or fitting
+    best = max(headers, key=lambda title: headers[title].fit)
+    fitting = fitting or [title for title in headers if headers[title].fit == headers[best].fit]
+    if len(fitting) > 1 and headers[best].fit[1]:
+        fix = how_to_set(name, "sheet", *fitting)
         raise Refused(f"has several sheets that could be {feed}; give each its own file, or {fix}")
-    return max(sheets, key=lambda sheet: sheet.header.layout.fit)
+    return best
 
 
-def _rows(sheet: _Sheet, package: Package) -> list[Row]:
-    layout, header_row = sheet.header
-    has_currency = any(place.column.kind is Kind.CURRENCY for place in layout.placed)
-    grid = sheet.grid.to_python(skip_empty_area=False)
-    faults = dict(package.faults(sheet.xml))
-    formats = dict(package.formats(sheet.xml, _TELLING_FORMAT))
-    merged = _merged_down(
-        sheet, {p.position for p in layout.placed if p.column.kind not in NUMERIC}
-    )
+@dataclass(frozen=True)
+class _SheetSplitter:
+    header: Header
+    header_row: int
+    finder: HeaderFinder
 
-    def cell(row: int, column: int, kind: Kind) -> str:
-        position = merged.get((row, column), (row, column))
-        if position in faults:
-            return FAULT + faults[position]
-        value = grid[position[0]][column] if row < len(grid) else ""
-        if isinstance(value, bool) or not isinstance(value, float | int):
-            return _shown(value)
-        if kind is Kind.DATE and package.counts_from_1904 and value < 100_000:
-            value += _DAYS_FROM_1900_TO_1904
-        # Beside a currency column, a sign in the format is mostly left over from a template.
-        number_format = "" if kind in PRICED and has_currency else formats.get(position, "")
-        return _number(value, kind, number_format)
+    def split(self, bodies: dict[int, Sheet], fields: Sequence[Field]) -> pl.DataFrame:
+        rows = {number: self._rows(bodies.pop(number), fields) for number in list(bodies)}
+        return frame_of(rows, [each.name for each in fields])
 
-    rows = []
-    for row in range(header_row + 1, max([len(grid), *(row + 1 for row, _ in faults)])):
-        cells = [cell(row, place.position, place.column.kind) for place in layout.placed]
-        given = ",".join(map(_shown, grid[row])) if row < len(grid) else ""
-        if len(given) > MAX_ROW_CHARACTERS:
-            raise Refused(Problem(ROW_TOO_LONG, line=row + 1))
-        if faults and not given.strip(",") and any(cells):
-            given = "(formulas or errors only)"
-        rows.append(Row(row + 1, given, None, cells))
-    return rows
+    def _rows(self, sheet: Sheet, fields: Sequence[Field]) -> list[Row]:
+        grid, faults = sheet.rows, sheet.faults
+        merged = self._merged_down(sheet, {f.position for f in fields if f.kind not in NUMERIC})
+        has_currency = any(each.kind is Kind.CURRENCY for each in fields)
 
+        def cell(row: int, column: int, kind: Kind) -> str:
+            row, column = position = merged.get((row, column), (row, column))
+            if position in faults:
+                return FAULT + faults[position]
+            value = grid[row][column] if row < len(grid) and column < len(grid[row]) else ""
+            if isinstance(value, bool) or not isinstance(value, float | int):
+                text = _shown(value)
+            else:
+                if kind is Kind.DATE and sheet.counts_from_1904 and value < 100_000:
+                    value += _DAYS_FROM_1900_TO_1904
+                code = sheet.number_formats.get(position, "")
+                text = self._number(value, kind, code, has_currency)
+            depth = sheet.indents.get(position, 0) + sheet.outline_levels.get(row, 0)
+            is_label = text and not text.startswith((FLOAT, FAULT))
+            return "  " * depth + text if depth and is_label else text
 
-def _merged_down(sheet: _Sheet, columns: set[int]) -> dict[Position, Position]:
-    """A name merged down over several rows belongs to each of them; an amount does not."""
-    if b"<mergeCell " not in sheet.xml or sheet.grid.end is None:
-        return {}
-    return {
-        (row, left): (top, left)
-        for (top, left), (bottom, _) in sheet.grid.merged_cell_ranges or ()
-        if left in columns and top > sheet.header.row
-        for row in range(top + 1, min(bottom, sheet.grid.end[0]) + 1)
-    }
+        rows = []
+        for row in range(self.header_row + 1, max([len(grid), *(row + 1 for row, _ in faults)])):
+            cells = [cell(row, each.position, each.kind) for each in fields]
+            given = ",".join(map(_shown, grid[row])) if row < len(grid) else ""
+            if faults and not given.strip(",") and any(cells):
+                given = "(formulas or errors only)"
+            rows.append(Row(row + 1, given, None, cells))
+        return rows
 
+    def _merged_down(self, sheet: Sheet, columns: set[int]) -> dict[Position, Position]:
+        """A name merged down over several rows belongs to each of them; an amount does not."""
+        return {
+            (row, left): (top, left)
+            for (top, left), (bottom, _) in sheet.merged
+            if left in columns and top > self.header_row
+            for row in range(top + 1, min(bottom + 1, len(sheet.rows)))
+        }
 
-def _number(value: float, kind: Kind, number_format: str) -> str:
-    if kind is Kind.IDENTIFIER and abs(value) >= LARGEST_FLOAT_ID:
-        return LOST_DIGITS
-    if kind not in NUMERIC:
-        return _shown(value).zfill(len(number_format) if number_format.isdigit() else 0)
-    if number_format == "%":
-        return (
-            f"{FLOAT}{Decimal(repr(value)).scaleb(2):f}%"
-            if kind in FRACTIONS
-            else FLOAT + _shown(value)
-        )
-    if kind in PRICED and number_format and not number_format.isdigit():
-        return f"{FLOAT}{_shown(value)} {number_format}"
-    return FLOAT + _shown(value)
+    def _number(self, value: float, kind: Kind, code: str, has_currency: bool) -> str:
+        if kind is Kind.IDENTIFIER and abs(value) >= LARGEST_FLOAT_ID:
+            return LOST_DIGITS
+        if not code:
+            return FLOAT + _shown(value) if kind in NUMERIC else _shown(value)
+        shown = shown_by(code, value < 0)
+        if kind not in NUMERIC:
+            return _shown(value).zfill(shown.width)
+        if shown.is_percent and kind in FRACTIONS:
+            return f"{FLOAT}{Decimal(repr(value)).scaleb(2):f}%"
+        if kind not in PRICED:
+            return FLOAT + _shown(value)
+        marks = list(filter(self.finder.is_mark, shown.words))
+        # Beside a currency column, a currency in the format is mostly left over from a template.
+        units = [] if has_currency else list(filter(self.finder.is_currency, shown.words))
+        if marks and shown != shown_by(code, not value < 0):
+            value = abs(value)  # the mark is how this format shows the sign
+        elif shown.has_minus:
+            value = -abs(value)
+        return " ".join([FLOAT + _shown(value), *units[:1], *marks])
 
 
 def _shown(value: object) -> str:

@@ -1,16 +1,18 @@
-"""What the workbook parser does not tell: sizes, error cells, stale formulas and number formats."""
+"""XLSX. Its parser gives the values; errors, stale formulas and styles come from the XML."""
 
 import io
 import posixpath
 import re
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from barter_core.errors import Refused
-from barter_core.feeds.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_width
-
-Position = tuple[int, int]  # row and column, from 0
+from barter_core.feeds.formats.number_formats import Shown, shown_by
+from barter_core.feeds.formats.sheets import Position, Sheet
+from barter_core.feeds.limits import check_cells, check_width
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _PREFIX = re.compile(rb"<(/?)\w+:")
@@ -20,48 +22,63 @@ _LOW_CELL = re.compile(rb""" r=["'][A-Z]+(\d{5,})["'][^>/]*>""")
 _FORMULA = rb"\s*<f\b[^>]*?(?:/>|>[^<]*</f>)\s*"
 _ERROR_CELL = re.compile(rb'<c ([^>]*\bt="e"[^>/]*)>(?:' + _FORMULA + rb")?(?:\s*<v>([^<]*))?")
 _FORMULA_CELL = re.compile(rb"<c\b([^>/]*)>" + _FORMULA + rb"(?:<v ?/>|<v>(0?)</v>)?\s*</c>")
+_OUTLINED_ROW = re.compile(rb'<row\b(?=[^>]*\br="(\d+)")[^>]*\boutlineLevel="([1-7])"')
 
 
-class Package:
-    """An XLSX file's archive, checked against the limits before anything large is unpacked."""
+class XlsxBook:
+    kind = "XLSX"
 
-    def __init__(self, content: bytes) -> None:
-        self._archive = zipfile.ZipFile(io.BytesIO(content))
-        size = sum(member.file_size for member in self._archive.infolist())
-        if size > MAX_WORKBOOK_BYTES:
-            raise Refused(
-                f"unpacks to {size // 2**20:,} MiB, past the limit of "
-                f"{MAX_WORKBOOK_BYTES // 2**20} MiB for a workbook; save it as CSV"
-            )
-        if damaged := self._archive.testzip():  # which also catches a size that is understated
-            raise zipfile.BadZipFile(f"{damaged} is damaged")
+    def __init__(self, content: bytes, archive: ZipFile) -> None:
+        self._archive = archive
         self._names = {name.replace("\\", "/").lower(): name for name in self._archive.namelist()}
         book = ElementTree.fromstring(self._read("xl/workbook.xml"))
         relations = ElementTree.fromstring(self._read("xl/_rels/workbook.xml.rels"))
         targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
-        self._sheets = {
+        self._paths = {
             sheet.get("name"): posixpath.join("/xl", targets[value]).lstrip("/")
             for sheet in book.iterfind("{*}sheets/{*}sheet")
             for key, value in sheet.items()
             if key.endswith("}id")
         }
-        self.counts_from_1904 = _is_set(book.find("{*}workbookPr"), "date1904")
+        self._counts_from_1904 = _is_set(book.find("{*}workbookPr"), "date1904")
         self._never_calculated = _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self._opened: dict[str, tuple[bytes, CalamineSheet]] = {}
+        self.sheets = {
+            sheet.name: sheet.typ == SheetTypeEnum.WorkSheet
+            and sheet.visible == SheetVisibleEnum.Visible
+            for sheet in self._book.sheets_metadata
+        }
 
-    def sheet(self, name: str) -> bytes:
+    def top(self, name: str, rows: int) -> Sequence[Sequence[object]]:
+        self._opened[name] = self._xml(name), self._book.get_sheet_by_name(name)
+        return self._opened[name][1].to_python(False, rows)
+
+    def sheet(self, name: str) -> Sheet:
+        xml, grid = self._opened[name]
+        number_formats, indents = self._styles()
+        levels = _OUTLINED_ROW.findall(xml) if b"outlineLevel=" in xml else []
+        return Sheet(
+            grid.to_python(skip_empty_area=False),
+            dict(self._faults(xml)),
+            {at: number_formats[style] for at, style in _styled(xml, list(number_formats))},
+            {at: indents[style] for at, style in _styled(xml, list(indents))},
+            {int(row) - 1: int(level) for row, level in levels},
+            (grid.merged_cell_ranges or ()) if b"<mergeCell " in xml else (),
+            self._counts_from_1904,
+        )
+
+    def _xml(self, name: str) -> bytes:
         """The sheet's XML, once it is known to fit in memory as a grid."""
-        xml = self._read(self._sheets[name])
+        xml = self._read(self._paths[name])
         if b"<sheetData" not in xml:
             xml = _PREFIX.sub(rb"<\1", xml)
         columns = max(map(_column_number, set(_WIDE_CELL.findall(xml))), default=26)
         check_width(columns)
-        if columns * max(map(int, _LOW_CELL.findall(xml)), default=0) > MAX_SHEET_CELLS:
-            raise Refused(
-                f'the sheet "{name}" spans more than the limit of {MAX_SHEET_CELLS:,} cells'
-            )
+        check_cells(columns * max(map(int, _LOW_CELL.findall(xml)), default=0))
         return xml
 
-    def faults(self, xml: bytes) -> Iterator[tuple[Position, str]]:
+    def _faults(self, xml: bytes) -> Iterator[tuple[Position, str]]:
         """The cells that the parser would pass off as blank or as zero, and what is wrong."""
         if b't="e"' in xml:
             for attributes, error in _ERROR_CELL.findall(xml):
@@ -73,27 +90,34 @@ class Package:
                     cause = "is a formula with no saved result; open the workbook and save it again"
                     yield _position(attributes), cause
 
-    def formats(self, xml: bytes, wanted: re.Pattern[str]) -> Iterator[tuple[Position, str]]:
-        """The cells whose number format has a match for `wanted`, each with that match."""
+    def _styles(self) -> tuple[dict[bytes, str], dict[bytes, int]]:
+        """By style, the number formats that show more than digits, and the indents."""
         if "xl/styles.xml" not in self._names:
-            return
+            return {}, {}
         styles = ElementTree.fromstring(self._read("xl/styles.xml"))
         codes = _BUILT_IN_FORMATS | {
             entry.get("numFmtId", ""): entry.get("formatCode", "")
             for entry in styles.iterfind("{*}numFmts/{*}numFmt")
         }
-        matches = {
-            str(index).encode(): found[0]
-            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-            if (found := wanted.search(codes.get(style.get("numFmtId", ""), "")))
-        }
-        if matches:
-            pattern = rb'<c ([^>]*\bs="(' + b"|".join(matches) + rb')"[^>/]*)>'
-            for attributes, style_index in re.findall(pattern, xml):
-                yield _position(attributes), matches[style_index]
+        number_formats, indents = {}, {}
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+            code = codes.get(style.get("numFmtId", ""), "")
+            if shown_by(code, False) != Shown() or shown_by(code, True).words:
+                number_formats[b"%d" % index] = code
+            alignment = style.find("{*}alignment")
+            if alignment is not None and (indent := int(float(alignment.get("indent", 0)))):
+                indents[b"%d" % index] = min(indent, 255)
+        return number_formats, indents
 
     def _read(self, name: str) -> bytes:
         return self._archive.read(self._names[posixpath.normpath(name).lower()])
+
+
+def _styled(xml: bytes, styles: list[bytes]) -> Iterator[tuple[Position, bytes]]:
+    if styles:
+        pattern = rb'<c ([^>]*\bs="(' + b"|".join(styles) + rb')"[^>/]*)>'
+        for attributes, style in re.findall(pattern, xml):
+            yield _position(attributes), style
 
 
 def _is_set(element: ElementTree.Element | None, attribute: str) -> bool:

@@ -5,34 +5,25 @@ what a real one has, or add up. Where some doubt remains, the file gets a warnin
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from enum import Enum
 from itertools import groupby
 from typing import Any
 
 import polars as pl
 
-from barter_core.feeds.cells import RAGGED
+from barter_core.feeds.cells import RAGGED, HeaderFinder
 from barter_core.feeds.columns import COLUMNS, Kind
-from barter_core.feeds.layouts.headers import Vocabulary
-from barter_core.feeds.notes import FileNotes, by_file
+from barter_core.feeds.layouts.catalog import any_of
+from barter_core.feeds.layouts.labels import has, pattern
+from barter_core.feeds.notes import FileNotes, by_file, some_lines
 from barter_core.settings import Settings
 from barter_core.units import MAX_CURRENCY_DECIMALS, to_decimal
 
-_FILLER = r'^[-\s,;|"=_*+\u200b\ufeff—–]*$'
-_SURE_LABEL = (
-    r"(?:sub[- ]?totals?|grand totals?|итого?|всего|подытог|общий итог|gesamt(?:summe)?"
-    r"|(?:zwischen)?summe)\s*:?|totals?\s*:|(?:(?:sub)?totals? (?:for|by)|(?:итого|всего) по) .*"
-)
-_GROUP_LABEL = r".+ (?:total|итог)"  # as Excel labels its subtotals
-_LIKELY_LABEL = rf"totals?|sum|{_GROUP_LABEL}"
-_ANY_LABEL = rf"{_SURE_LABEL}|{_LIKELY_LABEL}|(?:(?:sub)?totals?|итого|всего)[ :(].*"
-_FOOTER = (
-    r"(?:generated|printed|exported|created|prepared|report|page|end of|сформирован\w*|напечатан\w*"
-    r"|страница|отч[её]т|ответственный|исполнитель|руководитель|главный бухгалтер)\b.*"
-    r"|[^:]+:.*|\d+ (?:rows?|records?|строк\w*)\b.*"
-)
+_FILLER = r'^[-\s,;|"=_*+\u200b\ufeff—–─-╿]*$'
+NOT_ADDING_UP = "the row looks like a total, but the rows above it do not add up to it"
 _FIGURES = {
     "ledger": ("amount_minor",),
     "inventory": ("supply_minor", "demand_minor", "on_hand"),
@@ -40,6 +31,7 @@ _FIGURES = {
 }
 _FIGURE_DECIMALS = MAX_CURRENCY_DECIMALS
 _MOST_FOOTER_ROWS = 20
+_CENT = Decimal("0.00")  # added so that a figure has a decimal point
 
 
 class _Verdict(Enum):
@@ -50,7 +42,11 @@ class _Verdict(Enum):
 
 
 def without_other_rows(
-    feed: str, table: pl.DataFrame, files: Mapping[int, FileNotes], settings: Settings
+    feed: str,
+    table: pl.DataFrame,
+    files: Mapping[int, FileNotes],
+    settings: Settings,
+    finder_of: Callable[[FileNotes], HeaderFinder],
 ) -> pl.DataFrame:
     """The table's data rows. Each file notes the rows that it loses."""
     given, has_problem = pl.col("given"), pl.col("problem").is_not_null()
@@ -61,7 +57,7 @@ def without_other_rows(
         table, table.lazy().select(is_filler.fill_null(False)).collect().to_series(), files
     )
     if table["problem"].count():
-        _refuse_second_headers(feed, table, files, settings)
+        _refuse_second_headers(table, files, finder_of)
 
     verdicts: dict[_Verdict, list[int]] = {verdict: [] for verdict in _Verdict}
     suspects = _suspects(feed, table, files, settings)
@@ -71,8 +67,7 @@ def without_other_rows(
             verdicts[judge.verdict(row)].append(row["index"])
         judge.describe()
     if doubtful := verdicts[_Verdict.DOUBTFUL]:
-        cause = "the row looks like a total, but the rows above it do not add up to it"
-        table = table.with_columns(table["problem"].clone().scatter(doubtful, cause))
+        table = table.with_columns(table["problem"].clone().scatter(doubtful, NOT_ADDING_UP))
     if skipped := verdicts[_Verdict.TOTAL] + verdicts[_Verdict.NOTE]:
         table = _drop(table, table.select(pl.row_index().is_in(skipped)).to_series(), files)
     return table
@@ -91,7 +86,9 @@ def _identifiers(feed: str) -> list[str]:
 
 
 def _refuse_second_headers(
-    feed: str, table: pl.DataFrame, files: Mapping[int, FileNotes], settings: Settings
+    table: pl.DataFrame,
+    files: Mapping[int, FileNotes],
+    finder_of: Callable[[FileNotes], HeaderFinder],
 ) -> None:
     """Another table further down may have its columns in another order."""
     wordy = table.filter(pl.col("problem").is_not_null()).select("file_no", "line", "given")
@@ -100,9 +97,8 @@ def _refuse_second_headers(
     )
     for number, line, given in wordy.head(1000).iter_rows():
         file = files[number]
-        vocabulary = Vocabulary(feed, settings, file.side, file.enterprise is not None)
-        layout = vocabulary.layout(re.split(r"[,;\t|]", given))
-        if layout.is_convincing and file.layout and set(layout.placed) != set(file.layout.placed):
+        header = finder_of(file).header(re.split(r"[,;\t|]", given))
+        if header.is_convincing and file.header and header.fields != file.header.fields:
             file.refuse(
                 "a second, different header starts here; give each table its own file", line
             )
@@ -114,7 +110,7 @@ def _suspects(
     """The rows that may be totals or notes, each with what the rows above it add up to."""
 
     def is_label(name: str) -> pl.Expr:
-        return pl.col(name).str.contains(f"(?i)^(?:{_SURE_LABEL}|{_LIKELY_LABEL})$")
+        return pl.col(name).str.contains(pattern("likely"))
 
     # A row that names two parties, or a party and a good, is data whatever they are called.
     if feed == "ledger":
@@ -126,7 +122,7 @@ def _suspects(
         is_suspect = is_label("good" if feed == "inventory" else _identifiers(feed)[0])
     has_problem = pl.col("problem").is_not_null()
     if table["problem"].count():
-        has_word = pl.col("given").str.contains(r'(?i)total|sum|итог|ытог|всего|gesamt|^"?#')
+        has_word = pl.col("given").str.contains(f'(?i){any_of("total", "sure_total")}|^"?#')
         blanks = pl.sum_horizontal(pl.col(_identifiers(feed)[:2]).is_null())
         is_near_end = pl.col("line") > pl.col("line").max().over("file_no") - _MOST_FOOTER_ROWS
         is_suspect |= has_problem & (has_word | is_near_end | (blanks == 2))
@@ -151,7 +147,7 @@ def _suspects(
         figure = pl.when(has_figure).then(pl.sum_horizontal(parts))
     has_detail = pl.lit(False)
     if feed == "ledger":
-        invoice = pl.col("invoice_id").str.contains(f"(?i)^(?:{_ANY_LABEL})$").not_()
+        invoice = pl.col("invoice_id").str.contains(pattern("any")).not_()
         has_detail = invoice.fill_null(False) | pl.col("due_date").is_not_null()
     elif feed in ("goods", "enterprises"):
         has_detail = pl.any_horizontal(pl.col("^(name|unit|zone)$").is_not_null())
@@ -207,9 +203,8 @@ class _Judge:
         if verdict is _Verdict.TOTAL:
             self.total_lines.append(row["line"])
             if not adds_up and row["is_at_end"] and row["figure"] is not None:
-                stated, found = (_plain(figure) for figure in (row["figure"], above))
-                cause = f"the total row says {stated}, but the rows read above it add up to {found}"
-                self.file.warn(cause, row["line"])
+                stated, found = (to_decimal(x, _FIGURE_DECIMALS) for x in (row["figure"], above))
+                report_total(self.file, stated, found, row["line"])
             self.skipped[row["currency"]] = self.skipped.get(row["currency"], 0) + (
                 row["figure"] or 0
             )
@@ -219,8 +214,7 @@ class _Judge:
     def describe(self) -> None:
         for what, lines in (("totals", self.total_lines), ("notes", self.note_lines)):
             if lines:
-                listed = ", ".join(map(str, lines[:10])) + (", …" if lines[10:] else "")
-                self.file.how.append(f"{what} skipped on line {listed}")
+                self.file.how.append(f"{what} skipped on {some_lines(lines)}")
 
     def _names(self, row: dict[str, Any]) -> list[str]:
         return [row[name] for name in _identifiers(self.feed) if row[name] and self.file.has(name)]
@@ -228,7 +222,7 @@ class _Judge:
     def _broken_row(self, row: dict[str, Any], adds_up: bool) -> _Verdict:
         cells = [cell for raw in re.split(r"[,;\t|]", row["given"]) if (cell := raw.strip(' "'))]
         names = self._names(row)
-        labels = [text for text in cells[:1] + names if _matches(_ANY_LABEL, text)]
+        labels = [text for text in cells[:1] + names if has("any", text)]
         others = [name for name in names if name not in labels]
         is_ragged = RAGGED in row["problem"]
         if is_ragged:  # in a short row, the sum stands where a name belongs
@@ -239,31 +233,31 @@ class _Judge:
         is_telling = row["rows_above"] > 1 and (row["is_at_end"] or not row["has_detail"])
         if adds_up and is_telling and (not names or (labels and lacks_a_name)):
             return _Verdict.TOTAL
-        if adds_up and lacks_a_name and any(_matches(_GROUP_LABEL, label) for label in labels):
+        if adds_up and lacks_a_name and any(has("group", label) for label in labels):
             return _Verdict.TOTAL
-        if any(_matches(_SURE_LABEL, label) for label in labels) and (lacks_a_name or not others):
+        if any(has("sure", label) for label in labels) and (lacks_a_name or not others):
             return _Verdict.TOTAL
-        if row["is_at_end"] and not others and any(_matches(_LIKELY_LABEL, x) for x in labels):
+        if row["is_at_end"] and not others and any(has("likely", x) for x in labels):
             if row["figure"] is None and not lacks_a_name:
                 self.file.warn(f'skipped as a total: "{row["given"][:80]}"', row["line"])
             return _Verdict.TOTAL
         if row["figure"] is not None or not cells or cells[0].startswith("{"):
             return _Verdict.DATA
         is_below_total = row["is_at_end"] and bool(self.total_lines)
-        if is_below_total and lacks_a_name and (len(names) < 2 or _matches(_FOOTER, cells[0])):
+        if is_below_total and lacks_a_name and (len(names) < 2 or has("footer", cells[0])):
             return _Verdict.NOTE
         is_comment = len(cells) == 1 and cells[0].startswith("# ")
-        is_footer = row["is_at_end"] and len(cells) <= 1 + is_ragged and _matches(_FOOTER, cells[0])
+        is_footer = row["is_at_end"] and len(cells) <= 1 + is_ragged and has("footer", cells[0])
         if is_comment or (is_footer and (is_below_total or is_ragged or lacks_a_name)):
             self.file.warn(f'skipped as a note: "{row["given"][:80]}"', row["line"])
             return _Verdict.NOTE
         return _Verdict.DATA
 
     def _sound_row(self, row: dict[str, Any], adds_up: bool) -> _Verdict:
-        label = next((name for name in self._names(row) if _matches(_ANY_LABEL, name)), None)
+        label = next((name for name in self._names(row) if has("any", name)), None)
         if label is None or row["has_detail"]:
             return _Verdict.DATA
-        if _matches(_SURE_LABEL, label):
+        if has("sure", label):
             return _Verdict.TOTAL
         if self.feed not in _FIGURES:  # nothing to add up; its numbers without words tell it
             if row["is_at_end"] and row["others_have_detail"] and re.search(r"\d", row["given"]):
@@ -285,9 +279,11 @@ class _Judge:
         return _Verdict.DATA
 
 
-def _matches(pattern: str, text: str) -> bool:
-    return re.fullmatch(pattern, text, re.IGNORECASE) is not None
-
-
-def _plain(figure: int) -> str:
-    return f"{to_decimal(figure, _FIGURE_DECIMALS):f}".rstrip("0").rstrip(".")
+def report_total(file: FileNotes, stated: Decimal, found: Decimal, line: int) -> None:
+    """A total that does not add up. Rows that make it twice over hold sums that were not seen."""
+    figures = (f"{figure:f}".rstrip("0").rstrip(".") for figure in (stated + _CENT, found + _CENT))
+    cause = "the total row says {}, but the rows read above it add up to {}".format(*figures)
+    if stated and found in (2 * stated, 3 * stated):
+        file.refuse(f"{cause}, so some of them are subtotals; export it without them", line)
+    else:
+        file.warn(cause, line)

@@ -24,7 +24,7 @@ class Conventions:
     date_files: dict[str, list[int]] = field(default_factory=dict)
 
 
-class _Cells(NamedTuple):
+class Cells(NamedTuple):
     """How many cells of a file's column are of one sort, and the first of them."""
 
     size: int
@@ -32,11 +32,15 @@ class _Cells(NamedTuple):
     text: str | None
 
 
-class _Evidence(NamedTuple):
-    first: _Cells  # these make sense under the first convention only
-    second: _Cells
-    open: _Cells  # these make sense under both, with different values
-    unusual: _Cells  # open cells for which not even the usual convention may be assumed
+class Evidence(NamedTuple):
+    first: Cells  # these make sense under the first convention only
+    second: Cells
+    open: Cells  # these make sense under both, with different values
+    unusual: Cells  # open cells for which not even the usual convention may be assumed
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.first.size or self.second.size or self.open.size)
 
     @property
     def leader(self) -> int | None:
@@ -61,21 +65,19 @@ def decide(
     cells = pl.concat(part.lazy() for part in slices)
     conventions = Conventions()
     numbers = [column for column in columns if column.kind in NUMERIC - SMALL]
-    by_file: dict[int, dict[Column, _Evidence]] = {}
+    by_file: dict[int, dict[Column, Evidence]] = {}
     for column in numbers:
         conventions.comma_files[column.name] = []
         for number, evidence in _number_evidence(cells, column):
             by_file.setdefault(number, {})[column] = evidence
     for number, evidences in by_file.items():
         marks = {
-            column.name: _decimal_mark(column, evidences, files[number]) for column in evidences
+            column.name: decimal_mark(column, evidences, files[number]) for column in evidences
         }
         for name, mark in marks.items():
             if mark == ",":
                 conventions.comma_files[name].append(number)
-        for mark, spoken in _MARK_NAMES.items():
-            if names := [name for name in marks if marks[name] == mark]:
-                files[number].how.append(f"{spoken} in {', '.join(names)}")
+        describe_marks(marks, files[number])
     for column in columns:
         if column.kind is Kind.DATE:
             for number, order in _date_orders(cells, column.name, files):
@@ -84,7 +86,13 @@ def decide(
     return conventions
 
 
-def _weigh(cells: pl.LazyFrame, name: str, *sorts: pl.Expr) -> Iterator[tuple[int, list[_Cells]]]:
+def describe_marks(marks: Mapping[str, str], file: FileNotes) -> None:
+    for mark, spoken in _MARK_NAMES.items():
+        if names := [name for name in marks if marks[name] == mark]:
+            file.how.append(f"{spoken} in {', '.join(names)}")
+
+
+def _weigh(cells: pl.LazyFrame, name: str, *sorts: pl.Expr) -> Iterator[tuple[int, list[Cells]]]:
     """For each file with any cell of these sorts, the cells of each sort."""
     tallies = pl.collect_all(
         cells.filter(sort)
@@ -92,12 +100,12 @@ def _weigh(cells: pl.LazyFrame, name: str, *sorts: pl.Expr) -> Iterator[tuple[in
         .agg(pl.len(), pl.col("line").first(), pl.col(name).first())
         for sort in sorts
     )
-    by_sort = [{number: _Cells(*rest) for number, *rest in tally.iter_rows()} for tally in tallies]
+    by_sort = [{number: Cells(*rest) for number, *rest in tally.iter_rows()} for tally in tallies]
     for number in sorted(set().union(*by_sort)):
-        yield number, [tally.get(number, _Cells(0, None, None)) for tally in by_sort]
+        yield number, [tally.get(number, Cells(0, None, None)) for tally in by_sort]
 
 
-def _number_evidence(cells: pl.LazyFrame, column: Column) -> Iterator[tuple[int, _Evidence]]:
+def _number_evidence(cells: pl.LazyFrame, column: Column) -> Iterator[tuple[int, Evidence]]:
     point, comma, typed, digits = (
         pl.col(f"{column.name}.{part}") for part in ("point", "comma", "typed", "digits")
     )
@@ -107,10 +115,10 @@ def _number_evidence(cells: pl.LazyFrame, column: Column) -> Iterator[tuple[int,
         unusual |= pl.col("currency.decimals") < 3
     sorts = (point & ~comma, comma & ~point, is_open, is_open & unusual)
     for number, tallies in _weigh(cells, column.name, *sorts):
-        yield number, _Evidence(*tallies)
+        yield number, Evidence(*tallies)
 
 
-def _decimal_mark(column: Column, evidences: dict[Column, _Evidence], file: FileNotes) -> str:
+def decimal_mark(column: Column, evidences: dict[Column, Evidence], file: FileNotes) -> str:
     if file.format.decimal_mark:
         return file.format.decimal_mark
     evidence = evidences[column]
@@ -119,7 +127,8 @@ def _decimal_mark(column: Column, evidences: dict[Column, _Evidence], file: File
             fix = how_to_set(file.name, "decimal_mark", ".", ",")
             file.refuse(f"{evidence.contest(column.name)}; write them one way, or {fix}")
         return ".,"[evidence.leader]
-    neighbours = {e.leader for c, e in evidences.items() if c.kind is not Kind.WEIGHT} - {None}
+    leaders = {e.leader for c, e in evidences.items() if c.kind is not Kind.WEIGHT}
+    neighbours = leaders - {None}
     if len(neighbours) == 1:
         return "," if neighbours == {1} else "."
     fix = how_to_set(file.name, "decimal_mark", ".", ",")
@@ -152,9 +161,9 @@ def _date_orders(
         day.ne_missing(year),
     )
     for number, (*tallies, unclear, _) in _weigh(cells, name, *sorts):
-        file, evidence = files[number], _Evidence(*tallies)
-        if file.format.date_order:
-            yield number, file.format.date_order
+        file, evidence = files[number], Evidence(*tallies)
+        if file.date_order:
+            yield number, file.date_order
             continue
         if unclear.size:
             fix = how_to_set(file.name, "date_order", "DMY", "MDY", "YMD")

@@ -2,38 +2,20 @@
 
 import datetime as dt
 import re
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import polars as pl
 
+from barter_core.feeds.layouts.catalog import key_of, languages
 from barter_core.feeds.values.distinct import with_each_distinct
 
-_MONTH_NAMES = (
-    "january январь января januar",
-    "february февраль февраля februar",
-    "march март марта märz mrz",
-    "april апрель апреля",
-    "may май мая mai",
-    "june июнь июня juni",
-    "july июль июля juli",
-    "august август августа",
-    "september сентябрь сентября",
-    "october октябрь октября oktober",
-    "november ноябрь ноября нояб",
-    "december декабрь декабря dezember",
-)
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-}
 _TIME = (
     r"(?i)(?:T|,?\s+)(?:[01]?[0-9]|2[0-4]):[0-5][0-9](?::[0-6][0-9](?:[.,][0-9]+)?)?\s*(?:[ap]m)?"
     r"\s*(?:Z|UTC|GMT)?(?:[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
-_SUFFIX = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\s*(?:г\.?|года)$|\bof\b")
+_SUFFIX = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\s*(?:г\.?|года)$|\s*r\.$|\b(?:of|de)\b")
 _NO_DATE = re.compile(r"[-–—./\s0]*|n/a|01\.01\.0001|0001-01-01")  # as 1C and SAP print a blank
 _NUMERIC = re.compile(r"(\d{1,4})([-./ ]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
 _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?", re.ASCII)  # 1954 to 2119
@@ -58,6 +40,11 @@ def scan(cells: pl.DataFrame, name: str) -> pl.DataFrame:
     dtypes = (pl.Date,) * 3 + (pl.Boolean,) * 3
     schema = {f"{name}.{part}": t for part, t in zip(Readings._fields, dtypes, strict=True)}
     return with_each_distinct(cells.with_columns(day=day), ["day"], _read, schema).drop("day")
+
+
+@lru_cache(maxsize=2**14)
+def read_one(cell: str) -> Readings:
+    return _read(re.sub(_TIME, "", cell))
 
 
 def _read(cell: str | None) -> Readings:
@@ -94,12 +81,26 @@ def _from_number(text: str) -> dt.date | None:
 
 def _from_words(text: str) -> dt.date | None:
     parts = re.findall(r"[0-9]+|[^-./,\s0-9«»\"]+", text)
-    months = [_MONTHS[part] for part in parts if part in _MONTHS]
+    months = [_months()[key] for key in map(key_of, parts) if key in _months()]
     numbers = [part for part in parts if part.isascii() and part.isdigit()]
     if (len(parts), len(months), len(numbers)) != (3, 1, 2):
         return None
     year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
     return _date(year, str(months[0]), day)
+
+
+@cache
+def _months() -> dict[str, int]:
+    """Each language's months, and their beginnings that mean one month only."""
+    meanings: dict[str, set[int]] = {}
+    whole = {}
+    for language in languages():
+        for number, names in enumerate(language.words["months"], 1):
+            for name in map(key_of, names.split()):
+                whole[name] = number
+                for length in range(3, len(name)):
+                    meanings.setdefault(name[:length], set()).add(number)
+    return {start: min(found) for start, found in meanings.items() if len(found) == 1} | whole
 
 
 def _date(year: str, month: str, day: str) -> dt.date | None:

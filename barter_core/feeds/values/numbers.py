@@ -39,7 +39,8 @@ def _shows_cents(digits: pl.Expr, decimal_mark: str) -> pl.Expr:
     """A spreadsheet writes 1.23457E+11 when it cuts digits off, but 1.23456E+03 has them all."""
     parts = digits.str.extract_groups(rf"^-?[0-9]{decimal_mark}([0-9]+)[eE]([-+]?[0-9]{{1,2}})$")
     decimals = parts.struct[0].str.len_bytes() - parts.struct[1].cast(pl.Int64)
-    return (decimals >= 2).fill_null(False)
+    is_zero = digits.str.contains(r"^-?0(?:[.,]0+)?[eE][-+]?[0-9]{1,2}$")
+    return ((decimals >= 2) | is_zero).fill_null(False)
 
 
 def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool]) -> pl.DataFrame:

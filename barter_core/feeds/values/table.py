@@ -7,6 +7,7 @@ import polars as pl
 
 from barter_core.feeds.cells import FLOAT, quoted
 from barter_core.feeds.columns import COLUMNS, FRACTIONS, NUMERIC, PRICED, Column, Kind
+from barter_core.feeds.layouts.catalog import key_of, value_keys
 from barter_core.feeds.limits import MAX_QUANTITY
 from barter_core.feeds.notes import FileNotes, by_file
 from barter_core.feeds.schema import QUANTITY, RAW_SCHEMAS
@@ -29,9 +30,6 @@ _DECIMALS = {
     Kind.QUANTITY: QUANTITY.scale,
 }
 _UNITS = {Kind.SHARE: "%", Kind.RATE: "%", Kind.DEGREES: "°"}
-_YES = "true t yes y 1 -1 x ✓ ✔ + on disputed да д истина спор спорный спорная ja wahr oui"
-_NO = "false f no n 0 - – — off undisputed нет н ложь nein falsch non"
-_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
 def read_values(
@@ -87,9 +85,9 @@ def _scan(
             cells = with_each_distinct(cells, [name], _read_flag, {f"{name}.value": pl.Boolean})
     header_units: dict[str, dict[int, str | None]] = {}
     for file in files.values():
-        for place in file.layout.placed if file.layout else ():
-            if place.unit:
-                header_units.setdefault(place.column.name, {})[file.number] = place.unit
+        for field in file.fields:
+            if field.unit:
+                header_units.setdefault(field.name, {})[file.number] = field.unit
     cells = cells.with_columns(
         by_file(units).alias(f"{name}.header_unit") for name, units in header_units.items()
     )
@@ -104,7 +102,8 @@ def _takes_unit(column: Column, cells: pl.DataFrame, settings: Settings) -> Call
 
 
 def _read_flag(cell: str | None) -> tuple[bool | None]:
-    return (_FLAGS.get((cell or "").lower().removesuffix(".0")),)
+    key = key_of(cell or "")
+    return (True if key in value_keys("yes") else False if key in value_keys("no") else None,)
 
 
 def _with_currency(cells: pl.DataFrame, priced: list[str], settings: Settings) -> pl.DataFrame:
@@ -157,10 +156,13 @@ def _convert(
             checks.append(Check(unread, quoted(name) + " is not a date as this file writes them"))
         else:
             cells = _with_number(cells, column, conventions.comma_files.get(name, []))
-            checks += _number_checks(column)
+            if column.is_hint:
+                cells = cells.with_columns(pl.when(value(name) >= 0).then(value(name)))
+            else:
+                checks += _number_checks(column)
     # A limit refuses the file whatever else is wrong with the row, and a row's currency explains
     # its decimals.
-    checks = [*_limit_checks(present), *checks, *row_checks(feed)]
+    checks = [*_limit_checks([c for c in present if not c.is_hint]), *checks, *row_checks(feed)]
     table = cells.with_columns(
         _problems(cells, checks), *(value(c.name).alias(raw_name(c)) for c in COLUMNS[feed])
     )

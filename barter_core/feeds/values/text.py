@@ -28,6 +28,9 @@ def tidy(cells: pl.DataFrame, columns: list[Column]) -> pl.DataFrame:
         .collect()
     )
     work = cells.lazy()
+    if cells["problem"].count():  # a broken row's figures may stand in the wrong columns
+        figures = [c.name for c in columns if c.kind not in (Kind.IDENTIFIER, Kind.LABEL)]
+        work = work.with_columns(pl.when(pl.col("problem").is_null()).then(n) for n in figures)
     for column in columns:
         if not unusual[column.name].item():
             continue
@@ -40,7 +43,7 @@ def tidy(cells: pl.DataFrame, columns: list[Column]) -> pl.DataFrame:
         problem = pl.col("problem")
         work = work.with_columns(
             pl.when(~is_blank & fault.is_null()).then(cell).alias(column.name),
-            problem if column.kind is Kind.LABEL else problem.fill_null(fault),
+            problem if column.kind is Kind.LABEL or column.is_hint else problem.fill_null(fault),
         )
     return work.collect()
 

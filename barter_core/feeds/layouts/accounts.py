@@ -1,0 +1,79 @@
+"""What is told of a file's header: how each column is used, and what may be wrong with it."""
+
+import difflib
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from barter_core.feeds.advice import as_toml
+from barter_core.feeds.columns import COLUMNS, Kind
+from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.headers import in_thousands
+from barter_core.feeds.layouts.lexicon import Rank, language_entries
+from barter_core.feeds.layouts.roles import KnownHeader
+from barter_core.settings import SETTINGS_FILE
+
+_ONLY_EVIDENCE = ("date", "line")
+
+
+@lru_cache(maxsize=1024)
+def describe(header: KnownHeader) -> str:
+    used = {
+        place.position: role
+        for role, places in header.places.items()
+        for place in places
+        if role not in _ONLY_EVIDENCE
+    }
+    if header.is_plain:
+        used |= {field.position: field.name for field in header.fields}
+    titles = header.titles
+    named = [n if titles[p] == n else f'"{titles[p]}" as {n}' for p, n in sorted(used.items())]
+    ignored = [title for position, title in enumerate(titles) if title and position not in used]
+    parts = [
+        *([f"layout {', '.join(header.layout_names)}"] if header.layout_names else []),
+        f"columns {', '.join(named)}",
+        *([f"ignored {', '.join(ignored)}"] if ignored else []),
+    ]
+    return "; ".join(parts)
+
+
+def scales(header: KnownHeader, above: Sequence[Sequence[str]]) -> Iterator[str]:
+    """A title or header that says that the figures are in thousands."""
+    for title in (*map(" ".join, above), _used_titles(header)):
+        if scale := in_thousands().search(title):
+            yield f'says "{scale[0].strip()}"; export the figures in whole units'
+
+
+@lru_cache(maxsize=1024)
+def _used_titles(header: KnownHeader) -> str:
+    return "\n".join(header.titles[p.position] for found in header.places.values() for p in found)
+
+
+@lru_cache(maxsize=1024)
+def near_misses(feed: str, header: KnownHeader) -> list[str]:
+    """An optional column under a misspelt header would otherwise go unnoticed."""
+    english = language_entries(feed)[0]
+    placed = {place.position for found in header.places.values() for place in found}
+    unknown = [
+        t for p, t in enumerate(header.titles) if p not in placed and key_of(t) not in english
+    ]
+    warnings = []
+    for column in COLUMNS[feed] if not header.missing else ():
+        is_judged = column.name in ("paid", "reserved", "target")  # by what its cells hold
+        if (
+            column.name in header.places
+            or column.required
+            or column.kind is Kind.LABEL
+            or is_judged
+        ):
+            continue
+        keys = [k for k, sense in english.items() if sense[:2] == (column.name, Rank.SURE)]
+        for title in unknown if not column.is_hint else ():
+            if difflib.get_close_matches(key_of(title), keys, 1, 0.85) or (
+                column.kind is not Kind.CURRENCY
+                and any(len(k) > 3 and k in key_of(title) for k in keys)
+            ):
+                warnings.append(
+                    f'the column "{title}" is ignored; if it is {column.name}, say so in '
+                    f"{SETTINGS_FILE}: [columns.{feed}] {column.name} = {as_toml(title)}"
+                )
+    return warnings

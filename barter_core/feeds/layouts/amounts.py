@@ -1,0 +1,214 @@
+"""Each row's total and what is open on it, from whichever figures the file has."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from barter_core.feeds.layouts.arithmetic import are_equal, combined, is_sum, is_tax_on, pairs
+from barter_core.feeds.layouts.currencies import in_own_currency, recognise_home_amounts
+from barter_core.feeds.layouts.gross import find_total
+from barter_core.feeds.layouts.lexicon import Rank
+from barter_core.feeds.layouts.running import set_aside_running_balances
+from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table
+from barter_core.feeds.notes import some_lines
+
+_OPEN_ROLES = ("open", "open_debit", "open_credit", "aged", "home_open", "foreign_open")
+
+
+class Reading(NamedTuple):
+    owed: Figures  # the column that decides
+    shows_total: bool
+    shows_open: bool
+    shows_payments: bool  # as an open amount, or as a paid one
+
+
+def read_amounts(table: Table) -> Reading | None:
+    recognise_home_amounts(table)
+    total = find_total(table, bool(table.positions(*_OPEN_ROLES)))
+    if total:
+        set_aside_running_balances(table, total)
+    owed = _find_open(table, total)
+    if "opening" in table.places:
+        if owed is None:
+            table.notes.refuse("has an opening balance but no closing one; export that too")
+        total = None if "debit" in table.places else total  # a period's turnover is no total
+    total, owed = in_own_currency(table, (total, owed))
+    paid = _payments(table, total, owed)
+    if total and owed and not _is_open_amount(table, owed, total, paid):
+        owed = None
+    main = owed or total
+    if main is None:
+        table.notes.refuse("has no column of amounts; export the open amount of each invoice")
+        return None
+    if owed and paid and not total:
+        total = _total_from_parts(table, owed, paid)
+    for figures in filter(None, (main, total, None if owed else paid)):
+        table.rely_on(figures)
+    _fill_rows(table, total, owed, paid)
+    table.say(f"owed is {main.title}" + (f" less {paid.title}" if paid and not owed else ""))
+    return Reading(main, bool(total), bool(owed), bool(owed or paid))
+
+
+def _find_open(table: Table, total: Figures | None) -> Figures | None:
+    debit, credit = table.positions("open_debit")[:1], table.positions("open_credit")[:1]
+    if debit or credit:
+        return table.figures(*debit, less=credit)
+    for position in table.positions("open"):
+        if position in table.positions("open") and table.positions("open")[1:]:
+            set_aside_running_balances(table, table.figures(position))
+    if (first := table.first("open")) is None:
+        return _from_ages(table, total)
+    owed = table.figures(first)
+    rivals = [p for p in table.positions("open")[1:] if not are_equal(table.figures(p), owed)]
+    if rivals and table.rank(first) == table.rank(rivals[0]):
+        choices = (table.placing("open", position) for position in (first, *rivals))
+        cause = f'{owed.title} and "{table.title(rivals[0])}" could both be what is still owed'
+        table.ask(cause, "open amount", *choices)
+    advances = table.positions("advance")
+    return table.figures(first, less=advances) if advances and not total else owed
+
+
+def _from_ages(table: Table, total: Figures | None) -> Figures | None:
+    """An ageing report spreads what is open over columns, of which some may be unknown."""
+    known = table.positions("aged")
+    if not known:
+        return None
+    others = [position for position in table.strangers if table.sort(position) == "figure"]
+    for more in ([], others, *([position] for position in others)):
+        if total and are_equal(table.figures(*known, *more), total):
+            table.explain(*more)
+            table.say(f"the ages add up to {total.title}")
+            return total
+    beside = [p for p in others if min(known) - 1 <= p <= max(known) + 1]
+    # A total that is not called an invoice's is the sum of the ages, so one of them is missing.
+    is_sum_missing = total and table.rank(total.positions[0]) is Rank.LOOSE
+    if (beside or is_sum_missing) and table.rank(known[0]) is not Rank.SET:
+        ages = [table.title(position) for position in sorted(known + beside)]
+        table.ask(
+            "the columns of ages may not be all that is open",
+            "ages",
+            table.placing("aged", known[0])._replace(value=ages, remark="these add up to it"),
+            *([table.placing("open", total.positions[0])] if total else []),
+            *([table.ignoring(*beside)] if beside else []),
+        )
+    return table.figures(*known)
+
+
+def _payments(table: Table, total: Figures | None, owed: Figures | None) -> Figures | None:
+    paid = table.positions("paid")
+    if total and not owed:
+        for position in [*paid[1:], *table.positions("advance")]:
+            table.assign(position, None)
+    parts = [*paid[:1], *table.positions("credited")]
+    return table.figures(*parts) if parts else None
+
+
+def _is_open_amount(table: Table, owed: Figures, total: Figures, paid: Figures | None) -> bool:
+    """A header such as "Balance" may also stand over the party's balance, or over the total."""
+    position = owed.positions[0]
+    if owed.positions == total.positions or table.rank(position) is Rank.SET:
+        return True
+    is_empty = not any(value is not None for value in owed.values) and any(total.values)
+    is_sure = table.rank(position) is Rank.SURE or len(owed.positions) > 1
+    fault = None
+    if is_empty and not (paid and are_equal(paid, total)):
+        fault = f"{owed.title} is blank throughout, so nothing may be owed"
+    elif not is_sure and _exceeds(table, owed, total):
+        if table.rank(total.positions[0]) is Rank.SET:
+            return False
+        fault = f"{owed.title} is more than {total.title}, so it may not be what is open on a row"
+    elif not is_sure and paid and any(a + b > c and a for a, b, c in pairs(owed, paid, total)):
+        is_net = "tax" in table.places or is_sum(total, owed, paid)
+        fault = None if is_net else f"{total.title} less {paid.title} is not {owed.title}"
+    if fault:
+        table.ask(
+            fault,
+            table.title(position),
+            table.placing("open", position, "it is what is still owed on its row"),
+            table.ignoring(position, remark=f"{total.title} says what is owed"),
+        )
+    return True
+
+
+def _exceeds(table: Table, owed: Figures, total: Figures) -> bool:
+    """Whether some row shows more as open than its whole invoice is worth, even with tax."""
+    keys = table.positions("debtor", "creditor", "invoice_id")
+    has_ids = "invoice_id" in table.places
+    invoices = [
+        (row.heading, *(row.cells[p] for p in keys)) if has_ids else row.line for row in table.rows
+    ]
+    worth: dict[object, Decimal] = defaultdict(Decimal)
+    for invoice, value in zip(invoices, total.values, strict=True):
+        worth[invoice] += abs(value or ZERO)
+    both = zip(invoices, owed.values, total.values, strict=True)
+    if not any(value and mine and abs(value) > worth[key] for key, value, mine in both):
+        return False
+    if "tax" in table.places:
+        gross = combined(total, table.figures(*table.positions("tax")), 1)
+        return any(value > most for value, most in pairs(owed, gross))
+    return not is_tax_on(combined(owed, total, -1), total)
+
+
+def _total_from_parts(table: Table, owed: Figures, paid: Figures) -> Figures | None:
+    if not any(paid.values):
+        return None
+    gross = combined(owed, paid, 1)
+    is_borne_out = any(are_equal(table.figures(p), gross) for p in table.strangers)
+    if table.rank(owed.positions[0]) is Rank.LOOSE and not is_borne_out:
+        table.ask(
+            f"{owed.title} may already be net of {paid.title}",
+            "payments",
+            table.placing("open", owed.positions[0], "it is what is still owed"),
+            table.placing("amount", owed.positions[0], "the payments are to be taken off it"),
+        )
+    return gross
+
+
+def _fill_rows(
+    table: Table, total: Figures | None, owed: Figures | None, paid: Figures | None
+) -> None:
+    main = owed or total
+    assert main is not None
+    blanks: Sequence[Decimal | None] = [None] * len(table.rows)
+    wholes, rests, parts = (each.values if each else blanks for each in (total, owed, paid))
+    if (
+        not owed
+        and any(parts)
+        and all(a * b < 0 for a, b in zip(wholes, parts, strict=True) if a and b)
+    ):
+        parts = [part and -part for part in parts]  # payments are shown with the ledger's sign
+    writes_zeros = any(rest == 0 for rest in rests) and len(main.positions) == 1
+    has_signs = any(rest and rest < 0 for rest in rests)
+    header_unit = next(
+        (p.unit for ps in table.places.values() for p in ps if p.position == main.positions[0]),
+        None,
+    )
+    blank_lines = []
+    for row, whole, rest, part in zip(table.rows, wholes, rests, parts, strict=True):
+        if not owed and whole is not None:
+            rest = whole - (part or ZERO)
+            if part and whole * part < 0:
+                row.reject("what is paid has the opposite sign to the amount")
+        elif rest is None and not row.problem and _has_figures(table, row, whole, main):
+            if part != whole and whole and writes_zeros:
+                row.reject(f"{main.title} is blank")
+            elif whole and part != whole and len(main.positions) == 1:
+                blank_lines.append(row.line)
+            rest = ZERO
+        elif rest and whole and whole < 0 and not has_signs:
+            rest = -rest
+        row.open, row.total = rest, rest if whole is None or (rest and not whole) else whole
+        cells = (
+            table.written.get(row.cells[p]) for p in (*main.positions, *(total or main).positions)
+        )
+        row.unit = header_unit, next((cell.unit for cell in cells if cell and cell.unit), None)
+    if blank_lines:
+        cause = f"{main.title} is blank on {some_lines(blank_lines)}, which is read as paid"
+        table.notes.warn(cause, blank_lines[0])
+
+
+def _has_figures(table: Table, row: Entry, whole: Decimal | None, main: Figures) -> bool:
+    """Whether a blank open amount is a zero, as on a turnover sheet, and not a broken row."""
+    turnover = table.positions("opening", "debit", "credit")
+    return whole is not None or any(row.figures[p] is not None for p in turnover)

@@ -1,0 +1,93 @@
+"""The layouts that ship with Barter: one file for each language, one for each accounting system."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Literal
+
+from pydantic import Field
+
+from barter_core.file_settings import Encoding, Layout, Meaning, Words
+
+_AroundAmount = Literal["debit", "credit", "turnover", "home", "foreign"]
+_InHeader = Literal["age", "age_unit", "harmless", "doubtful", "level", "account", "thousands"]
+_OnOtherRows = Literal["total", "sure_total", "total_for", "footer", "rows"]
+_InCells = Literal["credit_prefix", "no_number", "months"]
+WordList = Literal[_AroundAmount, _InHeader, _OnOtherRows, _InCells]
+_SPELLED_OUT = str.maketrans({"№": "no", "#": "no", "°": "o", "ł": "l", "Ł": "l"})
+
+
+class KnownLayout(Layout):
+    name: str
+    reads: str | None = None  # a system's reports
+    confirmed: str | None = None  # what public evidence bears out
+    encoding: Encoding | None = None  # a language's usual code page
+    loose_columns: dict[str, Words] = Field({})  # these yield to a surer header
+    weak_columns: dict[str, Words] = Field({})  # these count only where the file has nothing else
+    words: dict[WordList, Words] = Field({})
+
+
+@cache
+def languages() -> tuple[KnownLayout, ...]:
+    """English first, since it wins where languages disagree and the headers do not decide."""
+    return tuple(sorted(_load("languages"), key=lambda layout: layout.name != "English"))
+
+
+@cache
+def systems() -> tuple[KnownLayout, ...]:
+    return _load("systems")
+
+
+@cache
+def words(name: WordList) -> tuple[str, ...]:
+    """One list of words in all languages."""
+    every = (word for layout in languages() + systems() for word in layout.words.get(name, ()))
+    return tuple(dict.fromkeys(every))
+
+
+@cache
+def word_keys(name: WordList) -> frozenset[str]:
+    return frozenset(map(key_of, words(name)))
+
+
+@cache
+def any_of(*names: WordList) -> str:
+    """A pattern for these lists' words, which Python and Polars both accept."""
+    every = sorted({word for name in names for word in words(name)}, key=lambda w: (-len(w), w))
+    return "(?:" + "|".join(re.sub(r"([^\w -])", r"\\\1", word) for word in every) + ")"
+
+
+@cache
+def value_keys(meaning: Meaning) -> frozenset[str]:
+    """The cells that mean this in any language."""
+    return frozenset(
+        key_of(word) for layout in languages() for word in layout.values.get(meaning, ())
+    )
+
+
+def sign_of_mark(word: str) -> int | None:
+    """1 for a word that says debit, and -1 for one that says credit."""
+    key = key_of(word)
+    return (
+        1 if key in value_keys("debit_mark") else -1 if key in value_keys("credit_mark") else None
+    )
+
+
+@lru_cache(maxsize=2**14)
+def key_of(text: str) -> str:
+    """What is left of a header or a word without its case, accents, spacing and punctuation."""
+    if re.fullmatch(r"-?[\d.]+", text):
+        return text.removesuffix(".0")
+    plain = unicodedata.normalize("NFKD", text.translate(_SPELLED_OUT)).casefold()
+    return re.sub(r"[^\w%€$£₽¥]|_", "", plain).replace("номер", "no") or text.strip()
+
+
+def _load(folder: str) -> tuple[KnownLayout, ...]:
+    paths = sorted((files(__package__) / folder).iterdir(), key=lambda path: path.name)
+    return tuple(
+        KnownLayout.model_validate(tomllib.loads(path.read_text(encoding="utf-8")))
+        for path in paths
+        if path.name.endswith(".toml")
+    )

@@ -1,0 +1,124 @@
+"""A ledger studied step by step, from its outline to one row for each invoice."""
+
+from decimal import Decimal
+
+from barter_core.feeds.layouts import catalog, statuses
+from barter_core.feeds.layouts.amounts import Reading, read_amounts
+from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.hierarchy import flatten
+from barter_core.feeds.layouts.missing import ask_about_missing
+from barter_core.feeds.layouts.outline import Outline
+from barter_core.feeds.layouts.questions import Choice
+from barter_core.feeds.layouts.repeats import Repeats
+from barter_core.feeds.layouts.shapes import Shapes
+from barter_core.feeds.layouts.signs import settle_signs, type_of
+from barter_core.feeds.layouts.strangers import judge_strangers
+from barter_core.feeds.layouts.subtotals import drop_subtotals
+from barter_core.feeds.layouts.table import Entry, Table, is_date
+from barter_core.feeds.layouts.writing import Writers, copied_columns, written
+from barter_core.feeds.values import dates
+
+
+def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
+    """None if the file is refused."""
+    missing = table.header.missing
+    if set(missing) - {"counterparty"}:
+        ask_about_missing(table, missing)
+        return None
+    _find_date_order(table)
+    shapes = Shapes(table)
+    if not table.header.is_native:
+        drop_subtotals(table, shapes)
+        flatten(table, shapes)
+    Outline(table, shapes).read()
+    is_empty_report = not table.rows and bool(table.header.layout_names)
+    has_headings = any(row.heading for row in table.rows)
+    if missing and not (has_headings or is_empty_report or table.notes.refusals):
+        ask_about_missing(table, missing)
+        return None
+    statuses.recognise_columns(table)
+    statuses.drop_void(table)
+    reading = None if table.notes.refusals else read_amounts(table)
+    if reading is None:
+        return None
+    statuses.close_paid(table, reading.shows_payments, reading.shows_open)
+    settle_signs(table, reading, has_siblings)
+    _check_payments_count_once(table, reading)
+    _choose_numbers(table)
+    repeats = Repeats(table, reading)
+    judge_strangers(table, reading)
+    repeats.fold()
+    _drop_settled(table, reading)
+    return _writers(table, reading)
+
+
+def _find_date_order(table: Table) -> None:
+    """Any date in the file can show whether the day comes first, even on a row that is paid."""
+    positions = table.positions("due_date", "date", "settled")
+    cells = {row.cells[position] for row in table.rows for position in positions}
+    readings = [dates.read_one(cell) for cell in cells if is_date(cell)]
+    orders = {"DMY" if r.DMY else "MDY" for r in readings if bool(r.DMY) != bool(r.MDY)}
+    if len(orders) == 1 and not any(reading.year_unclear for reading in readings):
+        table.notes.date_order = table.notes.date_order or orders.pop()
+
+
+def _check_payments_count_once(table: Table, reading: Reading) -> None:
+    """A list of all transactions may mark an invoice as paid, and list its payment as well."""
+    payments = [row for row in table.rows if row.open and type_of(table, row) == "payment"]
+    is_taken_off = any(row.open != row.total and row.total and row.total > 0 for row in table.rows)
+    if payments and is_taken_off and not reading.shows_open:
+        cells = (row.cells[p] for row in payments for p in table.positions("type"))
+        words = sorted({cell for cell in cells if table.meaning(cell, "payment")})
+        table.ask(
+            "lists payments, and also shows invoices as paid, so a payment may count twice",
+            "payments",
+            Choice("values.void", words, "they are already taken off the invoices"),
+            Choice("values.credit", words, "they are not, and reduce the debt"),
+            line=payments[0].line,
+        )
+
+
+def _choose_numbers(table: Table) -> None:
+    """A supplier's number may be missing, and "On account" is none."""
+    number, voucher = table.first("invoice_id"), table.first("voucher")
+    if number is None:
+        return
+    for row in table.rows:
+        if key_of(row.cells[number]) in catalog.word_keys("no_number"):
+            row.cells[number] = ""
+        if not row.cells[number] and voucher is not None:
+            row.cells[number] = row.cells[voucher]
+
+
+def _drop_settled(table: Table, reading: Reading) -> None:
+    """A paid invoice keeps its row, so that it counts as paid if the other side still lists it."""
+    number = table.first("invoice_id")
+
+    def is_spent(row: Entry) -> bool:
+        is_invoice = number is not None and row.cells[number] and row.total and row.total > 0
+        return row.open == 0 and not row.problem and not is_invoice
+
+    table.leave_out(filter(is_spent, table.rows), "rows with nothing open left out")
+
+
+def _writers(table: Table, reading: Reading) -> Writers:
+    writers = dict(copied_columns(table, but=("amount", "paid")))
+    party = table.owner.party
+    if any(row.heading for row in table.rows):
+        own = writers.get(party, lambda row: None)
+        writers[party] = lambda row: row.heading or own(row)
+    if any(row.is_disputed for row in table.rows):
+        flag = writers.get("disputed", lambda row: None)
+        writers["disputed"] = lambda row: "true" if row.is_disputed else flag(row)
+    position = reading.owed.positions[0]
+
+    def split(row: Entry) -> tuple[Decimal | None, Decimal | None]:
+        """The total and what is off it, unless they cannot be an invoice and its payments."""
+        if row.total is None or row.open is None or row.total == row.open:
+            return row.total, None
+        paid = row.total - row.open
+        return (row.total, paid) if paid * row.total > 0 else (row.open, None)
+
+    writers["amount"] = lambda row: written(split(row)[0], row.cells[position], *row.unit)
+    writers["paid"] = lambda row: written(split(row)[1], row.cells[position])
+    return writers

@@ -1,0 +1,271 @@
+"""The rows of a report that are not items: rules, headings, totals and footers."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from barter_core.feeds.layouts import labels
+from barter_core.feeds.layouts.lexicon import is_age
+from barter_core.feeds.layouts.questions import Choice
+from barter_core.feeds.layouts.shapes import Shapes
+from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_date, shown
+from barter_core.feeds.layouts.totals import NOT_ADDING_UP, report_total
+from barter_core.feeds.values.currencies import is_currency
+
+_FILLER = re.compile(r'[-\s,;|"=_*+\u200b\ufeff—–─-╿]*')
+
+
+def drop_filler(table: Table) -> None:
+    """Blank rows and rules, and the titles and header that each printed page repeats."""
+
+    def shape(cells: list[str]) -> str:
+        return re.sub(r"[\d\s]+", "", "".join(cells))
+
+    header = [cell.strip() for cell in table.top[-1]] if table.top else None
+    titles = {shape(list(row)) for row in table.top[:-1] if re.search(r"\d", "".join(row))}
+    table.leave_out(
+        row
+        for row in table.rows
+        if _FILLER.fullmatch(row.given)
+        or row.cells == header
+        or (row.problem and shape(row.cells) in titles)
+    )
+
+
+@dataclass(eq=False)
+class _Group:
+    row: Entry
+    position: int
+    items: list[Entry] = field(default_factory=list)
+    is_closed: bool = False  # by a total
+
+    @property
+    def name(self) -> str:
+        return shown(self.row.cells[self.position])
+
+
+class Outline:
+    """Goes down the rows, and gives each item the party of the heading above it."""
+
+    def __init__(self, table: Table, shapes: Shapes) -> None:
+        self._table, self._shapes = table, shapes
+        self._has_details = any(shapes.has_figure(r) and shapes.has_detail(r) for r in table.rows)
+        self._currency = table.first("currency")
+        self._totalled = {
+            labels.subject(row.cells[position])
+            for row in table.rows
+            if not shapes.has_date(row) and (position := shapes.label(row)) is not None
+        }
+        self._names: set[str] = set()
+        self._open: list[_Group] = []
+        self._paths: list[tuple[Entry, list[_Group]]] = []
+        self._skipped: dict[str, list[Entry]] = defaultdict(list)
+        # By measure and currency: the sum so far, and the sums at which a total may have begun.
+        self._sums: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
+        self._starts: dict[tuple[int, str], dict[Decimal, int]] = defaultdict(lambda: {ZERO: 0})
+
+    def read(self) -> None:
+        table, shapes = self._table, self._shapes
+        last = next((row for row in table.rows[::-1] if self._may_be_item(row)), None)
+        is_past_end = last is None
+        for row, following in zip(table.rows, [*table.rows[1:], None], strict=False):
+            if self._is_footer(row, is_past_end):
+                self._skipped["notes"].append(row)
+            elif self._is_total(row, is_past_end):
+                self._close(row, is_past_end)
+            elif self._continues_an_item(row):
+                self._skipped["further lines of invoices"].append(row)
+            elif (position := self._heading(row, following)) is not None:
+                self._start(_Group(row, position))
+            else:
+                self._add_item(row)
+            is_past_end |= row is last
+        for what, rows in self._skipped.items():
+            table.leave_out(rows, f"{what} skipped")
+        self._check_headings()
+        if table.owner.side:
+            self._name_parties([(r, path) for r, path in self._paths if not shapes.party_of(r)])
+
+    def _may_be_item(self, row: Entry) -> bool:
+        shapes = self._shapes
+        if not shapes.has_figure(row) or self._says_footer(row):
+            return False
+        position = shapes.label(row)
+        is_sum = position is not None and labels.subject(row.cells[position]) == row.cells[position]
+        return shapes.has_detail(row) or not (is_sum or not shapes.words(row))
+
+    def _says_footer(self, row: Entry) -> bool:
+        words = self._shapes.words(row)
+        if not words or self._shapes.has_date(row) or (len(words) > 1 and not row.problem):
+            return False
+        text = row.cells[words[0]]
+        # With figures, only a whole phrase will do, since a firm may be called "Page Printers".
+        is_phrase = labels.has("footer", text) and labels.has("any", text.rpartition(" ")[2])
+        is_phrase &= ":" not in text
+        return is_phrase if self._shapes.has_figure(row) else labels.has("footer", text)
+
+    def _is_footer(self, row: Entry, is_past_end: bool) -> bool:
+        shapes = self._shapes
+        if not is_past_end or (shapes.label(row) is not None and not self._says_footer(row)):
+            return False
+        if self._says_footer(row):
+            return True
+        is_lone = shapes.heading(row) is not None and not shapes.party_of(row)
+        is_wordy = not row.problem and not shapes.has_figure(row) and not shapes.has_detail(row)
+        return is_lone or (is_wordy and bool(self._skipped["totals"]) and not shapes.party_of(row))
+
+    def _is_total(self, row: Entry, is_past_end: bool) -> bool:
+        shapes = self._shapes
+        if row.heading or shapes.has_date(row):
+            return False
+        position = shapes.label(row)
+        if position is None:
+            if shapes.words(row) or not shapes.has_figure(row):
+                return False
+            if self._span(row) > (0 if self._has_details else 1):
+                return True
+            if self._has_details and self._open:
+                row.reject(NOT_ADDING_UP)
+            return False
+        text = row.cells[position]
+        if position != shapes.party and not shapes.party_of(row):
+            is_heading = not shapes.has_figure(row) and text in self._totalled
+            return not is_heading or labels.has("sure", text) or labels.has("bare", text)
+        if shapes.has_detail(row):
+            return False
+        if labels.has("sure", text) or labels.subject(text) in self._names - {text}:
+            return True
+        if not shapes.has_figure(row):
+            return False
+        is_bare = labels.has("bare", text)
+        return self._span(row) > (not is_bare) or (is_bare and is_past_end and self._has_details)
+
+    def _span(self, row: Entry) -> int:
+        """How many of the items above add up to the row; 0 if none do."""
+        spans = [0]
+        for index, measure in enumerate(self._shapes.measures):
+            if (value := measure(row)) is not None:
+                for key in self._keys(index, row):
+                    starts, reached = self._starts[key], self._sums[key]
+                    found = (starts.get(reached - value), starts.get(reached + value))
+                    spans += [len(self._paths) - start for start in found if start is not None]
+        return max(spans)
+
+    def _keys(self, index: int, row: Entry) -> set[tuple[int, str]]:
+        return {(index, ""), (index, "" if self._currency is None else row.cells[self._currency])}
+
+    def _mark_start(self) -> None:
+        for key, reached in self._sums.items():
+            self._starts[key].setdefault(reached, len(self._paths))
+
+    def _close(self, row: Entry, is_past_end: bool) -> None:
+        shapes = self._shapes
+        self._skipped["totals"].append(row)
+        position = shapes.label(row)
+        text = "" if position is None else row.cells[position]
+        names = [group.name for group in self._open]
+        name = labels.subject(text)
+        if name in names:
+            self._open[names.index(name)].is_closed = True
+            del self._open[names.index(name) :]
+        elif self._open and name == text and shapes.sums(row, self._open[-1].items):
+            self._open.pop().is_closed = True
+        if shapes.has_figure(row) and not self._span(row) and (is_past_end or name in names):
+            index, stated = next(
+                ((i, v) for i, m in enumerate(shapes.measures) if (v := m(row)) is not None),
+                (0, ZERO),
+            )
+            if stated:
+                starts = self._starts[index, ""]
+                start = max(starts, key=starts.__getitem__) if name in names else ZERO
+                report_total(self._table.notes, stated, self._sums[index, ""] - start, row.line)
+        self._mark_start()
+
+    def _continues_an_item(self, row: Entry) -> bool:
+        """Some systems write an invoice's own fields on its first line only."""
+        table = self._table
+        lines = table.positions("line", "line_amount")
+        if not self._paths or not any(row.cells[p] for p in lines) or row.problem:
+            return False
+        others = {role for role in table.places if role not in ("line", "line_amount")}
+        is_indented = not any(row.cells[p] for p in table.positions(*others))
+        return is_indented and table.first(table.owner.party) is not None
+
+    def _heading(self, row: Entry, following: Entry | None) -> int | None:
+        shapes = self._shapes
+        position = shapes.heading(row)
+        if position is None or position != shapes.party:
+            return position
+        # A party without an amount is a broken item, unless the next row belongs under it.
+        name, below = shapes.party_of(row), shapes.party_of(following) if following else None
+        is_above = below is not None and name in (below or name, labels.subject(below))
+        return position if is_above or is_age(name) or name in self._totalled else None
+
+    def _start(self, group: _Group) -> None:
+        """A heading ends the one before it, unless a total is still to come for that one."""
+        while self._open and self._open[-1].items and self._open[-1].name not in self._totalled:
+            self._open.pop()
+        if self._open and self._open[-1].name == group.name:  # continued on a new page
+            self._skipped["headings"].append(group.row)
+            return
+        self._open.append(group)
+        self._names.add(group.name)
+        self._skipped["headings"].append(group.row)
+        self._mark_start()
+
+    def _add_item(self, row: Entry) -> None:
+        party = row.heading or self._shapes.party_of(row)
+        if party and (not self._paths or party != self._shapes.party_of(self._paths[-1][0])):
+            self._names.add(party)
+            self._mark_start()
+            self._open = [
+                g for g in self._open if g.position != self._shapes.party or g.name == party
+            ]
+        for group in self._open:
+            group.items.append(row)
+        self._paths.append((row, self._open.copy()))
+        for index, measure in enumerate(self._shapes.measures):
+            if value := measure(row):
+                for key in self._keys(index, row):
+                    self._sums[key] += value
+
+    def _check_headings(self) -> None:
+        """A heading such as "Paid" or "USD" says something of its rows that no column does."""
+        table = self._table
+        for group in dict.fromkeys(group for _, path in self._paths for group in path):
+            name = group.name
+            telling = table.meaning(name, "paid", "void", "credit", "payment", "disputed")
+            telling = telling or table.meaning(name.removesuffix("s"), "credit", "payment")
+            is_said = table.positions("status", "type")
+            is_code = is_currency(name, table.settings) and not name.isdigit()
+            if (telling and not is_said) or (is_code and self._currency is None):
+                cause = f'the heading "{name}" may change what its rows mean; put it in a column'
+                table.notes.refuse(cause, group.row.line)
+                return
+
+    def _name_parties(self, nameless: list[tuple[Entry, list[_Group]]]) -> None:
+        table, party = self._table, self._shapes.party
+        level, doubted = table.rules.party_level, None
+        for row, path in nameless if level != 0 else ():
+            groups = [g for g in path if party in (None, g.position) and self._may_be_party(g)]
+            if groups:
+                group = groups[min(level or 1, len(groups)) - 1]
+                row.heading = group.name
+                if (name := table.first(f"{table.owner.party}_name")) is not None:
+                    row.cells[name] = row.cells[name] or group.row.cells[name]
+                if not level and (len(groups) > 1 or (party is None and not group.is_closed)):
+                    doubted = doubted or groups
+        if doubted:
+            choices = [
+                Choice("party_level", n, f"{g.name} is a party") for n, g in enumerate(doubted, 1)
+            ]
+            cause = f'the rows name no party, and the heading "{doubted[0].name}" may be it'
+            table.ask(cause, "headings", *choices, line=doubted[0].row.line)
+        elif any(row.heading for row, _ in nameless):
+            table.say("parties taken from the headings above their rows")
+
+    def _may_be_party(self, group: _Group) -> bool:
+        name = group.name
+        is_section = self._table.meaning(name, "open", "invoice") or is_age(name)
+        return not (is_section or (is_date(name) and not name.isdigit()) or is_date(f"1 {name}"))

@@ -1,0 +1,209 @@
+"""Columns that no layout knows. Each is harmless or doubtful, going by what it holds."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from barter_core.feeds.cells import EXACT, FLOAT
+from barter_core.feeds.layouts.amounts import Reading
+from barter_core.feeds.layouts.arithmetic import are_equal, is_sum, is_within, pairs
+from barter_core.feeds.layouts.lexicon import Rank, is_suspect
+from barter_core.feeds.layouts.questions import Choice
+from barter_core.feeds.layouts.shapes import mark_of
+from barter_core.feeds.layouts.statuses import STATUSES, TYPES
+from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table, is_date, shown
+from barter_core.feeds.values import dates
+from barter_core.feeds.values.currencies import is_currency
+
+WRITTEN_AS_MONEY = r"[.,][0-9]{2}\D*$"
+_FEW_WORDS = 12  # a column with more is a list of names or remarks
+_LARGEST_TAX_FACTOR = Decimal("1.3")
+
+
+def judge_strangers(table: Table, reading: Reading) -> None:
+    rows = [row for row in table.rows if not row.problem and row.total]
+    amounts = []
+    for position in sorted(table.strangers) if rows else ():
+        sort = table.sort(position)
+        is_named = position in table.suspects or is_suspect(table.title(position))
+        if sort == "flag" and not _is_written_as_money(table, position):
+            _judge_flag(table, position, rows, is_named, reading)
+        elif sort == "date" and not reading.shows_open:
+            _judge_date(table, position, rows, is_named)
+        elif sort == "text":
+            _judge_words(table, position, is_named)
+        elif sort in ("figure", "flag") and _may_be_owed(table, position, reading, is_named):
+            amounts.append(position)
+    if amounts:
+        _ask_about_amounts(table, amounts, reading)
+
+
+def _judge_flag(
+    table: Table, position: int, rows: list[Entry], is_named: bool, reading: Reading
+) -> None:
+    title = table.title(position)
+    flagged = [row for row in rows if table.meaning(row.cells[position], "yes")]
+    if reading.shows_open and flagged:
+        settled = [row for row in rows if not row.open]
+        if flagged == settled or len(flagged) + len(settled) == len(set(flagged + settled)) == len(
+            rows
+        ):
+            return  # it only repeats which rows are paid
+    is_constant = len(flagged) in (0, len(rows))
+    is_worded = any(len(text) > 1 and text.isalpha() for text in table.texts(position))
+    if is_constant and not is_named and not (flagged and is_worded):
+        if flagged and not reading.shows_payments:
+            table.notes.warn(f'"{title}" is set on every row; it is not taken to say "paid"')
+        return
+    table.ask(
+        f'"{title}" is a flag, which may say that a row is paid or void',
+        title,
+        table.placing("paid_flag", position, "yes or 1 says that the row is paid"),
+        table.placing("open_flag", position, "it says that the row is still owed"),
+        table.placing("void_flag", position, "it says that the row is void, or a draft"),
+        table.ignoring(position),
+    )
+
+
+def _judge_date(table: Table, position: int, rows: list[Entry], is_named: bool) -> None:
+    """A settlement date is missing from the rows that are open, and often comes after the due."""
+    invoices = [row for row in rows if row.total and row.total > 0]
+    dated = [row for row in invoices if is_date(row.cells[position])]
+    order, late = table.notes.date_order or "DMY", 0
+    for due in table.positions("due_date")[:1] if len(table.texts(position)) > 1 else ():
+        for row in dated:
+            day, last = (getattr(dates.read_one(row.cells[p]), order) for p in (position, due))
+            late += bool(day and last and day > last)
+    if dated and (is_named or len(dated) < len(invoices) or 5 * late > len(dated)):
+        title = table.title(position)
+        table.ask(
+            f'"{title}" holds dates, which may say when a row was paid',
+            title,
+            table.placing("settled", position, "a row with a date is paid"),
+            *([] if "due_date" in table.places else [table.placing("due_date", position)]),
+            table.ignoring(position),
+        )
+
+
+def _judge_words(table: Table, position: int, is_named: bool) -> None:
+    title, texts = table.title(position), table.texts(position)
+    if len(texts) > _FEW_WORDS:
+        return
+    statuses = {table.meaning(text, *STATUSES) for text in texts}
+    types = {table.meaning(text, *TYPES) for text in texts}
+    marks = {mark_of(table, text) for text in texts}
+    choices = []
+    if (
+        statuses - {None, "open"}
+        or (is_named and statuses != {"open"})
+        or {None, "open"} == statuses
+    ):
+        choices.append(table.placing("status", position, "it says which rows are paid or void"))
+    if types - {None, "invoice"} or (types == {None, "invoice"} and len(texts) <= 4):
+        choices.append(table.placing("type", position, "it tells invoices from credit notes"))
+    if marks == {1, -1}:
+        choices.append(table.placing("debit_credit", position, "it says debit or credit"))
+    if "currency" not in table.places and all(_is_code(table, text) for text in texts):
+        default = table.settings.default_currency
+        if texts != [default] and (texts[1:] or default != "XXX"):
+            choices.append(table.placing("currency", position, "it is the amounts' currency"))
+    if choices:
+        words = ", ".join(f'"{text[:40]}"' for text in texts[:4])
+        cause = f'"{title}" has {words}, which may change what is owed'
+        table.ask(cause, title, *choices, table.ignoring(position))
+
+
+def _is_code(table: Table, text: str) -> bool:
+    return not shown(text).isdigit() and is_currency(text, table.settings)
+
+
+def _may_be_owed(table: Table, position: int, reading: Reading, is_named: bool) -> bool:
+    owed, other = reading.owed, table.figures(position)
+    if are_equal(other, owed):
+        return False
+    if reading.shows_open:
+        return _may_be_foreign(table, other, owed)
+    is_set = table.rank(owed.positions[0]) is Rank.SET
+    if is_set and is_within(owed, other) and not _may_be_foreign(table, other, owed):
+        return False  # the operator chose what is open, and this is the total
+    rest = Figures("", (), [row.open for row in table.rows])
+    if reading.shows_payments and are_equal(other, rest):
+        return False
+    if is_set and any(is_sum(table.figures(p), owed, other) for p in table.positions("total")):
+        return False
+    if is_named:
+        return any(other.values) or is_suspect(table.title(position))
+    texts = [shown(text) for text in table.texts(position)]
+    if any(re.match(r"0\d", text) for text in texts):
+        return False
+    sizes = [(a, b) for a, b in pairs(other, owed) if b]
+    is_whole = all(a == a.to_integral_value() for a, _ in sizes)
+    if not is_whole or _is_written_as_money(table, position):
+        return any(a <= b * _LARGEST_TAX_FACTOR for a, b in sizes) or _may_be_foreign(
+            table, other, owed
+        )
+    if _is_written_as_money(table, owed.positions[0], throughout=True):
+        return False
+    if any(a == b for a, b in sizes) or all(b < a <= b * _LARGEST_TAX_FACTOR for a, b in sizes):
+        return True
+    # Whole numbers beside whole amounts: a code, unless they could all be parts of the amounts.
+    is_code = len({len(text) for text in texts}) == 1 and all(a for a, _ in sizes)
+    is_slight = all(20 * a < b for a, b in sizes)
+    return all(a <= b for a, b in sizes) and not is_code and not is_slight
+
+
+def _may_be_foreign(table: Table, other: Figures, owed: Figures) -> bool:
+    """Whether it repeats the amount in one currency, and differs in another."""
+    currency = table.first("currency")
+    if currency is None or table.positions("foreign_amount", "home_amount", "home_open"):
+        return False
+    same: set[str] = set()
+    different: set[str] = set()
+    for row, a, b in zip(table.rows, other.values, owed.values, strict=True):
+        if b:
+            (same if not a or abs(a) == abs(b) else different).add(row.cells[currency])
+    return bool(same) and bool(different) and same.isdisjoint(different)
+
+
+def _is_written_as_money(table: Table, position: int, throughout: bool = False) -> bool:
+    found = [
+        not text.startswith((EXACT, FLOAT)) and re.search(WRITTEN_AS_MONEY, text) is not None
+        for text in table.texts(position)
+    ]
+    has_unit = any(f.unit for text in table.texts(position) if (f := table.written.get(text)))
+    return (
+        all(found) if throughout else any(found) or (has_unit and " " in table.texts(position)[0])
+    )
+
+
+def _ask_about_amounts(table: Table, positions: Sequence[int], reading: Reading) -> None:
+    owed = reading.owed
+    choices: list[Choice] = []
+    for position in positions:
+        other = table.figures(position)
+        if _may_be_foreign(table, other, owed):
+            kind = "open" if reading.shows_open else "amount"
+            choices += [
+                table.placing(f"foreign_{kind}", position, "it is in the row's currency"),
+                table.placing(f"home_{kind}", position, f"{owed.title} is"),
+            ]
+        elif is_within(other, owed):
+            rest = _sum(owed) - _sum(other)
+            choices += [
+                table.placing("open", position, f"it is what is still owed: {_sum(other):,f}"),
+                table.placing("paid", position, f"it is what has been paid, leaving {rest:,f}"),
+            ]
+        else:
+            remark = f"it is the invoice's total: {_sum(other):,f}"
+            choices.append(table.placing("amount", position, remark))
+    titles = " and ".join(f'"{table.title(position)}"' for position in positions)
+    table.ask(
+        f"{titles} may be money too, and may change what is owed",
+        "amounts",
+        *choices,
+        table.ignoring(*positions, remark=f"{owed.title} is what counts: {_sum(owed):,f}"),
+    )
+
+
+def _sum(figures: Figures) -> Decimal:
+    return sum(filter(None, figures.values), ZERO)

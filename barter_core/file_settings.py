@@ -1,0 +1,76 @@
+"""How to read a file: `[formats]` is about its bytes, and `[layouts]` about its meaning."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    StringConstraints,
+)
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "text".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError("not an encoding such as utf-8 or windows-1251") from None
+    return name
+
+
+def _usable_delimiter(delimiter: str) -> str:
+    if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n':
+        raise ValueError('not a single character such as ";" or "\\t"')
+    return delimiter
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _listed_twice(value: Any) -> Any:
+    items = _listed(value)
+    return [items] if items and all(isinstance(item, str) for item in items) else items
+
+
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
+Words = Annotated[
+    tuple[Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)], ...],
+    BeforeValidator(_listed),
+]
+Status = Literal["open", "part_paid", "paid", "void", "disputed"]
+DocumentType = Literal["invoice", "credit", "payment"]
+Meaning = Literal[Status, DocumentType, "debit_mark", "credit_mark", "yes", "no"]
+
+
+class FileFormat(BaseModel):
+    """Each key that is set replaces detection for the files that the glob matches."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    encoding: Encoding | None = None
+    delimiter: Annotated[str, AfterValidator(_usable_delimiter)] | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    date_order: Literal["DMY", "MDY", "YMD"] | None = None
+    sheet: str | None = None
+
+
+class Layout(BaseModel):
+    """What a file's headers and words mean. Languages and accounting systems use this form too."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+    files: Words = ()  # globs; none for all files
+    headers: Annotated[tuple[Words, ...], BeforeValidator(_listed_twice)] = ()  # any one set
+    columns: dict[str, Words] = {}
+    ignore: Words = ()
+    ignore_unknown: StrictBool | None = None
+    values: dict[Meaning, Words] = {}
+    invoices_are: Literal["positive", "negative", "debit", "credit"] | None = None
+    repeated_invoice: Literal["parts", "copies"] | None = None
+    party_level: Annotated[StrictInt, Field(ge=0, le=9)] | None = None
+    subtotals: StrictBool | None = None

@@ -1,5 +1,7 @@
 import io
+import textwrap
 import tomllib
+from collections import Counter
 from decimal import Decimal
 
 import openpyxl
@@ -15,6 +17,7 @@ class Result:
     """A reading, with the views that the tests compare."""
 
     def __init__(self, reading):
+        self._refusals = reading.refusals
         self.files = reading.files
         self.table = reading.table
         self.refusal = "\n".join(map(str, reading.refusals))
@@ -31,6 +34,26 @@ class Result:
     def debts(self):
         assert self["problem"] == [None] * len(self.table)
         return self.rows("debtor", "creditor", "amount_minor")
+
+    @property
+    def owed(self):
+        """What is open with each party of the member ME, and the currency unless it is euros."""
+        assert self["problem"] == [None] * len(self.table)
+        sums = Counter()
+        for row in self.table.iter_rows(named=True):
+            side = "creditor" if row["debtor"] == "ME" else "debtor"
+            party = row[f"{side}_name"] or row[side]
+            key = party if row["currency"] == "EUR" else f"{party} {row['currency']}"
+            sums[key] += Decimal(row["amount_minor"] - (row["paid_minor"] or 0)) / 100
+        return {key: amount for key, amount in sums.items() if amount}
+
+    def answer(self, *true_lines):
+        """The drafted layouts, with the # taken from the lines that start with these words."""
+        drafts = "\n".join(problem.layout for problem in self._refusals)
+        for start in true_lines:
+            assert f"# {start}" in drafts, drafts
+            drafts = drafts.replace(f"# {start}", start, 1)
+        return drafts
 
 
 @pytest.fixture
@@ -66,6 +89,17 @@ def read(folder):
         return Result(reading)
 
     return read_files
+
+
+@pytest.fixture
+def own(read):
+    """Read a member's own export, written as an indented block, in euros."""
+
+    def read_own(text, side="receivables", settings="", suffix=".csv"):
+        content = textwrap.dedent(text).lstrip("\n") if isinstance(text, str) else text
+        return read(content, f"ledger/{side}/ME{suffix}", f'default_currency = "EUR"\n{settings}')
+
+    return read_own
 
 
 @pytest.fixture

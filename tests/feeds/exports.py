@@ -73,6 +73,7 @@ class Export:
         self.side = rng.choice(["receivables", "payables"])
         self._language = rng.randrange(UNKNOWN)
         self._unknown_share = rng.choice([0, 0, 0.15, 0.5])
+        self.has_known_headers = not self._unknown_share
         self.paid = rng.choice(
             ["none", "open", "paid", "both", "status", "settled", "flag", "aged", "running"]
         )

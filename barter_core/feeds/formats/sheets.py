@@ -181,14 +181,16 @@ class _SheetSplitter:
         shown = shown_by(code, value < 0)
         if kind not in NUMERIC:
             return _shown(value).zfill(shown.width)
-        if shown.is_percent and kind in FRACTIONS:
+        if shown.is_percent and kind in FRACTIONS | PRICED:
             return f"{FLOAT}{Decimal(repr(value)).scaleb(2):f}%"
         if kind not in PRICED:
             return FLOAT + _shown(value)
-        marks = list(filter(self.finder.is_mark, shown.words))
+        is_sectioned = shown.words != shown_by(code, not value < 0).words
+        # A lone letter that every number gets is more likely "K" for thousands.
+        marks = [w for w in shown.words if self.finder.is_mark(w) and (w[1:] or is_sectioned)]
         # Beside a currency column, a currency in the format is mostly left over from a template.
         units = [] if has_currency else list(filter(self.finder.is_currency, shown.words))
-        if marks and shown != shown_by(code, not value < 0):
+        if marks and is_sectioned:
             value = abs(value)  # the mark is how this format shows the sign
         elif shown.has_minus:
             value = -abs(value)

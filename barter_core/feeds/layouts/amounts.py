@@ -1,7 +1,7 @@
 """Each row's total and what is open on it, from whichever figures the file has."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -10,14 +10,17 @@ from barter_core.feeds.layouts.currencies import in_own_currency, recognise_home
 from barter_core.feeds.layouts.gross import find_total
 from barter_core.feeds.layouts.lexicon import Rank
 from barter_core.feeds.layouts.running import set_aside_running_balances
-from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table
+from barter_core.feeds.layouts.table import ZERO, Figures, Table
 from barter_core.feeds.notes import some_lines
+
+Values = Sequence[Decimal | None]
 
 _OPEN_ROLES = ("open", "open_debit", "open_credit", "aged", "home_open", "foreign_open")
 
 
 class Reading(NamedTuple):
     owed: Figures  # the column that decides
+    positions: tuple[int, ...]  # its own, and the total's
     shows_total: bool
     shows_open: bool
     shows_payments: bool  # as an open amount, or as a paid one
@@ -28,6 +31,8 @@ def read_amounts(table: Table) -> Reading | None:
     total = find_total(table, bool(table.positions(*_OPEN_ROLES)))
     if total:
         set_aside_running_balances(table, total)
+    elif "open" in table.places:
+        total = _behind_the_balance(table)
     owed = _find_open(table, total)
     if "opening" in table.places:
         if owed is None:
@@ -47,7 +52,19 @@ def read_amounts(table: Table) -> Reading | None:
         table.rely_on(figures)
     _fill_rows(table, total, owed, paid)
     table.say(f"owed is {main.title}" + (f" less {paid.title}" if paid and not owed else ""))
-    return Reading(main, bool(total), bool(owed), bool(owed or paid))
+    positions = main.positions + (total or main).positions
+    _note_units(table, positions)
+    return Reading(main, positions, bool(total), bool(owed), bool(owed or paid))
+
+
+def _behind_the_balance(table: Table) -> Figures | None:
+    """An unknown column holds the items if the balance runs on it."""
+    for position in [each for each in table.strangers if table.sort(each) == "figure"]:
+        set_aside_running_balances(table, items := table.figures(position))
+        if "open" not in table.places:
+            table.assign(position, "amount")
+            return items
+    return None
 
 
 def _find_open(table: Table, total: Figures | None) -> Figures | None:
@@ -168,47 +185,53 @@ def _total_from_parts(table: Table, owed: Figures, paid: Figures) -> Figures | N
 def _fill_rows(
     table: Table, total: Figures | None, owed: Figures | None, paid: Figures | None
 ) -> None:
-    main = owed or total
-    assert main is not None
-    blanks: Sequence[Decimal | None] = [None] * len(table.rows)
-    wholes, rests, parts = (each.values if each else blanks for each in (total, owed, paid))
-    if (
-        not owed
-        and any(parts)
-        and all(a * b < 0 for a, b in zip(wholes, parts, strict=True) if a and b)
-    ):
-        parts = [part and -part for part in parts]  # payments are shown with the ledger's sign
-    writes_zeros = any(rest == 0 for rest in rests) and len(main.positions) == 1
-    has_signs = any(rest and rest < 0 for rest in rests)
-    header_unit = next(
-        (p.unit for ps in table.places.values() for p in ps if p.position == main.positions[0]),
-        None,
+    blanks: Values = [None] * len(table.rows)
+    wholes, parts = (each.values if each else blanks for each in (total, paid))
+    rests = list(
+        _as_shown(table, owed, wholes, parts) if owed else _less_payments(table, wholes, parts)
     )
-    blank_lines = []
-    for row, whole, rest, part in zip(table.rows, wholes, rests, parts, strict=True):
-        if not owed and whole is not None:
-            rest = whole - (part or ZERO)
-            if part and whole * part < 0:
-                row.reject("what is paid has the opposite sign to the amount")
-        elif rest is None and not row.problem and _has_figures(table, row, whole, main):
-            if part != whole and whole and writes_zeros:
-                row.reject(f"{main.title} is blank")
-            elif whole and part != whole and len(main.positions) == 1:
-                blank_lines.append(row.line)
-            rest = ZERO
-        elif rest and whole and whole < 0 and not has_signs:
-            rest = -rest
+    for row, whole, rest in zip(table.rows, wholes, rests, strict=True):
         row.open, row.total = rest, rest if whole is None or (rest and not whole) else whole
-        cells = (
-            table.written.get(row.cells[p]) for p in (*main.positions, *(total or main).positions)
-        )
-        row.unit = header_unit, next((cell.unit for cell in cells if cell and cell.unit), None)
+
+
+def _less_payments(table: Table, wholes: Values, parts: Values) -> Iterator[Decimal | None]:
+    """Payments may all be shown with one sign, whichever way their invoices go."""
+    has_signs = table.header.is_native or len({part > 0 for part in parts if part}) > 1
+    for row, whole, part in zip(table.rows, wholes, parts, strict=True):
+        if has_signs and whole and part and whole * part < 0:
+            row.reject("what is paid has the opposite sign to the amount")
+        yield whole if whole is None or not part else whole - part.copy_sign(whole)
+
+
+def _as_shown(
+    table: Table, owed: Figures, wholes: Values, parts: Values
+) -> Iterator[Decimal | None]:
+    """A blank is a zero only in a column that writes no zeros, on a row with other figures."""
+    is_one_column = len(owed.positions) == 1
+    writes_zeros = is_one_column and any(rest == 0 for rest in owed.values)
+    has_signs = any(rest and rest < 0 for rest in owed.values)
+    turnover = table.positions("opening", "debit", "credit")
+    blank_lines = []
+    for row, whole, rest, part in zip(table.rows, wholes, owed.values, parts, strict=True):
+        if rest is not None:
+            yield rest if has_signs or not whole else rest.copy_sign(whole)
+        elif row.problem or (whole is None and all(row.figures[p] is None for p in turnover)):
+            yield None
+        else:
+            is_unexplained = whole and part != whole and not row.cells[owed.positions[0]]
+            if is_unexplained and writes_zeros:
+                row.reject(f"{owed.title} is blank")
+            elif is_unexplained and is_one_column:
+                blank_lines.append(row.line)
+            yield ZERO
     if blank_lines:
-        cause = f"{main.title} is blank on {some_lines(blank_lines)}, which is read as paid"
+        cause = f"{owed.title} is blank on {some_lines(blank_lines)}, which is read as paid"
         table.notes.warn(cause, blank_lines[0])
 
 
-def _has_figures(table: Table, row: Entry, whole: Decimal | None, main: Figures) -> bool:
-    """Whether a blank open amount is a zero, as on a turnover sheet, and not a broken row."""
-    turnover = table.positions("opening", "debit", "credit")
-    return whole is not None or any(row.figures[p] is not None for p in turnover)
+def _note_units(table: Table, positions: Sequence[int]) -> None:
+    places = (place for found in table.places.values() for place in found)
+    in_header = next((place.unit for place in places if place.position == positions[0]), None)
+    for row in table.rows:
+        cells = (table.written.get(row.cells[position]) for position in positions)
+        row.unit = in_header, next((cell.unit for cell in cells if cell and cell.unit), None)

@@ -44,12 +44,17 @@ def is_tax_on(tax: Figures, net: Figures, least_rows: int = 2) -> bool:
     """Whether most rows bear a usual rate and the rest none, which payments do not do by chance."""
     rates = []
     for part, base in pairs(tax, net):
-        fitting = (rate for rate in _tax_rates() if abs(base * rate - part) <= 2 * _ROUNDING)
-        rates.append(next(fitting, None) if part else ZERO)
+        rates.append(rate_of(part, base))
         if rates[-1] is None:
             return False
     taxed = [rate for rate in rates if rate]
     return len(taxed) >= least_rows and 3 * len(taxed) >= 2 * len(rates) and len(set(taxed)) <= 3
+
+
+def rate_of(tax: Decimal, net: Decimal) -> Decimal | None:
+    """The usual rate that gives this tax, if there is one."""
+    fitting = (rate for rate in _tax_rates() if abs(net * rate - tax) <= 2 * _ROUNDING)
+    return next(fitting, None) if tax else ZERO
 
 
 @cache

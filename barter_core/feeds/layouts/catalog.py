@@ -12,10 +12,11 @@ from pydantic import Field
 from barter_core.file_settings import Encoding, Layout, Meaning, Words
 
 _AroundAmount = Literal["debit", "credit", "turnover", "home", "foreign"]
-_InHeader = Literal["age", "age_unit", "harmless", "doubtful", "level", "account", "thousands"]
+_InHeader = Literal["age", "age_unit", "never_money", "harmless", "doubtful", "thousands"]
+_Levels = Literal["account", "level"]
 _OnOtherRows = Literal["total", "sure_total", "total_for", "footer", "rows"]
 _InCells = Literal["credit_prefix", "no_number", "months"]
-WordList = Literal[_AroundAmount, _InHeader, _OnOtherRows, _InCells]
+WordList = Literal[_AroundAmount, _InHeader, _Levels, _OnOtherRows, _InCells]
 _SPELLED_OUT = str.maketrans({"№": "no", "#": "no", "°": "o", "ł": "l", "Ł": "l"})
 
 

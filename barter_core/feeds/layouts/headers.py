@@ -4,13 +4,22 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import zip_longest
+from typing import NamedTuple
 
 from barter_core.errors import Problem
 from barter_core.feeds.cells import Header
 from barter_core.feeds.columns import COLUMNS, ROLES, Kind
 from barter_core.feeds.layouts import catalog, roles
 from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.lexicon import IGNORED, Lexicon, Rank, Sense, entries_of, likeliest
+from barter_core.feeds.layouts.lexicon import (
+    IGNORED,
+    Entries,
+    Lexicon,
+    Rank,
+    Sense,
+    entries_of,
+    likeliest,
+)
 from barter_core.feeds.layouts.roles import KnownHeader, Owner
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.file_settings import Layout
@@ -47,6 +56,23 @@ def unknown_mappings(feed: str, settings: Settings) -> Iterator[Problem]:
             yield Problem(cause, SETTINGS_FILE)
 
 
+class _Prepared(NamedTuple):
+    name: str
+    layout: Layout
+    entries: Entries
+    signs: list[set[str]]  # the keys of each set of headers that chooses it
+
+
+def _prepared(name: str, layout: Layout, feed: str) -> _Prepared:
+    signs = [set(map(key_of, headers)) for headers in layout.headers]
+    return _Prepared(name, layout, entries_of(layout, feed), signs)
+
+
+@cache
+def _systems() -> list[_Prepared]:
+    return [_prepared(system.name, system, "ledger") for system in catalog.systems()]
+
+
 class Vocabulary:
     """The headers that one kind of file may have."""
 
@@ -60,9 +86,9 @@ class Vocabulary:
         self._headers: dict[tuple[str, ...], KnownHeader] = {}
         mapped = Layout.model_validate({"columns": settings.columns.get(feed, {})})
         self._layouts = [
-            *((f'"{title}"', settings.layouts[title]) for title in layouts),
-            ("", mapped),
-            *((system.name, system) for system in catalog.systems() if feed == "ledger"),
+            *(_prepared(f'"{title}"', settings.layouts[title], feed) for title in layouts),
+            *([_prepared("", mapped, feed)] if mapped.columns else []),
+            *(_systems() if feed == "ledger" else ()),
         ]
 
     def is_currency(self, word: str) -> bool:
@@ -117,29 +143,21 @@ class Vocabulary:
     def _has_role(self, title: str) -> bool:
         senses = [
             *self._lexicon.senses(title).values(),
-            *(self._sense_in(layout, title) for _, layout in self._layouts if not layout.headers),
+            *(self._lexicon.sense_in(e.entries, title) for e in self._layouts if not e.signs),
         ]
         return any(sense and sense.role != IGNORED for sense in senses)
-
-    def _sense_in(self, layout: Layout, title: str) -> Sense | None:
-        return self._lexicon.sense_in(entries_of(layout, self.feed), title)
 
     def _understand(self, titles: tuple[str, ...]) -> KnownHeader:
         feed, owner = self.feed, self._owner
         keys = set(map(key_of, titles))
-        applying = [
-            (name, layout)
-            for name, layout in self._layouts
-            if not layout.headers or any(keys >= set(map(key_of, s)) for s in layout.headers)
-        ]
+        applying = [e for e in self._layouts if not e.signs or any(keys >= s for s in e.signs)]
         spoken = likeliest([self._lexicon.senses(title) for title in titles])
         senses = [found[1] if found else None for found in spoken]
-        for _, layout in reversed(applying):
-            entries = entries_of(layout, feed)
-            for position, title in enumerate(titles if entries else ()):
-                sense = self._lexicon.sense_in(entries, title or unnamed(position))
+        for each in reversed(applying):
+            for position, title in enumerate(titles):
+                sense = self._lexicon.sense_in(each.entries, title or unnamed(position))
                 senses[position] = _overruled(senses[position], sense)
-        rules = _together([layout for _, layout in applying])
+        rules = _together([each.layout for each in applying])
         places, unknown = roles.resolve(feed, owner, senses)
         fields = tuple(roles.fields_of(feed, places))
         missing = tuple(roles.missing_from(feed, owner, places))
@@ -156,7 +174,7 @@ class Vocabulary:
             unknown=() if rules.ignore_unknown else tuple(unknown),
             rivals=rivals,
             rules=rules,
-            layout_names=tuple(name for name, _ in applying if name),
+            layout_names=tuple(each.name for each in applying if each.name),
             encoding=catalog.languages()[language].encoding,
             is_plain=not (missing or rivals or (has_rules and feed == "ledger"))
             and roles.says_all(feed, places),

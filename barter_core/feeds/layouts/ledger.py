@@ -22,6 +22,9 @@ from barter_core.feeds.values import dates
 def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
     """None if the file is refused."""
     missing = table.header.missing
+    if missing == ("counterparty",) and _is_summary_by_age(table):
+        table.assign(0, table.owner.party)
+        missing = ()
     if set(missing) - {"counterparty"}:
         ask_about_missing(table, missing)
         return None
@@ -50,6 +53,12 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
     repeats.fold()
     _drop_settled(table, reading)
     return _writers(table, reading)
+
+
+def _is_summary_by_age(table: Table) -> bool:
+    """It has a row for each party, whose column needs no header."""
+    is_itemised = table.positions("invoice_id", "date", "due_date")
+    return "aged" in table.places and not is_itemised and not table.header.titles[0]
 
 
 def _find_date_order(table: Table) -> None:

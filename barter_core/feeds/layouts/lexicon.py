@@ -29,6 +29,17 @@ _COMPOUNDS: dict[WordList, dict[str, str]] = {
     "foreign": {"amount": "foreign_amount", "total": "foreign_amount", "open": "foreign_open"},
     "turnover": {"debit": "debit", "credit": "credit"},
 }
+# A quantity changes no debt, and a value or a date no quantity.
+_HARMLESS_ELSEWHERE = {
+    "on_hand",
+    "unit_price",
+    "unit",
+    "tax_id",
+    "postcode",
+    "amount",
+    "total",
+    "date",
+}
 _FEED_WORDS = {"goods": {"good_name": "name"}, "enterprises": {"enterprise_name": "name"}}
 
 
@@ -59,6 +70,9 @@ def entries_of(layout: Layout, feed: str) -> Entries:
             (Rank.SURE, layout.columns),
         ]
     entries = dict.fromkeys(map(key_of, layout.ignore), Sense(IGNORED, tiers[-1][0]))
+    for _, columns in tiers if isinstance(layout, KnownLayout) else ():
+        for role in columns.keys() & _HARMLESS_ELSEWHERE:
+            entries |= dict.fromkeys(map(key_of, columns[role]), Sense(IGNORED, Rank.WEAK))
     for rank, columns in tiers:
         for listed_as, headers in columns.items():
             if (role := _FEED_WORDS.get(feed, {}).get(listed_as, listed_as)) in ROLES[feed]:
@@ -122,8 +136,9 @@ class Lexicon:
                 return senses
             if is_age(header):
                 return {0: Sense("aged", Rank.SURE)}
-        is_harmless = "%" in header or _has_word(header, "harmless")
-        return {0: Sense(IGNORED, Rank.WEAK)} if is_harmless and not is_suspect(header) else {}
+        is_harmless = "%" in header or _has_word(header, "never_money")
+        is_harmless |= _has_word(header, "harmless") and not is_suspect(header)
+        return {0: Sense(IGNORED, Rank.WEAK)} if is_harmless else {}
 
     def _compounds(self, key: str) -> Iterator[tuple[int, Sense]]:
         for kind, roles in _COMPOUNDS.items():

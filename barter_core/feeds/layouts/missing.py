@@ -28,7 +28,12 @@ def ask_about_rivals(table: Table) -> None:
 def ask_about_missing(table: Table, missing: tuple[str, ...]) -> None:
     """A column is drafted as sure only where the cells leave no other."""
     titles = table.header.titles
-    taken = {p.position for role, found in table.places.items() if role != "net" for p in found}
+    taken = {
+        p.position
+        for role, found in table.places.items()
+        if role not in ("net", "line_amount")
+        for p in found
+    }
     free = [p for p in range(len(titles)) if p not in taken and _is_mostly_filled(table, p)]
     if table.feed == "ledger":
         free = [p for p in free if p in table.strangers] + [
@@ -40,13 +45,18 @@ def ask_about_missing(table: Table, missing: tuple[str, ...]) -> None:
     roles = [name.split()[0] for name in missing]
     sure: list[Choice] = []
     choices: list[Choice] = []
+    sparse = [p for p in table.strangers if table.sort(p) == "figure" and p not in free]
+    if "amount" in roles and (sparse or table.positions("debit", "credit")):
+        for side in (side for side in ("debit", "credit") if side not in table.places):
+            choices += [table.placing(side, p, _example(table, p)) for p in (figures + sparse)[:4]]
     for role in ["on_hand", "supply", "demand"] if "supply" in roles else []:
         choices += [table.placing(role, p) for p in figures[:_MOST_CHOICES]]
     for role in (role for role in roles if role != "supply"):
         is_name = ROLES[table.feed][role] is Kind.IDENTIFIER
         found = (names or texts + figures) if is_name else _amounts(table, figures)
         rivals = sum((ROLES[table.feed][other] is Kind.IDENTIFIER) == is_name for other in roles)
-        if len(found) == rivals == 1 and (found[0] in table.strangers or table.feed != "ledger"):
+        is_free = bool(found) and (found[0] in table.strangers or table.feed != "ledger")
+        if len(found) == rivals == 1 and is_free and (is_name or not choices):
             sure.append(table.placing(role, found[0], _example(table, found[0])))
         else:
             role = "open" if role == "amount" and found[1:] else role

@@ -12,6 +12,7 @@ from barter_core.feeds.layouts.shapes import Shapes
 from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_date, shown
 from barter_core.feeds.layouts.totals import NOT_ADDING_UP, report_total
 from barter_core.feeds.values.currencies import is_currency
+from barter_core.file_settings import Meaning
 
 _FILLER = re.compile(r'[-\s,;|"=_*+\u200b\ufeff—–─-╿]*')
 
@@ -83,7 +84,6 @@ class Outline:
             is_past_end |= row is last
         for what, rows in self._skipped.items():
             table.leave_out(rows, f"{what} skipped")
-        self._check_headings()
         if table.owner.side:
             self._name_parties([(r, path) for r, path in self._paths if not shapes.party_of(r)])
 
@@ -139,6 +139,8 @@ class Outline:
         if not shapes.has_figure(row):
             return False
         is_bare = labels.has("bare", text)
+        if not is_bare and (text in self._names or len(shapes.words(row)) > 1):
+            return False
         return self._span(row) > (not is_bare) or (is_bare and is_past_end and self._has_details)
 
     def _span(self, row: Entry) -> int:
@@ -200,10 +202,14 @@ class Outline:
         # A party without an amount is a broken item, unless the next row belongs under it.
         name, below = shapes.party_of(row), shapes.party_of(following) if following else None
         is_above = below is not None and name in (below or name, labels.subject(below))
-        return position if is_above or is_age(name) or name in self._totalled else None
+        is_section = is_age(name) or name in self._totalled or self._says_more(name)
+        return position if is_above or is_section else None
 
     def _start(self, group: _Group) -> None:
         """A heading ends the one before it, unless a total is still to come for that one."""
+        if self._says_more(group.name):
+            cause = f'the heading "{group.name}" may change what its rows mean'
+            self._table.notes.refuse(f"{cause}; put it in a column", group.row.line)
         while self._open and self._open[-1].items and self._open[-1].name not in self._totalled:
             self._open.pop()
         if self._open and self._open[-1].name == group.name:  # continued on a new page
@@ -230,19 +236,14 @@ class Outline:
                 for key in self._keys(index, row):
                     self._sums[key] += value
 
-    def _check_headings(self) -> None:
+    def _says_more(self, name: str) -> bool:
         """A heading such as "Paid" or "USD" says something of its rows that no column does."""
         table = self._table
-        for group in dict.fromkeys(group for _, path in self._paths for group in path):
-            name = group.name
-            telling = table.meaning(name, "paid", "void", "credit", "payment", "disputed")
-            telling = telling or table.meaning(name.removesuffix("s"), "credit", "payment")
-            is_said = table.positions("status", "type")
-            is_code = is_currency(name, table.settings) and not name.isdigit()
-            if (telling and not is_said) or (is_code and self._currency is None):
-                cause = f'the heading "{name}" may change what its rows mean; put it in a column'
-                table.notes.refuse(cause, group.row.line)
-                return
+        if is_currency(name, table.settings) and not name.isdigit():
+            return self._currency is None
+        meanings: tuple[Meaning, ...] = ("paid", "void", "credit", "payment", "disputed")
+        is_telling = any(table.meaning(word, *meanings) for word in (name, name.removesuffix("s")))
+        return is_telling and not table.positions("status", "type")
 
     def _name_parties(self, nameless: list[tuple[Entry, list[_Group]]]) -> None:
         table, party = self._table, self._shapes.party
@@ -264,6 +265,25 @@ class Outline:
             table.ask(cause, "headings", *choices, line=doubted[0].row.line)
         elif any(row.heading for row, _ in nameless):
             table.say("parties taken from the headings above their rows")
+        elif party is not None and level != 0:
+            self._fill_down([row for row, _ in nameless if self._shapes.has_detail(row)])
+
+    def _fill_down(self, blanks: list[Entry]) -> None:
+        """A party may be named on its first row only. A few blanks are more likely faults."""
+        table, name = self._table, ""
+        if blanks and table.rules.party_level:
+            for row in table.rows:
+                name = self._shapes.party_of(row) or name
+                row.heading = row.heading or name or None
+            table.say("a blank party is the one above")
+        elif 4 * len(blanks) > len(table.rows) and self._shapes.party_of(table.rows[0]):
+            table.ask(
+                "many rows name no party",
+                "blank parties",
+                Choice("party_level", 1, "they belong to the party above"),
+                Choice("party_level", 0, "they are faults, and are to be rejected"),
+                line=blanks[0].line,
+            )
 
     def _may_be_party(self, group: _Group) -> bool:
         name = group.name

@@ -1,5 +1,6 @@
 """A refusal that comes with the settings that resolve it."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,7 +17,7 @@ class Choice(NamedTuple):
 
     def __str__(self) -> str:
         value = str(self.value).lower() if isinstance(self.value, int) else as_toml(self.value)
-        remark = " ".join(self.remark.split())
+        remark = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", self.remark).split())
         return f"{self.key} = {value}" + (f"  # {remark}" if remark else "")
 
 

@@ -2,17 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Literal
 
 from barter_core.feeds.columns import LEDGER_FIGURES
 from barter_core.feeds.layouts.amounts import Reading
+from barter_core.feeds.layouts.arithmetic import rate_of
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.table import ZERO, Entry, Table
 from barter_core.feeds.values import dates
 
 Verdict = Literal["parts", "copies", "unclear"] | None  # None leaves the rows to the ledger's rules
-_LARGEST_TAX_FACTOR = Decimal("1.3")
 _TOLD = {
     "parts": "further parts of invoices added to their first row",
     "copies": "lines that repeat their invoice's figures skipped",
@@ -37,12 +36,16 @@ class Repeats:
             return
         folded: dict[str, list[Entry]] = defaultdict(list)
         for rows, verdict in zip(self._groups, self._verdicts, strict=True):
-            if verdict == "parts" or (verdict == "copies" and _are_equal(rows)):
+            if verdict == "copies" and len({row.open for row in rows}) > 1:
+                continue  # which the ledger's rules then reject as a contradiction
+            if verdict:
                 rows.sort(key=lambda row: (row.total or ZERO) <= 0)
                 _take_last_due_date(table, rows)
                 rows[0].is_disputed = any(_is_disputed(table, row) for row in rows)
                 if verdict == "parts":
                     _add_up(table, rows)
+                elif not _are_equal(rows):  # the lines' amounts, beside the invoice's balance
+                    rows[0].total = sum((row.total or ZERO for row in rows), ZERO)
                 folded[_TOLD[verdict]] += rows[1:]
         for what, rows in folded.items():
             table.leave_out(rows, what)
@@ -65,6 +68,7 @@ class _Evidence:
         self._table, self._reading, self._groups = table, reading, groups
         at = table.positions
         self._lines = set(at("line"))
+        self._line_amounts = table.strangers.copy()
         self._dues = at("due_date")[:1]
         self._documents = set(at("voucher", "type", "debit_credit"))
         self._known = {place.position for found in table.places.values() for place in found}
@@ -102,14 +106,12 @@ class _Evidence:
         if (is_paid_off and varying - self._figures) or varying & self._documents:
             return "parts"
         if self._reading.shows_open and len(opens) == 1 and rows[0].open:
-            return None if self._reading.shows_total else "unclear"
+            return "unclear" if varying - self._figures else None
         paid = {(row.total or ZERO) - (row.open or ZERO) for row in rows}
-        if not self._reading.shows_open and (
-            (len(totals) == 1 and self._is_whole) or (len(paid) == 1 and paid != {ZERO})
-        ):
-            return None  # one of the two figures is the whole invoice's
+        # Either the total or the payment may be the whole invoice's, written on each row.
+        is_mixed = (len(totals) == 1 and self._is_whole) or (len(paid) == 1 and paid != {ZERO})
         if self._are_instalments(rows) or varying & self._lines:
-            return "parts"
+            return "unclear" if is_mixed and not self._reading.shows_open else "parts"
         return "unclear" if varying - self._known else None
 
     def _alike(self, rows: list[Entry], varying: set[int], has_lines: bool) -> Verdict:
@@ -130,15 +132,12 @@ class _Evidence:
         if "line_amount" in self._table.places:
             return True
         whole = abs(rows[0].total or ZERO)
-        for position in set(range(len(rows[0].cells))) - self._known:
+        for position in self._line_amounts:
             values = [row.figures[position] for row in rows]
-            if None not in values and (len(set(values)) > 1 or position in self._table.strangers):
-                part = abs(sum(filter(None, values), ZERO))
-                if part == whole or (
-                    len(set(values)) > 1 and part < whole <= part * _LARGEST_TAX_FACTOR
-                ):
-                    self._table.explain(position)
-                    return True
+            part = abs(sum(filter(None, values), ZERO))
+            if all(values) and part <= whole and rate_of(whole - part, part) is not None:
+                self._table.explain(position)
+                return True
         return False
 
 
@@ -148,6 +147,10 @@ def _are_equal(rows: Sequence[Entry]) -> bool:
 
 def _add_up(table: Table, rows: list[Entry]) -> None:
     """A payment or credit under the invoice's number comes off it, and is no part of its total."""
+    if "line_amount" in table.places:  # several bills under one number, each with its lines
+        days = table.positions("date", "due_date")
+        bills = {(row.total, row.open, *(row.cells[p] for p in days)): row for row in rows[::-1]}
+        rows = [row for row in rows if row in bills.values()]
     owed = sum((row.open or ZERO for row in rows), ZERO)
     totals = [row.total or ZERO for row in rows]
     charged = sum((total for total in totals if total > 0), ZERO) or sum(totals, ZERO)

@@ -145,7 +145,8 @@ def missing_from(feed: str, owner: Owner, places: Places) -> Iterator[str]:
         if not column.required or column.name in places:
             continue
         if column.name == "amount":
-            if not places.keys() & OWED and not places.keys() >= {"net", "tax"}:
+            is_in_two = places.keys() >= {"net", "tax"} or places.keys() >= {"debit", "credit"}
+            if not is_in_two and not places.keys() & (set(OWED) - {"debit", "credit"}):
                 yield "amount"
         elif owner.side and column.name in ("debtor", "creditor"):
             if column.name == owner.party:

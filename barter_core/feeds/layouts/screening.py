@@ -13,7 +13,7 @@ from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.lexicon import is_suspect
 from barter_core.feeds.layouts.roles import WATCHED, KnownHeader
-from barter_core.feeds.layouts.strangers import WRITTEN_AS_MONEY
+from barter_core.feeds.layouts.strangers import SHARE_BY_CHANCE, WRITTEN_AS_MONEY
 from barter_core.feeds.layouts.table import is_date
 from barter_core.feeds.notes import FileNotes
 from barter_core.feeds.values.currencies import is_currency
@@ -87,13 +87,29 @@ def _is_telling(
         and (key_of(word) in known or is_date(word) or is_currency(word, settings))
     ]
     is_number = cell.str.contains(_NUMBER)
-    if "amount" in cells:  # beside amounts with their cents, a whole number is a code or a count
-        is_count = cell.str.contains(rf"^{EXACT}?\d+$") & ~cell.str.contains(rf"^{EXACT}?[01]$")
-        amount = pl.col("amount")
-        is_number &= ~(
-            is_count & amount.str.contains(WRITTEN_AS_MONEY) & ~amount.str.starts_with(FLOAT)
-        )
+    if "amount" in cells and cells.select(is_number.any()).item():
+        is_number &= ~_is_code(cell)
+    if "amount" in cells and "invoice_id" not in cells:
+        is_number |= cell.str.contains(r"\d") & _is_repeated_number(cell)
     return is_number | cell.is_in(telling)
+
+
+def _is_code(cell: pl.Expr) -> pl.Expr:
+    """Beside amounts with their cents, whole numbers are codes or counts, unless they are equal."""
+    amount = pl.col("amount")
+    is_equal = amount.str.replace_all(r"\D", "") == cell.str.strip_prefix(EXACT) + "00"
+    return (
+        cell.str.contains(rf"^{EXACT}?\d+$")
+        & ~cell.str.contains(_FLAG).all().over("file_no")
+        & amount.str.contains(WRITTEN_AS_MONEY)
+        & ~amount.str.starts_with(FLOAT)
+        & (is_equal.mean().over("file_no") <= SHARE_BY_CHANCE)
+    )
+
+
+def _is_repeated_number(cell: pl.Expr) -> pl.Expr:
+    has_one_amount = (pl.col("amount").n_unique().over("file_no", cell) == 1).all().over("file_no")
+    return has_one_amount & (pl.len().over("file_no", cell) > 1)
 
 
 def by_rows(table: pl.DataFrame, files: Mapping[int, FileNotes]) -> set[int]:
@@ -104,7 +120,7 @@ def by_rows(table: pl.DataFrame, files: Mapping[int, FileNotes]) -> set[int]:
     own = [number for number, file in files.items() if file.side]
     queries = [
         *_signs(table, {*exports, *own}, own),
-        *_worded_payments(table),
+        *_misfits(table, set(own) & set(exports)),
         *(
             _structure(table.lazy().filter(pl.col("file_no").is_in(exports)), table)
             if exports
@@ -118,19 +134,32 @@ def by_rows(table: pl.DataFrame, files: Mapping[int, FileNotes]) -> set[int]:
 def _signs(table: pl.DataFrame, numbers: set[int], own: list[int]) -> Iterator[pl.LazyFrame]:
     amount = pl.col("amount_minor")
     if (table["amount_minor"] < 0).any():
-        sums = table.lazy().group_by("file_no").agg(net=amount.cast(pl.Int128).sum())
-        yield sums.filter(pl.col("net") < 0, pl.col("file_no").is_in(numbers))
+        sums = (
+            table.lazy()
+            .group_by("file_no")
+            .agg(net=amount.cast(pl.Int128).sum(), votes=amount.sign().sum())
+        )
+        is_negative = (pl.col("net") < 0) | (pl.col("votes") < 0)
+        yield sums.filter(is_negative, pl.col("file_no").is_in(numbers))
     if table["problem"].count():
         cell = pl.col("problem").str.extract('^amount "(.*)" is not a number$')
         yield table.lazy().filter(cell.str.contains(MARKED), pl.col("file_no").is_in(own))
 
 
-def _worded_payments(table: pl.DataFrame) -> Iterator[pl.LazyFrame]:
-    """`paid` may hold a word or a date."""
+def _misfits(table: pl.DataFrame, own_exports: set[int]) -> Iterator[pl.LazyFrame]:
+    """A column that holds something else than its header says, as `paid` may a word or a date."""
     if table["problem"].count():
-        is_unread = pl.col("problem").str.contains('^paid ".*" is not a number$')
-        counts = table.lazy().group_by("file_no").agg(is_unread.sum(), pl.col("paid_minor").count())
-        yield counts.filter(pl.col("problem") > pl.col("paid_minor"))
+        problem = pl.col("problem")
+        is_nameless = problem.str.contains("^(debtor|creditor) is blank")
+        is_nameless &= pl.col("file_no").is_in(own_exports)
+        is_misfit = (
+            problem.str.starts_with("paid ").sum() > pl.col("paid_minor").count(),
+            problem.str.starts_with("due_date ").sum() > pl.col("due_date").count(),
+            problem.str.starts_with("currency ").sum() > pl.len() / 2,
+            is_nameless.sum() > pl.len() / 4,
+        )
+        files = table.lazy().group_by("file_no").agg(is_misfit=pl.any_horizontal(is_misfit))
+        yield files.filter("is_misfit")
 
 
 def _structure(rows: pl.LazyFrame, table: pl.DataFrame) -> Iterator[pl.LazyFrame]:

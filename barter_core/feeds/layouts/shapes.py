@@ -43,6 +43,7 @@ class Shapes:
             for position, cell in enumerate(row.cells)
             if not is_blank(cell)
             and position not in self._marks
+            and not cell.endswith("%")
             and (row.figures[position] is None or position in (self.party, *self._numbers))
         ]
 

@@ -44,14 +44,18 @@ def _made_debits_positive(table: Table, reading: Reading, rows: list[Entry]) -> 
         for row in rows:
             row.open = row.open and row.total and row.open.copy_sign(row.total)
         return True
-    cells = (table.written.get(row.cells[reading.owed.positions[0]]) for row in rows)
-    marks = [cell.mark if cell else None for cell in cells]
+    marks = [_mark_in_cells(table, row, reading.positions) for row in rows]
     if any(marks):
         _sign_unmarked(table, rows, marks)
         return True
     for position in table.positions("debit_credit")[:1]:
         return _apply_marks(table, rows, position)
     return False
+
+
+def _mark_in_cells(table: Table, row: Entry, positions: Sequence[int]) -> int | None:
+    cells = (table.written.get(row.cells[position]) for position in positions)
+    return next((cell.mark for cell in cells if cell and cell.mark), None)
 
 
 def _sign_unmarked(table: Table, rows: list[Entry], marks: list[int | None]) -> None:
@@ -145,8 +149,8 @@ def _orient_signs(table: Table, rows: list[Entry], has_siblings: bool) -> None:
         cause = "its invoices are taken to be the negative rows; to be sure, set invoices_are"
         table.notes.warn(f"{cause} in a layout for it")
         return
-    is_negative_in_all = sum(row.total or 0 for row in untyped) < 0
-    if is_lopsided or (is_payable and is_negative_in_all and not table.header.is_native):
+    leans_negative = sum(row.total or 0 for row in untyped) < 0 or 2 * len(negatives) > len(untyped)
+    if is_lopsided or (is_payable and leans_negative and not table.header.is_native):
         cause = "the amounts are mostly negative, and read so they would be debts the other way"
         table.ask(cause, "sign", *_BY_SIGN, line=negatives[0].line)
 

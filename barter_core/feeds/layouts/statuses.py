@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from barter_core.feeds.columns import LEDGER_FLAGS
+from barter_core.feeds.columns import LEDGER_FLAGS, OWED
 from barter_core.feeds.layouts.lexicon import Rank
 from barter_core.feeds.layouts.questions import Choice
-from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_blank, shown
+from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_blank, is_date, shown
 from barter_core.feeds.notes import some_lines
 from barter_core.feeds.values import dates
 from barter_core.file_settings import Meaning
@@ -31,6 +31,13 @@ def recognise_columns(table: Table) -> None:
                 table.assign(position, "settled")
             elif sort == "text" and any(table.meaning(t, *STATUSES) for t in table.texts(position)):
                 table.assign(position, "status")
+    for position in table.positions("due_date"):  # "Due" may be an amount
+        is_figure = table.rank(position) is Rank.LOOSE and table.sort(position) == "figure"
+        if is_figure and not all(is_date(text) or text == "0" for text in table.texts(position)):
+            table.assign(position, "open")
+    for position in table.positions("currency"):  # "Valuta" may be a value date
+        if table.sort(position) == "date":
+            table.assign(position, "date")
     for position in table.positions("settled"):
         if table.sort(position) == "flag":
             table.assign(position, "paid_flag")
@@ -45,12 +52,13 @@ def recognise_columns(table: Table) -> None:
 
 def _flag_or_amount(table: Table, position: int, role: str) -> None:
     title, texts = table.title(position), set(map(shown, table.texts(position)))
-    amount = table.first("amount", "total")
+    amounts = [each for each in table.positions(*OWED) if each != position]
     if texts & {"0", "1", "0.0", "1.0"} == texts:
         ones = [row for row in table.rows if row.figures[position]]
-        if amount is None or not ones:
+        if not amounts or not ones:
             return
-        if all(abs(row.figures[amount] or ZERO) <= _LARGEST_FLAG_LIKE_AMOUNT for row in ones):
+        sizes = (abs(row.figures[each] or ZERO) for row in ones for each in amounts)
+        if max(sizes) <= _LARGEST_FLAG_LIKE_AMOUNT:
             return
         if table.header.is_native or not title.isalpha():
             table.ask(
@@ -70,10 +78,10 @@ def drop_void(table: Table) -> None:
         among = STATUSES if position in table.positions("status") else TYPES
         gone |= {r for r in _sound(table) if table.meaning(r.cells[position], *among) == "void"}
     for position in table.positions("void_flag"):
-        is_date = table.sort(position) == "date"
+        has_dates = table.sort(position) == "date"
         for row in _sound(table):
             cell = row.cells[position]
-            if _is_filled(table, cell) if is_date else _flag(table, row, position):
+            if _is_filled(table, cell) if has_dates else _flag(table, row, position):
                 gone.add(row)
     table.leave_out(gone, "void or draft rows left out")
 
@@ -91,8 +99,9 @@ def close_paid(table: Table, shows_payments: bool, shows_open: bool) -> None:
                 flag = _flag(table, row, position)
                 if flag is wanted or (flag is None and not wanted and is_blank_no):
                     closed.add(row)
-    for position in [] if shows_open else table.positions("settled"):
-        closed |= set(_paid_by_date(table, position))
+    for position in table.positions("settled"):
+        if not shows_open or table.rank(position) is not Rank.LOOSE:
+            closed |= set(_paid_by_date(table, position))
     closed = {row for row in closed if not row.problem}
     still_open = sorted(row.line for row in closed if row.open and shows_open)
     if still_open:

@@ -9,6 +9,7 @@ from barter_core.feeds.layouts.arithmetic import are_equal, pairs
 from barter_core.feeds.layouts.hierarchy import by_indent
 from barter_core.feeds.layouts.lexicon import Rank, is_suspect
 from barter_core.feeds.layouts.missing import ask_about_missing
+from barter_core.feeds.layouts.strangers import FEW_WORDS
 from barter_core.feeds.layouts.table import ZERO, Figures, Table, is_blank, shown
 from barter_core.feeds.layouts.writing import Writers, copied_columns, written
 
@@ -58,7 +59,8 @@ def _drop_groups(table: Table) -> None:
 
 def _read_statuses(table: Table) -> None:
     for position in table.strangers.copy():
-        if any(table.meaning(text, "void") for text in table.texts(position)[:12]):
+        texts = table.texts(position)
+        if len(texts) <= FEW_WORDS and any(table.meaning(text, "void") for text in texts):
             table.assign(position, "status")
     for position in table.positions("status"):
         unknown = {

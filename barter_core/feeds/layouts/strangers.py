@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import combinations
 
 from barter_core.feeds.cells import EXACT, FLOAT
 from barter_core.feeds.layouts.amounts import Reading
@@ -16,7 +17,8 @@ from barter_core.feeds.values import dates
 from barter_core.feeds.values.currencies import is_currency
 
 WRITTEN_AS_MONEY = r"[.,][0-9]{2}\D*$"
-_FEW_WORDS = 12  # a column with more is a list of names or remarks
+SHARE_BY_CHANCE = 0.1  # of the rows, in which a code may happen to equal the amount
+FEW_WORDS = 12  # a column with more is a list of names or remarks
 _LARGEST_TAX_FACTOR = Decimal("1.3")
 
 
@@ -30,12 +32,61 @@ def judge_strangers(table: Table, reading: Reading) -> None:
             _judge_flag(table, position, rows, is_named, reading)
         elif sort == "date" and not reading.shows_open:
             _judge_date(table, position, rows, is_named)
+        elif _numbers_repeated_invoices(table, position, rows):
+            table.ask(
+                f'"{table.title(position)}" may number the invoices, and some would then repeat',
+                "invoice numbers",
+                table.placing("invoice_id", position),
+                table.ignoring(position, remark="every row is a debt"),
+            )
         elif sort == "text":
             _judge_words(table, position, is_named)
         elif sort in ("figure", "flag") and _may_be_owed(table, position, reading, is_named):
             amounts.append(position)
-    if amounts:
+    if sides := _two_sides(table, rows):
+        titles = " and ".join(f'"{table.title(position)}"' for position in sides)
+        choices = (table.placing(role, p) for p in sides for role in ("debit", "credit"))
+        table.ask(f"{titles} may be debits and credits", "sides", *choices, table.ignoring(*sides))
+    elif amounts:
         _ask_about_amounts(table, amounts, reading)
+
+
+def _two_sides(table: Table, rows: list[Entry]) -> tuple[int, int] | None:
+    """Two columns that take turns to hold each row's amount, beside a balance without signs."""
+    if "debit" in table.places and "credit" in table.places:
+        return None
+    columns = [p for p in table.strangers if table.sort(p) == "figure"]
+    for pair in combinations([*table.positions("debit", "credit"), *columns[:FEW_WORDS]], 2):
+        turns = [[abs(figure) for p in pair if (figure := row.figures[p])] for row in rows]
+        is_whole = all(
+            len(f) == 1 and f[0] >= abs(r.open or ZERO) for f, r in zip(turns, rows, strict=True)
+        )
+        is_unsigned = "open" in table.places and not table.positions("type", "debit_credit")
+        if is_whole and is_unsigned and all(any(row.figures[p] for row in rows) for p in pair):
+            return pair
+    return None
+
+
+def _numbers_repeated_invoices(table: Table, position: int, rows: list[Entry]) -> bool:
+    """Unlike a cost centre, an invoice's number always comes with one party and one amount."""
+    texts = table.texts(position)
+    if "invoice_id" in table.places or not all(re.search(r"\d", text) for text in texts):
+        return False
+    if table.sort(position) == "date" or _is_written_as_money(table, position):
+        return False
+    parties = table.positions("debtor", "creditor")
+    numbered = [row for row in rows if row.cells[position]]
+    invoices = {
+        (row.cells[position], row.total, row.heading, *(row.cells[p] for p in parties))
+        for row in numbered
+    }
+    is_amount = all(
+        abs(row.figures[position] or ZERO) == abs(row.total or ZERO) for row in numbered
+    )
+    return (
+        1 < len({row.cells[position] for row in numbered}) == len(invoices) < len(numbered)
+        and not is_amount
+    )
 
 
 def _judge_flag(
@@ -87,7 +138,7 @@ def _judge_date(table: Table, position: int, rows: list[Entry], is_named: bool) 
 
 def _judge_words(table: Table, position: int, is_named: bool) -> None:
     title, texts = table.title(position), table.texts(position)
-    if len(texts) > _FEW_WORDS:
+    if len(texts) > FEW_WORDS:
         return
     statuses = {table.meaning(text, *STATUSES) for text in texts}
     types = {table.meaning(text, *TYPES) for text in texts}
@@ -121,7 +172,7 @@ def _may_be_owed(table: Table, position: int, reading: Reading, is_named: bool) 
     owed, other = reading.owed, table.figures(position)
     if are_equal(other, owed):
         return False
-    if reading.shows_open:
+    if reading.shows_open and (reading.shows_total or _is_surely_open(table, owed)):
         return _may_be_foreign(table, other, owed)
     is_set = table.rank(owed.positions[0]) is Rank.SET
     if is_set and is_within(owed, other) and not _may_be_foreign(table, other, owed):
@@ -137,19 +188,27 @@ def _may_be_owed(table: Table, position: int, reading: Reading, is_named: bool) 
     if any(re.match(r"0\d", text) for text in texts):
         return False
     sizes = [(a, b) for a, b in pairs(other, owed) if b]
-    is_whole = all(a == a.to_integral_value() for a, _ in sizes)
-    if not is_whole or _is_written_as_money(table, position):
-        return any(a <= b * _LARGEST_TAX_FACTOR for a, b in sizes) or _may_be_foreign(
-            table, other, owed
-        )
+    is_slight = all(20 * a < b for a, b in sizes)
+    if is_slight and any(100 * a != int(100 * a) for a, _ in sizes):
+        return False  # a rate of exchange
+    if any(a != int(a) for a, _ in sizes) or _is_written_as_money(table, position):
+        is_near = any(a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
+        return is_near or _may_be_foreign(table, other, owed)
+    if sum(a == b for a, b in sizes) > SHARE_BY_CHANCE * len(sizes):
+        return True
     if _is_written_as_money(table, owed.positions[0], throughout=True):
         return False
-    if any(a == b for a, b in sizes) or all(b < a <= b * _LARGEST_TAX_FACTOR for a, b in sizes):
-        return True
     # Whole numbers beside whole amounts: a code, unless they could all be parts of the amounts.
     is_code = len({len(text) for text in texts}) == 1 and all(a for a, _ in sizes)
-    is_slight = all(20 * a < b for a, b in sizes)
-    return all(a <= b for a, b in sizes) and not is_code and not is_slight
+    is_part = all(a <= b for a, b in sizes) and not is_code and not is_slight
+    return is_part or all(b <= a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
+
+
+def _is_surely_open(table: Table, owed: Figures) -> bool:
+    """A lone "Balance" may run on debits and credits, unless some column can be its total."""
+    if table.rank(owed.positions[0]) is not Rank.LOOSE:
+        return True
+    return any(is_within(owed, table.figures(position)) for position in table.strangers)
 
 
 def _may_be_foreign(table: Table, other: Figures, owed: Figures) -> bool:

@@ -77,6 +77,7 @@ class Table:
         self.suspects: set[int] = set()  # those of them whose headers speak of money or stock
         self.written: Mapping[str, Figure] = {}
         self._evidence: dict[int, Evidence] = {}
+        self._topics: set[str] = set()
         self._used: dict[str, str] = {}
         self._meanings: dict[tuple[str, tuple[Meaning, ...]], Meaning | None] = {}
 
@@ -225,7 +226,9 @@ class Table:
     ) -> None:
         notes, taken = self.notes, self.settings.layouts
         line = line or notes.header_line
-        notes.refusals.append(ask(cause, notes.name, line, topic, sure, choices, taken))
+        if topic not in self._topics:  # each names a layout, and a name can be used once
+            self._topics.add(topic)
+            notes.refusals.append(ask(cause, notes.name, line, topic, sure, choices, taken))
 
     def ignoring(self, *positions: int, remark: str = "it changes nothing") -> Choice:
         return Choice("ignore", [self.title(position) for position in positions], remark)

@@ -198,6 +198,8 @@ class _Judge:
         verdict = (
             self._broken_row(row, adds_up) if row["problem"] else self._sound_row(row, adds_up)
         )
+        if verdict is _Verdict.DOUBTFUL and row["figure"] and above == 2 * row["figure"]:
+            verdict = _Verdict.TOTAL
         if verdict is _Verdict.NOTE:
             self.note_lines.append(row["line"])
         if verdict is _Verdict.TOTAL:

@@ -1,9 +1,11 @@
 """From the signs, words and codes that a row carries to its one currency."""
 
 import re
+import tomllib
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
+from importlib.resources import files
 from typing import NamedTuple
 
 from barter_core.settings import Settings
@@ -12,40 +14,6 @@ from barter_core.settings import Settings
 class _Sign(NamedTuple):
     usual: str | None  # None where no one currency may be assumed
     others: tuple[str, ...] = ()
-
-
-_DOLLARS = "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP UYU BRL DOP JMD TTD BSD BBD BZD NAD FJD XCD"
-_SPELLINGS = {
-    "€ EURO EUROS ЕВРО": _Sign("EUR"),
-    "₽ RUR": _Sign("RUB"),
-    "Р РУБ РУБЛЬ РУБЛЯ РУБЛЕЙ РУБЛИ": _Sign("RUB", ("BYN",)),
-    "£": _Sign("GBP", ("EGP", "GIP", "FKP", "SHP", "LBP", "SYP")),
-    "$ ДОЛЛ ДОЛЛАР DOLLAR DOLLARS": _Sign(None, tuple(_DOLLARS.split())),
-    "¥": _Sign(None, ("JPY", "CNY")),
-    "KR": _Sign(None, ("SEK", "NOK", "DKK", "ISK")),
-    "FR": _Sign(None, ("CHF", "XOF", "XAF", "XPF")),
-    "US$ $US ДОЛЛСША ДОЛЛАРСША": _Sign("USD"),
-    "CA$ CAD$": _Sign("CAD"),
-    "C$": _Sign("CAD", ("NIO",)),
-    "A$ AU$": _Sign("AUD"),
-    "NZ$": _Sign("NZD"),
-    "HK$": _Sign("HKD"),
-    "S$": _Sign("SGD"),
-    "R$": _Sign("BRL"),
-    "SFR": _Sign("CHF"),
-    "₴ ГРН": _Sign("UAH"),
-    "₸ ТГ ТЕНГЕ": _Sign("KZT"),
-    "ZŁ": _Sign("PLN"),
-    "KČ": _Sign("CZK"),
-    "₹": _Sign("INR"),
-    "₺": _Sign("TRY"),
-    "₩": _Sign("KRW"),
-    "₪": _Sign("ILS"),
-    "₾": _Sign("GEL"),
-    "元 RMB ЮАНЬ": _Sign("CNY"),
-    "円": _Sign("JPY"),
-}
-_SIGNS = {word: sign for words, sign in _SPELLINGS.items() for word in words.split()}
 
 
 class RowCurrency(NamedTuple):
@@ -95,8 +63,8 @@ def _sign(text: str, settings: Settings) -> _Sign | None:
     if code in settings.decimals or code == settings.default_currency:
         return _Sign(code)
     code = re.sub(r"[.\s]", "", code)
-    if code in _SIGNS:
-        return _SIGNS[code]
+    if code in _signs():
+        return _signs()[code]
     return _Sign(_iso_codes()[code]) if code in _iso_codes() else None
 
 
@@ -107,6 +75,16 @@ def _code(text: str) -> str:
 def _looks_like_code(code: str) -> bool:
     """Plain letters only: "EUR" typed with a Cyrillic Е must not become a currency of its own."""
     return bool(re.fullmatch(r"[A-Z][A-Z0-9_]{2,11}", code)) and code not in ("NULL", "NONE", "NAN")
+
+
+@cache
+def _signs() -> dict[str, _Sign]:
+    text = (files(__package__) / "currency_signs.toml").read_text(encoding="utf-8")
+    return {
+        word: _Sign(sign.get("usual"), tuple(sign.get("others", "").split()))
+        for sign in tomllib.loads(text)["signs"]
+        for word in sign["words"].split()
+    }
 
 
 @cache

@@ -1,0 +1,146 @@
+"""Headings, subtotals and levels."""
+
+import pytest
+from openpyxl.styles import Alignment
+
+OWED = {"A": 30, "B": 5}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Num,Amount\nA,,\n,1,10\n,2,20\nTotal for A,,30\nB,,\n,3,5\nTotal for B,,5\nTOTAL,,35",
+        "Num,Amount\nA\n1,10\n2,20\n,30\nB\n3,5\n,5\n,35",
+        "Customer,Num,Amount\nA,,\n,1,10\n,2,20\nB,,\n,3,5",
+        "Customer,Num,Amount\nA,,30\n,1,10\n,2,20\nB,,5\n,3,5",
+        "Customer,Num,Amount\nA,,\nA,1,10\nA,2,20\nA Total,,30\nB,,\nB,3,5\nB Total,,5",
+        "Customer,Num,Amount\nA,1,10\nA,2,20\nA,,30\nB,3,5\nB,,5\n,,35",
+        "Customer,Num,Amount\nA,,30\nA,1,10\nA,2,20\nB,,5\nB,3,5",
+        "Customer,Num,Amount\nA,1,40\nA,,-10\nA,,30\nB,3,5\nB,,5",
+        "Customer,Num,D/C,Amount\nA,1,D,40\nA,2,C,10\nA,,D,30\nB,3,D,5\nB,,D,5",
+        ",Customer,Num,Amount\nCurrent,,,\n,A,1,10\n,B,3,5\n31-60 days,,,\n,A,2,20\nTotal,,,35",
+        "Customer,Amount\nA,30\n  Contract 1,10\n  Contract 2,20\nB,5\n  Main contract,5",
+        "Customer,Amount\nContract,\nA,30\nNorth,10\nSouth,20\nB,5\nMain,5\nTotal,35",
+        ",Current,1 - 30,91 and over,Total\nA,10,20,,30\nB,,,5,5\nTOTAL,10,20,5,35",
+        "Customer,Num,Amount\nA,1,30\nB,,5",
+        "Customer,Num,Amount\nA,1,15\nA,,15\nB,2,2\nB,3,3",
+    ],
+)
+def test_each_debt_counts_once(own, text):
+    result = own(text + "\n")
+    assert (result.owed, result.warning) == (OWED, "")
+
+
+def test_subtotals_by_currency(own):
+    text = """
+        Customer,Num,Amount,Currency
+        A,1,10,EUR
+        A,2,20,EUR
+        A,3,7,USD
+        A,,30,EUR
+        A,,7,USD
+    """
+    assert own(text).owed == {"A": 30, "A USD": 7}
+
+
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("Num,Amount\nA,\n1,10\n2,20\nB,\n3,5", "party_level = 1"),
+        ("Customer,Amount\nA,10\nA,20\nA,30\nB,5\nB,5", "subtotals = true"),
+        ("Customer,Num,Amount\nA,1,10\nA,2,20\nA,,31\nB,3,5\nB,,6", "subtotals = true"),
+        ("Customer,Num,Amount\nA,1,10\n,2,20\nB,3,5", "party_level = 1"),
+        ("Customer,Amount\nNorth,35\n  A,30\n  B,5", "party_level = 2"),
+        ("Customer,Amount\nA,30\nx,10\ny,20\nB,5\nz,5\nTotal,35", "party_level = 1"),
+        (
+            ",Num,Amount\nA,,\n,1,10\nJob,,\n,2,20\nTotal Job,,20\nTotal A,,30\n"
+            "B,,\n,3,5\nTotal B,,5",
+            "party_level = 1",
+        ),
+    ],
+)
+def test_doubt_is_refused_with_the_settings_that_resolve_it(own, text, truth):
+    assert own(text + "\n", settings=own(text + "\n").answer(truth)).owed == OWED
+
+
+def test_a_firm_may_be_called_total_here_too(own):
+    text = """
+        ,Num,Open Balance
+        Total Energies,,
+        ,1,10
+        Total Total Energies,,10
+        TOTAL,,10
+    """
+    assert own(text).owed == {"Total Energies": 10}
+    text = "Customer,Amount,Balance\nA,5,5\nTotal Energies,5,5\n"
+    assert own(text).owed == {"A": 5, "Total Energies": 5}
+
+
+def test_a_heading_that_says_more_than_a_name_is_refused(own):
+    text = "Customer,Num,Amount\nCredit notes\nA,1,10\n"
+    assert 'line 2: the heading "Credit notes" may change' in own(text).refusal
+
+
+def test_rows_that_make_the_total_twice_are_refused(own):
+    text = "Customer,Num,Amount\nA,1,10\nA,2,20\nA,all,30\nTotal,,30\n"
+    assert "some of them are subtotals" in own(text).refusal
+
+
+def test_a_groups_total_that_does_not_add_up_gets_a_warning(own):
+    result = own(",Num,Amount\nA,,\n,1,10\nTotal A,,10\nB,,\n,2,5\nTotal B,,8\n")
+    assert "line 7: the total row says 8, but the rows read above it add up to 5" in result.warning
+
+
+TURNOVER = [
+    [
+        "Счет",
+        "Сальдо на начало периода",
+        None,
+        "Обороты за период",
+        None,
+        "Сальдо на конец периода",
+    ],
+    ["Контрагенты", *["Дебет", "Кредит"] * 3],
+    ["Договоры"],
+    ["60", None, 50, 72, 57, 7, 42],
+    ["60.01", None, 50, 65, 57, None, 42],
+    ["A", None, 50, 60, 47, None, 37],
+    ["№ 14", None, 50, 50, None, None, None],
+    ["№ 15", None, None, 10, 47, None, 37],
+    ["B", None, None, 5, 10, None, 5],
+    ["Основной", None, None, 5, 10, None, 5],
+    ["60.02", None, None, 7, None, 7, None],
+    ["A", None, None, 7, None, 7, None],
+    ["№ 16", None, None, 7, None, 7, None],
+    ["Итого", None, 50, 72, 57, 7, 42],
+]
+
+
+def test_a_turnover_sheet_with_accounts_and_contracts(own, workbook):
+    def indent(sheet):
+        for row, depth in zip(range(4, 14), (0, 1, 2, 3, 3, 2, 3, 1, 2, 3), strict=True):
+            sheet.cell(row, 1).alignment = Alignment(indent=depth)
+
+    as_text = "".join(
+        ";".join(str(c or "") for c in [*row, *[""] * 6][:7]) + "\n" for row in TURNOVER
+    )
+    for content in (workbook(TURNOVER, indent), as_text.encode("windows-1251")):
+        result = own(content, "payables")
+        assert (result.owed, result.warning) == (OWED, "")
+
+
+def test_levels_that_do_not_add_up_are_refused(own):
+    text = "Customer,Amount\nContract,\nA,30\n  North,10\n  South,15\n"
+    assert "line 3: the rows that are indented below this one do not add up" in own(text).refusal
+
+
+def test_a_framed_list_over_two_pages(own):
+    page = """\
+20.12.2026   Open items    {}
+---------------------------
+| |Vendor|Ref|    Amount|
+|-------------------------|
+"""
+    text = page.format(1) + "| |A     |1  |    10,00-|\n\f" + page.format(2)
+    text += "| |A     |2  |    20,00-|\n|*|A     |   |    30,00-|\n| |B     |3  |     5,00-|\n"
+    assert own(text, "payables", suffix=".txt").owed == OWED

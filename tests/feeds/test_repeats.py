@@ -1,0 +1,71 @@
+"""Several rows for one invoice."""
+
+import pytest
+
+
+def invoice(header, *rows):
+    return "\n".join([f"Customer,Invoice No,{header}", *(f"A,7,{row}" for row in rows)]) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "total", "paid"),
+    [
+        ("Description,Amount", ("Bolts,60", "Nuts,40"), 100, 0),
+        ("Description,Amount", ("May,50", "June,50"), 100, 0),
+        ("Description,Amount", ("Bolts,60", "Nuts,20", "Nuts,20"), 100, 0),
+        ("Due Date,Amount", ("2026-11-01,50", "2026-12-01,50"), 100, 0),
+        ("Due Date,Amount,Status", ("2026-11-01,50,Paid", "2026-12-01,50,Open"), 100, 50),
+        ("Due Date,Total,Open Amount", ("2026-11-01,100,20", "2026-12-01,100,50"), 100, 30),
+        ("Item,Line Total,Total,Balance", ("a,50,100,70", "b,30,100,70"), 100, 30),
+        ("Item,Line Total,Total", ("a,50,80", "b,30,80", "c,20,20"), 100, 0),
+        ("Item,Rivi,Total", ("a,60,100", "b,40,100"), 100, 0),
+        ("Type,Amount", ("Payment,30", "Invoice,100"), 100, 30),
+        ("Date,Debit,Credit", ("2026-10-01,100,", "2026-10-09,,30"), 100, 30),
+    ],
+)
+def test_they_become_one_row(own, header, rows, total, paid):
+    result = own(invoice(header, *rows))
+    assert result.rows("amount_minor", "paid_minor") == [(total * 100, paid * 100 or None)]
+    assert (result.files[0].rows, result.files[0].skipped_rows) == (1, len(rows) - 1)
+
+
+def test_instalments_are_due_when_the_last_is(own):
+    result = own(invoice("Due Date,Amount", "01.02.2027,1", "15.03.2027,1", "20.12.2026,1"))
+    assert [str(day) for day in result["due_date"]] == ["2027-03-15"]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "truth", "owed"),
+    [
+        ("Description,Total", ("Bolts,100", "Nuts,100"), 'repeated_invoice = "copies"', 100),
+        ("Cost centre,Amount", ("41,100", "42,100"), 'repeated_invoice = "parts"', 200),
+        ("Item,Amount,Balance", ("a,60,70", "b,40,70"), 'repeated_invoice = "copies"', 70),
+    ],
+)
+def test_doubt_is_refused_with_the_settings_that_resolve_it(own, header, rows, truth, owed):
+    text = invoice(header, *rows)
+    assert own(text, settings=own(text).answer(truth)).owed == {"A": owed}
+
+
+def test_repeats_and_contradictions_are_left_to_the_ledgers_rules(own):
+    assert own(invoice("Amount", "5", "5"))["amount_minor"] == [500, 500]
+    assert own(invoice("Amount", "5", "6"))["amount_minor"] == [500, 600]
+    native = "counterparty,invoice_id,amount,due_date\nA,7,5,2026-11-01\nA,7,5,2026-12-01\n"
+    assert own(native)["amount_minor"] == [500, 500]
+
+
+def test_later_lines_may_leave_the_invoices_fields_blank(own):
+    assert own(invoice("Total,Status,Product", "100,Paid,a") + ",,,,b\nB,8,5,Open,c\n").owed == {
+        "B": 5
+    }
+
+
+def test_invoice_numbers_under_an_unknown_header_are_noticed(own):
+    text = "Customer,Laskunro,Total,Item,Line Total\nA,L-1,9,a,4\nA,L-1,9,b,5\nB,L-2,5,a,5\n"
+    assert own(text, settings=own(text).answer("columns.invoice_id")).owed == {"A": 9, "B": 5}
+
+
+def test_the_suppliers_number_names_a_payable(own):
+    text = "Vendor,Document No.,External Document No.,Amount\nA,1080,S-1,5\nA,1081,,6\n"
+    assert own(text, "payables")["invoice_id"] == ["S-1", "1081"]
+    assert own(text.replace("Vendor", "Customer"))["invoice_id"] == ["1080", "1081"]

@@ -1,0 +1,140 @@
+"""Paid, void and draft rows, and the columns that no layout knows."""
+
+import pytest
+
+
+def three(header, *cells):
+    rows = (
+        f"{party},{n},2026-11-0{n},{n}00.00,{cell}"
+        for n, party, cell in zip("123", "ABC", cells, strict=True)
+    )
+    return "\n".join([f"Customer,Invoice No,Due Date,Amount,{header}", *rows]) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Status", ("Overdue", "Paid", "Void")),
+        ("Stav", ("neuhrazeno", "Uhrazeno", "Stornováno")),
+        ("Tila", ("Open", "Paid", "Draft")),
+        ("Type", ("Invoice", "Quote", "Sales Order")),
+        ("Paid", ("0", "1", "1")),
+        ("Paid", ("no", "yes", "yes")),
+        ("Paid", ("", "2026-11-05", "2026-11-06")),
+        ("Paid", ("Unpaid", "Paid", "Paid")),
+        ("Open", ("TRUE", "FALSE", "FALSE")),
+        ("Open", ("x", "", "")),
+        ("Storniert", ("", "x", "x")),
+        ("Date Paid", ("00.00.0000", "05.11.2026", "06.11.2026")),
+        ("Payment Date", ("", "2026-11-05", "2026-11-06")),
+        ("Clearing Document", ("", "1400000012", "1400000013")),
+    ],
+)
+def test_only_open_rows_are_owed(own, header, cells):
+    assert own(three(header, *cells)).owed == {"A": 100}
+
+
+def test_a_list_that_is_all_settled_owes_nothing(own):
+    assert own(three("SettledDate", "2026-11-05", "2026-11-06", "2026-10-07")).owed == {}
+
+
+def test_what_is_left_out_is_counted_and_told(own):
+    (file,) = own(three("Status", "Overdue", "Paid", "Void")).files
+    assert (file.rows, file.skipped_rows) == (2, 1)
+    assert "void or draft rows left out on line 4" in file.how
+    assert "marked as paid on line 3" in file.how
+
+
+def test_a_disputed_status_is_the_disputed_flag(own):
+    assert own(three("Status", "Open", "In dispute", ""))["disputed"] == [None, True, None]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "truth"),
+    [
+        ("Status", ("Open", "Z", "Z"), ["values.paid"]),
+        ("Status", ("Open", "Partially paid", "Paid"), []),
+        ("Kuitattu", ("0", "1", "1"), ["columns.paid_flag"]),
+        ("Voimassa", ("yes", "no", "no"), ["columns.open_flag"]),
+        ("Amount Paid", ("0", "1", "1"), ["columns.paid_flag"]),
+        ("Maksupäivä", ("", "2026-10-05", "2026-10-06"), ["columns.settled"]),
+    ],
+)
+def test_doubt_is_refused_with_the_settings_that_resolve_it(own, header, cells, truth):
+    text = three(header, *cells)
+    assert own(text, settings=own(text).answer(*truth)).owed == {"A": 100}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Maksupäivä", ("2026-11-20", "2026-11-21", "2026-10-30")),
+        ("Payment Date", ("2026-11-20", "2026-11-21", "2026-10-30")),
+        ("Tila", ("Paid", "Avoin", "Avoin")),
+        ("Laji", ("Lasku", "Lasku", "Credit note")),
+        ("Puoli", ("S", "S", "H")),
+        ("Valuutta", ("EUR", "USD", "EUR")),
+        ("Ledger status", ("A", "B", "A")),
+    ],
+)
+def test_a_column_that_may_change_what_is_owed_is_refused(own, header, cells):
+    assert f'"{header}"' in own(three(header, *cells)).refusal
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Cost centre", ("100", "200", "0")),
+        ("Kustannuspaikka", ("4100", "100", "")),
+        ("Alue", ("North", "South", "North")),
+        ("Luokka", ("A", "B", "C")),
+        ("Pvm", ("2026-10-01", "2026-10-02", "2026-10-03")),
+        ("Days overdue", ("0", "1", "1")),
+        ("Notes", ("paid?", "Paid", "")),
+        ("Emailed", ("yes", "no", "yes")),
+        ("Tyhjä", ("", "", "")),
+        ("Osuus", ("10%", "25.5%", "0%")),
+        ("Valuutta", ("EUR", "EUR", "EUR")),
+        ("Status", ("Open", "Overdue", "")),
+        ("Type", ("Lasku", "Lasku", "Lasku")),
+        ("Contact", ("Jo", "Al", "Jo")),
+        ("Days outstanding", ("12", "0", "31")),
+        ("Kurssi", ("1.0000", "1.0834", "0.8612")),
+        ("State", ("CA", "NY", "CA")),
+        ("Valuta", ("01.10.2026", "02.10.2026", "13.10.2026")),
+        ("Quantity", ("1", "0", "1")),
+        ("Credit limit", ("5000.00", "100.00", "0.00")),
+    ],
+)
+def test_a_harmless_column_stops_nothing(own, header, cells):
+    result = own(three(header, *cells))
+    assert (result.owed, result.warning) == ({"A": 100, "B": 200, "C": 300}, "")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Cost centre", ("100", "200", "0")),
+        ("Kustannuspaikka", ("4100", "100", "")),
+        ("Alue", ("North", "South", "North")),
+        ("Invoice Date", ("2026-10-01", "2026-10-02", "")),
+        ("Status", ("Open", "Overdue", "")),
+    ],
+)
+def test_a_clean_file_is_read_in_bulk(own, header, cells):
+    assert not own(three(header, *cells)).files[0].is_studied
+
+
+def test_a_payment_is_not_taken_off_twice(own):
+    text = """
+        Customer,Type,Num,Amount,Status
+        A,Invoice,1,100,Open
+        A,Invoice,2,70,Paid
+        A,Payment,P1,70,
+    """
+    assert own(text, settings=own(text).answer("values.void")).owed == {"A": 100}
+
+
+def test_a_paid_row_can_show_the_order_of_day_and_month(own):
+    text = "Customer,Due Date,Amount,Status\nA,03/04/2026,1,Open\nA,03/24/2026,1,Paid\n"
+    assert [str(day) for day in own(text)["due_date"]] == ["2026-03-04"]

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint cluster benchmark nights constraints
+.PHONY: demo test lint cluster benchmark nights headers constraints
 
 demo: .venv/.has-barter
 	@$(BIN)/barter demo
@@ -24,6 +24,9 @@ benchmark: .venv/.has-barter
 
 nights: .venv/.has-barter
 	$(BIN)/python -m benchmarks.nights.run
+
+headers: .venv/.has-barter
+	$(BIN)/python -m barter_core.feeds.layouts.reference > docs/headers.md
 
 # Pins the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 constraints:

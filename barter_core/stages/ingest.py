@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import FeedFile, discover
+from barter_core.feeds.layouts.questions import Question
 from barter_core.feeds.reading import FeedReading, read_feed, read_frame
 from barter_core.feeds.schema import FEEDS
 from barter_core.findings import Finding
@@ -64,6 +65,8 @@ def ingest(run: Run) -> list[TableFacts]:
             for file in reading.files:
                 kept = replace(file, rows=0) if file.name in faults else file
                 state.inputs.append(InputFile(file=file.name, **vars(kept)))
+            state.studied_files += [file.name for file in reading.files if file.is_studied]
+            state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Question)]
             del reading, rows  # before the next feed is read
         _load_files(connection, files, state.inputs, faults)
         recall(run, connection, None if refusals else request.store)

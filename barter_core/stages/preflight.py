@@ -1,31 +1,52 @@
 """The first stages alone, for the commands that publish nothing."""
 
 import datetime as dt
+import re
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from pathlib import Path
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.manifest import InputFile, SittingOut
-from barter_core.settings import load_settings
+from barter_core.settings import SETTINGS_FILE, load_settings
 from barter_core.stages.derive import row_outcomes, sitting_out, stage
 from barter_core.stages.ingest import ingest
 from barter_core.stages.run import Request, Run
-from barter_core.stages.strangers import Stranger, find_strangers
+from barter_core.stages.strangers import DRAFT_EXISTS, Stranger, find_strangers
+from barter_core.units import to_decimal
+from barter_core.warehouse.catalog import query
+
+LAYOUTS_FILE = "layouts.toml"
+_PLACE = re.compile(r"(?:, line \d+)?: ")  # ends the name of the file that a message is about
+
+
+@dataclass(frozen=True)
+class OpenTotal:
+    """What a member can hold against its own books."""
+
+    enterprise: str
+    side: str
+    currency: str
+    amount: Decimal
+    is_own_list: bool  # or else it is what others report
 
 
 @dataclass(frozen=True)
 class InputCheck:
-    inputs: list[InputFile]
-    row_outcomes: dict[str, dict[str, int]]
-    sitting_out: tuple[SittingOut, ...]
-    strangers: list[Stranger]
-    warnings: list[str]
-    refusal: Refused | None
+    errors: list[Problem]
+    warnings: list[str] = field(default_factory=list)
+    inputs: list[InputFile] = field(default_factory=list)
+    unclean_files: set[str] = field(default_factory=set)  # with a problem, or a way of their own
+    open_totals: list[OpenTotal] = field(default_factory=list)
+    row_outcomes: dict[str, dict[str, int]] = field(default_factory=dict)
+    sitting_out: tuple[SittingOut, ...] = ()
+    strangers: list[Stranger] = field(default_factory=list)
+    draft_layouts: list[str] = field(default_factory=list)
 
 
 @contextmanager
@@ -38,20 +59,49 @@ def trial_run(folder: Path, night: dt.date | None) -> Iterator[Run]:
 
 def check_input(folder: Path, night: dt.date | None) -> InputCheck:
     """Unlike a run, this goes on to the rows when a file is refused."""
-    problems: list[Problem] = []
-    with trial_run(folder, night) as run:
-        for work in (ingest, stage):
-            try:
-                work(run)
-            except Refused as refusal:
-                problems += refusal.problems
-            if not run.state.findings:  # not even the folder or its settings could be read
-                raise Refused(*problems)
-        with run.warehouse() as connection:
-            is_counted = ("row_outcomes",) in connection.execute("show tables").fetchall()
-            outcomes = row_outcomes(connection) if is_counted else {}
-            benched = sitting_out(connection) if is_counted else ()
-            strangers = find_strangers(connection) if is_counted else []
-    warnings = [line for finding in run.state.findings.values() for line in finding.examples]
-    refused = Refused(*problems) if problems else None
-    return InputCheck(run.state.inputs, outcomes, benched, strangers, warnings, refused)
+    try:
+        with trial_run(folder, night) as run:
+            return _check(run)
+    except Refused as refusal:
+        return InputCheck(list(refusal.problems))
+
+
+def draft_layouts(layouts: Sequence[str], folder: Path) -> None:
+    """Write them where they can be reviewed, and then added to the settings."""
+    folder.mkdir(parents=True, exist_ok=True)
+    advice = f"# Remove the # before what is true, and add these layouts to {SETTINGS_FILE}."
+    try:
+        with (folder / LAYOUTS_FILE).open("x", encoding="utf-8") as file:
+            file.write("\n\n".join([advice, *layouts]) + "\n")
+    except FileExistsError:
+        raise Refused(Problem(DRAFT_EXISTS, str(folder / LAYOUTS_FILE))) from None
+
+
+def _check(run: Run) -> InputCheck:
+    errors: list[Problem] = []
+    for work in (ingest, stage):
+        try:
+            work(run)
+        except Refused as refusal:
+            errors += refusal.problems
+        if not run.state.findings:  # not even the folder or its settings could be read
+            return InputCheck(errors)
+    state = run.state
+    warnings = [line for finding in state.findings.values() for line in finding.examples]
+    named = {_PLACE.split(line, 1)[0] for line in (*map(str, errors), *warnings)}
+    unclean = {file.file for file in state.inputs if file.file in named} | {*state.studied_files}
+    result = InputCheck(errors, warnings, state.inputs, unclean, draft_layouts=state.draft_layouts)
+    with run.warehouse() as connection:
+        if ("row_outcomes",) not in connection.execute("show tables").fetchall():
+            return result
+        totals = connection.execute(query("queries/open_totals").text).fetchall()
+        return replace(
+            result,
+            open_totals=[
+                OpenTotal(enterprise, side, currency, to_decimal(minor, decimals), is_own)
+                for enterprise, side, currency, minor, decimals, is_own in totals
+            ],
+            row_outcomes=row_outcomes(connection),
+            sitting_out=sitting_out(connection),
+            strangers=find_strangers(connection),
+        )

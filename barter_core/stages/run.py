@@ -54,6 +54,8 @@ class State(BaseModel):
 
     settings: Settings = Settings()
     inputs: list[InputFile] = []
+    studied_files: list[str] = []  # whose columns alone did not say how to read them
+    draft_layouts: list[str] = []  # which would resolve the files in doubt
     input_digest: str = ""
     holds: tuple[HeldPlan, ...] = ()
     history_length: int = 0

@@ -22,6 +22,7 @@ from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
 
 ALIASES_FILE = "aliases.csv"
+DRAFT_EXISTS = "already exists, and may hold your corrections; remove it or choose another folder"
 # Each way of being alike: its measure, the least score out of 100, and how to say it.
 _MEASURES = (
     (fuzz.token_sort_ratio, 100, "the same words"),
@@ -96,8 +97,7 @@ def draft_aliases(strangers: Iterable[Stranger], folder: Path) -> int:
             writer.writerow(("alias", "enterprise", "good", "used_by", "factor", "why"))
             writer.writerows(map(as_cell, row) for row in rows)
     except FileExistsError:
-        cause = "already exists, and may hold your corrections; remove it or choose another folder"
-        raise Refused(Problem(cause, str(folder / ALIASES_FILE))) from None
+        raise Refused(Problem(DRAFT_EXISTS, str(folder / ALIASES_FILE))) from None
     return len(rows)
 
 

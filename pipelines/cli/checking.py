@@ -1,7 +1,11 @@
 """`barter check`: what a run would make of the input."""
 
 import datetime as dt
-from collections.abc import Sequence
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,12 +13,16 @@ import click
 
 from barter_core.errors import Problem, Refused
 from pipelines.cli import options
-from pipelines.terminal import say, table, warn
+from pipelines.exit_codes import REFUSED
+from pipelines.terminal import complain, say, table, tell, warn
 
 if TYPE_CHECKING:
+    from barter_core.stages.preflight import InputCheck
     from barter_core.stages.strangers import Stranger
 
-_MOST_STRANGERS = 30
+_MOST_LINES = 30  # of each list, without --verbose
+_MOST_TOTALS = 200
+_OUTCOMES = ("used", "merged", "sitting out", "rejected")
 
 
 @click.command()
@@ -25,52 +33,115 @@ _MOST_STRANGERS = 30
     "drafts",
     metavar="FOLDER",
     type=click.Path(file_okay=False, path_type=Path),
-    help="Write draft aliases there, for you to review.",
+    help="Write draft aliases and layouts there, for you to review.",
 )
-def check(input_folder: Path, night: dt.date | None, drafts: Path | None) -> None:
-    """Show how each file is read, and every problem, without solving."""
-    from barter_core.reports.summary import counted, describe_sitting_out
+@click.option("--verbose", "-v", is_flag=True, help="Show how each file is read, and cut no list.")
+@click.option("--json", "as_json", is_flag=True, help="Print everything as JSON.")
+def check(
+    input_folder: Path, night: dt.date | None, drafts: Path | None, verbose: bool, as_json: bool
+) -> None:
+    """Show every problem, and each member's open total, without solving."""
     from barter_core.stages.preflight import check_input
 
     if drafts and drafts.resolve().is_relative_to(input_folder.resolve()):
         cause = "is inside the input, where a draft could be read unreviewed; choose another folder"
         raise Refused(Problem(cause, str(drafts)))
     result = check_input(input_folder, night)
-    say(*(f"{file.file}: {counted(file.rows, 'row')}. {file.how}" for file in result.inputs))
-    if result.row_outcomes:
-        outcomes = ("used", "merged", "sitting out", "rejected")
-        rows = [
-            (feed, *(counts.get(outcome, 0) for outcome in outcomes))
-            for feed, counts in result.row_outcomes.items()
-        ]
-        say("", *table(("feed", *outcomes), rows), "")
-    if result.sitting_out:
-        say(*describe_sitting_out(result.sitting_out), "")
-    _show_strangers(result.strangers)
-    warn(result.warnings)
-    if drafts:
-        _suggest(result.strangers, drafts)
-    if result.refusal:
-        raise result.refusal
-    found = f", with {counted(len(result.warnings), 'warning')}" if result.warnings else ""
-    say(f"The input can be settled{found}.")
+    if as_json:
+        click.echo(json.dumps(_as_record(result), default="{:f}".format))
+    else:
+        for error in result.errors:
+            complain(str(error))
+        warn(result.warnings)
+        for section in filter(None, _sections(result, verbose)):
+            say(*section, "")
+    for news in _suggest(result, drafts) if drafts else ():
+        (tell if as_json else say)(news)
+    if not as_json:
+        say(_verdict(result))
+    if result.errors:
+        sys.exit(REFUSED)
 
 
-def _show_strangers(strangers: Sequence["Stranger"]) -> None:
+def _sections(result: "InputCheck", verbose: bool) -> Iterator[list[str]]:
+    """What needs attention comes first."""
+    from barter_core.reports.summary import counted, describe_sitting_out
+
+    def cut(lines: list[str], most: int = _MOST_LINES) -> list[str]:
+        if verbose or len(lines) <= most:
+            return lines
+        return [*lines[:most], f"... and {len(lines) - most:,} more; --verbose shows them"]
+
+    def listed(headers: Sequence[str], rows: Sequence[Sequence[object]], most: int) -> list[str]:
+        return cut(table(headers, rows), most + 2) if rows else []
+
     parties = [
         (_text(each), each.currency, each.amount, "no" if each.sits_out else "yes", _like(each))
-        for each in strangers
+        for each in result.strangers
         if each.kind == "enterprise"
     ]
-    goods = [(_text(each), _like(each)) for each in strangers if each.kind == "good"]
-    for headers, rows in (
-        (("unknown party", "currency", "amount", "takes part", "resembles"), parties),
-        (("unknown good", "resembles"), goods),
-    ):
-        if rows:
-            more = len(rows) - _MOST_STRANGERS
-            rest = [f"... and {more:,} more"] if more > 0 else []
-            say(*table(headers, rows[:_MOST_STRANGERS]), *rest, "")
+    goods = [(_text(each), _like(each)) for each in result.strangers if each.kind == "good"]
+    headers = ("unknown party", "currency", "amount", "takes part", "resembles")
+    yield listed(headers, parties, _MOST_LINES)
+    yield listed(("unknown good", "resembles"), goods, _MOST_LINES)
+    yield describe_sitting_out(result.sitting_out)
+
+    shown = [file for file in result.inputs if verbose or file.file in result.unclean_files]
+    lines = cut([f"{file.file}: {counted(file.rows, 'row')}. {file.how}" for file in shown])
+    if clean := len(result.inputs) - len(shown):
+        rows = sum(file.rows for file in result.inputs) - sum(file.rows for file in shown)
+        lines.append(
+            f"{counted(clean, 'clean file')}: {counted(rows, 'row')}. --verbose shows each."
+        )
+    yield lines
+
+    yield listed(
+        ("member", "currency", "is owed", "owes", "according to"), _totals(result), _MOST_TOTALS
+    )
+    outcomes = [
+        (feed, *(counts.get(outcome, 0) for outcome in _OUTCOMES))
+        for feed, counts in result.row_outcomes.items()
+    ]
+    yield listed(("feed", *_OUTCOMES), outcomes, _MOST_LINES)
+
+
+def _totals(result: "InputCheck") -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    for key, group in groupby(result.open_totals, lambda each: (each.enterprise, each.currency)):
+        sides = {each.side: each for each in group}
+        own = [side for side, each in sides.items() if each.is_own_list]
+        source = "its own lists" if own else "others"
+        if own and len(own) < len(sides):
+            source = f"its own {own[0]}, and others"
+        amounts = (sides[s].amount if s in sides else None for s in ("receivables", "payables"))
+        rows.append((*key, *amounts, source))
+    return rows
+
+
+def _verdict(result: "InputCheck") -> str:
+    from barter_core.reports.summary import counted
+
+    if result.errors:
+        return f"The input is refused, for {counted(len(result.errors), 'reason')}."
+    found = f", with {counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    return f"The input can be settled{found}."
+
+
+def _as_record(result: "InputCheck") -> dict[str, object]:
+    return {
+        "can_be_settled": not result.errors,
+        "errors": [{"file": e.file, "line": e.line, "cause": e.cause} for e in result.errors],
+        "warnings": result.warnings,
+        "unknown": list(map(asdict, result.strangers)),
+        "sitting_out": [each.model_dump(mode="json") for each in result.sitting_out],
+        "files": [
+            file.model_dump(mode="json") | {"is_clean": file.file not in result.unclean_files}
+            for file in result.inputs
+        ],
+        "open_totals": list(map(vars, result.open_totals)),
+        "rows": result.row_outcomes,
+        "draft_layouts": result.draft_layouts,
+    }
 
 
 def _text(stranger: "Stranger") -> str:
@@ -84,12 +155,17 @@ def _like(stranger: "Stranger") -> str | None:
     return likeness.id + (f" ({likeness.name})" if likeness.name else "") + f": {likeness.why}"
 
 
-def _suggest(strangers: Sequence["Stranger"], folder: Path) -> None:
+def _suggest(result: "InputCheck", folder: Path) -> Iterator[str]:
     from barter_core.reports.summary import counted
+    from barter_core.stages.preflight import LAYOUTS_FILE, draft_layouts
     from barter_core.stages.strangers import ALIASES_FILE, draft_aliases
 
-    if count := draft_aliases(strangers, folder):
+    if result.draft_layouts:
+        draft_layouts(result.draft_layouts, folder)
+        drafted = counted(len(result.draft_layouts), "draft layout")
+        yield f"{folder / LAYOUTS_FILE} has {drafted}. Add what is true to the settings."
+    if count := draft_aliases(result.strangers, folder):
         drafted = counted(count, "draft alias", "draft aliases")
-        say(f"{folder / ALIASES_FILE} has {drafted}. Add the right ones to the aliases feed.")
-    else:
-        say("There is no alias to suggest.")
+        yield f"{folder / ALIASES_FILE} has {drafted}. Add the right ones to the aliases feed."
+    elif not result.draft_layouts:
+        yield "There is no alias or layout to suggest."

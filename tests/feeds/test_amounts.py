@@ -80,7 +80,8 @@ def test_a_draft_guesses_nothing_and_shows_what_each_choice_comes_to(own):
 
 
 def test_the_total_and_what_is_off_it_are_both_kept(own):
-    result = own(two("Amount,Open Balance", "900,100", "-50,-20") + "C,3,70,0\nC,,5,0\nD,4,10,-3\n")
+    text = two("Amount,Open Balance", "900,100", "-50,-20") + "C,3,70,0\nC,,5,0\nD,4,10,-3\n"
+    result = own(text, settings='confirmed_by = "debtor"')  # so a paid invoice must say so
     assert result.rows("amount_minor", "paid_minor") == [
         (90000, 80000),
         (-5000, -3000),
@@ -95,7 +96,6 @@ def test_an_open_amount_that_cannot_be_read_rejects_its_row(own):
     assert own(text)["problem"] == [
         'Open Balance "1OO" is not a number',
         '"Open Balance" is blank',
-        None,
     ]
 
 

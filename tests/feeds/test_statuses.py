@@ -40,7 +40,7 @@ def test_a_list_that_is_all_settled_owes_nothing(own):
 
 def test_what_is_left_out_is_counted_and_told(own):
     (file,) = own(three("Status", "Overdue", "Paid", "Void")).files
-    assert (file.rows, file.skipped_rows) == (2, 1)
+    assert (file.rows, file.skipped_rows) == (1, 2)
     assert "void or draft rows left out on line 4" in file.how
     assert "marked as paid on line 3" in file.how
 

@@ -104,3 +104,20 @@ def test_several_fitting_sheets_need_the_setting(read, workbook):
     assert 'sheet = "Sheet" or "May"' in read(content, NAME).refusal
     assert read(content, NAME, '[formats."ledger.xlsx"]\nsheet = "may"').debts == [("A", "B", 200)]
     assert 'no sheet "June"' in read(content, NAME, '[formats."*"]\nsheet = "June"').refusal
+
+
+@pytest.mark.parametrize(
+    ("number_format", "currency"),
+    [
+        ('#,##0.00\\ "zł"', "PLN"),
+        ('"CHF"\\ #,##0.00', "CHF"),
+        ("#,##0.00\\ \\K\\č", "CZK"),
+        ("[$USD]\\ #,##0.00;[Red]\\-[$USD]\\ #,##0.00", "USD"),
+        ('#,##0.00" руб."', "RUB"),
+        ("_-* #,##0.00\\ _€_-", "XXX"),
+        ('[$-409]0.00" net"', "XXX"),
+    ],
+)
+def test_the_currency_of_a_number_format(read, workbook, number_format, currency):
+    content = workbook([HEADER, ["A", "B", 5]], formatted(C2=number_format))
+    assert read(content, NAME).rows("amount_minor", "currency") == [(500, currency)]

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+from barter_core.stages.preflight import check_input
+
 SWAP = """
     enterprise,good,supply,demand
     A,sand,100,0
@@ -47,6 +49,27 @@ def test_quantities_are_priced_then_rounded_toward_zero(house):
         "oil 3.33 1.11 l",
     ]
     assert plan.rows("rejects", "line reason") == ["7 the goods feed has no unit_price for gold"]
+
+
+def test_a_stock_list_prices_what_the_goods_feed_does_not(house):
+    plan = house.settle(
+        goods="good,unit_price\noil,3",
+        aliases="alias,good,used_by,factor\ncrate,eggs,A,30",
+        inventory__A="SKU,Qty,Unit Price\noil,2,99\ncrate,3,10\nnails,4,0.50",
+    )
+    assert plan.rows("supply", "good supply unit_price") == [
+        "eggs 30 0.333333334",
+        "nails 2 0.5",
+        "oil 6 3",
+    ]
+
+
+def test_stock_lists_that_price_one_good_differently_get_a_warning(house):
+    house.receive(
+        inventory__A="SKU,Qty,Price\nnails,4,0.50", inventory__B="SKU,Qty,Min,Price\nnails,0,9,20"
+    )
+    (warning,) = check_input(house.input, None).warnings
+    assert warning.startswith("the stock lists price nails from 0.5 to 20 XXX")
 
 
 def test_a_price_never_crosses_currencies(house):

@@ -42,6 +42,11 @@ def read_ods(content: bytes) -> ParsedBook:
 
 def _add_rows(builder: SheetBuilder, element: Element, rows: range, level: int) -> None:
     column = 0
+    if len(rows) > 1:  # before any of the repeats is spelled out
+        filled = (
+            attributes(cell).get("number-columns-repeated", 1) for cell in element if len(cell)
+        )
+        builder.expect(len(rows) * sum(map(int, filled)))
     for cell in element:
         about = attributes(cell)
         columns = range(column, column + int(about.get("number-columns-repeated", 1)))

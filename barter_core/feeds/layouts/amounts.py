@@ -29,6 +29,9 @@ class Reading(NamedTuple):
 def read_amounts(table: Table) -> Reading | None:
     recognise_home_amounts(table)
     total = find_total(table, bool(table.positions(*_OPEN_ROLES)))
+    for position in table.positions("open"):
+        if position in table.positions("open") and table.positions("open")[1:]:
+            set_aside_running_balances(table, table.figures(position))
     if total:
         set_aside_running_balances(table, total)
     elif "open" in table.places:
@@ -71,9 +74,6 @@ def _find_open(table: Table, total: Figures | None) -> Figures | None:
     debit, credit = table.positions("open_debit")[:1], table.positions("open_credit")[:1]
     if debit or credit:
         return table.figures(*debit, less=credit)
-    for position in table.positions("open"):
-        if position in table.positions("open") and table.positions("open")[1:]:
-            set_aside_running_balances(table, table.figures(position))
     if (first := table.first("open")) is None:
         return _from_ages(table, total)
     owed = table.figures(first)

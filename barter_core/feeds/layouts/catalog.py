@@ -11,7 +11,7 @@ from pydantic import Field
 
 from barter_core.file_settings import Encoding, Layout, Meaning, Words
 
-_AroundAmount = Literal["debit", "credit", "turnover", "home", "foreign"]
+_AroundAmount = Literal["debit", "credit", "turnover", "home", "foreign", "signed"]
 _InHeader = Literal["age", "age_unit", "never_money", "harmless", "doubtful", "thousands"]
 _Levels = Literal["account", "level"]
 _OnOtherRows = Literal["total", "sure_total", "total_for", "footer", "rows"]

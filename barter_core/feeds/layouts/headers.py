@@ -178,6 +178,11 @@ class Vocabulary:
             encoding=catalog.languages()[language].encoding,
             is_plain=not (missing or rivals or (has_rules and feed == "ledger"))
             and roles.says_all(feed, places),
+            figure_columns=tuple(
+                p
+                for p in range(len(titles))
+                if roles.kind_at(feed, places, p) is not Kind.IDENTIFIER
+            ),
             is_native=keys - {""} <= _native_keys(feed),
         )
 

@@ -12,6 +12,7 @@ from barter_core.feeds.layouts.shapes import Shapes
 from barter_core.feeds.layouts.table import Entry, Table, shown
 
 _ACCOUNT = re.compile(r"(\d\d)(?:\.\w{1,3})*(?:,.*)?")
+_DEEPEST_INDENT = 200
 _MOST_CHILDREN = 500  # that are tried where only sums can show the levels
 
 
@@ -66,8 +67,7 @@ def by_indent(rows: Sequence[Entry], position: int) -> list[Node]:
     roots: list[Node] = []
     path: list[tuple[int, Node]] = []
     for row in rows:
-        text = row.indented[position] or ""
-        indent = min(len(text) - len(text.lstrip()), 200)
+        indent = min(row.indents.get(position, 0), _DEEPEST_INDENT)
         while path and path[-1][0] >= indent:
             path.pop()
         (path[-1][1].children if path else roots).append(node := Node(row))

@@ -4,7 +4,6 @@ from decimal import Decimal
 
 from barter_core.feeds.layouts import catalog, statuses
 from barter_core.feeds.layouts.amounts import Reading, read_amounts
-from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.hierarchy import flatten
 from barter_core.feeds.layouts.missing import ask_about_missing
 from barter_core.feeds.layouts.outline import Outline
@@ -30,10 +29,11 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
         return None
     _find_date_order(table)
     shapes = Shapes(table)
-    if not table.header.is_native:
-        drop_subtotals(table, shapes)
-        flatten(table, shapes)
-    Outline(table, shapes).read()
+    if not all(map(shapes.is_plain_item, table.rows)):
+        if not table.header.is_native:
+            drop_subtotals(table, shapes)
+            flatten(table, shapes)
+        Outline(table, shapes).read()
     is_empty_report = not table.rows and bool(table.header.layout_names)
     has_headings = any(row.heading for row in table.rows)
     if missing and not (has_headings or is_empty_report or table.notes.refusals):
@@ -51,7 +51,7 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
     repeats = Repeats(table, reading)
     judge_strangers(table, reading)
     repeats.fold()
-    _drop_settled(table, reading)
+    _drop_settled(table)
     return _writers(table, reading)
 
 
@@ -92,20 +92,22 @@ def _choose_numbers(table: Table) -> None:
     number, voucher = table.first("invoice_id"), table.first("voucher")
     if number is None:
         return
+    no_numbers = set(map(str.casefold, catalog.words("no_number")))
     for row in table.rows:
-        if key_of(row.cells[number]) in catalog.word_keys("no_number"):
+        if row.cells[number].casefold() in no_numbers:
             row.cells[number] = ""
         if not row.cells[number] and voucher is not None:
             row.cells[number] = row.cells[voucher]
 
 
-def _drop_settled(table: Table, reading: Reading) -> None:
-    """A paid invoice keeps its row, so that it counts as paid if the other side still lists it."""
+def _drop_settled(table: Table) -> None:
+    """A paid invoice keeps its row where the other side's word alone could make it count."""
     number = table.first("invoice_id")
+    is_absence_enough = table.owner.side and table.settings.confirmed_by in (None, "both")
 
     def is_spent(row: Entry) -> bool:
         is_invoice = number is not None and row.cells[number] and row.total and row.total > 0
-        return row.open == 0 and not row.problem and not is_invoice
+        return row.open == 0 and not row.problem and bool(is_absence_enough or not is_invoice)
 
     table.leave_out(filter(is_spent, table.rows), "rows with nothing open left out")
 

@@ -55,6 +55,7 @@ class KnownHeader(Header):
     rules: Layout  # all the layouts that apply, together
     layout_names: tuple[str, ...]
     is_plain: bool  # its fields say all, unless the rows show otherwise
+    figure_columns: tuple[int, ...]  # all that may hold numbers, which are not names of things
     is_native: bool  # it has only the names of the feed's columns
 
 

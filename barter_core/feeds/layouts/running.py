@@ -18,7 +18,8 @@ def set_aside_running_balances(table: Table, items: Figures) -> None:
     if table.positions("type", "debit_credit") and "debit" not in table.places:
         readings.append({row: signed(table, plain.get, row) for row in table.rows})
     for position in [*table.positions("running_balance", "open"), *table.strangers]:
-        if position in items.positions or table.sort(position) != "figure":
+        is_needless = position not in table.positions("open") and table.first("open") is not None
+        if position in items.positions or is_needless or table.sort(position) != "figure":
             continue
         sizes = [(abs(r.figures[position] or ZERO), abs(plain[r] or ZERO)) for r in table.rows]
         is_called_so = position in table.positions("running_balance")

@@ -13,10 +13,11 @@ from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.lexicon import is_suspect
 from barter_core.feeds.layouts.roles import WATCHED, KnownHeader
-from barter_core.feeds.layouts.strangers import SHARE_BY_CHANCE, WRITTEN_AS_MONEY
+from barter_core.feeds.layouts.strangers import SHARE_BY_CHANCE, SHARE_PAID_LATE
 from barter_core.feeds.layouts.table import is_date
 from barter_core.feeds.notes import FileNotes
 from barter_core.feeds.values.currencies import is_currency
+from barter_core.feeds.values.dates import read_one
 from barter_core.feeds.values.figures import MARKED
 from barter_core.file_settings import Meaning
 from barter_core.settings import Settings
@@ -29,7 +30,10 @@ _TELLING: tuple[Meaning, ...] = (
 _USUAL: dict[str, Meaning] = {"status": "open", "type": "invoice"}
 _ONE, _FLAG = (rf"^[\s{EXACT}{FLOAT}]*{digit}(?:\.0)?\s*$" for digit in ("1", "[01]?"))
 _ABOVE_TEN = r"[2-9]\d|1[1-9]|\d{3}"
-_NUMBER = rf"^[{EXACT}{FLOAT}]?[-+(]?[^\w\s]{{0,2}}\s?\d[\d.,'’\s]*(?:[^\d.,/-]{{1,6}}|-)?$"
+_DIGITS = r"\d+(?:(?:,\d\d)*(?:[.,'’\s]\d{3})+)?(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
+_NUMBER = (
+    rf"^\s*[{EXACT}{FLOAT}]?[-+(]?(?:[^\w\s]{{1,2}}|[A-Z]{{3}}\s)?\s?-?{_DIGITS}[^\d.,/]{{0,8}}$"
+)
 
 
 def watched_fields(header: KnownHeader) -> list[Field]:
@@ -42,74 +46,97 @@ def watched_fields(header: KnownHeader) -> list[Field]:
 
 def by_cells(cells: pl.DataFrame, header: KnownHeader, settings: Settings) -> set[int]:
     """Of files with this header, those whose text may say more than the feed's columns do."""
-    tests = [_is_telling(cells, field, header, settings) for field in watched_fields(header)]
+    tests = [t for field in watched_fields(header) for t in _tests(cells, field, header, settings)]
     name = next((n for n in ("good", "debtor", "creditor") if n in cells), None)
     if name and not header.is_native and ("amount" in cells or "on_hand" in cells):
         is_indented = pl.col(name).str.contains(r"^\s")
         if cells.select(is_indented.any()).item():
-            tests.append(is_indented & ~is_indented.all().over("file_no"))
+            tests.append(is_indented.any() & ~is_indented.all())
     if "paid" in cells and cells["paid"].str.contains(_ONE).any():
-        paid = pl.col("paid")
-        is_flag = paid.str.contains(_FLAG).all().over("file_no")
-        tests.append(is_flag & paid.str.contains(_ONE) & pl.col("amount").str.contains(_ABOVE_TEN))
+        paid, is_large = pl.col("paid").str, pl.col("amount").str.contains(_ABOVE_TEN)
+        tests.append(paid.contains(_FLAG).all() & (paid.contains(_ONE) & is_large).any())
     if not tests:
         return set()
-    return set(
-        cells.lazy()
-        .filter(pl.any_horizontal(tests))
-        .select("file_no")
-        .unique()
-        .collect()["file_no"]
-    )
+    is_doubted = pl.any_horizontal(tests).alias("is_doubted")
+    if cells["file_no"].first() == cells["file_no"].last():
+        files = cells.lazy().select(pl.col("file_no").first(), is_doubted)
+    else:
+        files = cells.lazy().group_by("file_no").agg(is_doubted)
+    return set(files.filter("is_doubted").collect()["file_no"].drop_nulls())
 
 
-def _is_telling(
+def _tests(
     cells: pl.DataFrame, field: Field, header: KnownHeader, settings: Settings
-) -> pl.Expr:
-    role, cell = field.name.partition("_")[0], pl.col(field.name).str.strip_chars()
-    if role == "settled" or (role == "unknown" and is_suspect(header.titles[field.position])):
-        return cell != ""
-    counts = cells.select(cell.value_counts(sort=True).head(_MOST_WORDS).struct[0]).to_series()
-    words = [word for word in counts if word]
-    if role in _USUAL:
-        usual = catalog.value_keys(_USUAL[role]) - {
-            key
-            for meaning, keys in header.rules.values.items()
-            if meaning != _USUAL[role]
-            for key in keys
-        }
-        return (cell != "") & ~cell.is_in([word for word in words if key_of(word) in usual])
-    known = set().union(*map(catalog.value_keys, _TELLING), *header.rules.values.values())
-    telling = [
-        word
-        for word in words
-        if not word.lstrip(EXACT + FLOAT).isdigit()
-        and (key_of(word) in known or is_date(word) or is_currency(word, settings))
-    ]
-    is_number = cell.str.contains(_NUMBER)
-    if "amount" in cells and cells.select(is_number.any()).item():
-        is_number &= ~_is_code(cell)
-    if "amount" in cells and "invoice_id" not in cells:
-        is_number |= cell.str.contains(r"\d") & _is_repeated_number(cell)
-    return is_number | cell.is_in(telling)
-
-
-def _is_code(cell: pl.Expr) -> pl.Expr:
-    """Beside amounts with their cents, whole numbers are codes or counts, unless they are equal."""
-    amount = pl.col("amount")
-    is_equal = amount.str.replace_all(r"\D", "") == cell.str.strip_prefix(EXACT) + "00"
-    return (
-        cell.str.contains(rf"^{EXACT}?\d+$")
-        & ~cell.str.contains(_FLAG).all().over("file_no")
-        & amount.str.contains(WRITTEN_AS_MONEY)
-        & ~amount.str.starts_with(FLOAT)
-        & (is_equal.mean().over("file_no") <= SHARE_BY_CHANCE)
+) -> Iterator[pl.Expr]:
+    """Each is true of a whole file. They are built from the column's distinct texts."""
+    role, cell = field.name.partition("_")[0], pl.col(field.name)
+    texts = (
+        cells.lazy().select(cell.unique()).filter(cell.str.contains(r"\S")).collect().to_series()
     )
+    if texts.is_empty():
+        return
+    numbers = texts.filter(texts.str.contains(_NUMBER))
+    words = texts.filter(~texts.str.contains(_NUMBER))
+    if len(words) > _MOST_WORDS:
+        counts = cells.filter(cell.is_in(words.implode()))[field.name].value_counts(sort=True)
+        words = counts[field.name].head(_MOST_WORDS)
+    if role in _USUAL:
+        usual = [word for word in words if _is_usual(word, _USUAL[role], header)]
+        if len(usual) < len(texts):
+            yield (cell.str.contains(r"\S") & ~cell.is_in(usual)).any()
+    elif role == "settled" or is_suspect(header.titles[field.position]):
+        yield cell.str.contains(r"\S").any()
+    else:
+        known = set().union(*map(catalog.value_keys, _TELLING), *header.rules.values.values())
+        if telling := [w for w in words if key_of(w) in known or is_currency(w.strip(), settings)]:
+            yield cell.is_in(telling).any()
+        if len(numbers):
+            yield from _number_tests(cells, cell, numbers)
+        if "amount" in cells:
+            yield from _date_tests(cells, cell, list(filter(is_date, words)))
+        if "amount" in cells and "invoice_id" not in cells and texts.str.contains(r"\d").any():
+            invoices = pl.struct(cell, "amount").n_unique()
+            yield (invoices == cell.n_unique()) & invoices.is_between(1, pl.len(), "none")
 
 
-def _is_repeated_number(cell: pl.Expr) -> pl.Expr:
-    has_one_amount = (pl.col("amount").n_unique().over("file_no", cell) == 1).all().over("file_no")
-    return has_one_amount & (pl.len().over("file_no", cell) > 1)
+def _is_usual(word: str, usual: Meaning, header: KnownHeader) -> bool:
+    said = [meaning for meaning, keys in header.rules.values.items() if key_of(word) in keys]
+    return said == [usual] if said else key_of(word) in catalog.value_keys(usual)
+
+
+def _number_tests(cells: pl.DataFrame, cell: pl.Expr, numbers: pl.Series) -> Iterator[pl.Expr]:
+    """Beside amounts with their cents, whole numbers are codes or counts, unless they are equal."""
+    is_whole = numbers.str.contains(rf"^\s*{EXACT}?\d+\s*$")
+    if "amount" not in cells or not is_whole.all():
+        yield cell.is_in(
+            (numbers.filter(~is_whole) if "amount" in cells else numbers).implode()
+        ).any()
+    if "amount" in cells and is_whole.any():
+        amount, is_number = pl.col("amount").str, cell.is_in(numbers.implode())
+        has_cents = amount.slice(-3, 1).is_in([".", ","]) & ~amount.starts_with(FLOAT)
+        yield (is_number & ~has_cents).any()
+        yield (amount.head(-3) == cell).mean() > SHARE_BY_CHANCE
+        if numbers.str.contains(_ONE).any():
+            yield cell.str.contains(_FLAG).all()
+
+
+def _date_tests(cells: pl.DataFrame, cell: pl.Expr, days: list[str]) -> Iterator[pl.Expr]:
+    """A settlement date is missing from some rows, or comes after the due date."""
+    if not days:
+        return
+    is_day = cell.is_in(days).fill_null(False)
+    yield is_day.any() & (~is_day & (pl.col("amount") != "")).any()
+    if "due_date" in cells:
+        due = pl.col("due_date")
+        dues = list(filter(None, cells["due_date"].unique()))
+        orders = [(_as_dates(cell, days, o), _as_dates(due, dues, o)) for o in ("DMY", "MDY")]
+        shares = [(day > last).mean().fill_null(0) for day, last in orders]
+        yield pl.max_horizontal(shares) > SHARE_PAID_LATE
+
+
+def _as_dates(cell: pl.Expr, texts: list[str], order: str) -> pl.Expr:
+    days = pl.Series([getattr(read_one(text), order) for text in texts], dtype=pl.Date)
+    return cell.replace_strict(pl.Series(texts, dtype=pl.String), days, default=None)
 
 
 def by_rows(table: pl.DataFrame, files: Mapping[int, FileNotes]) -> set[int]:
@@ -118,11 +145,12 @@ def by_rows(table: pl.DataFrame, files: Mapping[int, FileNotes]) -> set[int]:
         return set()
     exports = [n for n, file in files.items() if file.header and not file.header.is_native]
     own = [number for number, file in files.items() if file.side]
+    rows, is_mixed = table.lazy(), len(exports) < len(files)
     queries = [
         *_signs(table, {*exports, *own}, own),
         *_misfits(table, set(own) & set(exports)),
         *(
-            _structure(table.lazy().filter(pl.col("file_no").is_in(exports)), table)
+            _structure(rows.filter(pl.col("file_no").is_in(exports)) if is_mixed else rows, table)
             if exports
             else ()
         ),
@@ -153,7 +181,7 @@ def _misfits(table: pl.DataFrame, own_exports: set[int]) -> Iterator[pl.LazyFram
         is_nameless = problem.str.contains("^(debtor|creditor) is blank")
         is_nameless &= pl.col("file_no").is_in(own_exports)
         is_misfit = (
-            problem.str.starts_with("paid ").sum() > pl.col("paid_minor").count(),
+            problem.str.contains("^paid .* is not a number$").sum() > pl.col("paid_minor").count(),
             problem.str.starts_with("due_date ").sum() > pl.col("due_date").count(),
             problem.str.starts_with("currency ").sum() > pl.len() / 2,
             is_nameless.sum() > pl.len() / 4,
@@ -171,7 +199,9 @@ def _structure(rows: pl.LazyFrame, table: pl.DataFrame) -> Iterator[pl.LazyFrame
     if table["invoice_id"].count():
         invoices = rows.filter(pl.col("invoice_id").is_not_null())
         key = pl.struct(*pair, "invoice_id", "reported_by").hash()
-        yield invoices.filter(key.is_duplicated()).filter(pl.col("given").n_unique().over(key) > 1)
+        if invoices.select(key.n_unique() < pl.len()).collect().item():
+            repeats = invoices.filter(key.is_duplicated())
+            yield repeats.filter(pl.col("given").n_unique().over(key) > 1)
     is_bare = pl.col("invoice_id").is_null() & pl.col("due_date").is_null()
     if table.select(is_bare.any()).item():
         mixed = rows.filter(

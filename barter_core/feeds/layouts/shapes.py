@@ -36,6 +36,10 @@ class Shapes:
         numbers = (row.cells[position] for position in self._numbers)
         return self.has_date(row) or any(n and not labels.has("any", n) for n in numbers)
 
+    def is_plain_item(self, row: Entry) -> bool:
+        is_indented = self.party in row.indents
+        return bool(self.party_of(row)) and self.has_detail(row) and not is_indented
+
     def words(self, row: Entry) -> list[int]:
         """The positions of the cells that say more than a figure, a currency or a sign."""
         return [

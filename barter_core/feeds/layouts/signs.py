@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.amounts import Reading
+from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.shapes import mark_of
 from barter_core.feeds.layouts.statuses import TYPES, ask_about_words
@@ -32,6 +33,8 @@ def settle_signs(table: Table, reading: Reading, has_siblings: bool) -> None:
 
 
 def type_of(table: Table, row: Entry) -> Meaning | None:
+    if "type" not in table.places:
+        return None
     meanings = [table.meaning(row.cells[p], *TYPES) for p in table.positions("type")]
     return next((meaning for meaning in TYPES if meaning in meanings), None)
 
@@ -50,7 +53,7 @@ def _made_debits_positive(table: Table, reading: Reading, rows: list[Entry]) -> 
         return True
     for position in table.positions("debit_credit")[:1]:
         return _apply_marks(table, rows, position)
-    return False
+    return key_of(table.title(reading.positions[0])) in catalog.word_keys("signed")
 
 
 def _mark_in_cells(table: Table, row: Entry, positions: Sequence[int]) -> int | None:

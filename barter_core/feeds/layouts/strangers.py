@@ -16,8 +16,9 @@ from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table, is_date
 from barter_core.feeds.values import dates
 from barter_core.feeds.values.currencies import is_currency
 
-WRITTEN_AS_MONEY = r"[.,][0-9]{2}\D*$"
+_WRITTEN_AS_MONEY = r"[.,][0-9]{2}\D*$"
 SHARE_BY_CHANCE = 0.1  # of the rows, in which a code may happen to equal the amount
+SHARE_PAID_LATE = 0.2  # of the rows, past which dates after the due date look like payments
 FEW_WORDS = 12  # a column with more is a list of names or remarks
 _LARGEST_TAX_FACTOR = Decimal("1.3")
 
@@ -125,7 +126,7 @@ def _judge_date(table: Table, position: int, rows: list[Entry], is_named: bool) 
         for row in dated:
             day, last = (getattr(dates.read_one(row.cells[p]), order) for p in (position, due))
             late += bool(day and last and day > last)
-    if dated and (is_named or len(dated) < len(invoices) or 5 * late > len(dated)):
+    if dated and (is_named or len(dated) < len(invoices) or late > SHARE_PAID_LATE * len(dated)):
         title = table.title(position)
         table.ask(
             f'"{title}" holds dates, which may say when a row was paid',
@@ -226,7 +227,7 @@ def _may_be_foreign(table: Table, other: Figures, owed: Figures) -> bool:
 
 def _is_written_as_money(table: Table, position: int, throughout: bool = False) -> bool:
     found = [
-        not text.startswith((EXACT, FLOAT)) and re.search(WRITTEN_AS_MONEY, text) is not None
+        not text.startswith((EXACT, FLOAT)) and re.search(_WRITTEN_AS_MONEY, text) is not None
         for text in table.texts(position)
     ]
     has_unit = any(f.unit for text in table.texts(position) if (f := table.written.get(text)))

@@ -1,12 +1,13 @@
 """Files whose columns alone do not say all. Each is read whole, and weighed row by row."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 import polars as pl
 
-from barter_core.feeds.cells import ORIGIN, Field, Row, Source, Splitter, frame_of
+from barter_core.feeds.cells import Field, Row, Source, Splitter, frame_of
 from barter_core.feeds.columns import ROLES
 from barter_core.feeds.layouts.ledger import study_ledger
 from barter_core.feeds.layouts.missing import ask_about_missing, ask_about_rivals
@@ -15,7 +16,12 @@ from barter_core.feeds.layouts.roles import KnownHeader, kind_at
 from barter_core.feeds.layouts.stock import study_stock
 from barter_core.feeds.layouts.table import Entry, Table
 from barter_core.feeds.layouts.writing import Writers
-from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG
+from barter_core.feeds.limits import (
+    MAX_ROW_CHARACTERS,
+    MAX_STUDIED_CELLS,
+    ROW_TOO_LONG,
+    TOO_LARGE_TO_STUDY,
+)
 from barter_core.feeds.notes import FileNotes
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.values.figures import read_figures
@@ -23,7 +29,8 @@ from barter_core.settings import Settings
 
 _BATCH_CELLS = 2_000_000  # of small files that are held as Python objects at once
 _ROWS_FOR_ADVICE = 200  # of a file that is refused for its header
-_MAY_BE_FIGURE = r"^\D{0,14}\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\D{0,16}$"
+_SLICE_ROWS = 2**16
+_NO_INDENTS: Mapping[int, int] = {}
 
 
 class Study:
@@ -108,7 +115,8 @@ class Study:
             table.read_figures(written)
         return tables
 
-    def _tables(self) -> Iterator[tuple[Table, list[str]]]:
+    def _tables(self) -> Iterator[tuple[Table, Iterable[str]]]:
+        """Each file, and the texts that may be its figures."""
         while self._bodies:
             (splitter, header), bodies = self._bodies.popitem()
             width = max(len(header.titles), 1)
@@ -116,24 +124,40 @@ class Study:
                 Field(f"c{p}", p, kind_at(self._feed, header.places, p)) for p in range(width)
             ]
             numbers = list(bodies)
-            names = [field.name for field in fields]
             cells = splitter.split(bodies, fields)
             if header.rivals or set(header.missing) - {"counterparty"}:
                 cells = cells.filter(pl.row_index().over("file_no") < _ROWS_FOR_ADVICE)
-            trimmed = cells.select(pl.col(names).str.strip_chars().fill_null(""))
-            may_be_figure = pl.element().str.contains(_MAY_BE_FIGURE)
             counts = dict(cells["file_no"].value_counts().iter_rows())
-            rows = zip(cells.select(*ORIGIN, *names).iter_rows(), trimmed.iter_rows(), strict=True)
-            numeric = trimmed.select(pl.concat_list(names).list.filter(may_be_figure)).to_series()
-            found = iter(numeric.to_list())
+            too_large = [n for n, count in counts.items() if count * width > MAX_STUDIED_CELLS]
+            entries = _entries(cells.filter(~pl.col("file_no").is_in(too_large)), width)
             for number in numbers:
-                notes, entries, texts = self._files[number], [], []
-                for _ in range(counts.get(number, 0)):
-                    (_, line, given, problem, *indented), row = next(rows)
-                    texts += next(found)
-                    if len(given) > MAX_ROW_CHARACTERS:
-                        notes.refuse(ROW_TOO_LONG, line)
-                    entries.append(Entry(line, given, problem, indented, list(row), [None] * width))
-                notes.records += len(entries)
+                notes, count = self._files[number], counts.get(number, 0)
+                if number in too_large:
+                    notes.refuse(TOO_LARGE_TO_STUDY)
+                    notes.fields, notes.skipped_rows = (), notes.records
+                    continue
+                rows = list(islice(entries, count))
+                for row in rows:
+                    if len(row.given) > MAX_ROW_CHARACTERS:
+                        notes.refuse(ROW_TOO_LONG, row.line)
+                notes.records += count
+                texts = {row.cells[p] for row in rows for p in header.figure_columns}
                 top = self._sources.pop(number).top
-                yield Table(self._feed, header, top, entries, notes, self._settings), texts
+                yield Table(self._feed, header, top, rows, notes, self._settings), texts
+
+
+def _entries(cells: pl.DataFrame, width: int) -> Iterator[Entry]:
+    texts = pl.col([f"c{position}" for position in range(width)])
+    for part in cells.iter_slices(_SLICE_ROWS):
+        trimmed = part.select(texts.str.strip_chars().fill_null(""))
+        indents = part.select(texts.str.len_chars() - texts.str.strip_chars_start().str.len_chars())
+        by_row: dict[int, dict[int, int]] = defaultdict(dict)
+        for position, column in enumerate(indents):
+            for index, indent in enumerate(column if column.max() else ()):
+                if indent:
+                    by_row[index][position] = indent
+        origins = part.select("line", "given", "problem").rows()
+        for index, row in enumerate(trimmed.rows()):
+            line, given, problem = origins[index]
+            indented = by_row.get(index, _NO_INDENTS)
+            yield Entry(line, given, problem, indented, list(row), [None] * width)

@@ -33,7 +33,7 @@ class Entry:
     line: int
     given: str
     problem: str | None
-    indented: Sequence[str | None]  # the cells as they came
+    indents: Mapping[int, int]  # of the cells that start with white space
     cells: list[str]
     figures: list[Decimal | None]
     heading: str | None = None  # the party, where the row does not name it
@@ -140,7 +140,7 @@ class Table:
     def read_figures(self, written: Mapping[str, Figure]) -> None:
         """Each column by its own decimal mark, or else by that of the file's amounts."""
         self.written = written
-        for position in range(len(self.header.titles)):
+        for position in self.header.figure_columns:
             counts = Counter(row.cells[position] for row in self.rows if not row.problem)
             if not written.keys().isdisjoint(counts):
                 self._evidence[position] = self._weigh(position, counts)
@@ -155,7 +155,7 @@ class Table:
                     row.figures[position] = figure.comma if has_comma else figure.point
 
     def _weigh(self, position: int, counts: Counter[str]) -> Evidence:
-        tallies = [Cells(0, None, None)] * 4
+        sizes, firsts = [0] * 4, [""] * 4
         has_thousandths = self.settings.decimals_of(self.settings.default_currency) > 2
         for text, count in counts.items():
             figure = self.written.get(text)
@@ -165,10 +165,13 @@ class Table:
             if sorts == [2] and ("," in text or (self.feed == "ledger" and not has_thousandths)):
                 sorts.append(3)
             for sort in sorts:
-                size, line, first = tallies[sort]
-                line = line or next(r.line for r in self.rows if r.cells[position] == text)
-                tallies[sort] = Cells(size + count, line, first or text)
-        return Evidence(*tallies)
+                sizes[sort] += count
+                firsts[sort] = firsts[sort] or text
+        lines = (
+            next(row.line for row in self.rows if row.cells[position] == text) if text else None
+            for text in firsts
+        )
+        return Evidence(*map(Cells, sizes, lines, firsts))
 
     def figures(self, *positions: int, less: Sequence[int] = ()) -> Figures:
         """The sum of these columns, less those. It is blank where they all are."""

@@ -28,4 +28,4 @@ def written(
     if value is None:
         return None
     mark = FLOAT if like.startswith(FLOAT) else EXACT
-    return mark + " ".join(filter(None, (before, f"{value + 0:f}", after)))
+    return mark + f"{before or ''} {value + 0:f} {after or ''}".strip()

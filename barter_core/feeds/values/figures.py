@@ -16,6 +16,7 @@ _CELL = Column("cell", Kind.MONEY)
 # A lone letter must stand apart, or follow decimals, since "5K" is no credit.
 MARKED = r"[^\p{L}]\p{L}{2,6}\.?$|(?:\s|[.,]\d\d)\p{Lu}$"
 _MARK = re.compile(r"(?:(?<![^\W\d])[^\W\d]{2,6}\.?|(?:(?<=\s)|(?<=[.,]\d\d))[A-ZДК])$")
+_MAY_BE_FIGURE = r"^\D{0,14}\d[\d.,'’\s]*(?:[eE][-+]?\d{1,3})?\D{0,16}$"
 _LARGEST_EXPONENT = 40
 _FINEST = Decimal("1e-9")
 
@@ -29,29 +30,34 @@ class Figure(NamedTuple):
 
 def read_figures(texts: Iterable[str], takes_unit: Callable[[str], bool]) -> dict[str, Figure]:
     """Those of the texts that are numbers."""
-    marked = {text: _without_mark(text) for text in texts}
-    cells = pl.DataFrame({"cell": [bare for bare, _ in marked.values()]}, {"cell": pl.String})
+    cells = pl.DataFrame({"text": list(texts)}, {"text": pl.String})
+    cells = cells.filter(pl.col("text").str.contains(_MAY_BE_FIGURE))
     if cells.is_empty():
         return {}
+    marked = cells.filter(pl.col("text").str.contains(MARKED))["text"]
+    bare = {text: _without_mark(text) for text in marked}
+    cells = cells.with_columns(cell=pl.col("text").replace({t: b for t, (b, _) in bare.items()}))
     cells = numbers.scan(cells, _CELL, takes_unit)
     point, comma = (numbers.canonical(cells, _CELL, pl.lit(flag)) for flag in (False, True))
-    readings = cells.select(point.alias("point"), comma.alias("comma"), "cell.unit")
+    readings = cells.select("text", point.alias("point"), comma.alias("comma"), "cell.unit")
     figures = {}
-    for (text, (_, mark)), (*digits, unit) in zip(marked.items(), readings.rows(), strict=True):
-        first, second = (_value(each, text, mark) for each in digits)
+    for text, by_point, by_comma, unit in readings.iter_rows():
+        mark = bare[text][1] if text in bare else None
+        first = _value(by_point, text, mark)
+        second = first if by_comma == by_point else _value(by_comma, text, mark)
         if first is not None or second is not None:
             figures[text] = Figure(first, second, unit, mark)
     return figures
 
 
 def _without_mark(text: str) -> tuple[str, int | None]:
-    found = None if text[-1].isdigit() else _MARK.search(text)
+    found = _MARK.search(text)
     mark = sign_of_mark(found[0]) if found else None
     return (text[: found.start()].rstrip(), mark) if found and mark else (text, None)
 
 
 def _value(digits: str | None, text: str, mark: int | None) -> Decimal | None:
-    if digits is None or len(digits.lower().partition("e")[2]) > 4:
+    if digits is None:
         return None
     value = Decimal(digits)
     if value and abs(value.adjusted()) > _LARGEST_EXPONENT:

@@ -1,4 +1,4 @@
--- One row per row of the inventory feed, with its good's price.
+-- One row per row of the inventory feed, with the goods feed's price, or else the row's own.
 -- Where the row or the price names no currency and the good has one price, that price applies.
 with prices as (
     select
@@ -18,7 +18,8 @@ items as (
 
 numbered as (
     select
-        stock.* exclude (given),
+        stock.* exclude (given, unit_price),
+        stock.unit_price as own_price,
         keepers.id_no as enterprise_no,
         coalesce(own.id_no, shared.id_no) as good_no,
         if(own.id_no is null, shared.factor, own.factor) as factor,
@@ -36,7 +37,8 @@ numbered as (
     left join items as own on stock.enterprise = own.written_by and stock.good = own.spelling
 ),
 
--- In the catalogue's units, rounded toward zero. Null if that overflows.
+-- In the catalogue's units; null if that overflows. The quantity is rounded toward zero, and the
+-- price up, so that three sacks at a third of their price are not worth a cent less.
 converted as (
     select
         *,
@@ -44,7 +46,14 @@ converted as (
             factor is null,
             own_quantity_e9,
             try(own_quantity_e9 * billionths(factor) // 1000000000)
-        ) as quantity_e9
+        ) as quantity_e9,
+        (billionths(own_price) * 1000000000 + billionths(factor) - 1)
+        // nullif(billionths(factor), 0) as price_e9,
+        if(
+            factor is null,
+            own_price,
+            try((price_e9::decimal(28, 0) * 0.000000001)::decimal(24, 9))
+        ) as listed_price
     from numbered
 ),
 
@@ -62,13 +71,16 @@ priced as (
                 else converted.currency
             end as currency
         ),
-        case
-            when own.unit_price is not null then own.unit_price
-            when not sole.names_currency and getvariable('default_currency') = 'XXX'
-                then sole.unit_price
-            when converted.quantity_e9 is not null and not converted.names_currency
-                then sole.unit_price
-        end as unit_price
+        coalesce(
+            own.unit_price,
+            case
+                when not sole.names_currency and getvariable('default_currency') = 'XXX'
+                    then sole.unit_price
+                when converted.quantity_e9 is not null and not converted.names_currency
+                    then sole.unit_price
+            end,
+            converted.listed_price
+        ) as unit_price
     from converted
     left join prices as own on converted.good_no = own.good_no and converted.currency = own.currency
     left join prices as sole on converted.good_no = sole.good_no and sole.is_only_price

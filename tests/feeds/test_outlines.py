@@ -22,6 +22,9 @@ OWED = {"A": 30, "B": 5}
         "Customer,Amount\nA,30\n  Contract 1,10\n  Contract 2,20\nB,5\n  Main contract,5",
         "Customer,Amount\nContract,\nA,30\nNorth,10\nSouth,20\nB,5\nMain,5\nTotal,35",
         ",Current,1 - 30,91 and over,Total\nA,10,20,,30\nB,,,5,5\nTOTAL,10,20,5,35",
+        "Num,Amount,Notes\nA,,x\n1,30,x\nTotal A,30,x\nB,,x\n3,5,x\nTotal B,5,x",
+        "Customer,Num,Due,Amount\nA,1,2026-11-01,30\nB,2,2026-11-01,5\nTotal,2,,35",
+        "Customer,Num,Due,Amount,Paid\nA,1,2026-11-01,30,0\nB,2,,5,0\nB,3,,99,1\nTotal,3,,134,2",
         "Customer,Num,Amount\nA,1,30\nB,,5",
         "Customer,Num,Amount\nA,1,15\nA,,15\nB,2,2\nB,3,3",
     ],
@@ -127,6 +130,11 @@ def test_a_turnover_sheet_with_accounts_and_contracts(own, workbook):
     for content in (workbook(TURNOVER, indent), as_text.encode("windows-1251")):
         result = own(content, "payables")
         assert (result.owed, result.warning) == (OWED, "")
+
+
+def test_a_turnover_sheet_must_add_up(own):
+    text = "Customer,Opening balance,Debit,Credit,Closing balance\nA,5,20,10,70\n"
+    assert 'line 2: the opening balance and the turnover do not give "Clos' in own(text).refusal
 
 
 def test_levels_that_do_not_add_up_are_refused(own):

@@ -29,6 +29,13 @@ def test_they_become_one_row(own, header, rows, total, paid):
     assert (result.files[0].rows, result.files[0].skipped_rows) == (1, len(rows) - 1)
 
 
+def test_a_party_or_currency_may_be_typed_differently_on_one_of_them(own):
+    text = (
+        "Customer,Ref,Item,Amount,Currency,Status\nA B,7,x,6,EUR,Open\na\u00a0b,7,y,4,eur.,Paid\n"
+    )
+    assert own(text).rows("amount_minor", "paid_minor") == [(1000, 400)]
+
+
 def test_instalments_are_due_when_the_last_is(own):
     result = own(invoice("Due Date,Amount", "01.02.2027,1", "15.03.2027,1", "20.12.2026,1"))
     assert [str(day) for day in result["due_date"]] == ["2027-03-15"]

@@ -119,5 +119,6 @@ def test_several_fitting_sheets_need_the_setting(read, workbook):
     ],
 )
 def test_the_currency_of_a_number_format(read, workbook, number_format, currency):
-    content = workbook([HEADER, ["A", "B", 5]], formatted(C2=number_format))
-    assert read(content, NAME).rows("amount_minor", "currency") == [(500, currency)]
+    rows = [HEADER, ["A", "B", 5], ["A", "B", "5.00"]]
+    content = workbook(rows, formatted(C2=number_format, C3=number_format))
+    assert read(content, NAME).rows("amount_minor", "currency") == [(500, currency)] * 2

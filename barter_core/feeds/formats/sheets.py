@@ -1,6 +1,7 @@
 """Any workbook. One sheet is read, and each cell becomes what its user saw."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -23,12 +24,13 @@ from barter_core.feeds.cells import (
     frame_of,
 )
 from barter_core.feeds.columns import FRACTIONS, NUMERIC, PRICED, Kind
-from barter_core.feeds.formats.number_formats import shown_by
+from barter_core.feeds.formats.number_formats import Shown, shown_by
 from barter_core.feeds.limits import MAX_HEADER_ROW
 
 Position = tuple[int, int]  # row and column, from 0
 
 _DAYS_FROM_1900_TO_1904 = 1462
+_DIGITS = re.compile(r"[-(\s]*\d[-\d.,'．\s)]*")
 
 
 @dataclass
@@ -146,6 +148,10 @@ class _SheetSplitter:
             value = grid[row][column] if row < len(grid) and column < len(grid[row]) else ""
             if isinstance(value, bool) or not isinstance(value, float | int):
                 text = _shown(value)
+                # A number stored as text keeps the currency that its format would show.
+                if kind in PRICED and position in sheet.number_formats and _DIGITS.fullmatch(text):
+                    shown = shown_by(sheet.number_formats[position], False)
+                    text = " ".join([text, *self._currency(shown, has_currency)])
             else:
                 if kind is Kind.DATE and sheet.counts_from_1904 and value < 100_000:
                     value += _DAYS_FROM_1900_TO_1904
@@ -188,13 +194,15 @@ class _SheetSplitter:
         is_sectioned = shown.words != shown_by(code, not value < 0).words
         # A lone letter that every number gets is more likely "K" for thousands.
         marks = [w for w in shown.words if self.finder.is_mark(w) and (w[1:] or is_sectioned)]
-        # Beside a currency column, a currency in the format is mostly left over from a template.
-        units = [] if has_currency else list(filter(self.finder.is_currency, shown.words))
         if marks and is_sectioned:
             value = abs(value)  # the mark is how this format shows the sign
         elif shown.has_minus:
             value = -abs(value)
-        return " ".join([FLOAT + _shown(value), *units[:1], *marks])
+        return " ".join([FLOAT + _shown(value), *self._currency(shown, has_currency), *marks])
+
+    def _currency(self, shown: Shown, has_currency: bool) -> list[str]:
+        """Beside a currency column, a currency in the format is mostly left from a template."""
+        return [] if has_currency else list(filter(self.finder.is_currency, shown.words))[:1]
 
 
 def _shown(value: object) -> str:

@@ -40,6 +40,8 @@ def read_amounts(table: Table) -> Reading | None:
     if "opening" in table.places:
         if owed is None:
             table.notes.refuse("has an opening balance but no closing one; export that too")
+        elif total and "debit" in table.places:
+            _check_turnover(table, total, owed)
         total = None if "debit" in table.places else total  # a period's turnover is no total
     total, owed = in_own_currency(table, (total, owed))
     paid = _payments(table, total, owed)
@@ -58,6 +60,18 @@ def read_amounts(table: Table) -> Reading | None:
     positions = main.positions + (total or main).positions
     _note_units(table, positions)
     return Reading(main, positions, bool(total), bool(owed), bool(owed or paid))
+
+
+def _check_turnover(table: Table, turnover: Figures, closing: Figures) -> None:
+    """Headers that span columns are easily misplaced, so the sheet must bear them out."""
+    first, *others = table.positions("opening")
+    columns = (table.figures(first, less=others).values, turnover.values, closing.values)
+    for row, *values in zip(table.rows, *columns, strict=True):
+        opening, move, end = (abs(value or ZERO) for value in values)
+        if not row.problem and end not in (opening + move, abs(opening - move)):
+            cause = f"the opening balance and the turnover do not give {closing.title}"
+            table.notes.refuse(f"{cause}; export the sheet again, with all its columns", row.line)
+            return
 
 
 def _behind_the_balance(table: Table) -> Figures | None:

@@ -14,7 +14,7 @@ from barter_core.feeds.layouts.totals import NOT_ADDING_UP, report_total
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.file_settings import Meaning
 
-_FILLER = re.compile(r'[-\s,;|"=_*+\u200b\ufeff—–─-╿]*')
+_FILLER = re.compile(r'[-\s,;|"`=_*+\u200b\ufeff—–─-╿]*')
 
 
 def drop_filler(table: Table) -> None:
@@ -141,7 +141,8 @@ class Outline:
         is_bare = labels.has("bare", text)
         if not is_bare and (text in self._names or len(shapes.words(row)) > 1):
             return False
-        return self._span(row) > (not is_bare) or (is_bare and is_past_end and self._has_details)
+        is_last = is_past_end and (self._has_details or bool(self._skipped["totals"]))
+        return self._span(row) > (not is_bare) or (is_bare and is_last)
 
     def _span(self, row: Entry) -> int:
         """How many of the items above add up to the row; 0 if none do."""

@@ -55,11 +55,11 @@ def _groups(table: Table) -> list[list[Entry]]:
     number = table.first("invoice_id")
     if number is None:
         return []
-    keys = [number, *table.positions("debtor", "creditor", "currency", "reported_by")]
+    keys = [number, *table.positions("debtor", "creditor", "reported_by")]
     groups: dict[tuple[object, ...], list[Entry]] = defaultdict(list)
     for row in table.rows:
         if row.cells[number] and not row.problem and row.total is not None:
-            groups[row.heading, row.unit[1], *(row.cells[p] for p in keys)].append(row)
+            groups[table.key(row, keys), table.currency_key(row), row.unit[1]].append(row)
     return [rows for rows in groups.values() if len(rows) > 1]
 
 

@@ -39,11 +39,11 @@ def _openings(
     table: Table, position: int, readings: list[dict[Entry, Decimal | None]], may_start_late: bool
 ) -> dict[Entry, Decimal] | None:
     """What was owed before each account's first row, or None if the balance does not run."""
-    parties = table.positions("debtor", "creditor", "currency")
-    accounts: dict[tuple[str | None, ...], list[Entry]] = defaultdict(list)
+    parties = table.positions("debtor", "creditor")
+    accounts: dict[object, list[Entry]] = defaultdict(list)
     for row in table.rows:
         if not row.problem:
-            accounts[row.heading, *(row.cells[p] for p in parties)].append(row)
+            accounts[table.key(row, parties), table.currency_key(row)].append(row)
     whole = [[row for row in table.rows if not row.problem]]
     for groups in (list(accounts.values()), whole):
         for moves in readings:

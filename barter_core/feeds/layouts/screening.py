@@ -54,7 +54,7 @@ def by_cells(cells: pl.DataFrame, header: KnownHeader, settings: Settings) -> se
             tests.append(is_indented.any() & ~is_indented.all())
     if "paid" in cells and cells["paid"].str.contains(_ONE).any():
         paid, is_large = pl.col("paid").str, pl.col("amount").str.contains(_ABOVE_TEN)
-        tests.append(paid.contains(_FLAG).all() & (paid.contains(_ONE) & is_large).any())
+        tests.append(_is_mostly_flag(pl.col("paid")) & (paid.contains(_ONE) & is_large).any())
     if not tests:
         return set()
     is_doubted = pl.any_horizontal(tests).alias("is_doubted")
@@ -117,7 +117,12 @@ def _number_tests(cells: pl.DataFrame, cell: pl.Expr, numbers: pl.Series) -> Ite
         yield (is_number & ~has_cents).any()
         yield (amount.head(-3) == cell).mean() > SHARE_BY_CHANCE
         if numbers.str.contains(_ONE).any():
-            yield cell.str.contains(_FLAG).all()
+            yield _is_mostly_flag(cell)
+
+
+def _is_mostly_flag(cell: pl.Expr) -> pl.Expr:
+    """Mostly, since a total row may have the sum of the flags."""
+    return cell.str.contains(_FLAG).mean() >= 0.5
 
 
 def _date_tests(cells: pl.DataFrame, cell: pl.Expr, days: list[str]) -> Iterator[pl.Expr]:

@@ -20,6 +20,9 @@ class Shapes:
         self._dates = table.positions("due_date", "date")
         self._numbers = table.positions("invoice_id", "voucher")[:2]
         self._marks = table.positions("currency", "home_currency", "debit_credit")
+        known = {*table.positions(*table.places), *table.strangers}
+        self._harmless = set(range(len(table.header.titles))) - known
+        self._has_dates = any(map(self.has_date, table.rows))
         self.measures = self._measures()
 
     def party_of(self, row: Entry) -> str:
@@ -34,7 +37,11 @@ class Shapes:
     def has_detail(self, row: Entry) -> bool:
         """A date or a number, which only an item has."""
         numbers = (row.cells[position] for position in self._numbers)
-        return self.has_date(row) or any(n and not labels.has("any", n) for n in numbers)
+        if self.has_date(row):
+            return True
+        # A total may show a count where the items have their numbers.
+        is_counted = self._has_dates and labels.has("bare", self.party_of(row))
+        return not is_counted and any(n and not labels.has("any", n) for n in numbers)
 
     def is_plain_item(self, row: Entry) -> bool:
         is_indented = self.party in row.indents
@@ -47,6 +54,7 @@ class Shapes:
             for position, cell in enumerate(row.cells)
             if not is_blank(cell)
             and position not in self._marks
+            and (position not in self._harmless or labels.has("any", cell))
             and not cell.endswith("%")
             and (row.figures[position] is None or position in (self.party, *self._numbers))
         ]
@@ -61,6 +69,7 @@ class Shapes:
         if self.has_figure(row):
             return None
         filled = [p for p, cell in enumerate(row.cells) if shown(cell) and not is_blank(cell)]
+        filled = [position for position in filled if position not in self._harmless] or filled
         return filled[0] if len(filled) == 1 else self.party if self._is_named(filled) else None
 
     def _is_named(self, filled: list[int]) -> bool:

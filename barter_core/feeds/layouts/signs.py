@@ -177,7 +177,7 @@ def _negate_credits(table: Table, rows: list[Entry]) -> None:
             if row.open and not _is_negative(row) and not is_blank(cell := row.cells[position])
             if not table.meaning(cell, *TYPES)
         }
-        if unknown and len({row.cells[position] for row in rows}) > 1:
+        if unknown and len({key_of(row.cells[position]) for row in rows}) > 1:
             meanings = {"invoice": "adds to the debt", "credit": "reduces it", "void": "is no debt"}
             ask_about_words(table, position, dict(sorted(unknown.items())), meanings)
 

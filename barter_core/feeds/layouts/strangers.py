@@ -44,7 +44,7 @@ def judge_strangers(table: Table, reading: Reading) -> None:
             _judge_words(table, position, is_named)
         elif sort in ("figure", "flag") and _may_be_owed(table, position, reading, is_named):
             amounts.append(position)
-    if sides := _two_sides(table, rows):
+    if sides := reading.shows_open and _two_sides(table, rows):
         titles = " and ".join(f'"{table.title(position)}"' for position in sides)
         choices = (table.placing(role, p) for p in sides for role in ("debit", "credit"))
         table.ask(f"{titles} may be debits and credits", "sides", *choices, table.ignoring(*sides))
@@ -62,7 +62,7 @@ def _two_sides(table: Table, rows: list[Entry]) -> tuple[int, int] | None:
         is_whole = all(
             len(f) == 1 and f[0] >= abs(r.open or ZERO) for f, r in zip(turns, rows, strict=True)
         )
-        is_unsigned = "open" in table.places and not table.positions("type", "debit_credit")
+        is_unsigned = not table.positions("type", "debit_credit")
         if is_whole and is_unsigned and all(any(row.figures[p] for row in rows) for p in pair):
             return pair
     return None
@@ -120,13 +120,13 @@ def _judge_flag(
 def _judge_date(table: Table, position: int, rows: list[Entry], is_named: bool) -> None:
     """A settlement date is missing from the rows that are open, and often comes after the due."""
     invoices = [row for row in rows if row.total and row.total > 0]
-    dated = [row for row in invoices if is_date(row.cells[position])]
+    dated = [row for row in rows if is_date(row.cells[position])]
     order, late = table.notes.date_order or "DMY", 0
     for due in table.positions("due_date")[:1] if len(table.texts(position)) > 1 else ():
         for row in dated:
             day, last = (getattr(dates.read_one(row.cells[p]), order) for p in (position, due))
             late += bool(day and last and day > last)
-    if dated and (is_named or len(dated) < len(invoices) or late > SHARE_PAID_LATE * len(dated)):
+    if dated and (is_named or set(invoices) - set(dated) or late > SHARE_PAID_LATE * len(dated)):
         title = table.title(position)
         table.ask(
             f'"{title}" holds dates, which may say when a row was paid',

@@ -40,7 +40,7 @@ def drop_subtotals(table: Table, shapes: Shapes) -> None:
 def _runs(table: Table, shapes: Shapes) -> Iterator[list[Entry]]:
     """The rows with figures that follow each other and name the same parties."""
     parties = table.positions("debtor", "creditor")
-    for _, group in groupby(table.rows, lambda row: [row.cells[p] for p in parties]):
+    for _, group in groupby(table.rows, lambda row: table.key(row, parties)):
         run = [row for row in group if shapes.has_figure(row)]
         is_total = (
             len(run) == 1 and not shapes.has_detail(run[0]) and shapes.label(run[0]) is not None

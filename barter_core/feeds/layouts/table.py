@@ -21,6 +21,7 @@ from barter_core.feeds.values import conventions, dates
 from barter_core.feeds.values.conventions import Cells, Evidence
 from barter_core.feeds.values.figures import Figure
 from barter_core.file_settings import Meaning
+from barter_core.identifiers import match_key
 from barter_core.settings import Settings
 
 Sort = Literal["blank", "flag", "figure", "date", "text"]
@@ -116,6 +117,14 @@ class Table:
         """The column's distinct values, in the rows that are sound."""
         cells = dict.fromkeys(row.cells[position] for row in self.rows if not row.problem)
         return [cell for cell in cells if not is_blank(cell)]
+
+    def key(self, row: Entry, positions: Sequence[int]) -> tuple[str, ...]:
+        """The row's heading and these cells, without the differences that ids do not have."""
+        texts = (row.heading or "", *(row.cells[position] for position in positions))
+        return tuple(match_key(text, self.settings.case_sensitive_ids) for text in texts)
+
+    def currency_key(self, row: Entry) -> str:
+        return "".join(key_of(row.cells[position]) for position in self.positions("currency"))
 
     def sort(self, position: int) -> Sort:
         """What most of the column's cells are."""

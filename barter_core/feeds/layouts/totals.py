@@ -22,7 +22,7 @@ from barter_core.feeds.notes import FileNotes, by_file, some_lines
 from barter_core.settings import Settings
 from barter_core.units import MAX_CURRENCY_DECIMALS, to_decimal
 
-_FILLER = r'^[-\s,;|"=_*+\u200b\ufeff—–─-╿]*$'
+_FILLER = r'^[-\s,;|"`=_*+\u200b\ufeff—–─-╿]*$'
 NOT_ADDING_UP = "the row looks like a total, but the rows above it do not add up to it"
 _FIGURES = {
     "ledger": ("amount_minor",),
@@ -148,7 +148,10 @@ def _suspects(
     has_detail = pl.lit(False)
     if feed == "ledger":
         invoice = pl.col("invoice_id").str.contains(pattern("any")).not_()
-        has_detail = invoice.fill_null(False) | pl.col("due_date").is_not_null()
+        # Among rows with due dates, a total's number is only a count.
+        is_dated = pl.col("due_date").is_not_null()
+        is_counted = is_dated.any().over("file_no") & pl.col("suspect")
+        has_detail = (invoice.fill_null(False) & ~is_counted) | is_dated
     elif feed in ("goods", "enterprises"):
         has_detail = pl.any_horizontal(pl.col("^(name|unit|zone)$").is_not_null())
     figure_or_zero = pl.col("figure").fill_null(0)

@@ -16,7 +16,7 @@ _CELL = Column("cell", Kind.MONEY)
 # A lone letter must stand apart, or follow decimals, since "5K" is no credit.
 MARKED = r"[^\p{L}]\p{L}{2,6}\.?$|(?:\s|[.,]\d\d)\p{Lu}$"
 _MARK = re.compile(r"(?:(?<![^\W\d])[^\W\d]{2,6}\.?|(?:(?<=\s)|(?<=[.,]\d\d))[A-ZДК])$")
-_MAY_BE_FIGURE = r"^\D{0,14}\d[\d.,'’\s]*(?:[eE][-+]?\d{1,3})?\D{0,16}$"
+_MAY_BE_FIGURE = r"^\D{0,14}\d[\d.,'’．，\s]*(?:[eE][-+]?\d{1,3})?\D{0,16}$"
 _LARGEST_EXPONENT = 40
 _FINEST = Decimal("1e-9")
 

@@ -67,6 +67,24 @@ def test_doubt_is_refused_with_the_settings_that_resolve_it(own, header, first, 
     assert own(text, settings=own(text).answer(truth)).owed == {"A": 100, "B": 50}
 
 
+def test_a_balance_on_each_row_may_be_the_partys(own):
+    text = "Customer,Ref,Amount,Balance\nA,1,100,30\nA,2,50,30\n"
+    assert "the same on all of a party's invoices" in own(text).refusal
+    assert own(text.replace("100", "30").replace("50", "30")).owed == {"A": 60}
+
+
+def test_a_file_in_an_unknown_language_gets_a_draft_from_its_cells(own):
+    text = (
+        "Ügyfél;Számlaszám;Nettó;Áfa;Összeg\nA;1001;100,00;27,00;127,00\nB;1002;10,00;2,70;12,70\n"
+    )
+    assert own(text).answer().splitlines()[2:] == [
+        'columns.counterparty = "Ügyfél"  # such as A or B',
+        'columns.amount = "Összeg"  # such as 127,00 or 12,70',
+        '# columns.invoice_id = "Számlaszám"  # such as 1001 or 1002',
+    ]
+    assert own(text, settings=own(text).answer())["amount_minor"] == [12700, 1270]
+
+
 def test_a_draft_guesses_nothing_and_shows_what_each_choice_comes_to(own):
     text = two("Amount,Avoinna", "900,100", "50,50")
     assert own(text).refusal.splitlines()[1:] == [
@@ -134,11 +152,13 @@ def test_payments_do_not_come_off_a_mapped_open_amount(own, header):
         "Customer,Amount,Balance\nA,-400,100\nA,500,500\nB,50,50\n",
         "Customer,Type,Amount,Kertymä\nA,Invoice,500,500\nA,Payment,400,100\nB,Invoice,50,50\n",
         "Customer,Määrä,Balance\nA,60,60\nA,40,100\nB,50,50\n",
+        "Customer,Ref,Debit,Credit,Balance\nB,1,50,,50\nA,2,500,,500\nA,3,,400,100\nA,Total,,,100\n",
         "Customer,Details,Debit,Credit,Balance\nA,b/f,,,500\nA,,,400,100\nB,,50,,50\n",
     ],
 )
 def test_a_running_balance_is_not_owed_on_every_row(own, text):
-    assert own(text).owed == {"A": 100, "B": 50}
+    result = own(text)
+    assert (result.owed, result.warning) == ({"A": 100, "B": 50}, "")
 
 
 def test_a_running_balance_that_starts_from_unlisted_items_is_refused(own):
@@ -171,7 +191,7 @@ def test_a_home_amount_never_gets_a_foreign_currency(own):
 
 def test_a_foreign_amount_without_its_currency_is_refused(own):
     text = two("Amount,Foreign Amount", "90,100", "50,50")
-    assert own(text, settings=own(text).answer()).owed == {"A": 90, "B": 50}
+    assert own(text, settings=own(text).answer("ignore")).owed == {"A": 90, "B": 50}
 
 
 def test_a_zero_may_have_an_exponent(own):

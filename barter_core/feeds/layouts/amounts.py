@@ -117,9 +117,9 @@ def _from_ages(table: Table, total: Figures | None) -> Figures | None:
     if (beside or is_sum_missing) and table.rank(known[0]) is not Rank.SET:
         ages = [table.title(position) for position in sorted(known + beside)]
         table.ask(
-            "the columns of ages may not be all that is open",
+            "it is unclear which columns say what is open",
             "ages",
-            table.placing("aged", known[0])._replace(value=ages, remark="these add up to it"),
+            table.placing("aged", known[0])._replace(value=ages, remark="together they are"),
             *([table.placing("open", total.positions[0])] if total else []),
             *([table.ignoring(*beside)] if beside else []),
         )
@@ -149,6 +149,8 @@ def _is_open_amount(table: Table, owed: Figures, total: Figures, paid: Figures |
         if table.rank(total.positions[0]) is Rank.SET:
             return False
         fault = f"{owed.title} is more than {total.title}, so it may not be what is open on a row"
+    elif not is_sure and _is_the_partys(table, owed, total):
+        fault = f"{owed.title} is the same on all of a party's invoices, so it may be their sum"
     elif not is_sure and paid and any(a + b > c and a for a, b, c in pairs(owed, paid, total)):
         is_net = "tax" in table.places or is_sum(total, owed, paid)
         fault = None if is_net else f"{total.title} less {paid.title} is not {owed.title}"
@@ -160,6 +162,19 @@ def _is_open_amount(table: Table, owed: Figures, total: Figures, paid: Figures |
             table.ignoring(position, remark=f"{total.title} says what is owed"),
         )
     return True
+
+
+def _is_the_partys(table: Table, owed: Figures, total: Figures) -> bool:
+    parties, numbers = table.positions("debtor", "creditor"), table.positions("invoice_id")
+    balances: dict[object, dict[object, Decimal | None]] = defaultdict(dict)
+    differs = set()
+    for row, value, whole in zip(table.rows, owed.values, total.values, strict=True):
+        party = table.key(row, parties)
+        balances[party][table.key(row, numbers) if numbers else row.line] = value
+        if value and value != whole:
+            differs.add(party)
+    shared = {party: set(found.values()) for party, found in balances.items() if len(found) > 1}
+    return all(len(values) == 1 for values in shared.values()) and not differs.isdisjoint(shared)
 
 
 def _exceeds(table: Table, owed: Figures, total: Figures) -> bool:

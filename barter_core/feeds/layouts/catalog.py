@@ -15,7 +15,7 @@ _AroundAmount = Literal["debit", "credit", "turnover", "home", "foreign", "signe
 _InHeader = Literal["age", "age_unit", "never_money", "harmless", "doubtful", "thousands"]
 _Levels = Literal["account", "level"]
 _OnOtherRows = Literal["total", "sure_total", "total_for", "footer", "rows"]
-_InCells = Literal["credit_prefix", "no_number", "months"]
+_InCells = Literal["credit_prefix", "no_number", "receivables", "payables", "months"]
 WordList = Literal[_AroundAmount, _InHeader, _Levels, _OnOtherRows, _InCells]
 _SPELLED_OUT = str.maketrans({"№": "no", "#": "no", "°": "o", "ł": "l", "Ł": "l"})
 

@@ -109,7 +109,7 @@ def _check_currency_is_named(table: Table, own: Amounts, home: Amounts) -> None:
                     f"{mine.title} is in a foreign currency that the row does not name. Export "
                     "the currency too, or read the home amounts",
                     "currency",
-                    sure=[table.ignoring(*positions, remark="")],
+                    table.ignoring(*positions, remark="all is owed in default_currency"),
                     line=row.line,
                 )
                 return

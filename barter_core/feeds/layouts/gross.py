@@ -37,7 +37,7 @@ def _from_sides(table: Table, named: list[int]) -> Figures | None:
     debit, credit = table.positions("debit")[:1], table.positions("credit")[:1]
     sides = table.figures(*debit, less=credit)
     others = [*table.positions("debit")[1:], *table.positions("credit")[1:]]
-    is_used = not named or are_equal(table.figures(named[0]), sides)
+    is_used = bool(debit and credit) and (not named or are_equal(table.figures(named[0]), sides))
     for position in others if is_used else table.positions("debit", "credit"):
         table.assign(position, None)
     return sides if is_used else None

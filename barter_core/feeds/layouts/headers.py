@@ -170,6 +170,7 @@ class Vocabulary:
             fields,
             missing,
             fit=(not missing, len(places), sum(bool(field.unit) for field in fields)),
+            owner=owner,
             places=places,
             unknown=() if rules.ignore_unknown else tuple(unknown),
             rivals=rivals,

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from barter_core.feeds.layouts import catalog, statuses
 from barter_core.feeds.layouts.amounts import Reading, read_amounts
+from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.hierarchy import flatten
 from barter_core.feeds.layouts.missing import ask_about_missing
 from barter_core.feeds.layouts.outline import Outline
@@ -11,7 +12,7 @@ from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.repeats import Repeats
 from barter_core.feeds.layouts.shapes import Shapes
 from barter_core.feeds.layouts.signs import settle_signs, type_of
-from barter_core.feeds.layouts.strangers import judge_strangers
+from barter_core.feeds.layouts.strangers import ask_about_currencies, judge_strangers
 from barter_core.feeds.layouts.subtotals import drop_subtotals
 from barter_core.feeds.layouts.table import Entry, Table, is_date
 from barter_core.feeds.layouts.writing import Writers, copied_columns, written
@@ -29,6 +30,9 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
         return None
     _find_date_order(table)
     shapes = Shapes(table)
+    if missing and table.rows and all(shapes.heading(row) is None for row in table.rows):
+        ask_about_missing(table, missing)
+        return None
     if not all(map(shapes.is_plain_item, table.rows)):
         if not table.header.is_native:
             drop_subtotals(table, shapes)
@@ -41,6 +45,8 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
         return None
     statuses.recognise_columns(table)
     statuses.drop_void(table)
+    _check_side(table)
+    ask_about_currencies(table)
     reading = None if table.notes.refusals else read_amounts(table)
     if reading is None:
         return None
@@ -69,6 +75,24 @@ def _find_date_order(table: Table) -> None:
     orders = {"DMY" if r.DMY else "MDY" for r in readings if bool(r.DMY) != bool(r.MDY)}
     if len(orders) == 1 and not any(reading.year_unclear for reading in readings):
         table.notes.date_order = table.notes.date_order or orders.pop()
+
+
+def _check_side(table: Table) -> None:
+    for position in table.positions("type"):
+        words = [
+            text
+            for text in table.texts(position)
+            if table.owner.is_other_side(text)
+            and key_of(text) not in table.rules.values.get("invoice", ())
+        ]
+        if words:
+            table.ask(
+                f'a "{words[0]}" does not belong among {table.owner.side}. Put such rows in the '
+                "member's other list, or say what they are here",
+                "other side",
+                Choice("values.void", words, "they are to be left out"),
+                Choice("values.invoice", words, f"they are {table.owner.side} all the same"),
+            )
 
 
 def _check_payments_count_once(table: Table, reading: Reading) -> None:

@@ -39,6 +39,7 @@ _HARMLESS_ELSEWHERE = {
     "amount",
     "total",
     "date",
+    "opening",
 }
 _FEED_WORDS = {"goods": {"good_name": "name"}, "enterprises": {"enterprise_name": "name"}}
 
@@ -136,8 +137,8 @@ class Lexicon:
                 return senses
             if is_age(header):
                 return {0: Sense("aged", Rank.SURE)}
-        is_harmless = "%" in header or _has_word(header, "never_money")
-        is_harmless |= _has_word(header, "harmless") and not is_suspect(header)
+        is_harmless = ("%" in header or _has_word(header, "harmless")) and not is_suspect(header)
+        is_harmless |= _has_word(header, "never_money")
         return {0: Sense(IGNORED, Rank.WEAK)} if is_harmless else {}
 
     def _compounds(self, key: str) -> Iterator[tuple[int, Sense]]:

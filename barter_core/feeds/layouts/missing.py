@@ -1,13 +1,15 @@
 """A file that lacks a column, or has two for one role. The cells suggest a layout for it."""
 
 import re
+from collections.abc import Iterator, Sequence
+from itertools import permutations
 
 from barter_core.feeds.columns import ROLES, Kind
 from barter_core.feeds.layouts.arithmetic import is_sum, is_tax_on
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.statuses import STATUSES, TYPES
-from barter_core.feeds.layouts.table import Table, is_blank, shown
+from barter_core.feeds.layouts.table import Entry, Table, is_blank, shown
 from barter_core.feeds.values.currencies import is_currency
 
 _MOST_CHOICES = 8
@@ -27,70 +29,95 @@ def ask_about_rivals(table: Table) -> None:
 
 def ask_about_missing(table: Table, missing: tuple[str, ...]) -> None:
     """A column is drafted as sure only where the cells leave no other."""
-    titles = table.header.titles
-    taken = {
-        p.position
-        for role, found in table.places.items()
-        if role not in ("net", "line_amount")
-        for p in found
-    }
-    free = [p for p in range(len(titles)) if p not in taken and _is_mostly_filled(table, p)]
-    if table.feed == "ledger":
-        free = [p for p in free if p in table.strangers] + [
-            p for p in free if p not in table.strangers
-        ]
-    texts = [p for p in free if table.sort(p) == "text" and not _is_marks(table, p)]
-    names = [p for p in texts if not all(re.search(r"\d", text) for text in table.texts(p))]
-    figures = [p for p in free if table.sort(p) == "figure"]
     roles = [name.split()[0] for name in missing]
+    free = _Free(table)
+    names = [role for role in roles if ROLES[table.feed][role] is Kind.IDENTIFIER]
     sure: list[Choice] = []
     choices: list[Choice] = []
-    sparse = [p for p in table.strangers if table.sort(p) == "figure" and p not in free]
-    if "amount" in roles and (sparse or table.positions("debit", "credit")):
-        for side in (side for side in ("debit", "credit") if side not in table.places):
-            choices += [table.placing(side, p, _example(table, p)) for p in (figures + sparse)[:4]]
-    for role in ["on_hand", "supply", "demand"] if "supply" in roles else []:
-        choices += [table.placing(role, p) for p in figures[:_MOST_CHOICES]]
-    for role in (role for role in roles if role != "supply"):
-        is_name = ROLES[table.feed][role] is Kind.IDENTIFIER
-        found = (names or texts + figures) if is_name else _amounts(table, figures)
-        rivals = sum((ROLES[table.feed][other] is Kind.IDENTIFIER) == is_name for other in roles)
-        is_free = bool(found) and (found[0] in table.strangers or table.feed != "ledger")
-        if len(found) == rivals == 1 and is_free and (is_name or not choices):
-            sure.append(table.placing(role, found[0], _example(table, found[0])))
+    for role in roles:
+        if role in names:
+            found = free.headings or free.names or free.numbers
+            options = [_placing(table, role, position) for position in found[:_MOST_CHOICES]]
+            is_sure = len(names) == 1 and found == free.names
         else:
-            role = "open" if role == "amount" and found[1:] else role
-            choices += [table.placing(role, p, _example(table, p)) for p in found[:_MOST_CHOICES]]
-            choices += [] if found else [Choice(f"columns.{role}", "Its header")]
+            found = free.figures[:_MOST_CHOICES]
+            options = list(_figure_options(table, role, found, free))
+            is_sure = len(roles) - len(names) == 1
+        is_sure &= len(options) == 1 and (table.feed != "ledger" or {*found} <= {*table.strangers})
+        if not (role == "counterparty" and free.is_under_headings and "amount" in roles):
+            (sure if is_sure else choices).extend(options or [Choice(f"columns.{role}", "Header")])
     if table.feed == "ledger":
-        numbers = [p for p in texts if p not in names and names]
-        days = [p for p in free if table.sort(p) == "date" and p in table.strangers]
-        for role, found in (("invoice_id", numbers), ("due_date", days)):
+        for role, found in (("invoice_id", free.numbers), ("due_date", free.dates)):
             if role not in table.places:
-                choices += [table.placing(role, p, _example(table, p)) for p in found[:3]]
-    listed = ", ".join(title[:40] for title in titles[:_MOST_TITLES] if title) or "none"
+                choices += (_placing(table, role, position) for position in found[:3])
+    titles = table.header.titles[:_MOST_TITLES]
+    listed = ", ".join(title[:40] for title in titles if title) or "none"
     cause = f"no column {', '.join(missing)}; the headers are: {listed}"
     table.ask(cause, "columns", *choices, sure=sure)
 
 
-def _amounts(table: Table, figures: list[int]) -> list[int]:
-    """Of net, tax and gross, only the gross can be what is owed."""
+class _Free:
+    """The columns that have no role yet, by what they hold. Unknown ones come first."""
+
+    def __init__(self, table: Table) -> None:
+        taken = table.positions(*(table.places.keys() - {"net", "line_amount", "debit", "credit"}))
+        untaken = [p for p in range(len(table.header.titles)) if p not in taken]
+        untaken.sort(key=lambda position: position not in table.strangers)
+        full = [position for position in untaken if _is_mostly_filled(table, position)]
+        texts = [p for p in full if table.sort(p) == "text" and not _is_marks(table, p)]
+        figures = [p for p in untaken if table.sort(p) == "figure"]
+        codes = [p for p in figures if p in full and _is_code(table, p)]
+        self.names = [p for p in texts if not all(re.search(r"\d", t) for t in table.texts(p))]
+        self.numbers = [position for position in texts if position not in self.names] + codes
+        self.dates = [p for p in full if table.sort(p) == "date" and p in table.strangers]
+        self.figures = _gross(table, figures) or sorted(figures, key=codes.__contains__)
+        self.sparse = [p for p in table.strangers if p not in full and table.sort(p) != "text"]
+        lone = [filled[0] for row in table.rows[:1] if len(filled := _filled(row)) == 1]
+        self.headings = [position for position in lone if position not in full + taken]
+        self.is_under_headings = bool(lone) and not self.headings
+
+
+def _figure_options(table: Table, role: str, found: list[int], free: _Free) -> Iterator[Choice]:
+    roles: Sequence[str] = [role]
+    if role == "supply":
+        roles = ("on_hand", "supply", "demand")
+    elif role == "amount":
+        roles = ("open", "amount", "paid") if found[1:] else roles
+        is_known_side = bool(table.positions("debit", "credit"))
+        if is_known_side or any(
+            table.sort(p) in ("figure", "blank") and table.header.titles[p] for p in free.sparse
+        ):
+            columns = [p for p in dict.fromkeys(found + free.sparse) if p in table.strangers]
+            for side in sorted({"debit", "credit"} - table.places.keys(), reverse=True):
+                yield from (_placing(table, side, position) for position in columns[:_MOST_CHOICES])
+    yield from (_placing(table, each, position) for each in roles for position in found)
+
+
+def _gross(table: Table, figures: list[int]) -> list[int]:
+    """Of net, tax and gross, only the gross can be what is owed, unless there is other money."""
     columns = {position: table.figures(position) for position in figures[:_MOST_CHOICES]}
-    parts = {
-        part
-        for gross in columns
-        for net in columns.keys() - {gross}
-        for tax in columns.keys() - {gross, net}
-        if is_sum(columns[gross], columns[net], columns[tax])
-        and is_tax_on(columns[tax], columns[net])
-        for part in (net, tax)
-    }
-    return [position for position in figures if position not in parts]
+    for gross, net, tax in permutations(columns, 3):
+        if is_sum(columns[gross], columns[net], columns[tax]) and is_tax_on(
+            columns[tax], columns[net]
+        ):
+            others = (p for p in figures if p not in (gross, net, tax) and not _is_code(table, p))
+            return [gross, *others]
+    return []
+
+
+def _is_code(table: Table, position: int) -> bool:
+    texts = [shown(text) for text in table.texts(position)]
+    return all(text.isdigit() for text in texts) and len(set(map(len, texts))) == 1
+
+
+def _filled(row: Entry) -> list[int]:
+    return [position for position, cell in enumerate(row.cells) if not is_blank(cell)]
 
 
 def _is_mostly_filled(table: Table, position: int) -> bool:
-    filled = sum(not is_blank(row.cells[position]) for row in table.rows)
-    return 2 * filled > len(table.rows)
+    """In the rows that have more than a heading or a total."""
+    rows = [row for row in table.rows if 2 * len(_filled(row)) > len(row.cells)] or table.rows
+    return 5 * sum(not is_blank(row.cells[position]) for row in rows) > 4 * len(rows)
 
 
 def _is_marks(table: Table, position: int) -> bool:
@@ -100,5 +127,6 @@ def _is_marks(table: Table, position: int) -> bool:
     )
 
 
-def _example(table: Table, position: int) -> str:
-    return "such as " + ", ".join(shown(text)[:30] for text in table.texts(position)[:3])
+def _placing(table: Table, role: str, position: int) -> Choice:
+    examples = " or ".join(shown(text)[:30] for text in table.texts(position)[:2])
+    return table.placing(role, position, f"such as {examples}" if examples else "it is blank")

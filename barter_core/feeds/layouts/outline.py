@@ -174,16 +174,19 @@ class Outline:
             del self._open[names.index(name) :]
         elif self._open and name == text and shapes.sums(row, self._open[-1].items):
             self._open.pop().is_closed = True
-        if shapes.has_figure(row) and not self._span(row) and (is_past_end or name in names):
-            index, stated = next(
-                ((i, v) for i, m in enumerate(shapes.measures) if (v := m(row)) is not None),
-                (0, ZERO),
-            )
-            if stated:
-                starts = self._starts[index, ""]
-                start = max(starts, key=starts.__getitem__) if name in names else ZERO
-                report_total(self._table.notes, stated, self._sums[index, ""] - start, row.line)
+        if not self._span(row) and (is_past_end or name in names):
+            self._report(row, is_whole_file=name not in names)
         self._mark_start()
+
+    def _report(self, row: Entry, is_whole_file: bool) -> None:
+        """A total that does not add up, unless it is a closing balance in another column."""
+        figures = [(i, v) for i, measure in enumerate(self._shapes.measures) if (v := measure(row))]
+        if figures:
+            index, stated = figures[0]
+            if not any(self._sums[key] - stated in self._starts[key] for key in self._sums):
+                starts = self._starts[index, ""]
+                start = ZERO if is_whole_file else max(starts, key=starts.__getitem__)
+                report_total(self._table.notes, stated, self._sums[index, ""] - start, row.line)
 
     def _continues_an_item(self, row: Entry) -> bool:
         """Some systems write an invoice's own fields on its first line only."""

@@ -15,7 +15,7 @@ from barter_core.feeds.columns import (
     Kind,
 )
 from barter_core.feeds.discovery import Side
-from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.catalog import key_of, word_keys
 from barter_core.feeds.layouts.lexicon import IGNORED, Rank, Sense
 from barter_core.file_settings import Layout
 
@@ -46,9 +46,15 @@ class Owner(NamedTuple):
         """The column that holds the other party."""
         return "creditor" if self.side == "payables" else "debtor"
 
+    def is_other_side(self, document_type: str) -> bool:
+        """Whether such a document belongs on the owner's other list."""
+        other: Side = "receivables" if self.side == "payables" else "payables"
+        return self.side is not None and key_of(document_type) in word_keys(other)
+
 
 @dataclass(frozen=True, eq=False)
 class KnownHeader(Header):
+    owner: Owner
     places: Mapping[str, Sequence[Place]]
     unknown: tuple[int, ...]
     rivals: tuple[tuple[str, int, int], ...]  # two columns with an equal claim to one role

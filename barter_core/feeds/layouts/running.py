@@ -88,7 +88,7 @@ def _bring_forward(
                 f'"{table.title(position)}" starts from {abs(openings[row]):,f}, which no row '
                 "lists. Export the open items, or read only the rows that are here",
                 table.title(position),
-                sure=[table.ignoring(position, remark="")],
+                table.ignoring(position, remark="what is not listed stays out"),
                 line=row.line,
             )
             return

@@ -101,7 +101,9 @@ def _tests(
 
 def _is_usual(word: str, usual: Meaning, header: KnownHeader) -> bool:
     said = [meaning for meaning, keys in header.rules.values.items() if key_of(word) in keys]
-    return said == [usual] if said else key_of(word) in catalog.value_keys(usual)
+    if said:
+        return said == [usual]
+    return key_of(word) in catalog.value_keys(usual) and not header.owner.is_other_side(word)
 
 
 def _number_tests(cells: pl.DataFrame, cell: pl.Expr, numbers: pl.Series) -> Iterator[pl.Expr]:

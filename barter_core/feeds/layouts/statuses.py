@@ -132,7 +132,7 @@ def _paid_by_status(table: Table, position: int, shows_payments: bool) -> Iterat
             f'{title} is "{next(iter(partial))}", but no column says how much is still owed. '
             "Export the open amount too, or leave such rows out",
             f"{title}, part paid",
-            sure=[Choice("values.void", list(partial))],
+            Choice("values.void", list(partial), "they stay out"),
             line=min(partial.values()),
         )
     if unknown:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from barter_core.feeds.cells import EXACT, FLOAT
 from barter_core.feeds.layouts.amounts import Reading
@@ -23,13 +23,31 @@ FEW_WORDS = 12  # a column with more is a list of names or remarks
 _LARGEST_TAX_FACTOR = Decimal("1.3")
 
 
+def ask_about_currencies(table: Table) -> None:
+    """This comes before the amounts, since it may say which of them is in which currency."""
+    default = table.settings.default_currency
+    for position in () if "currency" in table.places else table.strangers:
+        texts = table.texts(position)
+        is_other = len(texts) > 1 or (texts and default not in (texts[0], "XXX"))
+        if is_other and all(
+            not shown(t).isdigit() and is_currency(t, table.settings) for t in texts
+        ):
+            title = table.title(position)
+            table.ask(
+                f'"{title}" holds currencies, such as {texts[0]}',
+                title,
+                table.placing("currency", position, "they are those of the amounts"),
+                table.ignoring(position),
+            )
+
+
 def judge_strangers(table: Table, reading: Reading) -> None:
     rows = [row for row in table.rows if not row.problem and row.total]
     amounts = []
     for position in sorted(table.strangers) if rows else ():
         sort = table.sort(position)
         is_named = position in table.suspects or is_suspect(table.title(position))
-        if sort == "flag" and not _is_written_as_money(table, position):
+        if sort == "flag" and not is_written_as_money(table, position):
             _judge_flag(table, position, rows, is_named, reading)
         elif sort == "date" and not reading.shows_open:
             _judge_date(table, position, rows, is_named)
@@ -57,10 +75,12 @@ def _two_sides(table: Table, rows: list[Entry]) -> tuple[int, int] | None:
     if "debit" in table.places and "credit" in table.places:
         return None
     columns = [p for p in table.strangers if table.sort(p) == "figure"]
+    is_balance = any(table.rank(p) is Rank.LOOSE for p in table.positions("open"))  # it may run
     for pair in combinations([*table.positions("debit", "credit"), *columns[:FEW_WORDS]], 2):
         turns = [[abs(figure) for p in pair if (figure := row.figures[p])] for row in rows]
         is_whole = all(
-            len(f) == 1 and f[0] >= abs(r.open or ZERO) for f, r in zip(turns, rows, strict=True)
+            len(f) == 1 and (is_balance or f[0] >= abs(r.open or ZERO))
+            for f, r in zip(turns, rows, strict=True)
         )
         is_unsigned = not table.positions("type", "debit_credit")
         if is_whole and is_unsigned and all(any(row.figures[p] for row in rows) for p in pair):
@@ -73,7 +93,7 @@ def _numbers_repeated_invoices(table: Table, position: int, rows: list[Entry]) -
     texts = table.texts(position)
     if "invoice_id" in table.places or not all(re.search(r"\d", text) for text in texts):
         return False
-    if table.sort(position) == "date" or _is_written_as_money(table, position):
+    if table.sort(position) == "date" or is_written_as_money(table, position):
         return False
     parties = table.positions("debtor", "creditor")
     numbered = [row for row in rows if row.cells[position]]
@@ -155,18 +175,10 @@ def _judge_words(table: Table, position: int, is_named: bool) -> None:
         choices.append(table.placing("type", position, "it tells invoices from credit notes"))
     if marks == {1, -1}:
         choices.append(table.placing("debit_credit", position, "it says debit or credit"))
-    if "currency" not in table.places and all(_is_code(table, text) for text in texts):
-        default = table.settings.default_currency
-        if texts != [default] and (texts[1:] or default != "XXX"):
-            choices.append(table.placing("currency", position, "it is the amounts' currency"))
     if choices:
         words = ", ".join(f'"{text[:40]}"' for text in texts[:4])
         cause = f'"{title}" has {words}, which may change what is owed'
         table.ask(cause, title, *choices, table.ignoring(position))
-
-
-def _is_code(table: Table, text: str) -> bool:
-    return not shown(text).isdigit() and is_currency(text, table.settings)
 
 
 def _may_be_owed(table: Table, position: int, reading: Reading, is_named: bool) -> bool:
@@ -192,12 +204,14 @@ def _may_be_owed(table: Table, position: int, reading: Reading, is_named: bool) 
     is_slight = all(20 * a < b for a, b in sizes)
     if is_slight and any(100 * a != int(100 * a) for a, _ in sizes):
         return False  # a rate of exchange
-    if any(a != int(a) for a, _ in sizes) or _is_written_as_money(table, position):
+    if any(a != int(a) for a, _ in sizes) or is_written_as_money(table, position):
         is_near = any(a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
         return is_near or _may_be_foreign(table, other, owed)
+    if sizes[2:] and all(b[0] - a[0] == 1 for a, b in pairwise(sizes)):
+        return False  # it counts the rows
     if sum(a == b for a, b in sizes) > SHARE_BY_CHANCE * len(sizes):
         return True
-    if _is_written_as_money(table, owed.positions[0], throughout=True):
+    if is_written_as_money(table, owed.positions[0], throughout=True):
         return False
     # Whole numbers beside whole amounts: a code, unless they could all be parts of the amounts.
     is_code = len({len(text) for text in texts}) == 1 and all(a for a, _ in sizes)
@@ -225,7 +239,7 @@ def _may_be_foreign(table: Table, other: Figures, owed: Figures) -> bool:
     return bool(same) and bool(different) and same.isdisjoint(different)
 
 
-def _is_written_as_money(table: Table, position: int, throughout: bool = False) -> bool:
+def is_written_as_money(table: Table, position: int, throughout: bool = False) -> bool:
     found = [
         not text.startswith((EXACT, FLOAT)) and re.search(_WRITTEN_AS_MONEY, text) is not None
         for text in table.texts(position)

@@ -15,7 +15,7 @@ from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.headers import unnamed
 from barter_core.feeds.layouts.lexicon import Rank
 from barter_core.feeds.layouts.questions import Choice, ask
-from barter_core.feeds.layouts.roles import KnownHeader, Owner, Place
+from barter_core.feeds.layouts.roles import KnownHeader, Place
 from barter_core.feeds.notes import FileNotes, some_lines
 from barter_core.feeds.values import conventions, dates
 from barter_core.feeds.values.conventions import Cells, Evidence
@@ -72,7 +72,7 @@ class Table:
         self.rows = rows
         self.notes = notes
         self.settings = settings
-        self.owner = Owner(notes.side, notes.enterprise is not None)
+        self.owner = header.owner
         self.places = {role: list(found) for role, found in header.places.items()}
         self.strangers = list(header.unknown)  # the columns that nothing explains yet
         self.suspects: set[int] = set()  # those of them whose headers speak of money or stock

@@ -8,7 +8,7 @@ import polars as pl
 from barter_core.errors import Problem
 from barter_core.feeds.cells import Field
 from barter_core.feeds.discovery import Side
-from barter_core.feeds.layouts.roles import KnownHeader
+from barter_core.feeds.layouts.header.roles import KnownHeader
 from barter_core.file_settings import FileFormat
 
 _MOST_LINES = 10

@@ -16,13 +16,14 @@ from barter_core.feeds.cells import Splitter
 from barter_core.feeds.discovery import FeedFile, Side
 from barter_core.feeds.formats.frames import open_frame
 from barter_core.feeds.formats.opening import JSON_SUFFIXES, Opened, open_file
-from barter_core.feeds.layouts import accounts, screening
+from barter_core.feeds.layouts import screening
 from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.headers import Vocabulary, unknown_mappings
-from barter_core.feeds.layouts.lexicon import Lexicon
-from barter_core.feeds.layouts.roles import KnownHeader, Owner
+from barter_core.feeds.layouts.header import describing
+from barter_core.feeds.layouts.header.finder import Vocabulary, unknown_mappings
+from barter_core.feeds.layouts.header.lexicon import Lexicon
+from barter_core.feeds.layouts.header.roles import KnownHeader, Owner
+from barter_core.feeds.layouts.rows.totals import without_other_rows
 from barter_core.feeds.layouts.study import Study
-from barter_core.feeds.layouts.totals import without_other_rows
 from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG, check_width
 from barter_core.feeds.notes import FileNotes
 from barter_core.feeds.schema import RAW_SCHEMAS
@@ -159,7 +160,7 @@ class _FeedReader:
             source, body = opened
             header = self._vocabulary(notes).header(source.header.titles)
             check_width(len(header.titles), source.header_line)
-            if scales := list(accounts.scales(header, source.top[:-1])):
+            if scales := list(describing.scales(header, source.top[:-1])):
                 raise Refused(*scales)
         except Refused as refused:
             for problem in refused.problems:
@@ -169,8 +170,8 @@ class _FeedReader:
         notes.header_line, notes.header_given = source.header_line, source.header_given
         notes.favours_point = source.favours_point
         notes.records = notes.skipped_rows = max(len(source.top) - 1, 0)
-        notes.how += [source.how, accounts.describe(header)]
-        for cause in accounts.near_misses(self._feed, header):
+        notes.how += [source.how, describing.describe(header)]
+        for cause in describing.near_misses(self._feed, header):
             notes.warn(cause)
         for warning in source.warnings:
             notes.warn(warning.cause, warning.line)

@@ -18,6 +18,7 @@ def invoice(header, *rows):
         ("Due Date,Total,Open Amount", ("2026-11-01,100,20", "2026-12-01,100,50"), 100, 30),
         ("Item,Line Total,Total,Balance", ("a,50,100,70", "b,30,100,70"), 100, 30),
         ("Item,Line Total,Total", ("a,50,80", "b,30,80", "c,20,20"), 100, 0),
+        ("Item,Line Total,Amount", ("a,40,50", "b,40,50"), 100, 0),
         ("Item,Rivi,Total", ("a,60,100", "b,40,100"), 100, 0),
         ("Type,Amount", ("Payment,30", "Invoice,100"), 100, 30),
         ("Date,Debit,Credit", ("2026-10-01,100,", "2026-10-09,,30"), 100, 30),
@@ -57,8 +58,14 @@ def test_doubt_is_refused_with_the_settings_that_resolve_it(own, header, rows, t
 def test_repeats_and_contradictions_are_left_to_the_ledgers_rules(own):
     assert own(invoice("Amount", "5", "5"))["amount_minor"] == [500, 500]
     assert own(invoice("Amount", "5", "6"))["amount_minor"] == [500, 600]
+    capped = invoice("Item,Amount,max_setoff", "a,5,1", "b,6,")
+    assert own(capped)["amount_minor"] == [500, 600]
     native = "counterparty,invoice_id,amount,due_date\nA,7,5,2026-11-01\nA,7,5,2026-12-01\n"
     assert own(native)["amount_minor"] == [500, 500]
+
+
+def test_a_payment_beside_repeated_totals_does_not_make_them_parts(own):
+    assert "has 3 rows" in own(invoice("Item,Total", "a,100", "b,100", "cash,-30")).refusal
 
 
 def test_later_lines_may_leave_the_invoices_fields_blank(own):

@@ -28,6 +28,7 @@ def three(header, *cells):
         ("payables", "S/H,Amount", ("H,-100", "S,30", "H,-50")),
         ("payables", "S/H,Amount", ("H,100", "S,-30", "H,50")),
         ("receivables", "Debit,Credit", ("100,", ",30", "80,30")),
+        ("payables", "Type,Amount", ("Credit,100", "Debit,30", "Credit,50")),
         ("payables", "Wn,Ma", (",100", "30,", "0,50")),
         ("receivables", "Amount", ("100 Dr", "30 Cr", "50Dr")),
         ("receivables", "Amount", ("100", "30CR", "50")),

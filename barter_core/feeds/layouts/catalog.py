@@ -68,6 +68,14 @@ def value_keys(meaning: Meaning) -> frozenset[str]:
     )
 
 
+@cache
+def plainest_keys(meaning: Meaning) -> frozenset[str]:
+    """Each language's first word for it, which has no other use."""
+    return frozenset(
+        key_of(word) for each in languages() for word in each.values.get(meaning, ())[:1]
+    )
+
+
 def sign_of_mark(word: str) -> int | None:
     """1 for a word that says debit, and -1 for one that says credit."""
     key = key_of(word)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 from barter_core.feeds.columns import ROLES, Kind
-from barter_core.feeds.layouts.arithmetic import is_sum, is_tax_on
 from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.debts.arithmetic import is_sum, is_tax_on
+from barter_core.feeds.layouts.debts.statuses import STATUSES, TYPES
 from barter_core.feeds.layouts.questions import Choice
-from barter_core.feeds.layouts.statuses import STATUSES, TYPES
 from barter_core.feeds.layouts.table import Entry, Table, is_blank, shown
 from barter_core.feeds.values.currencies import is_currency
 
@@ -36,7 +36,7 @@ def ask_about_missing(table: Table, missing: tuple[str, ...]) -> None:
     choices: list[Choice] = []
     for role in roles:
         if role in names:
-            found = free.headings or free.names or free.numbers
+            found = free.headings or free.names or free.texts + free.numbers
             options = [_placing(table, role, position) for position in found[:_MOST_CHOICES]]
             is_sure = len(names) == 1 and found == free.names
         else:
@@ -69,6 +69,7 @@ class _Free:
         codes = [p for p in figures if p in full and _is_code(table, p)]
         self.names = [p for p in texts if not all(re.search(r"\d", t) for t in table.texts(p))]
         self.numbers = [position for position in texts if position not in self.names] + codes
+        self.texts = [p for p in untaken if p not in full and table.sort(p) == "text"]
         self.dates = [p for p in full if table.sort(p) == "date" and p in table.strangers]
         self.figures = _gross(table, figures) or sorted(figures, key=codes.__contains__)
         self.sparse = [p for p in table.strangers if p not in full and table.sort(p) != "text"]

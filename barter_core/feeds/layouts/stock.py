@@ -4,12 +4,13 @@ import re
 from decimal import Decimal
 
 from barter_core.feeds.columns import INVENTORY_VALUES
-from barter_core.feeds.layouts import labels, statuses
-from barter_core.feeds.layouts.arithmetic import are_equal, pairs
-from barter_core.feeds.layouts.hierarchy import by_indent
-from barter_core.feeds.layouts.lexicon import Rank, is_suspect
+from barter_core.feeds.layouts.debts import statuses
+from barter_core.feeds.layouts.debts.arithmetic import are_equal, pairs
+from barter_core.feeds.layouts.debts.strangers import FEW_WORDS
+from barter_core.feeds.layouts.header.lexicon import Rank, is_suspect
 from barter_core.feeds.layouts.missing import ask_about_missing
-from barter_core.feeds.layouts.strangers import FEW_WORDS
+from barter_core.feeds.layouts.rows import labels
+from barter_core.feeds.layouts.rows.hierarchy import by_indent
 from barter_core.feeds.layouts.table import ZERO, Figures, Table, is_blank, shown
 from barter_core.feeds.layouts.writing import Writers, copied_columns, written
 

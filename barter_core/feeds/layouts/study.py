@@ -9,10 +9,10 @@ import polars as pl
 
 from barter_core.feeds.cells import Field, Row, Source, Splitter, frame_of
 from barter_core.feeds.columns import ROLES
-from barter_core.feeds.layouts.ledger import study_ledger
+from barter_core.feeds.layouts.debts.ledger import study_ledger
+from barter_core.feeds.layouts.header.roles import KnownHeader, kind_at
 from barter_core.feeds.layouts.missing import ask_about_missing, ask_about_rivals
-from barter_core.feeds.layouts.outline import drop_filler
-from barter_core.feeds.layouts.roles import KnownHeader, kind_at
+from barter_core.feeds.layouts.rows.outline import drop_filler
 from barter_core.feeds.layouts.stock import study_stock
 from barter_core.feeds.layouts.table import Entry, Table
 from barter_core.feeds.layouts.writing import Writers

@@ -12,10 +12,10 @@ from barter_core.feeds.cells import EXACT, FAULT, FLOAT
 from barter_core.feeds.columns import LEDGER_FIGURES, STOCK_FIGURES, Column, Kind
 from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.headers import unnamed
-from barter_core.feeds.layouts.lexicon import Rank
+from barter_core.feeds.layouts.header.finder import unnamed
+from barter_core.feeds.layouts.header.lexicon import Rank, is_suspect
+from barter_core.feeds.layouts.header.roles import KnownHeader, Place
 from barter_core.feeds.layouts.questions import Choice, ask
-from barter_core.feeds.layouts.roles import KnownHeader, Place
 from barter_core.feeds.notes import FileNotes, some_lines
 from barter_core.feeds.values import conventions, dates
 from barter_core.feeds.values.conventions import Cells, Evidence
@@ -75,7 +75,7 @@ class Table:
         self.owner = header.owner
         self.places = {role: list(found) for role, found in header.places.items()}
         self.strangers = list(header.unknown)  # the columns that nothing explains yet
-        self.suspects: set[int] = set()  # those of them whose headers speak of money or stock
+        self._demoted: set[int] = set()
         self.written: Mapping[str, Figure] = {}
         self._evidence: dict[int, Evidence] = {}
         self._topics: set[str] = set()
@@ -108,7 +108,11 @@ class Table:
             self.places.setdefault(role, []).append(place)
         else:
             self.strangers.append(position)
-            self.suspects.add(position)
+            self._demoted.add(position)
+
+    def is_suspect(self, position: int) -> bool:
+        """Whether the header of an unexplained column speaks of money or stock."""
+        return position in self._demoted or is_suspect(self.title(position))
 
     def explain(self, *positions: int) -> None:
         self.strangers = [each for each in self.strangers if each not in positions]

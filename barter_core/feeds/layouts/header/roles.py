@@ -16,7 +16,7 @@ from barter_core.feeds.columns import (
 )
 from barter_core.feeds.discovery import Side
 from barter_core.feeds.layouts.catalog import key_of, word_keys
-from barter_core.feeds.layouts.lexicon import IGNORED, Rank, Sense
+from barter_core.feeds.layouts.header.lexicon import IGNORED, Rank, Sense
 from barter_core.file_settings import Layout
 
 # A file with one of these beside the feed's columns is read in bulk unless their cells say more.

@@ -2,17 +2,14 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
 from decimal import Decimal
 
-from barter_core.feeds.layouts import labels
-from barter_core.feeds.layouts.lexicon import is_age
-from barter_core.feeds.layouts.questions import Choice
-from barter_core.feeds.layouts.shapes import Shapes
-from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_date, shown
-from barter_core.feeds.layouts.totals import NOT_ADDING_UP, report_total
-from barter_core.feeds.values.currencies import is_currency
-from barter_core.file_settings import Meaning
+from barter_core.feeds.layouts.header.lexicon import is_age
+from barter_core.feeds.layouts.rows import labels
+from barter_core.feeds.layouts.rows.headings import Group, name_parties, says_more
+from barter_core.feeds.layouts.rows.shapes import Shapes
+from barter_core.feeds.layouts.rows.totals import NOT_ADDING_UP, report_total
+from barter_core.feeds.layouts.table import ZERO, Entry, Table
 
 _FILLER = re.compile(r'[-\s,;|"`=_*+\u200b\ufeff—–─-╿]*')
 
@@ -34,18 +31,6 @@ def drop_filler(table: Table) -> None:
     )
 
 
-@dataclass(eq=False)
-class _Group:
-    row: Entry
-    position: int
-    items: list[Entry] = field(default_factory=list)
-    is_closed: bool = False  # by a total
-
-    @property
-    def name(self) -> str:
-        return shown(self.row.cells[self.position])
-
-
 class Outline:
     """Goes down the rows, and gives each item the party of the heading above it."""
 
@@ -59,8 +44,8 @@ class Outline:
             if not shapes.has_date(row) and (position := shapes.label(row)) is not None
         }
         self._names: set[str] = set()
-        self._open: list[_Group] = []
-        self._paths: list[tuple[Entry, list[_Group]]] = []
+        self._open: list[Group] = []
+        self._paths: list[tuple[Entry, list[Group]]] = []
         self._skipped: dict[str, list[Entry]] = defaultdict(list)
         # By measure and currency: the sum so far, and the sums at which a total may have begun.
         self._sums: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
@@ -78,14 +63,16 @@ class Outline:
             elif self._continues_an_item(row):
                 self._skipped["further lines of invoices"].append(row)
             elif (position := self._heading(row, following)) is not None:
-                self._start(_Group(row, position))
+                self._start(Group(row, position))
             else:
                 self._add_item(row)
             is_past_end |= row is last
         for what, rows in self._skipped.items():
             table.leave_out(rows, f"{what} skipped")
         if table.owner.side:
-            self._name_parties([(r, path) for r, path in self._paths if not shapes.party_of(r)])
+            name_parties(
+                table, shapes, [(r, path) for r, path in self._paths if not shapes.party_of(r)]
+            )
 
     def _may_be_item(self, row: Entry) -> bool:
         shapes = self._shapes
@@ -206,12 +193,12 @@ class Outline:
         # A party without an amount is a broken item, unless the next row belongs under it.
         name, below = shapes.party_of(row), shapes.party_of(following) if following else None
         is_above = below is not None and name in (below or name, labels.subject(below))
-        is_section = is_age(name) or name in self._totalled or self._says_more(name)
+        is_section = is_age(name) or name in self._totalled or says_more(self._table, name)
         return position if is_above or is_section else None
 
-    def _start(self, group: _Group) -> None:
+    def _start(self, group: Group) -> None:
         """A heading ends the one before it, unless a total is still to come for that one."""
-        if self._says_more(group.name):
+        if says_more(self._table, group.name) and not self._table.rules.party_level:
             cause = f'the heading "{group.name}" may change what its rows mean'
             self._table.notes.refuse(f"{cause}; put it in a column", group.row.line)
         while self._open and self._open[-1].items and self._open[-1].name not in self._totalled:
@@ -239,57 +226,3 @@ class Outline:
             if value := measure(row):
                 for key in self._keys(index, row):
                     self._sums[key] += value
-
-    def _says_more(self, name: str) -> bool:
-        """A heading such as "Paid" or "USD" says something of its rows that no column does."""
-        table = self._table
-        if is_currency(name, table.settings) and not name.isdigit():
-            return self._currency is None
-        meanings: tuple[Meaning, ...] = ("paid", "void", "credit", "payment", "disputed")
-        is_telling = any(table.meaning(word, *meanings) for word in (name, name.removesuffix("s")))
-        return is_telling and not table.positions("status", "type")
-
-    def _name_parties(self, nameless: list[tuple[Entry, list[_Group]]]) -> None:
-        table, party = self._table, self._shapes.party
-        level, doubted = table.rules.party_level, None
-        for row, path in nameless if level != 0 else ():
-            groups = [g for g in path if party in (None, g.position) and self._may_be_party(g)]
-            if groups:
-                group = groups[min(level or 1, len(groups)) - 1]
-                row.heading = group.name
-                if (name := table.first(f"{table.owner.party}_name")) is not None:
-                    row.cells[name] = row.cells[name] or group.row.cells[name]
-                if not level and (len(groups) > 1 or (party is None and not group.is_closed)):
-                    doubted = doubted or groups
-        if doubted:
-            choices = [
-                Choice("party_level", n, f"{g.name} is a party") for n, g in enumerate(doubted, 1)
-            ]
-            cause = f'the rows name no party, and the heading "{doubted[0].name}" may be it'
-            table.ask(cause, "headings", *choices, line=doubted[0].row.line)
-        elif any(row.heading for row, _ in nameless):
-            table.say("parties taken from the headings above their rows")
-        elif party is not None and level != 0:
-            self._fill_down([row for row, _ in nameless if self._shapes.has_detail(row)])
-
-    def _fill_down(self, blanks: list[Entry]) -> None:
-        """A party may be named on its first row only. A few blanks are more likely faults."""
-        table, name = self._table, ""
-        if blanks and table.rules.party_level:
-            for row in table.rows:
-                name = self._shapes.party_of(row) or name
-                row.heading = row.heading or name or None
-            table.say("a blank party is the one above")
-        elif 4 * len(blanks) > len(table.rows) and self._shapes.party_of(table.rows[0]):
-            table.ask(
-                "many rows name no party",
-                "blank parties",
-                Choice("party_level", 1, "they belong to the party above"),
-                Choice("party_level", 0, "they are faults, and are to be rejected"),
-                line=blanks[0].line,
-            )
-
-    def _may_be_party(self, group: _Group) -> bool:
-        name = group.name
-        is_section = self._table.meaning(name, "open", "invoice") or is_age(name)
-        return not (is_section or (is_date(name) and not name.isdigit()) or is_date(f"1 {name}"))

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from barter_core.feeds.layouts.lexicon import Rank
-from barter_core.feeds.layouts.shapes import signed
+from barter_core.feeds.layouts.header.lexicon import Rank
+from barter_core.feeds.layouts.rows.shapes import signed
 from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table
 
 Moves = Mapping[Entry, Decimal | None]

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
 from barter_core.feeds.columns import LEDGER_FIGURES
-from barter_core.feeds.layouts.amounts import Reading
-from barter_core.feeds.layouts.arithmetic import rate_of
+from barter_core.feeds.layouts.debts.amounts import Reading
+from barter_core.feeds.layouts.debts.arithmetic import rate_of
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.table import ZERO, Entry, Table
 from barter_core.feeds.values import dates
@@ -24,10 +25,11 @@ class Repeats:
         self._table = table
         rule = table.rules.repeated_invoice
         # Under Barter's own headers a row is an invoice, and a second one is a repeat or a fault.
-        self._groups = _groups(table) if rule or not table.header.is_native else []
+        invoices = _invoices(table) if rule or not table.header.is_native else []
+        self._groups = [rows for rows in invoices if len(rows) > 1]
         self._verdicts: Sequence[Verdict] = [rule] * len(self._groups)
         if self._groups and not rule:
-            self._verdicts = _Evidence(table, reading, self._groups).verdicts()
+            self._verdicts = _Evidence(table, reading, invoices).verdicts()
 
     def fold(self) -> None:
         table = self._table
@@ -51,7 +53,7 @@ class Repeats:
             table.leave_out(rows, what)
 
 
-def _groups(table: Table) -> list[list[Entry]]:
+def _invoices(table: Table) -> list[list[Entry]]:
     number = table.first("invoice_id")
     if number is None:
         return []
@@ -60,15 +62,17 @@ def _groups(table: Table) -> list[list[Entry]]:
     for row in table.rows:
         if row.cells[number] and not row.problem and row.total is not None:
             groups[table.key(row, keys), table.currency_key(row), row.unit[1]].append(row)
-    return [rows for rows in groups.values() if len(rows) > 1]
+    return list(groups.values())
 
 
 class _Evidence:
-    def __init__(self, table: Table, reading: Reading, groups: list[list[Entry]]) -> None:
-        self._table, self._reading, self._groups = table, reading, groups
+    def __init__(self, table: Table, reading: Reading, invoices: list[list[Entry]]) -> None:
+        self._reading = reading
+        self._groups = [rows for rows in invoices if len(rows) > 1]
+        self._has_line_amounts = _has_line_amounts(table, invoices)
         at = table.positions
         self._lines = set(at("line"))
-        self._line_amounts = table.strangers.copy()
+        self._terms = at("priority", "min_setoff", "max_setoff")
         self._dues = at("due_date")[:1]
         self._documents = set(at("voucher", "type", "debit_credit"))
         self._known = {place.position for found in table.places.values() for place in found}
@@ -80,18 +84,22 @@ class _Evidence:
     def verdicts(self) -> list[Verdict]:
         varying = [self._varying(rows) for rows in self._groups]
         has_lines = any(
-            len({row.total for row in rows}) > 1 and columns & self._lines
+            len({row.total for row in rows}) > 1
+            and columns & self._lines
+            and not _is_paid_off(rows)
             for rows, columns in zip(self._groups, varying, strict=True)
         )
-        verdicts = [
-            self._alike(rows, columns, has_lines)
-            if _are_equal(rows)
-            else self._unlike(rows, columns)
-            for rows, columns in zip(self._groups, varying, strict=True)
-        ]
-        if "copies" in verdicts and not has_lines:  # one file has one way of writing its lines
-            return ["copies" if verdict == "unclear" else verdict for verdict in verdicts]
-        return verdicts
+        return list(map(partial(self._verdict, has_lines), self._groups, varying))
+
+    def _verdict(self, has_lines: bool, rows: list[Entry], varying: set[int]) -> Verdict:
+        if any(row.cells[position] for row in rows for position in self._terms):
+            return None  # such terms are an invoice's, so each row is one
+        if _are_equal(rows):
+            return self._alike(rows, varying, has_lines)
+        has_copies = len({row.total for row in rows}) < len(rows) and varying & self._lines
+        if has_copies and self._is_whole and _is_paid_off(rows) and not self._has_line_amounts:
+            return "unclear"
+        return self._unlike(rows, varying)
 
     def _varying(self, rows: list[Entry]) -> set[int]:
         columns = zip(*(row.cells for row in rows), strict=True)
@@ -102,8 +110,7 @@ class _Evidence:
 
     def _unlike(self, rows: list[Entry], varying: set[int]) -> Verdict:
         totals, opens = {row.total for row in rows}, {row.open for row in rows}
-        is_paid_off = len({total > 0 for total in totals if total}) > 1
-        if (is_paid_off and varying - self._figures) or varying & self._documents:
+        if (_is_paid_off(rows) and varying - self._figures) or varying & self._documents:
             return "parts"
         if self._reading.shows_open and len(opens) == 1 and rows[0].open:
             return "unclear" if varying - self._figures else None
@@ -115,8 +122,8 @@ class _Evidence:
         return "unclear" if varying - self._known else None
 
     def _alike(self, rows: list[Entry], varying: set[int], has_lines: bool) -> Verdict:
-        if not rows[0].open or self._are_its_lines(rows):
-            return "copies" if rows[0].open else None if not varying else "parts"
+        if self._has_line_amounts or not rows[0].open:
+            return "copies"
         if has_lines or varying & self._documents:
             return "parts"
         if self._are_instalments(rows):
@@ -127,18 +134,29 @@ class _Evidence:
             return "parts" if is_alone and not self._is_whole and not has_figures else "unclear"
         return "unclear" if varying - self._known else None
 
-    def _are_its_lines(self, rows: list[Entry]) -> bool:
-        """Whether some other column adds up to the figure that the rows repeat, less any tax."""
-        if "line_amount" in self._table.places:
-            return True
-        whole = abs(rows[0].total or ZERO)
-        for position in self._line_amounts:
-            values = [row.figures[position] for row in rows]
-            part = abs(sum(filter(None, values), ZERO))
-            if all(values) and part <= whole and rate_of(whole - part, part) is not None:
-                self._table.explain(position)
-                return True
-        return False
+
+def _has_line_amounts(table: Table, invoices: list[list[Entry]]) -> bool:
+    """Whether some column adds up to the figure that each invoice's rows repeat, less any tax."""
+
+    def adds_up(rows: list[Entry], position: int) -> bool:
+        values = [row.figures[position] for row in rows]
+        part, whole = abs(sum(filter(None, values), ZERO)), abs(rows[0].total or ZERO)
+        return all(values) and part <= whole and rate_of(whole - part, part) is not None
+
+    for position in table.positions("line_amount"):
+        repeated = (row for rows in invoices if len(rows) > 1 for row in rows)
+        if all(adds_up([row], position) for row in repeated):  # the amounts are the lines' too
+            table.assign(position, "line")
+    alike = [rows for rows in invoices if _are_equal(rows)]
+    found = [p for p in table.strangers if all(adds_up(rows, p) for rows in alike)]
+    found = found if any(len(rows) > 1 for rows in alike) else []
+    table.explain(*found[:1])
+    return bool(found) or "line_amount" in table.places
+
+
+def _is_paid_off(rows: Sequence[Entry]) -> bool:
+    """Whether payments or credits stand under the invoice's number."""
+    return len({row.total > 0 for row in rows if row.total}) > 1
 
 
 def _are_equal(rows: Sequence[Entry]) -> bool:
@@ -150,7 +168,7 @@ def _add_up(table: Table, rows: list[Entry]) -> None:
     if "line_amount" in table.places:  # several bills under one number, each with its lines
         days = table.positions("date", "due_date")
         bills = {(row.total, row.open, *(row.cells[p] for p in days)): row for row in rows[::-1]}
-        rows = [row for row in rows if row in bills.values()]
+        rows = [rows[0], *(row for row in bills.values() if row is not rows[0])]
     owed = sum((row.open or ZERO for row in rows), ZERO)
     totals = [row.total or ZERO for row in rows]
     charged = sum((total for total in totals if total > 0), ZERO) or sum(totals, ZERO)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import partial
 
 from barter_core.feeds.columns import LEDGER_FIGURES
-from barter_core.feeds.layouts import labels
+from barter_core.feeds.layouts.rows import labels
 from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_blank, is_date, net_of, shown
 
 Measure = Callable[[Entry], Decimal | None]
@@ -39,8 +39,9 @@ class Shapes:
         numbers = (row.cells[position] for position in self._numbers)
         if self.has_date(row):
             return True
+        party = self.party_of(row)
         # A total may show a count where the items have their numbers.
-        is_counted = self._has_dates and labels.has("bare", self.party_of(row))
+        is_counted = self._has_dates and (labels.has("bare", party) or labels.has("sure", party))
         return not is_counted and any(n and not labels.has("any", n) for n in numbers)
 
     def is_plain_item(self, row: Entry) -> bool:

@@ -7,9 +7,9 @@ from functools import lru_cache
 from barter_core.feeds.advice import as_toml
 from barter_core.feeds.columns import COLUMNS, Kind
 from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.headers import in_thousands
-from barter_core.feeds.layouts.lexicon import Rank, language_entries
-from barter_core.feeds.layouts.roles import KnownHeader
+from barter_core.feeds.layouts.header.finder import in_thousands
+from barter_core.feeds.layouts.header.lexicon import Rank, language_entries
+from barter_core.feeds.layouts.header.roles import KnownHeader
 from barter_core.settings import SETTINGS_FILE
 
 _ONLY_EVIDENCE = ("date", "line")

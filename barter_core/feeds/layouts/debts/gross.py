@@ -2,8 +2,14 @@
 
 from itertools import permutations
 
-from barter_core.feeds.layouts.arithmetic import are_equal, combined, is_sum, is_tax_on, is_within
-from barter_core.feeds.layouts.lexicon import Rank
+from barter_core.feeds.layouts.debts.arithmetic import (
+    are_equal,
+    combined,
+    is_sum,
+    is_tax_on,
+    is_within,
+)
+from barter_core.feeds.layouts.header.lexicon import Rank
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.table import Figures, Table
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from barter_core.feeds.layouts import catalog, labels
+from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.questions import Choice
-from barter_core.feeds.layouts.shapes import Shapes
+from barter_core.feeds.layouts.rows import labels
+from barter_core.feeds.layouts.rows.shapes import Shapes
 from barter_core.feeds.layouts.table import Entry, Table, shown
 
 _ACCOUNT = re.compile(r"(\d\d)(?:\.\w{1,3})*(?:,.*)?")

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from barter_core.feeds.layouts.arithmetic import are_equal, combined, is_sum, is_tax_on, pairs
-from barter_core.feeds.layouts.currencies import in_own_currency, recognise_home_amounts
-from barter_core.feeds.layouts.gross import find_total
-from barter_core.feeds.layouts.lexicon import Rank
-from barter_core.feeds.layouts.running import set_aside_running_balances
+from barter_core.feeds.layouts.debts.arithmetic import are_equal, combined, is_sum, is_tax_on, pairs
+from barter_core.feeds.layouts.debts.currencies import in_own_currency, recognise_home_amounts
+from barter_core.feeds.layouts.debts.gross import find_total
+from barter_core.feeds.layouts.debts.running import set_aside_running_balances
+from barter_core.feeds.layouts.header.lexicon import Rank
 from barter_core.feeds.layouts.table import ZERO, Figures, Table
 from barter_core.feeds.notes import some_lines
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from barter_core.feeds.columns import LEDGER_FLAGS, OWED
-from barter_core.feeds.layouts.lexicon import Rank
+from barter_core.feeds.layouts.header.lexicon import Rank
 from barter_core.feeds.layouts.questions import Choice
+from barter_core.feeds.layouts.rows.shapes import mark_of
 from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_blank, is_date, shown
 from barter_core.feeds.notes import some_lines
 from barter_core.feeds.values import dates
@@ -41,10 +42,19 @@ def recognise_columns(table: Table) -> None:
     for position in table.positions("settled"):
         if table.sort(position) == "flag":
             table.assign(position, "paid_flag")
+    for position in table.positions("type"):
+        texts = table.texts(position)
+        if {mark_of(table, text) for text in texts} == {
+            1,
+            -1,
+        } and "debit_credit" not in table.places:
+            table.assign(position, "debit_credit")
     for position in table.strangers.copy():
         texts = table.texts(position)
-        for role, meanings in (("status", STATUSES), ("type", TYPES)):
-            if texts and all(len(text) > 2 and table.meaning(text, *meanings) for text in texts):
+        for role, among in (("status", STATUSES), ("type", TYPES)):
+            meanings = {table.meaning(text, *among) if len(text) > 2 else None for text in texts}
+            # "Credit" by itself may be how a sale was made, so ordinary rows must show too.
+            if None not in meanings and among[-1] in meanings:
                 table.assign(position, role)
                 table.say(f'"{table.title(position)}" is read as {role}, going by its words')
                 break

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from barter_core.errors import Problem
 from barter_core.feeds.cells import Header
 from barter_core.feeds.columns import COLUMNS, ROLES, Kind
-from barter_core.feeds.layouts import catalog, roles
+from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.lexicon import (
+from barter_core.feeds.layouts.header import roles
+from barter_core.feeds.layouts.header.lexicon import (
     IGNORED,
     Entries,
     Lexicon,
@@ -20,7 +21,7 @@ from barter_core.feeds.layouts.lexicon import (
     entries_of,
     likeliest,
 )
-from barter_core.feeds.layouts.roles import KnownHeader, Owner
+from barter_core.feeds.layouts.header.roles import KnownHeader, Owner
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.file_settings import Layout
 from barter_core.settings import SETTINGS_FILE, Settings

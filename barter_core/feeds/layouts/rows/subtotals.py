@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from barter_core.feeds.layouts.questions import Choice
-from barter_core.feeds.layouts.shapes import Shapes
+from barter_core.feeds.layouts.rows.shapes import Shapes
 from barter_core.feeds.layouts.table import Entry, Table
 
 

@@ -17,7 +17,7 @@ import polars as pl
 from barter_core.feeds.cells import RAGGED, HeaderFinder
 from barter_core.feeds.columns import COLUMNS, Kind
 from barter_core.feeds.layouts.catalog import any_of
-from barter_core.feeds.layouts.labels import has, pattern
+from barter_core.feeds.layouts.rows.labels import has, pattern
 from barter_core.feeds.notes import FileNotes, by_file, some_lines
 from barter_core.settings import Settings
 from barter_core.units import MAX_CURRENCY_DECIMALS, to_decimal

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from barter_core.feeds.layouts import catalog
-from barter_core.feeds.layouts.amounts import Reading
 from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.debts.amounts import Reading
+from barter_core.feeds.layouts.debts.statuses import TYPES, ask_about_words
 from barter_core.feeds.layouts.questions import Choice
-from barter_core.feeds.layouts.shapes import mark_of
-from barter_core.feeds.layouts.statuses import TYPES, ask_about_words
+from barter_core.feeds.layouts.rows.shapes import mark_of
 from barter_core.feeds.layouts.table import Entry, Table, is_blank, shown
 from barter_core.file_settings import Meaning
 
@@ -170,6 +170,16 @@ def _negate_credits(table: Table, rows: list[Entry]) -> None:
             _negate(alike)
             is_signed = False
             table.say(f'"{" ".join(words)}" reduces the debt')
+            if len(alike) == len(rows) > 1 and not table.rules.values.keys() & {
+                "credit",
+                "payment",
+            }:
+                table.ask(
+                    f'every row is a "{words[0]}", so all would be debts the other way',
+                    "credits",
+                    Choice("values.credit", words[0], "they do reduce the debt"),
+                    Choice("values.invoice", words[0], "they are invoices"),
+                )
     for position in [] if is_signed else table.positions("type"):
         unknown = {
             shown(cell): row.line

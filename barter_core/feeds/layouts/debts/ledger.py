@@ -2,18 +2,19 @@
 
 from decimal import Decimal
 
-from barter_core.feeds.layouts import catalog, statuses
-from barter_core.feeds.layouts.amounts import Reading, read_amounts
+from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.hierarchy import flatten
+from barter_core.feeds.layouts.debts import statuses
+from barter_core.feeds.layouts.debts.amounts import Reading, read_amounts
+from barter_core.feeds.layouts.debts.repeats import Repeats
+from barter_core.feeds.layouts.debts.signs import settle_signs, type_of
+from barter_core.feeds.layouts.debts.strangers import ask_about_currencies, judge_strangers
 from barter_core.feeds.layouts.missing import ask_about_missing
-from barter_core.feeds.layouts.outline import Outline
 from barter_core.feeds.layouts.questions import Choice
-from barter_core.feeds.layouts.repeats import Repeats
-from barter_core.feeds.layouts.shapes import Shapes
-from barter_core.feeds.layouts.signs import settle_signs, type_of
-from barter_core.feeds.layouts.strangers import ask_about_currencies, judge_strangers
-from barter_core.feeds.layouts.subtotals import drop_subtotals
+from barter_core.feeds.layouts.rows.hierarchy import flatten
+from barter_core.feeds.layouts.rows.outline import Outline
+from barter_core.feeds.layouts.rows.shapes import Shapes
+from barter_core.feeds.layouts.rows.subtotals import drop_subtotals
 from barter_core.feeds.layouts.table import Entry, Table, is_date
 from barter_core.feeds.layouts.writing import Writers, copied_columns, written
 from barter_core.feeds.values import dates

@@ -1,0 +1,1 @@
+"""Which row is the header, and the role of each of its columns."""

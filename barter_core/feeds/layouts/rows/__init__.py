@@ -1,0 +1,1 @@
+"""Which rows are items, and which are headings, totals or other levels."""

@@ -59,6 +59,16 @@ def many_files() -> Feeds:
     }
 
 
+def many_exports() -> Feeds:
+    """The same, with a status and a balance beside each total, so that each file is studied."""
+    headers = {"counterparty": "Customer", "invoice_id": "Invoice No", "amount": "Total"}
+    extra = {"Balance": pl.col("Total"), "Status": pl.lit("Overdue")}
+    return {
+        name: rows.rename(headers).with_columns(**extra) if "receivables" in name else rows
+        for name, rows in many_files().items()
+    }
+
+
 def _ledger(debtor: Array, creditor: Array) -> pl.DataFrame:
     return pl.DataFrame(
         {
@@ -78,4 +88,5 @@ SHAPES: dict[str, Callable[[], Feeds]] = {
     "priorities": priorities,
     "per-pair": per_pair,
     "many-files": many_files,
+    "many-exports": many_exports,
 }

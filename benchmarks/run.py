@@ -69,10 +69,10 @@ def awkward(name: str) -> Iterator[Row]:
         yield from same_optimum(name)
 
 
-def many_files(name: str) -> Iterator[Row]:
+def many_files(name: str, within: int) -> Iterator[Row]:
     one, many = measure.check("M").seconds, measure.check(name).seconds
     measured = f"{many / one:.1f}x ({many:.1f} s against {one:.1f} s)"
-    yield Row(name, "`barter check` within 5x that of M", measured, many <= 5 * one)
+    yield Row(name, f"`barter check` within {within}x that of M", measured, many <= within * one)
 
 
 def past_plans(name: str) -> Iterator[Row]:
@@ -83,6 +83,10 @@ def past_plans(name: str) -> Iterator[Row]:
 
 Target = Callable[[str], Iterator[Row]]
 
+CHECKS: dict[str, list[Target]] = {
+    "many-files": [partial(many_files, within=5)],
+    "many-exports": [partial(many_files, within=10)],
+}
 TARGETS: dict[str, list[Target]] = {
     "M": [same_optimum],
     "M-lanes": [partial(solve_speedup, at_least=5)],
@@ -102,7 +106,7 @@ TARGETS: dict[str, list[Target]] = {
     "hub": [awkward],
     "priorities": [awkward],
     "per-pair": [awkward],
-    "many-files": [many_files],
+    **CHECKS,
     measure.PAST_PLANS: [past_plans],
 }
 
@@ -137,7 +141,7 @@ def run(names: tuple[str, ...]) -> None:
             for row in target(name):
                 print_row(row.market, row.target, row.measured, "yes" if row.met else "**no**")
                 all_met &= row.met
-    if settled := [name for name in chosen if not {many_files, past_plans} & {*TARGETS[name]}]:
+    if settled := [name for name in chosen if name not in (*CHECKS, measure.PAST_PLANS)]:
         print_stages(settled)
     sys.exit(0 if all_met else 1)
 

@@ -8,7 +8,7 @@ MAX_HEADER_ROW = 100
 MAX_QUANTITY = 10**15 - 1  # what the raw tables' decimal type holds
 MAX_WORKBOOK_BYTES = 512 * 2**20  # unpacked; a full sheet of ten columns takes about 400 MiB
 MAX_SHEET_CELLS = 30_000_000  # from A1 to the last used cell, all of which is held in memory
-# These formats are parsed in Python, which takes about a second for each 10 MiB.
+# These formats are parsed in Python.
 MAX_SLOW_BYTES = 64 * 2**20  # of XLS, HTML or XML, or of an ODS workbook's cells unpacked
 MAX_SLOW_CELLS = 5_000_000  # in all their sheets, with repeated and spanning cells spelled out
 MAX_STUDIED_CELLS = 20_000_000  # of a file that is weighed row by row, at some 200 bytes each

@@ -130,6 +130,12 @@ def test_a_clean_file_is_read_in_bulk(own, header, cells):
     assert not own(three(header, *cells)).files[0].is_studied
 
 
+@pytest.mark.parametrize("codes", [(6, 20, ""), (1200, 1200, 1210), (110, 240, 110)])
+def test_a_code_beside_whole_amounts_stops_nothing(own, codes):
+    text = "Customer,Amount,Koodi\nA,250,{}\nB,1200,{}\nC,300,{}\n".format(*codes)
+    assert own(text).owed == {"A": 250, "B": 1200, "C": 300}
+
+
 def test_a_payment_is_not_taken_off_twice(own):
     text = """
         Customer,Type,Num,Amount,Status

@@ -15,6 +15,7 @@ def set_aside_running_balances(table: Table, items: Figures) -> None:
     """Give them the role `running_balance`, and keep any opening balance that only they show."""
     plain = dict(zip(table.rows, items.values, strict=True))
     readings = [plain]
+    is_known = items.positions[0] not in table.strangers  # or else it must fit from the first row
     if table.positions("type", "debit_credit") and "debit" not in table.places:
         readings.append({row: signed(table, plain.get, row) for row in table.rows})
     for position in [*table.positions("running_balance", "open"), *table.strangers]:
@@ -28,7 +29,7 @@ def set_aside_running_balances(table: Table, items: Figures) -> None:
             continue
         if not cannot_be_open and table.rank(position) in (Rank.SET, Rank.SURE):
             continue
-        openings = _openings(table, position, readings, cannot_be_open)
+        openings = _openings(table, position, readings, cannot_be_open and is_known)
         if openings is not None:
             table.assign(position, "running_balance")
             table.say(f'"{table.title(position)}" is a running balance of {items.title}')

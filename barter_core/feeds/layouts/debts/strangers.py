@@ -61,7 +61,9 @@ def judge_strangers(table: Table, reading: Reading) -> None:
 def _numbers_repeated_invoices(table: Table, position: int, rows: list[Entry]) -> bool:
     """Unlike a cost centre, an invoice's number always comes with one party and one amount."""
     texts = table.texts(position)
-    if "invoice_id" in table.places or not all(re.search(r"\d", text) for text in texts):
+    if "invoice_id" in table.places or not all(
+        re.search(r"\d", text) and text[2:] for text in texts
+    ):
         return False
     if table.sort(position) == "date" or is_written_as_money(table, position):
         return False
@@ -140,7 +142,7 @@ def _judge_words(table: Table, position: int, is_named: bool) -> None:
     is_type = keys & catalog.plainest_keys("invoice") or types - {None, "invoice"}
     if is_type and types != {"invoice"}:
         choices.append(table.placing("type", position, "it tells invoices from credit notes"))
-    if marks == {1, -1}:
+    if marks == {1, -1} and len(keys) == 2:
         choices.append(table.placing("debit_credit", position, "it says debit or credit"))
     if choices:
         words = ", ".join(f'"{text[:40]}"' for text in texts[:4])

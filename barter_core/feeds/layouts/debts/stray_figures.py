@@ -15,6 +15,7 @@ from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table, shown
 _WRITTEN_AS_MONEY = r"[.,][0-9]{2}\D*$"
 SHARE_BY_CHANCE = 0.1  # of the rows, in which a code may happen to equal the amount
 _LARGEST_TAX_FACTOR = Decimal("1.3")
+_LARGEST_COUNT = 31  # as of a day, a month or a route
 _MOST_COLUMNS = 12  # that are tried in pairs
 
 
@@ -74,12 +75,14 @@ def _may_be_owed(table: Table, position: int, reading: Reading) -> bool:
         return is_near or _may_be_foreign(table, other, owed)
     if sizes[2:] and all(b[0] - a[0] == 1 for a, b in pairwise(sizes)):
         return False  # it counts the rows
-    if sum(a == b for a, b in sizes) > SHARE_BY_CHANCE * len(sizes):
+    is_near = all(a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
+    if is_near and sum(a == b for a, b in sizes) > SHARE_BY_CHANCE * len(sizes):
         return True
     if is_written_as_money(table, owed.positions[0], throughout=True):
         return False
     # Whole numbers beside whole amounts: a code, unless they could all be parts of the amounts.
     is_code = len({len(text) for text in texts}) == 1 and all(a for a, _ in sizes)
+    is_code |= all(a <= _LARGEST_COUNT for a, _ in sizes)
     is_part = all(a <= b for a, b in sizes) and not is_code and not is_slight
     return is_part or all(b <= a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
 

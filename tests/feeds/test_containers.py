@@ -117,6 +117,7 @@ def test_text_under_the_name_xls(own, encoding):
         (b"<table><tr><td>" * 21, "past the limit of 20"),
         (b'<table><tr><td colspan="999999">a<td>b</table>', "past the limit of 1,000"),
         (b'<table><tr><td rowspan="999999999">a</table>', "limit of 5,000,000 cells"),
+        (b'<table><td rowspan="90000">' + b"a" * 9000 + b"</table>", "limit of 5,000,000 cells"),
         (ods(cell("a", 't:number-columns-repeated="5000"')), "past the limit of 1,000"),
         (
             ods(f'<t:table-row t:number-rows-repeated="900000">{ODS_HEADER * 2}</t:table-row>'),

@@ -67,6 +67,10 @@ def test_one_negative_payable_is_a_credit_note_only_if_something_says_so(own):
     assert own("counterparty,amount\nA,-5\n", "payables").owed == {"A": -5}
 
 
+def test_under_barters_own_headers_negative_payables_are_not_reversed_unasked(own):
+    assert "mostly negative" in own("counterparty,amount\nA,-5\nB,-6\n", "payables").refusal
+
+
 def test_a_members_file_of_credit_notes_is_not_reversed(read):
     files = {
         "ledger/payables/ME/bills.csv": "Vendor,Amount\nA,100\n",

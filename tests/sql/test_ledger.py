@@ -274,7 +274,7 @@ def test_likely_mistakes_are_warned_of_and_a_reporter_may_go_by_its_name(house):
         C,D,7,Dairy Ltd,y
         """,
         ledger__receivables__B="counterparty,amount,due_date\nA,100,2026-01-31",
-        ledger__payables__E="counterparty,amount\nF,-1\nF,-2",
+        ledger__credits="debtor,creditor,amount\nE,F,-1\nE,F,-2",
     )
     assert {finding.name: finding.count for finding in plan.manifest.warnings} == {
         "sources_do_not_overlap": 1,

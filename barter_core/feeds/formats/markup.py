@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from barter_core.errors import Refused
 from barter_core.feeds.formats.sheet_builder import SheetBuilder, attributes, local_name, xml_events
 from barter_core.feeds.formats.sheets import ParsedBook
-from barter_core.feeds.limits import check_width
+from barter_core.feeds.limits import MAX_SLOW_CELLS, check_cells, check_width
 
 _DECLARATION = re.compile(rb"^\s*<\?xml[^>]*>")
 _MARKUP = re.compile(rb"\s*<(?:[!?]|html|head|body|meta|table|div|style|workbook)", re.IGNORECASE)
@@ -30,6 +30,7 @@ def read_markup(utf8: bytes) -> ParsedBook:
         and b"Workbook" in utf8[:4096]
     ):
         return _read_spreadsheet_xml(_DECLARATION.sub(b"", utf8).lstrip())
+    check_cells(sum(map(utf8.lower().count, (b"<tr", b"<td", b"<th"))), MAX_SLOW_CELLS)
     tables = _HtmlTables()
     tables.feed(utf8.decode())
     tables.close()

@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element
 from barter_core.feeds.formats.number_formats import words_of
 from barter_core.feeds.formats.sheet_builder import SheetBuilder, attributes, local_name, xml_events
 from barter_core.feeds.formats.sheets import ParsedBook
-from barter_core.feeds.limits import MAX_ROW_CHARACTERS, check_width
+from barter_core.feeds.limits import check_width
 
+_MOST_SPACES = 100  # in one run, which is more than any indent
 _NUMBERS = ("float", "currency", "percentage")
 
 
@@ -91,5 +92,5 @@ def _value(about: dict[str, str], text: str) -> tuple[object, str | None, str | 
 
 def _text(element: Element) -> str:
     if local_name(element.tag) in ("s", "tab", "line-break"):
-        return " " * min(int(attributes(element).get("c", 1)), MAX_ROW_CHARACTERS)
+        return " " * min(int(attributes(element).get("c", 1)), _MOST_SPACES)
     return (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)

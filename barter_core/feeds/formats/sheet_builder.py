@@ -8,6 +8,7 @@ from barter_core.feeds.formats.sheets import Position, Sheet
 from barter_core.feeds.limits import MAX_SLOW_CELLS, check_cells, check_width
 
 _CHUNK_BYTES = 2**16
+_CHARACTERS_PER_CELL = 100  # a longer text counts as several cells
 
 
 class SheetBuilder:
@@ -29,7 +30,8 @@ class SheetBuilder:
         cells[column] = value
         if rows_down > 1:
             self._merged.append(((row, column), (row + rows_down - 1, column)))
-            self.reserve(rows_down)
+        length = len(value) if isinstance(value, str) else 0
+        self.reserve(rows_down * (1 + length // _CHARACTERS_PER_CELL) - 1)
 
     def expect(self, cells: int) -> None:
         check_cells(self.cells + cells, MAX_SLOW_CELLS)

@@ -147,7 +147,7 @@ def _orient_signs(table: Table, rows: list[Entry], has_siblings: bool) -> None:
     if all(_has_credit_number(table, row) for row in negatives):
         return
     is_lopsided = _are_mostly_negative(untyped, 2)
-    if is_lopsided and is_payable and not has_siblings:
+    if is_lopsided and is_payable and not (has_siblings or table.header.is_native):
         _reverse(table, "these payables are negative")
         cause = "its invoices are taken to be the negative rows; to be sure, set invoices_are"
         table.notes.warn(f"{cause} in a layout for it")

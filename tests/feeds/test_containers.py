@@ -112,6 +112,7 @@ def test_text_under_the_name_xls(own, encoding):
         (ODS[:-30], "is not a readable workbook"),
         (XML[:-30], "is not a readable workbook"),
         (b"<table><tr><td>Customer<td>Amount<tr><td>A<td>12", "was it cut short?"),
+        (b"<table>" + b"<a " * 20_000, "was it cut short?"),
         (b"<html>Please log in</html>", "without a table"),
         (XML.replace(b"<Workbook", b'<!DOCTYPE a [<!ENTITY b "c">]><Workbook'), "XML entities"),
         (b"<table><tr><td>" * 21, "past the limit of 20"),

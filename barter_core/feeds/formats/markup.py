@@ -32,8 +32,7 @@ def read_markup(utf8: bytes) -> ParsedBook:
         return _read_spreadsheet_xml(_DECLARATION.sub(b"", utf8).lstrip())
     check_cells(sum(map(utf8.lower().count, (b"<tr", b"<td", b"<th"))), MAX_SLOW_CELLS)
     tables = _HtmlTables()
-    tables.feed(utf8.decode())
-    tables.close()
+    tables.feed(utf8.decode())  # not closed, since that takes quadratic time on unfinished tags
     if tables.open_tables:
         raise Refused("is HTML that ends inside a table; was it cut short?")
     if not tables.book.sheets:

@@ -50,7 +50,7 @@ def by_cells(cells: pl.DataFrame, header: KnownHeader, settings: Settings) -> se
     tests = [t for field in watched_fields(header) for t in _tests(cells, field, header, settings)]
     name = next((n for n in ("good", "debtor", "creditor") if n in cells), None)
     if name and not header.is_native and ("amount" in cells or "on_hand" in cells):
-        is_indented = pl.col(name).str.contains(r"^\s")
+        is_indented = pl.col(name).str.starts_with(" ") | pl.col(name).str.starts_with("\u00a0")
         if cells.select(is_indented.any()).item():
             tests.append(is_indented.any() & ~is_indented.all())
     if "paid" in cells and cells["paid"].str.contains(_ONE).any():
@@ -204,12 +204,12 @@ def _structure(rows: pl.LazyFrame, table: pl.DataFrame) -> Iterator[pl.LazyFrame
     starts_file = pl.col("file_no").ne_missing(pl.col("file_no").shift())
     # A report with headings starts with one.
     yield rows.filter(starts_file & amount.is_null() & pl.col("due_date").is_null())
-    if table["invoice_id"].count():
+    numbers = table["invoice_id"].drop_nulls()
+    if numbers.hash().n_unique() < len(numbers):
         invoices = rows.filter(pl.col("invoice_id").is_not_null())
         key = pl.struct(*pair, "invoice_id", "reported_by").hash()
-        if invoices.select(key.n_unique() < pl.len()).collect().item():
-            repeats = invoices.filter(key.is_duplicated())
-            yield repeats.filter(pl.col("given").n_unique().over(key) > 1)
+        repeats = invoices.filter(key.is_duplicated())
+        yield repeats.filter(pl.col("given").n_unique().over(key) > 1)
     is_bare = pl.col("invoice_id").is_null() & pl.col("due_date").is_null()
     if table.select(is_bare.any()).item():
         mixed = rows.filter(

@@ -170,10 +170,7 @@ def _negate_credits(table: Table, rows: list[Entry]) -> None:
             _negate(alike)
             is_signed = False
             table.say(f'"{" ".join(words)}" reduces the debt')
-            if len(alike) == len(rows) > 1 and not table.rules.values.keys() & {
-                "credit",
-                "payment",
-            }:
+            if len(alike) == len(rows) > 1 and "credit" not in table.rules.values:
                 table.ask(
                     f'every row is a "{words[0]}", so all would be debts the other way',
                     "credits",

@@ -1,6 +1,7 @@
 """What is told of a file's header: how each column is used, and what may be wrong with it."""
 
 import difflib
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
@@ -38,14 +39,15 @@ def describe(header: KnownHeader) -> str:
 
 def scales(header: KnownHeader, above: Sequence[Sequence[str]]) -> Iterator[str]:
     """A title or header that says that the figures are in thousands."""
-    for title in (*map(" ".join, above), _used_titles(header)):
-        if scale := in_thousands().search(title):
+    for scale in (*(in_thousands().search(" ".join(row)) for row in above), _scale_in(header)):
+        if scale:
             yield f'says "{scale[0].strip()}"; export the figures in whole units'
 
 
 @lru_cache(maxsize=1024)
-def _used_titles(header: KnownHeader) -> str:
-    return "\n".join(header.titles[p.position] for found in header.places.values() for p in found)
+def _scale_in(header: KnownHeader) -> re.Match[str] | None:
+    used = (header.titles[place.position] for found in header.places.values() for place in found)
+    return in_thousands().search("\n".join(used))
 
 
 @lru_cache(maxsize=1024)

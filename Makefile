@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint cluster benchmark nights headers constraints
+.PHONY: demo test test-slow lint cluster benchmark nights headers constraints
 
 demo: .venv/.has-barter
 	@$(BIN)/barter demo
 
 test: .venv/.has-dev
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m 'not slow'
+
+test-slow: .venv/.has-dev
+	$(PYTEST) -m slow
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

@@ -2,6 +2,16 @@ import pytest
 
 from tests.markets import House
 
+# These run night after night, or many markets. `make test` leaves them to `make test-slow`.
+SLOW_FILES = {
+    "test_against_linear_program.py",
+    "test_crashes.py",
+    "test_definitions.py",
+    "test_memory.py",
+    "test_never_twice.py",
+    "test_thirty_nights.py",
+}
+
 
 @pytest.fixture
 def house(tmp_path):
@@ -13,6 +23,10 @@ def _own_dagster_home(monkeypatch):
     monkeypatch.delenv("DAGSTER_HOME", raising=False)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The longest test starts first, so that the workers finish together."""
     items.sort(key=lambda item: item.name != "test_thirty_nights")
+    for item in items:
+        if item.path.name in SLOW_FILES:
+            item.add_marker("slow")

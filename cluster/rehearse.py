@@ -23,7 +23,7 @@ from barter_core.plans.tables import PLAN_TABLES
 
 HERE = Path(__file__).absolute().parent
 BIN = Path(sys.executable).parent
-MARKETS = {"north": 0, "south": 1}  # how many more invoices each leaves out of the demo's
+MARKETS = {"north": 0, "south": 1}  # which member is the first to have paid up
 NIGHTS = ("2026-03-01", "2026-03-02")
 WORKERS = ("first", "second")
 PATIENCE_SECONDS = 600
@@ -48,12 +48,12 @@ def write_markets(root: Path) -> None:
     locations = ["load_from:"]
     for market, skipped in MARKETS.items():
         folder = shutil.copytree(HERE.parent / "pipelines" / "demo_market", root / market / "input")
-        header, *invoices = (folder / "ledger.csv").read_text().splitlines()
-        (folder / "ledger.csv").unlink()
         for age, night in enumerate(NIGHTS):
-            (folder / night).mkdir()
-            rows = [header, *invoices[skipped + 2 * age :]]
-            (folder / night / "ledger.csv").write_text("\n".join(rows) + "\n")
+            # On each night another member has paid all that it owed.
+            ledger = shutil.copytree(folder / "ledger", folder / night / "ledger")
+            paid_up = sorted(ledger.glob("payables/*"))[skipped + age]
+            paid_up.write_text(paid_up.read_text().splitlines(keepends=True)[0])
+        shutil.rmtree(folder / "ledger")
         arguments = str(folder), str(root / market / "out"), market
         (root / f"{market}.py").write_text(
             "from pipelines.definitions import market_definitions\n"

@@ -73,6 +73,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("unit_price", Kind.PRICE),
         _CURRENCY,
         Column("transport_rate", Kind.RATE),
+        Column("lot_size", Kind.QUANTITY),
     ),
     "enterprises": (
         _ENTERPRISE,

@@ -50,6 +50,7 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "currency": pl.String(),
         "names_currency": pl.Boolean(),
         "transport_rate": pl.Float64(),
+        "lot_size": QUANTITY,
     },
     "enterprises": {
         "enterprise": pl.String(),

@@ -33,6 +33,7 @@ def row_checks(feed: str) -> Iterator[Check]:
     if feed == "goods":
         cause = quoted("transport_rate") + f" is above {MAX_TRANSPORT_RATE} times the value per km"
         yield Check(value("transport_rate") > MAX_TRANSPORT_RATE, cause)
+        yield Check(value("lot_size") == 0, quoted("lot_size") + " is zero")
     if feed == "enterprises":
         for name, bound in (("latitude", 90), ("longitude", 180)):
             cause = quoted(name) + f" is not between -{bound} and {bound}"

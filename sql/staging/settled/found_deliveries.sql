@@ -1,13 +1,7 @@
 -- One row per delivery end of a binding plan that the extracts may not show yet, and the listing on
 -- which it falls. Stock that is counted in units stays promised in units, whatever its price.
-with ids as (
-    select successors.*, identifiers.id_no
-    from successors
-    inner join identifiers using (kind, id)
-),
-
 -- Where the listing no longer has the currency, any of its others may be that one, relabelled.
-placed as (
+with placed as (
     select
         promised.* exclude (currency),
         levels.*,
@@ -25,9 +19,10 @@ placed as (
         keepers.distance + goods.distance as distance,
         promised.currency <> levels.currency as is_relabelled
     from raw_promises as promised
-    inner join ids as keepers
+    inner join numbered_successors as keepers
         on keepers.kind = 'enterprise' and promised.enterprise = keepers.former_id
-    inner join ids as goods on goods.kind = 'good' and promised.reference = goods.former_id
+    inner join numbered_successors as goods
+        on goods.kind = 'good' and promised.reference = goods.former_id
     inner join stock_levels as levels
         on keepers.id_no = levels.enterprise_no and goods.id_no = levels.good_no
     inner join raw_currencies as money on levels.currency = money.currency

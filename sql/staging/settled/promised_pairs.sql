@@ -6,9 +6,7 @@ with promised as (
 ),
 
 parties as (
-    select successors.*, identifiers.id_no
-    from successors
-    inner join identifiers using (kind, id)
+    select * from numbered_successors
     where kind = 'enterprise'
 ),
 

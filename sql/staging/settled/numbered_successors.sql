@@ -1,0 +1,4 @@
+-- One row per former id and an enterprise or good of tonight's that it may have become.
+select successors.*, identifiers.id_no
+from successors
+inner join identifiers using (kind, id)

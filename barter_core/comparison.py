@@ -8,19 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from barter_core.errors import Infeasible, Refused
+from barter_core.errors import Infeasible, NoPlanFound, Refused
 from barter_core.network.clearing import clear
-from barter_core.network.market import Integers, Liquidity, Listings, Market
-from barter_core.network.tables import CurrencyMarket, load_markets
-from barter_core.solver.arcs import sum_by
+from barter_core.network.loading import CurrencyMarket, load_markets
+from barter_core.network.market import NOTHING, Liquidity, Listings, Market
+from barter_core.solver.arcs import Integers, sum_by
 from barter_core.stages.preflight import trial_run
 from barter_core.stages.sequence import perform
 from barter_core.units import MAX_AMOUNT_MINOR, to_decimal, to_scaled
 from barter_core.warehouse.catalog import query
 
-_NOTHING = np.zeros(0, np.int64)
-_NO_GOODS = Listings(_NOTHING, _NOTHING, _NOTHING)
-_NO_CASH = Liquidity(_NOTHING, _NOTHING, None)
+_NO_GOODS = Listings(NOTHING, NOTHING, NOTHING)
+_NO_CASH = Liquidity(NOTHING, NOTHING, None)
 # The default budgets are about these fractions of the most cash that is of any use.
 _BUDGET_DIVISORS = (10, 2)
 
@@ -113,7 +112,9 @@ class _Trials:
     def without_cash(self) -> Iterator[Scenario]:
         market = replace(self._market, liquidity=_NO_CASH)
         yield Scenario("pairwise netting", self._net_pairs())
-        debts_alone = replace(market, supply=_NO_GOODS, demand=_NO_GOODS, transport=None)
+        debts_alone = replace(
+            market, supply=_NO_GOODS, demand=_NO_GOODS, transport=None, lots=None, barred=None
+        )
         yield self._solve("multilateral set-off", debts_alone)
         if len(market.supply.amount) or len(market.demand.amount):
             yield self._solve("with barter", market)
@@ -161,7 +162,7 @@ class _Trials:
         netted = allowed.min(axis=0)
         if (required > netted).any():
             return None
-        return self._outcome(2 * netted, _NOTHING, _NOTHING, *np.divmod(pairs[netted > 0], count))
+        return self._outcome(2 * netted, NOTHING, NOTHING, *np.divmod(pairs[netted > 0], count))
 
     def _solve(self, name: str, market: Market) -> Scenario:
         self._progress(f"{self._currency}: trying {name}")
@@ -169,7 +170,7 @@ class _Trials:
         shown_budget = None if budget is None else to_decimal(budget, self._decimals)
         try:
             plan = clear(market)
-        except Infeasible:
+        except (Infeasible, NoPlanFound):
             return Scenario(name, None, shown_budget)
         givers = (
             market.debts.creditor[plan.set_off > 0],

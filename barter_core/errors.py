@@ -28,6 +28,10 @@ class Refused(Exception):
         return "\n".join(map(str, self.problems))
 
 
+class NoPlanFound(Refused):
+    """The search for whole lots ended without a plan, and without a proof that there is none."""
+
+
 class Infeasible(Exception):
     """No circulation meets the lower bounds.
 

@@ -12,7 +12,7 @@ import polars as pl
 
 from barter_core.errors import Refused
 from barter_core.plans.manifest import Totals, read_manifest
-from barter_core.reports.summary import describe_currencies
+from barter_core.reports.summary import describe_currencies, quality
 from barter_core.settings import parse_settings
 from barter_core.stages.run import Request, Run
 from barter_core.stages.sequence import perform, require_sound
@@ -36,7 +36,12 @@ class Plan:
     mismatches: pl.DataFrame
 
     def __repr__(self) -> str:
-        return "\n".join([f"Plan {self.plan_id}", *describe_currencies(self.currencies)])
+        return "\n".join(
+            [
+                f"Plan {self.plan_id}: {quality(self.currencies)}",
+                *describe_currencies(self.currencies),
+            ]
+        )
 
 
 def settle(

@@ -42,6 +42,7 @@ def _known_time_zone(name: str) -> str:
 Currency = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
 Weight = Annotated[Decimal, Field(ge=0, le=MAX_WEIGHT, decimal_places=2)]
 Share = Annotated[Decimal, Field(ge=0, le=1)]
+Amounts = dict[Currency, Annotated[Decimal, Field(ge=0)]]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 
@@ -99,7 +100,9 @@ class Settings(_Section):
     on_bad_file: Literal["refuse", "sit_out"] = "refuse"
     stopped_reporting: tuple[Text, ...] = ()
     decimals: dict[Currency, Annotated[int, Field(ge=0, le=MAX_CURRENCY_DECIMALS)]] = {}
-    liquidity_budget: dict[Currency, Annotated[Decimal, Field(ge=0)]] = {}
+    prefer: Literal["oldest", "members"] | None = None
+    liquidity_budget: Amounts = {}
+    min_delivery: Amounts = {}
     columns: dict[str, dict[str, Text]] = {}
     formats: dict[str, FileFormat] = {}
     layouts: dict[str, Layout] = {}
@@ -119,9 +122,9 @@ class Settings(_Section):
             return 2
         return 2 if exponent is None else int(exponent)
 
-    def budget_minor(self, currency: str) -> int | None:
-        budget = self.liquidity_budget.get(currency)
-        return None if budget is None else to_scaled(budget, self.decimals_of(currency))
+    def in_minor(self, amounts: Mapping[str, Decimal], currency: str) -> int | None:
+        amount = amounts.get(currency)
+        return None if amount is None else to_scaled(amount, self.decimals_of(currency))
 
     def changed(self, **changes: Any) -> "Settings":
         """These settings with some keys replaced, validated afresh."""
@@ -133,16 +136,18 @@ class Settings(_Section):
         return self.model_dump(mode="json", exclude={"operations"}) | weights
 
     @model_validator(mode="after")
-    def _budgets_are_amounts(self) -> Self:
-        for currency, budget in self.liquidity_budget.items():
-            try:
-                if (
-                    budget > MAX_AMOUNT_MINOR
-                    or (self.budget_minor(currency) or 0) > MAX_AMOUNT_MINOR
-                ):
-                    raise ValueError(f"{budget} is past the largest amount")
-            except ValueError as error:
-                raise ValueError(f"liquidity_budget.{currency}: {error}") from None
+    def _amounts_fit_their_currencies(self) -> Self:
+        for key in ("liquidity_budget", "min_delivery"):
+            amounts = getattr(self, key)
+            for currency, amount in amounts.items():
+                try:
+                    if (
+                        amount > MAX_AMOUNT_MINOR
+                        or (self.in_minor(amounts, currency) or 0) > MAX_AMOUNT_MINOR
+                    ):
+                        raise ValueError(f"{amount} is past the largest amount")
+                except ValueError as error:
+                    raise ValueError(f"{key}.{currency}: {error}") from None
         return self
 
 

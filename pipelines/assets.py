@@ -28,7 +28,7 @@ def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
         _tables(market, "ingest", specs.raw_specs(market), specs.input_checks(market, "ingest")),
         _tables(market, "staging", staged, specs.input_checks(market, "staging")),
         _tables(market, "model", specs.sql_specs(market, "model", "model")),
-        _tables(market, "solve", specs.solve_specs(market)),
+        _tables(market, "solve", specs.solve_specs(market), specs.input_checks(market, "solve")),
         _tables(market, "plan", plan_tables, specs.input_checks(market, "plan")),
         _draft(market),
         _published(market),

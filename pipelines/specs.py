@@ -10,7 +10,7 @@ from barter_core.stages.draft import OUTSIDERS_CHECK
 from barter_core.stages.freshness import SHRUNK_CHECK, STALE_CHECK
 from barter_core.stages.ingest import RAW_TABLES, READING_CHECK
 from barter_core.stages.recall import MEMORY_CHECK
-from barter_core.stages.solve import SOLVED_TABLES
+from barter_core.stages.solve import LOTS_CHECK, SOLVED_TABLES
 from barter_core.warehouse.catalog import queries, query
 from pipelines.market import Market
 
@@ -56,7 +56,7 @@ def solve_specs(market: Market) -> list[dg.AssetSpec]:
 
 
 def draft_spec(market: Market) -> dg.AssetSpec:
-    description = "The plan's tables and manifest. Its checks prove it feasible and optimal."
+    description = "The plan's tables and manifest. Its checks prove it feasible, and its bound."
     tables = [table.name for table in queries("plan")]
     return _spec(market, DRAFT, description, tables, "published", "parquet")
 
@@ -75,6 +75,8 @@ def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:
     if stage == "ingest":
         checks = [(*check, "raw_files") for check in (READING_CHECK, STALE_CHECK, SHRUNK_CHECK)]
         checks.append((*MEMORY_CHECK, "raw_plans"))
+    elif stage == "solve":
+        checks = [(*LOTS_CHECK, "circulation")]
     elif stage == "plan":
         outsiders = query(f"queries/{OUTSIDERS_CHECK}")
         checks = [(outsiders.name, outsiders.description, "movements")]

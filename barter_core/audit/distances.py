@@ -32,13 +32,14 @@ def wrongly_charged(connection: Connection, manifest: Manifest) -> list[str]:
 
 def gainful_pairs(connection: Connection, manifest: Manifest) -> list[str]:
     """One example for each good that has a seller and a buyer who would gain by trading."""
-    if manifest.transport != "distance":
+    if manifest.transport != "distance" or manifest.amends:
         return []
     [(alpha_e2,)] = connection.execute("select getvariable('alpha_e2')").fetchall()
     rows = connection.execute(query("audit/placed_listings").text).fetchnumpy()
     potential, latitude, longitude = rows["potential"], rows["latitude"], rows["longitude"]
     if ((potential >= _SAFE_POTENTIAL) | (potential <= -_SAFE_POTENTIAL)).any():
         potential = potential.astype(object)
+    barred = connection.table("barred_deliveries").project("seller, buyer, good").fetchall()
     found = []
     edges: list[int] = np.flatnonzero(np.diff(rows["market_no"], prepend=0, append=0)).tolist()
     for start, end in pairwise(edges):
@@ -52,6 +53,10 @@ def gainful_pairs(connection: Connection, manifest: Manifest) -> list[str]:
             )
             gain = alpha_e2 * (SHARE_SCALE - cost_share_e4(km, rows["transport_rate"][start]))
             gainful = potential[sellers] - potential[buyers] < 2 * gain
+            for seller, buyer, good in barred:
+                if good == rows["good"][start]:
+                    names = rows["enterprise"]
+                    gainful &= (names[sellers] != seller) | (names[buyers] != buyer)
             if gainful.any():
                 seller, buyer = rows["enterprise"][np.argwhere(gainful)[0] + (first, start)]
                 found.append(

@@ -3,14 +3,15 @@ listed twice would slip through a comparison."""
 
 from duckdb import DuckDBPyConnection as Connection
 
+from barter_core.plans.manifest import Manifest
 from barter_core.plans.tables import TEXT, Table, tables_of
 from barter_core.warehouse.connection import quoted
 
 
-def faults(connection: Connection, format_version: int) -> list[str]:
+def faults(connection: Connection, manifest: Manifest) -> list[str]:
     present = {name for (name,) in connection.execute("show tables").fetchall()}
     found = []
-    for name, table in tables_of(format_version).items():
+    for name, table in tables_of(manifest).items():
         if name not in present:
             found.append(f"the table {name} is missing")
         else:

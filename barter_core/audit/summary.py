@@ -30,9 +30,15 @@ def faults(connection: Connection, manifest: Manifest) -> list[str]:
     listed = connection.execute(query("audit/debt_sitting_out").text).fetchall()
     if manifest.format_version > 1 and {row for row in benched if row[2]} != set(listed):
         found.append("the debt that is stated to sit out is not what the invoices add up to")
+    uncharged = connection.table("gain_steps").filter("gain_step = 0").project("currency")
+    if {currency for (currency,) in uncharged.fetchall()} != manifest.lot_searches.keys():
+        found.append("the currencies that are stated to be in whole lots are not those that are")
     holds_cash = len(connection.table("holds").filter("kind = 'cash'")) > 0
-    budgets = connection.table("currencies").project("currency, cash_budget").fetchall()
-    for currency, budget in budgets:
+    limits = connection.table("currencies").project("currency, cash_budget, min_delivery")
+    for currency, budget, min_delivery in limits.fetchall():
+        setting = manifest.settings.get("min_delivery", {}).get(currency)
+        if min_delivery != (setting and Decimal(setting)):
+            found.append(f"min_delivery in {currency} is not the one in the settings")
         setting = manifest.settings["liquidity_budget"].get(currency)
         # Only what earlier plans hold can lower a budget.
         is_held = budget is not None and setting and holds_cash and budget < Decimal(setting)
@@ -50,4 +56,8 @@ def _recomputed(connection: Connection) -> defaultdict[tuple[str, str], Fraction
     gains = connection.execute(query("audit/amounts_by_gain").text).fetchall()
     for currency, gain, amount in gains:
         true[currency, "objective"] += Fraction(amount) * gain / GAIN_SCALE
+        true[currency, "bound"] = true[currency, "objective"]
+    slacks = connection.execute(query("audit/slack_by_price").text).fetchall()
+    for currency, price, slack in slacks:
+        true[currency, "bound"] += Fraction(slack) * price / (2 * GAIN_SCALE)
     return true

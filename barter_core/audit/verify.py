@@ -25,7 +25,10 @@ _PYTHON_CHECKS: dict[str, tuple[str, Callable[[Connection, Manifest], list[str]]
         "By distance, no possible delivery gains at the stored potentials.",
         distances.gainful_pairs,
     ),
-    "summary_matches": ("The manifest's totals and objective match the tables.", summary.faults),
+    "summary_matches": (
+        "The manifest's totals, objective and bound match the tables.",
+        summary.faults,
+    ),
     "cycles_add_up": (
         "The cycles, if the plan has them, are closed and elementary, and add up to it exactly.",
         cycles.faults,
@@ -43,7 +46,7 @@ def claims() -> dict[str, str]:
 
 
 def verify(folder: Path) -> list[Finding]:
-    """The plan is feasible and optimal if every finding passed.
+    """If every finding passed, the plan is feasible, and no plan passes its stated bound.
 
     It stops early only where the tables are too damaged for the other checks to mean anything.
     """
@@ -54,7 +57,7 @@ def verify(folder: Path) -> list[Finding]:
     findings = [Finding.of(*_FILES, _changed_files(folder, manifest))]
     try:
         with open_plan(folder, manifest) as connection:
-            findings.append(Finding.of(*_SHAPE, shape.faults(connection, manifest.format_version)))
+            findings.append(Finding.of(*_SHAPE, shape.faults(connection, manifest)))
             if findings[-1].passed:
                 findings.extend(_check_content(connection, manifest))
     except (duckdb.OutOfMemoryException, duckdb.IOException, duckdb.InterruptException):
@@ -82,9 +85,7 @@ def _check_content(connection: Connection, manifest: Manifest) -> Iterator[Findi
 
 
 def _changed_files(folder: Path, manifest: Manifest) -> list[str]:
-    names = {
-        f"{table}.parquet" for table in tables_of(manifest.format_version)
-    } | manifest.files.keys()
+    names = {f"{table}.parquet" for table in tables_of(manifest)} | manifest.files.keys()
     return [
         f"{name} is missing, or is not the file that was published"
         for name in manifest.changed_files(folder, names)

@@ -7,10 +7,22 @@ import numpy as np
 from barter_core.errors import Infeasible
 from barter_core.network.graph import Graph
 from barter_core.network.limits import check_magnitudes
+from barter_core.network.lots.relaxation import Relaxation
+from barter_core.network.lots.search import is_small, settle_in_lots
 from barter_core.network.market import Distances, Market, Settlement
-from barter_core.network.pricing import solve_by_distance
-from barter_core.network.routes import Routes, by_good, by_zone
-from barter_core.solver.arcs import Arcs
+from barter_core.network.pairing import pair
+from barter_core.network.preferences import choose
+from barter_core.network.pricing import every_route, solve_by_distance
+from barter_core.network.routes import (
+    Depots,
+    Routes,
+    by_delivery,
+    by_good,
+    by_zone,
+    own_depots,
+    set_apart,
+    without_pairs,
+)
 from barter_core.solver.primal_dual import Solution, solve
 from barter_core.solver.progress import Progress, silent, throttled
 from barter_core.units import SHARE_SCALE
@@ -21,12 +33,14 @@ def clear(market: Market, progress: Progress = silent) -> Settlement:
 
     Raises:
         Refused: An amount or weight is too large for exact arithmetic.
-        Infeasible: The required set-offs cannot all be met. Its cut holds enterprise numbers.
+        NoPlanFound: The search found no plan in whole lots that meets the required set-offs.
+        Infeasible: The required set-offs cannot all be met. Its cut holds enterprise numbers, and
+            is empty where only the lots are in the way.
     """
     check_magnitudes(market)
     progress = throttled(progress)
     try:
-        graph, routes, solution = _solve(market, progress)
+        graph, routes, optimum = _solve(market, progress)
     except Infeasible as cut:
         overfull, starved = (
             [node for node in side if node < market.enterprises]
@@ -34,33 +48,36 @@ def clear(market: Market, progress: Progress = silent) -> Settlement:
         )
         message = f"the required set-offs cannot all be met, by {cut.shortfall:,} minor units"
         raise Infeasible(message, cut.shortfall, overfull, starved) from None
-    return graph.settlement(routes, _without_idle_deliveries(graph, routes, solution, progress))
+    if market.lots:
+        return settle_in_lots(Relaxation(graph, routes, optimum, market.lots), progress)
+    arcs = graph.arcs(routes)
+    flow = choose(graph, routes, arcs, optimum, progress)
+    flows = graph.split(flow)
+    deliveries, _ = pair(graph.depots, routes, flows.sold, flows.carried, flows.bought)
+    return graph.settlement(arcs, flow, deliveries, optimum.potentials)
 
 
 def _solve(market: Market, progress: Progress) -> tuple[Graph, Routes, Solution]:
-    if isinstance(market.transport, Distances):
-        return solve_by_distance(market, market.transport, progress)
-    if market.transport is None:
-        depots, routes = by_good(market.supply.good, market.demand.good)
+    """The optimum with divisible goods."""
+    transport, is_searched = market.transport, bool(market.lots) and is_small(market)
+    if market.ceilings:
+        depots, routes = by_delivery(market, market.ceilings.deliveries)
+    elif not isinstance(transport, Distances):
+        depots, routes = _by_depot(market, is_searched)
+    elif is_searched:
+        depots, routes = own_depots(market), every_route(market, transport)
     else:
-        depots, routes = by_zone(market, market.transport)
-    graph = Graph(market, depots, math.gcd(SHARE_SCALE, int(np.gcd.reduce(routes.cost_share_e4))))
+        return solve_by_distance(market, transport, progress)
+    shares = math.gcd(SHARE_SCALE, int(np.gcd.reduce(routes.cost_share_e4)))
+    graph = Graph(market, depots, 1 if isinstance(transport, Distances) else shares)
     return graph, routes, solve(graph.arcs(routes), graph.nodes, progress)
 
 
-def _without_idle_deliveries(
-    graph: Graph, routes: Routes, solution: Solution, progress: Progress
-) -> Solution:
-    """Ship goods at no gain only where that serves something else.
-
-    Only arcs of zero reduced cost may change, so the same potentials still prove the result.
-    """
-    gainless = (routes.cost_share_e4 == SHARE_SCALE) | (graph.market.alpha_e2 == 0)
-    if not graph.split(solution.flow).carried[gainless].any():
-        return solution
-    arcs = graph.arcs(routes)
-    tight = arcs.reduced_cost(solution.potentials) == 0
-    lower, upper = (np.where(tight, bound, solution.flow) for bound in (arcs.lower, arcs.upper))
-    cost = np.concatenate([np.zeros(graph.first_route, np.int64), gainless])
-    leanest = solve(Arcs(arcs.tail, arcs.head, lower, upper, cost), graph.nodes, progress)
-    return Solution(leanest.flow, solution.potentials)
+def _by_depot(market: Market, is_searched: bool) -> tuple[Depots, Routes]:
+    supply, demand = market.supply.good, market.demand.good
+    lanes = market.transport
+    assert not isinstance(lanes, Distances)
+    depots, routes = by_zone(market, lanes) if lanes else by_good(supply, demand)
+    if is_searched and market.lots and market.lots.min_delivery:  # it must see each delivery
+        depots, routes = set_apart(depots, routes, np.arange(len(supply)), np.arange(len(demand)))
+    return without_pairs(depots, routes, market.barred)

@@ -12,11 +12,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from barter_core.network.market import Integers, Liquidity, Market, Potentials, Settlement
-from barter_core.network.pairing import pair
+from barter_core.network.market import Deliveries, Liquidity, Market, Potentials, Settlement
 from barter_core.network.routes import Depots, Routes
-from barter_core.solver.arcs import UNBOUNDED, Arcs, exact_sum, scale_potentials, sum_by
-from barter_core.solver.primal_dual import Solution
+from barter_core.solver.arcs import (
+    UNBOUNDED,
+    Arcs,
+    Integers,
+    exact_dot,
+    exact_sum,
+    scale_potentials,
+    sum_by,
+)
 from barter_core.units import GAIN_SCALE, SHARE_SCALE, WEIGHT_SCALE
 
 # Turns `beta_e2 * priority_e2` into millionths.
@@ -66,6 +72,7 @@ class Graph:
         budget = binding_budget(cash)
         pool = np.array([self.cash_in] if len(cash.limit) else [], np.int64)
         self._payees = np.arange(market.enterprises if len(cash.limit) else 0)
+        payouts = market.ceilings.paid_out[self._payees] if market.ceilings else UNBOUNDED
         self.origin = self.first_depot + depots.origin
         self.destination = self.first_depot + depots.destination
         self._fixed = (
@@ -73,7 +80,7 @@ class Graph:
             Arcs.of(supply.enterprise, self.origin, 0, supply.amount, 0),
             Arcs.of(self.destination, demand.enterprise, 0, demand.amount, -self.worth),
             Arcs.of(cash.enterprise, self.cash_in, 0, cash.limit, 0),
-            Arcs.of(self.cash_out, self._payees, 0, UNBOUNDED, 0),
+            Arcs.of(self.cash_out, self._payees, 0, payouts, 0),
             Arcs.of(pool, self.cash_out, 0, UNBOUNDED if budget is None else budget, 1),
         )
         self.first_route = sum(map(len, self._fixed))
@@ -82,7 +89,7 @@ class Graph:
         cost = routes.cost_share_e4 // self._share_step * self.share_step_cost
         origin, destination = routes.origin, routes.destination
         return Arcs.of(
-            self.first_depot + origin, self.first_depot + destination, 0, UNBOUNDED, cost
+            self.first_depot + origin, self.first_depot + destination, 0, routes.upper, cost
         )
 
     def arcs(self, routes: Routes) -> Arcs:
@@ -91,12 +98,24 @@ class Graph:
     def split(self, flow: Integers) -> Flows:
         return Flows(*np.split(flow, np.cumsum([len(arcs) for arcs in self._fixed])))
 
-    def settlement(self, routes: Routes, solution: Solution) -> Settlement:
-        flows, enterprises = self.split(solution.flow), self.market.enterprises
-        potentials = scale_potentials(solution.potentials, self._proof_scale)
+    def objective_e6(self, arcs: Arcs, flow: Integers) -> int:
+        """For `arcs(routes)`, and any that follow them. The charge on cash is no part of it."""
+        charge = int(self.split(flow).pooled.sum())
+        return (charge - exact_dot(arcs.cost, flow)) * self._proof_scale // 2
+
+    def settlement(
+        self, arcs: Arcs, flow: Integers, deliveries: Deliveries, proof: Integers
+    ) -> Settlement:
+        """`proof` is the potentials of the optimum with divisible goods."""
+        objective = self.objective_e6(arcs, flow)
+        flows, enterprises = self.split(flow), self.market.enterprises
+        if self.market.lots and len(flows.pooled):
+            # Every other cost is even, so rounding down leaves a proof without the charge on cash.
+            proof = (proof - proof[self.cash_in]) // 2 * 2
+        potentials = scale_potentials(proof, self._proof_scale)
         return Settlement(
             set_off=flows.set_off,
-            deliveries=pair(self.depots, routes, flows.sold, flows.carried, flows.bought),
+            deliveries=deliveries,
             paid_in=sum_by(self.market.liquidity.enterprise, flows.paid_in, enterprises),
             paid_out=sum_by(self._payees, flows.paid_out, enterprises),
             potentials=Potentials(
@@ -106,6 +125,8 @@ class Graph:
                 demand=potentials[self.destination] - self.worth * self._proof_scale,
                 cash_in=int(potentials[self.cash_in]),
                 cash_out=int(potentials[self.cash_out]),
-                gain_step=self.gain_step,
+                gain_step=0 if self.market.lots else self.gain_step,
             ),
+            objective_e6=objective,
+            bound_e6=objective,
         )

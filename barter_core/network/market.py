@@ -4,12 +4,15 @@ Money is in minor units. Enterprises and goods are numbered from 0; numbers may 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
+from barter_core.solver.arcs import Columns, Integers
+
 Floats = NDArray[np.float64]
+NOTHING: Integers = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,60 @@ class Liquidity:
 
 
 @dataclass(frozen=True)
+class Pairs(Columns):
+    """Sellers and buyers of one good, by the rows of their listings."""
+
+    supply_row: Integers
+    demand_row: Integers
+
+
+@dataclass(frozen=True)
+class Deliveries(Pairs):
+    """One row per pair of listings with a positive value."""
+
+    value: Integers
+    cost_share_e4: Integers
+
+
+@dataclass(frozen=True)
+class Lots:
+    """Every listing is a multiple of its good's value here, and at least `min_delivery`."""
+
+    value: Integers  # by good: the step in which it moves, which is 1 if it is divisible
+    min_delivery: int
+
+    @cached_property
+    def is_whole(self) -> NDArray[np.bool_]:
+        """By good: whether its deliveries cannot have just any value."""
+        return (self.value > 1) | (self.min_delivery > 1)
+
+
+@dataclass(frozen=True)
+class Ceilings:
+    """What an amendment may not pass. Its other limits are the bounds of the debts and payers."""
+
+    deliveries: Deliveries  # no other is possible
+    paid_out: Integers  # by enterprise
+
+
+@dataclass(frozen=True)
+class Oldest:
+    """Prefer old debts. One row per debt and due date, by debt and then oldest first."""
+
+    debt_row: Integers
+    days_overdue: Integers
+    amount: Integers  # past what is required of its invoices
+    # Hashes of the ids, which break the last ties in the same way on every night.
+    enterprise_hash: Integers
+    good_hash: Integers
+
+
+@dataclass(frozen=True)
+class MostMembers:
+    """Prefer the plan that serves the most members."""
+
+
+@dataclass(frozen=True)
 class Market:
     enterprises: int
     alpha_e2: int
@@ -74,16 +131,10 @@ class Market:
     demand: Listings
     transport: Lanes | Distances | None
     liquidity: Liquidity
-
-
-@dataclass(frozen=True)
-class Deliveries:
-    """One row per pair of listings with a positive value."""
-
-    supply_row: Integers
-    demand_row: Integers
-    value: Integers
-    cost_share_e4: Integers
+    lots: Lots | None = None
+    barred: Pairs | None = None  # who may not deliver to whom
+    ceilings: Ceilings | None = None
+    preference: Oldest | MostMembers | None = None
 
 
 @dataclass(frozen=True)
@@ -105,7 +156,9 @@ class Potentials:
 
     With `reduced = cost + potential[tail] - potential[head]`, an arc with `reduced < 0` is at its
     upper bound and an arc with `reduced > 0` at its lower. The cash arcs exist only if the market
-    has a payer.
+    has a payer. With `Ceilings`, the deliveries and the payouts have those as their upper bounds.
+
+    With `Lots`, they are the potentials of the optimum with divisible goods, and `gain_step` is 0.
     """
 
     enterprise: Integers
@@ -123,3 +176,6 @@ class Settlement:
     paid_in: Integers  # by enterprise
     paid_out: Integers
     potentials: Potentials
+    objective_e6: int  # in millionths of a minor unit
+    bound_e6: int  # the objective that no plan can pass
+    is_best: bool = True  # proved by the potentials, or else by a search of all plans in whole lots

@@ -7,7 +7,8 @@ from itertools import product
 import numpy as np
 
 from barter_core.geography import EARTH_RADIUS_KM, cost_share_e4, great_circle_km
-from barter_core.network.market import Distances, Floats, Integers, Listings, Market
+from barter_core.network.market import NOTHING, Distances, Floats, Listings, Market, Pairs
+from barter_core.solver.arcs import Integers
 from barter_core.solver.progress import Progress
 from barter_core.units import SHARE_SCALE
 
@@ -45,10 +46,11 @@ class PairSearch:
         self._rate = distances.rate
         self._demand_rows = max(1, len(market.demand.good))
         self._random = np.random.default_rng(0)
+        self._barred = market.barred or Pairs(NOTHING, NOTHING)
         is_large = self.sellers.count * self.buyers.count > FEW_PAIRS
         self._large_goods: list[int] = np.flatnonzero(is_large).tolist()
         rows = self.sellers.rows
-        self._small_goods_pairs = self._all_pairs(rows[~is_large[self.sellers.good[rows]]])
+        self._small_goods_pairs = self.all_pairs(rows[~is_large[self.sellers.good[rows]]])
 
     def pairs(self, supply_row: Integers, demand_row: Integers) -> Integers:
         return supply_row * self._demand_rows + demand_row
@@ -94,16 +96,26 @@ class PairSearch:
                 reduced *= unit
                 reduced += origin[rows, None]
                 reduced -= destination[columns]
+                reduced[self._barred_in(rows, columns)] = ceiling
                 i, j = _least(reduced, noise, ceiling, per_row, per_column)
                 found.append(self.pairs(rows[i], columns[j]))
         return np.concatenate(found)
 
-    def _all_pairs(self, supply_rows: Integers) -> Integers:
+    def all_pairs(self, supply_rows: Integers) -> Integers:
         good = self.sellers.good[supply_rows]
         count = self.buyers.count[good]
         offset = np.repeat(self.buyers.first[good] - (count.cumsum() - count), count)
         demand_rows = self.buyers.rows[offset + np.arange(len(offset))]
-        return self.pairs(np.repeat(supply_rows, count), demand_rows)
+        pairs = self.pairs(np.repeat(supply_rows, count), demand_rows)
+        return pairs[~np.isin(pairs, self.pairs(self._barred.supply_row, self._barred.demand_row))]
+
+    def _barred_in(self, rows: Integers, columns: Integers) -> tuple[Integers, Integers]:
+        """Their places in a tile, whose rows and columns are in order."""
+        sellers, buyers = self._barred.supply_row, self._barred.demand_row
+        if not len(sellers):
+            return NOTHING, NOTHING
+        inside = np.isin(sellers, rows) & np.isin(buyers, columns)
+        return rows.searchsorted(sellers[inside]), columns.searchsorted(buyers[inside])
 
     def _tile_shares(self, good: int, rows: Integers, columns: Integers) -> Integers:
         """Exactly `cost_share_e4`, by a quicker formula wherever both must round alike."""

@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from barter_core.network.market import Deliveries, Integers
+from barter_core.network.market import Deliveries
 from barter_core.network.routes import Depots, Routes
+from barter_core.solver.arcs import Integers
 
 
 def pair(
     depots: Depots, routes: Routes, sold: Integers, carried: Integers, bought: Integers
-) -> Deliveries:
-    """Split what each route carried among the sellers and buyers at its two ends."""
+) -> tuple[Deliveries, Integers]:
+    """Split what each route carried among the listings at its ends. Each delivery's route too."""
     supply_row, route, loaded = _overlaps(depots.origin, sold, routes.origin, carried)
     load, demand_row, value = _overlaps(
         routes.destination[route], loaded, depots.destination, bought
     )
-    return Deliveries(supply_row[load], demand_row, value, routes.cost_share_e4[route[load]])
+    route = route[load]
+    return Deliveries(supply_row[load], demand_row, value, routes.cost_share_e4[route]), route
 
 
 def _overlaps(

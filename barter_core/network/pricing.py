@@ -8,11 +8,11 @@ The routes of the last balanced flow are always kept, so the solver can always b
 import numpy as np
 
 from barter_core.network.graph import Graph
-from barter_core.network.market import Distances, Integers, Market
+from barter_core.network.market import Distances, Market
 from barter_core.network.pair_search import PairSearch
 from barter_core.network.pairing import pair
-from barter_core.network.routes import Depots, Routes, by_good
-from barter_core.solver.arcs import sum_by
+from barter_core.network.routes import Routes, by_good, own_depots, without_pairs
+from barter_core.solver.arcs import Integers, sum_by
 from barter_core.solver.primal_dual import CUT_ROUNDS, Solution, refine, solve
 from barter_core.solver.progress import Progress
 
@@ -27,9 +27,7 @@ def solve_by_distance(
 ) -> tuple[Graph, Routes, Solution]:
     """The optimum over all pairs, with the routes that it was found on."""
     search = PairSearch(market, distances)
-    sellers, buyers = len(market.supply.good), len(market.demand.good)
-    depots = Depots(np.arange(sellers), sellers + np.arange(buyers), sellers + buyers)
-    graph = Graph(market, depots, share_step=1)
+    graph = Graph(market, own_depots(market), share_step=1)
     pairs, solution = _with_free_transport(graph, search, progress)
     step, rounds = _first_step(graph, search, pairs), FIRST_ROUNDS
     optimal_on_routes = False
@@ -40,9 +38,7 @@ def solve_by_distance(
             origin, destination, graph.share_step_cost, step, NEAR_STEPS * step, progress
         )
         pairs, solution = _with_pairs(graph, pairs, solution, found)
-        supply_row, demand_row = search.rows(pairs)
-        shares = search.cost_share_e4(supply_row, demand_row)
-        routes = Routes(supply_row, sellers + demand_row, shares)
+        routes = _routes(market, search, pairs)
         if optimal_on_routes:
             reduced = graph.route_arcs(routes).reduced_cost(solution.potentials)
             if (reduced >= 0).all():
@@ -58,15 +54,28 @@ def solve_by_distance(
             pairs, solution = _without_unused_pairs(graph, pairs, solution)
 
 
+def every_route(market: Market, distances: Distances) -> Routes:
+    """Between depots of the listings' own. Only a small market has room for them."""
+    search = PairSearch(market, distances)
+    return _routes(market, search, search.all_pairs(search.sellers.rows))
+
+
+def _routes(market: Market, search: PairSearch, pairs: Integers) -> Routes:
+    supply_row, demand_row = search.rows(pairs)
+    shares = search.cost_share_e4(supply_row, demand_row)
+    return Routes(supply_row, len(market.supply.good) + demand_row, shares)
+
+
 def _with_free_transport(
     graph: Graph, search: PairSearch, progress: Progress
 ) -> tuple[Integers, Solution]:
     """The optimum if goods travelled free. It is feasible exactly if the market is."""
     depots, routes = by_good(search.sellers.good, search.buyers.good)
+    depots, routes = without_pairs(depots, routes, graph.market.barred)
     free = Graph(graph.market, depots, share_step=1)
     solution = solve(free.arcs(routes), free.nodes, progress)
     flows = free.split(solution.flow)
-    deliveries = pair(depots, routes, flows.sold, flows.carried, flows.bought)
+    deliveries, _ = pair(depots, routes, flows.sold, flows.carried, flows.bought)
     pairs = search.pairs(deliveries.supply_row, deliveries.demand_row)
     flow = np.concatenate([solution.flow[: free.first_route], deliveries.value])
     nodes = np.concatenate([np.arange(free.first_depot), free.origin, free.destination])

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from barter_core.network.market import Integers, Lanes, Market
+from barter_core.network.market import Deliveries, Lanes, Market, Pairs
+from barter_core.solver.arcs import UNBOUNDED, Integers
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Routes:
     origin: Integers
     destination: Integers
     cost_share_e4: Integers
+    upper: Integers | int = UNBOUNDED
 
 
 def by_good(supply_good: Integers, demand_good: Integers) -> tuple[Depots, Routes]:
@@ -39,6 +41,53 @@ def by_zone(market: Market, lanes: Lanes) -> tuple[Depots, Routes]:
     first = lanes.good * zones
     routes = Routes(first + lanes.origin, first + lanes.destination, lanes.cost_share_e4)
     return _by_key(supply, demand, routes)
+
+
+def own_depots(market: Market) -> Depots:
+    sellers, buyers = len(market.supply.good), len(market.demand.good)
+    return Depots(np.arange(sellers), sellers + np.arange(buyers), sellers + buyers)
+
+
+def by_delivery(market: Market, deliveries: Deliveries) -> tuple[Depots, Routes]:
+    """Only these deliveries, each up to its value."""
+    depots = own_depots(market)
+    ends = depots.origin[deliveries.supply_row], depots.destination[deliveries.demand_row]
+    return depots, Routes(*ends, deliveries.cost_share_e4, deliveries.value)
+
+
+def set_apart(
+    depots: Depots, routes: Routes, supply_rows: Integers, demand_rows: Integers
+) -> tuple[Depots, Routes]:
+    """Give these listings depots of their own, with copies of the routes that served them."""
+    shared = np.concatenate([depots.origin, depots.destination])
+    own = np.zeros_like(shared)
+    rows = np.concatenate([supply_rows, len(depots.origin) + demand_rows])
+    own[rows] = 1 + rows
+    keys, depot = np.unique(shared * (len(shared) + 1) + own, return_inverse=True)
+    parent = keys // (len(shared) + 1)
+    route, origin = _children(parent, routes.origin)
+    copy, destination = _children(parent, routes.destination[route])
+    return (
+        Depots(depot[: len(depots.origin)], depot[len(depots.origin) :], len(keys)),
+        Routes(origin[copy], destination, routes.cost_share_e4[route[copy]]),
+    )
+
+
+def without_pairs(depots: Depots, routes: Routes, barred: Pairs | None) -> tuple[Depots, Routes]:
+    if barred is None:
+        return depots, routes
+    depots, routes = set_apart(depots, routes, barred.supply_row, barred.demand_row)
+    closed = depots.origin[barred.supply_row] * depots.count + depots.destination[barred.demand_row]
+    kept = ~np.isin(routes.origin * depots.count + routes.destination, closed)
+    return depots, Routes(routes.origin[kept], routes.destination[kept], routes.cost_share_e4[kept])
+
+
+def _children(parent: Integers, wanted: Integers) -> tuple[Integers, Integers]:
+    """Each row of `wanted`, once for each place that its value has in the sorted `parent`."""
+    first = parent.searchsorted(wanted)
+    count = parent.searchsorted(wanted, "right") - first
+    row = np.repeat(np.arange(len(wanted)), count)
+    return row, np.arange(len(row)) + (first - (count.cumsum() - count))[row]
 
 
 def _by_key(supply: Integers, demand: Integers, routes: Routes) -> tuple[Depots, Routes]:

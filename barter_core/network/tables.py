@@ -1,26 +1,12 @@
-"""Between the model tables and the solver's columns, one currency at a time."""
+"""From a settlement to the rows of the circulation and its potentials."""
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
-from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.network.market import (
-    Debts,
-    Distances,
-    Integers,
-    Lanes,
-    Liquidity,
-    Listings,
-    Market,
-    Settlement,
-)
-from barter_core.plans.manifest import TransportKind
-from barter_core.settings import Settings
-from barter_core.units import to_scaled
-from barter_core.warehouse.catalog import query
+from barter_core.network.loading import CurrencyMarket
+from barter_core.network.market import Listings, Settlement
 
 CIRCULATION = pl.Schema(
     {
@@ -44,67 +30,6 @@ NODE_POTENTIALS = pl.Schema(
         "gain_step": pl.Int64(),
     }
 )
-
-
-@dataclass(frozen=True)
-class CurrencyMarket:
-    currency: str
-    decimals: int
-    market: Market
-    members: Integers  # the warehouse's number of each of the market's enterprises
-
-
-def transport_kind(connection: Connection) -> TransportKind:
-    kind: TransportKind = connection.execute(query("solve/market_transport").text).fetchall()[0][0]
-    return kind
-
-
-def load_markets(connection: Connection, settings: Settings) -> list[CurrencyMarket]:
-    currencies = connection.execute(query("solve/market_currencies").text).fetchall()
-    return [_load_market(connection, settings, *currency) for currency in currencies]
-
-
-def _load_market(
-    connection: Connection, settings: Settings, currency: str, decimals: int, budget: int | None
-) -> CurrencyMarket:
-    def columns(name: str) -> dict[str, Any]:
-        text = query(f"solve/market_{name}").text
-        found = connection.execute(text, {"currency": currency} if "$currency" in text else None)
-        return {
-            name: column if column.dtype.kind == "f" else column.astype(np.int64, copy=False)
-            for name, column in found.fetchnumpy().items()
-        }
-
-    debts, supply, demand = columns("debts"), columns("supply"), columns("demand")
-    cash, places = columns("liquidity"), columns("places")
-
-    # Numbered afresh, so that a currency's solution does not depend on who trades in the others.
-    parties = [(debts, "debtor"), (debts, "creditor")]
-    parties += [(table, "enterprise") for table in (supply, demand, cash)]
-    is_member = np.zeros(len(places["zone"]), bool)
-    for table, column in parties:
-        is_member[table[column]] = True
-    members, number = np.flatnonzero(is_member), np.cumsum(is_member) - 1
-    for table, column in parties:
-        table[column] = number[table[column]]
-
-    market = Market(
-        enterprises=len(members),
-        alpha_e2=to_scaled(settings.alpha, 2),
-        beta_e2=to_scaled(settings.beta, 2),
-        debts=Debts(**debts),
-        supply=Listings(**supply),
-        demand=Listings(**demand),
-        transport=None,
-        liquidity=Liquidity(cash["enterprise"], cash["limit_minor"], budget),
-    )
-    match transport_kind(connection):
-        case "lanes":
-            market = replace(market, transport=Lanes(places["zone"][members], **columns("lanes")))
-        case "distance":
-            position = places["latitude"][members], places["longitude"][members]
-            market = replace(market, transport=Distances(*position, columns("rates")["rate"]))
-    return CurrencyMarket(currency, decimals, market, members)
 
 
 def flow_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pl.DataFrame]:

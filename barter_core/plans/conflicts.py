@@ -1,4 +1,4 @@
-"""Whether a plan would settle something that a plan approved since its run already does."""
+"""What stands in the way of approving a plan: plans approved, and objections raised, since."""
 
 import tempfile
 from pathlib import Path
@@ -6,8 +6,8 @@ from pathlib import Path
 from barter_core.findings import Finding
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan, Manifest
-from barter_core.plans.memory import Memory, load_memory
-from barter_core.plans.reading import open_plan
+from barter_core.plans.memory import Memory, load_memory, load_objections
+from barter_core.plans.reading import define_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import create_table, run_check
@@ -37,6 +37,17 @@ def find_conflicts(store: Store, history: History, manifest: Manifest) -> Findin
         return run_check(connection, check)
 
 
+def find_objections(store: Store, history: History, manifest: Manifest) -> Finding:
+    check, standing = query("store/objected_lines"), history.objections()
+    if not standing:
+        return Finding.of(check.name, check.description, [])
+    with open_plan(store.folder(manifest.plan_id), manifest) as connection:
+        define_macros(connection, manifest.settings["case_sensitive_ids"])
+        define_lines(connection)
+        load_objections(connection, standing)
+        return run_check(connection, check)
+
+
 def _not_allowed_for(history: History, manifest: Manifest) -> list[str]:
     """The plans that were approved after its run, or whose booking has been put off since."""
     length = manifest.history_length
@@ -46,7 +57,9 @@ def _not_allowed_for(history: History, manifest: Manifest) -> list[str]:
     held_then = {held.plan_id: held for held in manifest.holds}
     since = []
     for plan in history.binding():
-        then, now = held_then.get(plan.plan_id), plan.held_on(manifest.date)
-        if plan.plan_id not in known or (now and not (then and then.covers(now))):
+        # A run that allowed for a plan has allowed for its amendments, which are smaller.
+        seen = next((each for each in (plan.plan_id, *plan.lineage) if each in known), None)
+        then, now = held_then.get(seen or ""), plan.held_on(manifest.date)
+        if not seen or (now and not (then and then.covers(now))):
             since.append(plan.plan_id)
     return since

@@ -3,15 +3,17 @@
 import datetime as dt
 import getpass
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
 from barter_core.errors import Problem, Refused
 from barter_core.plans.durable import write_whole
 from barter_core.plans.manifest import FORMAT_VERSION, HeldPlan, require_known_format
+from barter_core.plans.objections import Objection
 
 Action = Literal["proposed", "approved", "cancelled", "booked"]
 
@@ -22,9 +24,11 @@ class Event(BaseModel):
     recorded_at: dt.datetime
     recorded_by: str
     plan_id: str
-    action: Action
+    action: Action | Literal["withdrawn"]
     enterprise: str | None = None
     booked_from: dt.date | None = None
+    replaces: str | None = None  # an amendment cancels this plan in the same step
+    objections: dict[int, Objection] = {}  # by number: those that are raised, or withdrawn
 
 
 @dataclass
@@ -37,25 +41,36 @@ class PlanState:
     last_approved: int = 0
     # The first night whose extracts reflect the plan. The key None stands for all enterprises.
     booked_from: dict[str | None, dt.date] = field(default_factory=dict)
+    replaced_by: str | None = None
+    lineage: tuple[str, ...] = ()  # the plans that it amends, the nearest first
 
     @property
     def date(self) -> dt.date:
         return dt.date.fromisoformat(self.plan_id[:10])
 
     @property
+    def can_be_amended(self) -> bool:
+        return self.state in ("proposed", "approved") and not self.booked_from
+
+    @property
     def is_binding(self) -> bool:
         return self.state in ("approved", "booked")
 
     def apply(self, event: Event) -> None:
-        if event.action == "proposed":
+        if event.action == "proposed" or event.replaces:
             self.first_proposed = self.first_proposed or event.sequence
             self.last_proposed = event.sequence
-        elif event.enterprise is None:
-            self.state = event.action
+        if event.action not in ("proposed", "withdrawn") and event.enterprise is None:
+            self.state, self.replaced_by = event.action, None
         if event.action == "approved":
             self.last_approved = event.sequence
         if event.booked_from:
             self.booked_from[event.enterprise] = event.booked_from
+
+    def take_place_of(self, old: "PlanState") -> None:
+        self.state, self.last_approved = old.state, old.last_approved
+        self.lineage = (old.plan_id, *old.lineage)
+        old.state, old.replaced_by = "cancelled", self.plan_id
 
     def held_on(self, night: dt.date) -> HeldPlan | None:
         """Whose extracts of that night do not reflect the plan. An enterprise's own date wins."""
@@ -91,24 +106,39 @@ class History:
         """The plans that bind, or did when the history was that long, in the order of approval."""
         plans: dict[str, PlanState] = {}
         for event in self._events[:length]:
-            plans.setdefault(event.plan_id, PlanState(event.plan_id)).apply(event)
+            _apply_to(plans, event)
         return sorted((p for p in plans.values() if p.is_binding), key=lambda p: p.last_approved)
 
-    def append(
-        self,
-        plan_id: str,
-        action: Action,
-        enterprise: str | None = None,
-        booked_from: dt.date | None = None,
+    def objections(self, length: int | None = None) -> dict[int, Objection]:
+        """Those that stand, or did when the history was that long, by number."""
+        standing: dict[int, Objection] = {}
+        for event in self._events[:length]:
+            standing |= event.objections
+            if event.action == "withdrawn":
+                standing = {n: each for n, each in standing.items() if n not in event.objections}
+        return standing
+
+    def raised_in(self, number: int) -> str:
+        """The amendment that answered this objection."""
+        return next(event.plan_id for event in self._events if number in event.objections)
+
+    def append_amendment(
+        self, plan_id: str, old: PlanState, objections: Iterable[Objection]
     ) -> None:
+        """It takes the old plan's state. An objection that already stands keeps its number."""
+        last = max((number for event in self._events for number in event.objections), default=0)
+        new = [each for each in objections if each not in self.objections().values()]
+        numbered = dict(enumerate(new, last + 1))
+        self.append(plan_id, old.state, replaces=old.plan_id, objections=numbered)
+
+    def append(self, plan_id: str, action: Action | Literal["withdrawn"], **details: Any) -> None:
         event = Event(
             sequence=self.length + 1,
             recorded_at=dt.datetime.now(dt.UTC),
             recorded_by=_user(),
             plan_id=plan_id,
             action=action,
-            enterprise=enterprise,
-            booked_from=booked_from,
+            **details,
         )
         write_whole(self._next_path(), event.model_dump_json() + "\n")
         self._apply(event)
@@ -121,7 +151,14 @@ class History:
 
     def _apply(self, event: Event) -> None:
         self._events.append(event)
-        self.plans.setdefault(event.plan_id, PlanState(event.plan_id)).apply(event)
+        _apply_to(self.plans, event)
+
+
+def _apply_to(plans: dict[str, PlanState], event: Event) -> None:
+    plan = plans.setdefault(event.plan_id, PlanState(event.plan_id))
+    plan.apply(event)
+    if event.replaces:
+        plan.take_place_of(plans[event.replaces])
 
 
 def _read_event(path: Path) -> Event:

@@ -8,10 +8,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError
+from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError, model_validator
 
 from barter_core.errors import Problem, Refused
 from barter_core.findings import Finding
+from barter_core.plans.objections import Objection
 
 FORMAT_VERSION = 2
 MANIFEST_FILE = "manifest.json"
@@ -19,6 +20,7 @@ REPORT_FILE = "report.html"
 
 Amount = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", when_used="json")]
 TransportKind = Literal["none", "lanes", "distance"]
+LotSearch = Literal["complete", "limited"]
 
 
 class _Record(BaseModel):
@@ -60,6 +62,7 @@ class Totals(_Record):
     transport_cost: Amount
     cash_used: Amount
     objective: Amount
+    bound: Amount  # the objective that no plan can pass
     debt_held: Amount
     goods_held: Amount
     cash_held: Amount
@@ -68,6 +71,17 @@ class Totals(_Record):
     deliveries: int
     enterprises: int
     enterprises_settling: int
+
+    @model_validator(mode="before")
+    @classmethod
+    def _optimal_in_format_1(cls, fields: Any) -> Any:
+        return {"bound": fields.get("objective")} | fields if isinstance(fields, dict) else fields
+
+    @property
+    def gap(self) -> Decimal:
+        """By which share of the bound the objective may fall short of the best possible."""
+        size = max(abs(self.bound), abs(self.objective))
+        return (self.bound - self.objective) / size if size else Decimal(0)
 
     @property
     def settled(self) -> Decimal:
@@ -116,6 +130,9 @@ class Manifest(_Record):
     history_length: int | None = None  # how many events the run knew of
     senders: Senders = Senders()
     sitting_out: tuple[SittingOut, ...] = ()
+    lot_searches: dict[str, LotSearch] = {}  # by currency, of those that move goods in lots
+    amends: str | None = None  # the plan that it replaces
+    objections: tuple[Objection, ...] = ()  # those that stood, or that the amendment answers
 
     @property
     def rejected_rows(self) -> int:

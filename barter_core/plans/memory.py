@@ -23,6 +23,7 @@ from barter_core.plans.manifest import (
     require_known_format,
     sha256_of,
 )
+from barter_core.plans.objections import Objection
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
@@ -39,6 +40,13 @@ _PLANS = pa.schema(
         "plan_date": pa.date32(),
         "is_booked": pa.bool_(),
         "exceptions": pa.list_(pa.utf8()),
+    }
+)
+_OBJECTIONS = pa.schema(
+    {
+        "number": pa.int32(),
+        **dict.fromkeys(("subject", "kind", "enterprise", "counterparty", "reference"), pa.utf8()),
+        "other_ids": pa.list_(pa.utf8()),
     }
 )
 
@@ -180,6 +188,14 @@ class Memory:
         if not file.is_file() or sha256_of(file) != file.stem:
             raise Refused(Problem(_DAMAGED, str(file)))
         return file
+
+
+def load_objections(connection: Connection, by_number: Mapping[int, Objection]) -> None:
+    rows = [
+        each.model_dump() | {"number": number, "subject": str(each)}
+        for number, each in by_number.items()
+    ]
+    load_table(connection, "raw_objections", pa.Table.from_pylist(rows, _OBJECTIONS))
 
 
 def load_memory(

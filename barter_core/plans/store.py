@@ -60,7 +60,7 @@ class Store:
             history = self.history()
             for plan in history.oldest_first():
                 if not plan.last_proposed:
-                    history.append(plan.plan_id, "proposed")
+                    self._record(history, plan.plan_id)
             for stray in self.approved.glob(f"[0-9]*-*-*/{MANIFEST_FILE}"):
                 if not history.plans.get(stray.parent.name, PlanState("")).is_binding:
                     cause = "is not approved in the history; restore the history from the backup"
@@ -110,6 +110,22 @@ class Store:
             if not same_night or same_night[-1].plan_id != plan_id:
                 history.append(plan_id, "proposed")
             write_views(self.root, self.work)
+
+    def publish_amendment(self, history: History, draft: Path, plan_id: str) -> None:
+        """Only for the lock's holder. The rename decides: the next writer would record the rest."""
+        if not self.folder(plan_id).exists():
+            move_into_place(draft, self.folder(plan_id))
+        self._record(history, plan_id)
+        write_views(self.root, self.work)
+
+    def _record(self, history: History, plan_id: str) -> None:
+        manifest = self.manifest(plan_id)
+        old = history.plans.get(manifest.amends or "")
+        if old and old.can_be_amended:
+            self.hide_approved(old.plan_id)
+            history.append_amendment(plan_id, old, manifest.objections)
+        else:
+            history.append(plan_id, "proposed")
 
     def hide_approved(self, plan_id: str) -> None:
         """Call this before recording a cancellation, so that no cancelled plan is ever shown."""

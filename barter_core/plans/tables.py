@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from barter_core.plans.manifest import Manifest
+
 TEXT, DATE, FLAG, FLOAT = "VARCHAR", "DATE", "BOOLEAN", "DOUBLE"
 INTEGER, BIGINT, DECIMAL = "INTEGER", "BIGINT", "DECIMAL"
 
@@ -100,14 +102,17 @@ PLAN_TABLES = {
     "other_ids": _table().added(_table(text="invoice_id debtor creditor other_id")),
     "extracts": _table().added(_table(text="feed fingerprint")),
     "spellings": _table().added(_table(text="kind id spelling used_by", optional="used_by")),
-    "goods": _table(text="good name unit", key="good", optional="name unit"),
+    "barred_deliveries": _table().added(_table(text="seller buyer good", key="seller buyer good")),
+    "goods": _table(text="good name unit", key="good", optional="name unit").added(
+        _table(decimal="lot_size", optional="lot_size")
+    ),
     "currencies": _table(
         text="currency",
         integer="decimals",
         decimal="minor_unit cash_budget",
         key="currency",
         optional="cash_budget",
-    ),
+    ).added(_table(decimal="min_delivery", optional="min_delivery")),
     "supply": _table(
         text="enterprise good currency",
         decimal="supply held unit_price",
@@ -141,13 +146,21 @@ PLAN_TABLES = {
         key="currency node enterprise good",
         optional="enterprise good",
     ),
+    "ceilings": _table().added(
+        _table(
+            text="kind enterprise counterparty reference currency",
+            decimal="amount cost_share",
+            key="kind enterprise counterparty reference currency",
+            optional="counterparty reference cost_share",
+        )
+    ),
 }
 
 
-def tables_of(format_version: int) -> dict[str, Table]:
-    """The tables and columns that a plan of that format has in its folder."""
-    if format_version >= 2:
-        return PLAN_TABLES
+def tables_of(manifest: Manifest) -> dict[str, Table]:
+    """The tables and columns that the plan has in its folder."""
+    if manifest.format_version >= 2:
+        return {n: t for n, t in PLAN_TABLES.items() if n != "ceilings" or manifest.amends}
     earlier = {
         name: replace(
             table,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from barter_core.cycles.decomposition import decompose
 from barter_core.errors import Refused
 from barter_core.identifiers import match_key
-from barter_core.plans.reading import find_enterprise
+from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
 from barter_core.reports.amounts import Row, grouped, read
 from barter_core.reports.published import PublishedPlan, open_published

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from barter_core.errors import Problem, Refused
 from barter_core.plans.history import Action
-from barter_core.plans.reading import find_enterprise
+from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
 from barter_core.reports.amounts import Row, grouped, read
 from barter_core.reports.file_names import file_stems

@@ -7,7 +7,7 @@ from pathlib import Path
 from barter_core.findings import Finding
 from barter_core.plans.manifest import REPORT_FILE, Manifest, read_manifest, sha256_of
 from barter_core.plans.reading import open_plan
-from barter_core.reports import charts
+from barter_core.reports import charts, summary
 from barter_core.reports.amounts import Row, grouped, read
 from barter_core.reports.flow_picture import lay_out
 from barter_core.reports.pages import render
@@ -52,7 +52,16 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
         for currency in busiest[:_MOST_CURRENCIES]
     }
     return render(
-        "report.html", plan=manifest, verdict=verdict, sections=sections, most=_MOST_LISTED, **lists
+        "report.html",
+        plan=manifest,
+        verdict=verdict,
+        quality=summary.quality(totals),
+        proved=summary.verdict(manifest),
+        searches=summary.describe_search(manifest),
+        objections=summary.describe_objections(manifest),
+        sections=sections,
+        most=_MOST_LISTED,
+        **lists,
     )
 
 

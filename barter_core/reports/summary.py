@@ -1,14 +1,49 @@
 """A plan in a few lines."""
 
 from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, Decimal
 
-from barter_core.plans.manifest import Senders, SittingOut, Totals
+from barter_core.plans.manifest import Manifest, Senders, SittingOut, Totals
 
 _MOST_NAMED = 5
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def quality(currencies: Mapping[str, Totals]) -> str:
+    """By the currency that is furthest from its bound. The gap is rounded up."""
+    if not (gap := max((totals.gap for totals in currencies.values()), default=Decimal(0))):
+        return "proved optimal"
+    percent = (100 * gap).quantize(Decimal("0.01"), ROUND_CEILING)
+    return f"within {percent}% of the best possible"
+
+
+def verdict(manifest: Manifest) -> str:
+    """What the auditor has proved, if all its checks pass."""
+    among = " among those that ask no more than the plan it amends" if manifest.amends else ""
+    if any(totals.gap for totals in manifest.currencies.values()):
+        return f"The plan is feasible, and {quality(manifest.currencies)}{among}."
+    if manifest.lot_searches:
+        return f"The plan is feasible and optimal{among}."
+    return f"The plan is feasible and optimal{among}, and no optimal plan uses less cash."
+
+
+def describe_search(manifest: Manifest) -> list[str]:
+    return [
+        f"In {currency}, only divisible goods could do better: a full search found no better plan "
+        "in whole lots"
+        for currency, search in manifest.lot_searches.items()
+        if search == "complete" and manifest.currencies[currency].gap
+    ]
+
+
+def describe_objections(manifest: Manifest) -> list[str]:
+    subjects = _first_few([str(each) for each in manifest.objections])
+    if manifest.amends:
+        return [f"Replaces plan {manifest.amends}, without {subjects}"]
+    return [f"Objections stand to {subjects}"] if subjects else []
 
 
 def describe_currencies(currencies: Mapping[str, Totals]) -> list[str]:
@@ -42,7 +77,9 @@ def _first_few(ids: Sequence[str]) -> str:
 
 def _describe(currency: str, totals: Totals) -> list[str]:
     lines = []
-    if not totals.settled:
+    if not totals.settled and totals.bound:
+        lines.append("nothing to clear in whole lots")
+    elif not totals.settled:
         lines.append(f"nothing to clear: no cycle runs through {totals.debt_open:,f} of debt")
     elif totals.debt_open:
         lines.append(

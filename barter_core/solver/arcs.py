@@ -1,5 +1,6 @@
 """A network as integer columns, and the magnitudes up to which the solver is exact."""
 
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
@@ -35,8 +36,20 @@ def scale_potentials(potentials: Integers, factor: int) -> Integers:
     return potentials * factor
 
 
+class Columns:
+    """For a dataclass whose fields are arrays with one value for each row."""
+
+    @classmethod
+    def join(cls, parts: Iterable[Self]) -> Self:
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(column, axis=None) for column in columns))
+
+    def __getitem__(self, rows: Integers | slice) -> Self:
+        return type(self)(*(column[rows] for column in vars(self).values()))
+
+
 @dataclass(frozen=True)
-class Arcs:
+class Arcs(Columns):
     tail: Integers
     head: Integers
     lower: Integers
@@ -48,16 +61,8 @@ class Arcs:
         """Arcs from five columns, where a single number stands for the same on every arc."""
         return cls(*np.broadcast_arrays(*(np.asarray(c, np.int64) for c in columns)))
 
-    @classmethod
-    def join(cls, parts: Iterable[Self]) -> Self:
-        columns = zip(*(vars(part).values() for part in parts), strict=True)
-        return cls(*(np.concatenate(column, axis=None) for column in columns))
-
     def __len__(self) -> int:
         return self.tail.size
-
-    def __getitem__(self, rows: Integers | slice) -> Self:
-        return type(self)(*(column[rows] for column in vars(self).values()))
 
     def reduced_cost(self, potentials: Integers) -> Integers:
         reduced = potentials[self.tail]
@@ -80,3 +85,12 @@ def sum_by(group: Integers, values: Integers, groups: int) -> Integers:
 def exact_sum(values: Integers) -> int:
     """The total, even past 64 bits: the halves of each value are added apart."""
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+
+
+def exact_dot(cost: Integers, flow: Integers) -> int:
+    """Products can pass 64 bits, so flows are added up by cost, and multiplied in Python."""
+    used = np.flatnonzero(flow)
+    costs, group = np.unique(cost[used], return_inverse=True)
+    flows = sum_by(group, flow[used], len(costs))
+    total: int = sum(map(operator.mul, costs.tolist(), flows.tolist()))
+    return total

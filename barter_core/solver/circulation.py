@@ -1,13 +1,12 @@
 """The minimum-cost circulation with lower and upper bounds: the paper's problem (1)-(3)."""
 
-import operator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from barter_core.errors import Infeasible, Refused
-from barter_core.solver.arcs import MAX_TOTAL_FLOW, Arcs, Integers, exact_sum, max_cost, sum_by
+from barter_core.solver.arcs import MAX_TOTAL_FLOW, Arcs, Integers, exact_dot, exact_sum, max_cost
 from barter_core.solver.primal_dual import solve
 
 # Potentials are indexed by node, so even unused numbers take memory: 2 GiB at this limit.
@@ -65,7 +64,7 @@ def min_cost_circulation(
         raise Infeasible(str(cut), cut.shortfall, overfull, starved) from None
     potentials = np.zeros(nodes, np.int64)
     potentials[number] = solution.potentials
-    return Circulation(solution.flow, potentials, _total_cost(arcs.cost, solution.flow))
+    return Circulation(solution.flow, potentials, exact_dot(arcs.cost, solution.flow))
 
 
 def _integers(name: str, values: ArrayLike) -> Integers:
@@ -101,10 +100,3 @@ def _check_magnitudes(arcs: Arcs, nodes: int) -> None:
             f"a cost of size {largest:,} is too large; "
             f"with {nodes:,} nodes the limit is {max_cost(nodes):,}"
         )
-
-
-def _total_cost(cost: Integers, flow: Integers) -> int:
-    """Products can pass 64 bits, so flows are added up by cost, and multiplied in Python."""
-    costs, group = np.unique(cost, return_inverse=True)
-    total: int = sum(map(operator.mul, costs.tolist(), sum_by(group, flow, len(costs)).tolist()))
-    return total

@@ -77,4 +77,5 @@ def _check_exclusions(run: Run, connection: Connection) -> None:
     asked = run.request.without.enterprises + run.request.without.invoices
     if typos := [causes[given] for given in asked if given in causes]:
         raise Refused(*typos)
-    run.note(Finding.of(*EXCLUSIONS_CHECK, list(causes.values())))
+    idle = connection.execute(query("queries/idle_objections").text).fetchall()
+    run.note(Finding.of(*EXCLUSIONS_CHECK, [*causes.values(), *(cause for (cause,) in idle)]))

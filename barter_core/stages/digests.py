@@ -1,11 +1,13 @@
 """What makes two runs the same: a digest of the input as read, and the plan's id."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.feeds.schema import FEEDS
-from barter_core.plans.manifest import FORMAT_VERSION
+from barter_core.plans.manifest import FORMAT_VERSION, Manifest
+from barter_core.plans.objections import Objection
 from barter_core.stages.run import State
 from barter_core.warehouse.catalog import queries
 from barter_core.warehouse.digest import digest
@@ -15,6 +17,7 @@ _DECIDING = ("alpha", "beta", "bilateral_first", "case_sensitive_ids", "accounts
 _SHAPING = (
     *("exclude", "decimals", "liquidity_budget", "default_currency", "members_only"),
     *("confirmed_by", "due_within_days", "on_bad_file", "stopped_reporting"),
+    *("min_delivery", "prefer"),
 )
 _DERIVED_FROM_THE_OTHERS = {"debt", "movements", "allocated_invoices", "merged_invoices"}
 _OF_THE_FILES = {"ledger_fingerprints", "stock_fingerprints"}  # these differ for the same rows
@@ -40,5 +43,12 @@ def plan_id(connection: Connection, state: State, night: dt.date, transport: str
     tables["agreed_invoices"] = tables["agreed_invoices"].filter("mismatch is not null")
     # Approval turns on which plans it allowed for, even where they change none of its rows.
     tables["raw_plans"] = connection.table("raw_plans")
+    tables["raw_objections"] = connection.table("raw_objections")
     deciding = [state.settings.recorded()[key] for key in _DECIDING]
     return f"{night}-{digest(tables, FORMAT_VERSION, str(night), transport, deciding)[:12]}"
+
+
+def amendment_id(connection: Connection, old: Manifest, objections: Sequence[Objection]) -> str:
+    tables = {name: connection.table(name) for name in ("circulation", "node_potentials")}
+    subjects = [each.model_dump() for each in objections]
+    return f"{old.date}-{digest(tables, FORMAT_VERSION, old.plan_id, subjects)[:12]}"

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import shutil
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from importlib.metadata import version
 from pathlib import Path
@@ -10,8 +11,8 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.network.tables import transport_kind
-from barter_core.plans.manifest import Manifest, Senders, Totals, sha256_of
+from barter_core.network.loading import transport_kind
+from barter_core.plans.manifest import FORMAT_VERSION, Manifest, Senders, Totals, sha256_of
 from barter_core.stages.derive import build_folder, row_outcomes, sitting_out
 from barter_core.stages.digests import plan_id
 from barter_core.stages.run import Run, TableFacts
@@ -24,40 +25,57 @@ OUTSIDERS_CHECK = "only_members_are_bound"
 
 def write_draft(run: Run) -> list[TableFacts]:
     state, night = run.state, run.request.night
-    shutil.rmtree(run.draft, ignore_errors=True)
-    run.draft.mkdir()
     with run.warehouse() as connection:
         transport = transport_kind(connection)
         state.plan_id = plan_id(connection, state, night, transport)
-        connection.execute("set variable plan_id = ?", [state.plan_id])
-        tables = build_folder(connection, "allocation")
+        tables = write_tables(run, connection, queries("plan"))
         run.note(run_check(connection, query(f"queries/{OUTSIDERS_CHECK}")))
-        for table in queries("plan"):
-            # The model's tables are published under their own names.
-            file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"
-            _write_table(connection, table, file)
-            written = connection.read_parquet(literal_path(file), hive_partitioning=False)
-            tables.append(TableFacts.of(table.name, written))
         Manifest(
-            plan_id=state.plan_id,
             date=night,
-            created_at=dt.datetime.now(dt.UTC),
-            program_version=version("barter"),
-            settings=state.settings.recorded(),
             transport=transport,
-            currencies=_totals(connection),
             row_outcomes=row_outcomes(connection),
             warnings=tuple(each for each in state.findings.values() if not each.passed),
             holds=state.holds,
             input_digest=state.input_digest,
             inputs=tuple(state.inputs),
-            files={file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
             time_zone=state.settings.operations.time_zone,
             history_length=state.history_length,
             senders=_senders(connection),
             sitting_out=sitting_out(connection),
+            **solved_facts(run, connection),
         ).write(run.draft)
     return tables
+
+
+def write_tables(run: Run, connection: Connection, published: Sequence[Query]) -> list[TableFacts]:
+    shutil.rmtree(run.draft, ignore_errors=True)
+    run.draft.mkdir()
+    connection.execute("set variable plan_id = ?", [run.state.plan_id])
+    tables = build_folder(connection, "allocation")
+    for table in published:
+        # The model's tables are published under their own names.
+        file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"
+        _write_table(connection, table, file)
+        written = connection.read_parquet(literal_path(file), hive_partitioning=False)
+        tables.append(TableFacts.of(table.name, written))
+    return tables
+
+
+def solved_facts(run: Run, connection: Connection) -> dict[str, Any]:
+    """The fields of the manifest that an amendment does not take from the old plan."""
+    state = run.state
+    return {
+        "format_version": FORMAT_VERSION,
+        "plan_id": state.plan_id,
+        "created_at": dt.datetime.now(dt.UTC),
+        "program_version": version("barter"),
+        "settings": state.settings.recorded(),
+        "currencies": _totals(connection, state.bounds_e6),
+        "files": {file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
+        "lot_searches": state.lot_searches,
+        "amends": state.amends,
+        "objections": state.objections,
+    }
 
 
 def _write_table(connection: Connection, table: Query, file: Path) -> None:
@@ -70,22 +88,25 @@ def _write_table(connection: Connection, table: Query, file: Path) -> None:
         write_parquet(connection, table, file)
 
 
-def _totals(connection: Connection) -> dict[str, Totals]:
+def _totals(connection: Connection, bounds_e6: Mapping[str, int]) -> dict[str, Totals]:
     relation = connection.sql(query("queries/totals").text)
     rows = [dict(zip(relation.columns, row, strict=True)) for row in relation.fetchall()]
-    return {row["currency"]: _currency_totals(row) for row in rows}
+    return {row["currency"]: _currency_totals(row, bounds_e6[row["currency"]]) for row in rows}
 
 
-def _currency_totals(row: dict[str, Any]) -> Totals:
+def _currency_totals(row: dict[str, Any], bound_e6: int) -> Totals:
+    weighted = {"objective": row["objective_e6"] or 0, "bound": bound_e6}
     figures: dict[str, Any] = {
         name: to_decimal(row[name] or 0, row["decimals"])
         if field.annotation is Decimal
         else row[name] or 0
         for name, field in Totals.model_fields.items()
-        if name != "objective"
+        if name not in weighted
     }
-    exact = f"{to_decimal(row['objective_e6'] or 0, row['decimals'] + 6):f}"
-    return Totals(objective=Decimal(exact.rstrip("0").rstrip(".")), **figures)
+    for name, scaled in weighted.items():
+        exact = f"{to_decimal(scaled, row['decimals'] + 6):f}"
+        figures[name] = Decimal(exact.rstrip("0").rstrip("."))
+    return Totals(**figures)
 
 
 def _senders(connection: Connection) -> Senders:

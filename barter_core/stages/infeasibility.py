@@ -3,7 +3,7 @@
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Infeasible
-from barter_core.network.tables import CurrencyMarket
+from barter_core.network.loading import CurrencyMarket
 from barter_core.settings import Settings
 from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
@@ -19,6 +19,11 @@ def explained(
     def money(minor: int) -> str:
         return f"{to_decimal(minor, market.decimals):,f} {market.currency}"
 
+    if not cut.shortfall:
+        return Infeasible(
+            f"No plan in whole lots can meet the required set-offs in {market.currency}, though "
+            "one with divisible goods could.\nLower the min_setoff amounts, or offer a little cash."
+        )
     names = dict(
         connection.table("known_enterprises").project("enterprise_no, enterprise").fetchall()
     )

@@ -27,7 +27,7 @@ from barter_core.warehouse.connection import load_table
 RAW_TABLES = {f"raw_{feed}": f"One row per row of the {feed} feed, typed." for feed in FEEDS} | {
     "raw_files": "One row per input file: whose it is, and its rows or why it cannot be read.",
     **MEMORY_TABLES,
-    "raw_currencies": "One row per currency named anywhere: its decimals and cash budget.",
+    "raw_currencies": "One row per currency named anywhere: its decimals and its settings.",
 }
 READING_CHECK = ("files_are_read_in_full", "Every file in the input folder was read as it stands.")
 # Published amounts have this many decimals unless a currency needs more, so that the columns
@@ -41,9 +41,10 @@ def ingest(run: Run) -> list[TableFacts]:
     if request.wait_for_extracts and isinstance(request.source, Path):
         wait_for_extracts(request.source, request.night, run.progress)
     state = run.state = State(settings=_settings(request))
-    files, warnings = _find_files(request, state.settings)
+    forgives = _forgives(request, state.settings)
+    files, warnings = _find_files(request, state.settings, forgives)
     # Whether the night goes on without such a file turns on who its owner is, which staging knows.
-    may_sit_out = {file.name for file in files if file.enterprise and _forgives(state.settings)}
+    may_sit_out = {file.name for file in files if file.enterprise and forgives}
     faults: defaultdict[str, list[str]] = defaultdict(list)
     refusals: list[Problem] = []
     with run.warehouse(is_new=True) as connection:
@@ -90,16 +91,20 @@ def _settings(request: Request) -> Settings:
     return settings.changed(exclude=exclude)
 
 
-def _forgives(settings: Settings) -> bool:
-    return settings.on_bad_file == "sit_out" or bool(settings.exclude.enterprises)
+def _forgives(request: Request, settings: Settings) -> bool:
+    objections = request.store.history().objections().values() if request.store else ()
+    is_anyone_out = settings.exclude.enterprises or any(o.kind == "enterprise" for o in objections)
+    return settings.on_bad_file == "sit_out" or bool(is_anyone_out)
 
 
-def _find_files(request: Request, settings: Settings) -> tuple[Sequence[FeedFile], list[Problem]]:
+def _find_files(
+    request: Request, settings: Settings, forgives: bool
+) -> tuple[Sequence[FeedFile], list[Problem]]:
     """The files to read, and those that are passed over. A frame stands for its feed's file."""
     if not isinstance(request.source, Path):
         feeds = [feed for feed in FEEDS if feed in request.source]
         return [FeedFile(number, feed, Path(), feed) for number, feed in enumerate(feeds)], []
-    extract = discover(request.source, request.night, keep_bad_files=_forgives(settings))
+    extract = discover(request.source, request.night, keep_bad_files=forgives)
     ready_file = settings.operations.ready_file
     return extract.files, [p for p in extract.unread if Path(p.file or "").name != ready_file]
 
@@ -140,12 +145,17 @@ def _load_currencies(connection: Connection, settings: Settings) -> None:
     ]
     decimals = [settings.decimals_of(name) for name in names]
     scale = max([_USUAL_SCALE, *settings.decimals.values()])
+
+    def in_minor(amounts: Mapping[str, Decimal]) -> pl.Series:
+        return pl.Series([settings.in_minor(amounts, name) for name in names], dtype=pl.Int64)
+
     columns = {
         "currency": pl.Series(names, dtype=pl.String),
         "decimals": pl.Series(decimals, dtype=pl.Int32),
         "minor_unit": pl.Series(
             [Decimal(1).scaleb(-places) for places in decimals], dtype=pl.Decimal(scale + 1, scale)
         ),
-        "budget_minor": pl.Series([settings.budget_minor(name) for name in names], dtype=pl.Int64),
+        "budget_minor": in_minor(settings.liquidity_budget),
+        "min_delivery_minor": in_minor(settings.min_delivery),
     }
     load_table(connection, "raw_currencies", pl.DataFrame(columns))

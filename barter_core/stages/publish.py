@@ -23,6 +23,10 @@ def publish(run: Run) -> list[TableFacts]:
     if not store.folder(plan_id).exists():
         add_report(run.draft, run.state.verdict)
     store.publish(run.draft, plan_id)
+    # The repeat of an approved night arrives at its plan, which may have been amended since.
+    for plan in store.history().binding():
+        if plan_id in plan.lineage:
+            plan_id = run.state.plan_id = plan.plan_id
     if run.state.settings.auto_approve:
         if store.history().plans[plan_id].state == "cancelled":
             run.progress(f"Plan {plan_id} was cancelled before, and stays cancelled.")

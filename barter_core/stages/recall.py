@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.findings import Finding
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan
-from barter_core.plans.memory import Memory, load_memory
+from barter_core.plans.memory import Memory, load_memory, load_objections
 from barter_core.plans.store import Store
 from barter_core.stages.digests import input_digest
 from barter_core.stages.run import Run
@@ -17,6 +17,7 @@ MEMORY_TABLES = {
     "raw_promises": "One row per set-off, delivery end or payment of a binding plan.",
     "raw_spellings": "One row per text by which a binding plan knew an enterprise or a good.",
     "raw_senders": "One row per enterprise and list that it has sent on any night.",
+    "raw_objections": "One row per objection that stands.",
 }
 MEMORY_CHECK = ("plans_are_remembered", "What each booked plan of the last year settled is known.")
 _DAYS_TO_MISS_A_PLAN = 365
@@ -26,6 +27,7 @@ def recall(run: Run, connection: Connection, store: Store | None) -> None:
     """Without a store, the tables are empty."""
     if store is None:
         load_memory(connection, {}, [])
+        load_objections(connection, {})
         return
     state, night = run.state, run.request.night
     state.input_digest = input_digest(connection, state)
@@ -34,12 +36,15 @@ def recall(run: Run, connection: Connection, store: Store | None) -> None:
         binding = history.binding(state.history_length)
         held = {plan.plan_id: plan.held_on(night) for plan in binding}
         state.holds = tuple(each for each in held.values() if each)
+        objections = history.objections(state.history_length)
         memory = Memory(store)
         memory.catch_up(history)
         memory.require([each.plan_id for each in state.holds])
         files = memory.copy_to(run.folder)
     plans = [each or HeldPlan(plan_id=plan_id, is_booked=True) for plan_id, each in held.items()]
     load_memory(connection, files, plans)
+    load_objections(connection, objections)
+    state.objections = tuple(objections.values())
     remembered = memory.plan_ids
     forgotten = [
         f"plan {plan.plan_id} was archived before Barter took it in, so a stale extract could "

@@ -2,9 +2,12 @@
 
 import datetime as dt
 import shutil
+import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,7 +16,8 @@ from pydantic import BaseModel
 
 from barter_core.findings import MOST_EXAMPLES, Finding
 from barter_core.plans.durable import write_whole
-from barter_core.plans.manifest import HeldPlan, InputFile
+from barter_core.plans.manifest import HeldPlan, InputFile, LotSearch
+from barter_core.plans.objections import Objection
 from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
 from barter_core.units import MAX_TOTAL_MINOR, to_scaled
@@ -61,6 +65,10 @@ class State(BaseModel):
     history_length: int = 0
     findings: dict[str, Finding] = {}  # about the input
     verdict: list[Finding] = []  # about the plan
+    objections: tuple[Objection, ...] = ()
+    amends: str | None = None
+    bounds_e6: dict[str, int] = {}  # by currency
+    lot_searches: dict[str, LotSearch] = {}
     plan_id: str = ""
     seconds: dict[str, float] = {}  # by finished stage
 
@@ -109,6 +117,7 @@ class Run:
             "due_within_days": settings.due_within_days,
             "on_bad_file": settings.on_bad_file,
             "accounts": {"key": [*accounts], "value": [*accounts.values()]},
+            "piece_units": _piece_units(),
             "has_transport_feed": any(file.feed == "transport" for file in self.state.inputs),
         }
         with connect(self.folder / "warehouse.duckdb", variables) as connection:
@@ -116,3 +125,9 @@ class Run:
             connection.execute("set force_compression = 'uncompressed'")
             (define_macros if is_new else define_functions)(connection, settings.case_sensitive_ids)
             yield connection
+
+
+@cache
+def _piece_units() -> list[str]:
+    by_language = tomllib.loads((files("barter_core") / "piece_units.toml").read_text("utf-8"))
+    return [word for words in by_language.values() for word in words]

@@ -1,9 +1,10 @@
 """The stages in order. The command line, the schedule and `settle()` all go through here."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from barter_core.errors import Unsound
+from barter_core.findings import Finding
 from barter_core.stages.derive import NOTHING_LOST_CHECK, model, stage
 from barter_core.stages.draft import write_draft
 from barter_core.stages.ingest import ingest
@@ -42,9 +43,10 @@ def perform(run: Run, name: str) -> list[TableFacts]:
 
 def require_sound(run: Run, with_verdict: bool) -> None:
     """Dagster's blocking checks stop a run sooner, but they can be deselected, and this cannot."""
-    findings = [
-        run.state.findings[NOTHING_LOST_CHECK],
-        *(run.state.verdict if with_verdict else ()),
-    ]
+    require_passed([run.state.findings[NOTHING_LOST_CHECK]])
+    require_passed(run.state.verdict if with_verdict else ())
+
+
+def require_passed(findings: Iterable[Finding]) -> None:
     if faults := [line for finding in findings for line in finding.lines()]:
         raise Unsound("\n".join(faults))

@@ -3,16 +3,11 @@
 import polars as pl
 
 from barter_core.errors import Infeasible, Refused
+from barter_core.findings import Finding
 from barter_core.network.clearing import clear
+from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import Settlement
-from barter_core.network.tables import (
-    CIRCULATION,
-    NODE_POTENTIALS,
-    CurrencyMarket,
-    flow_rows,
-    load_markets,
-    potential_rows,
-)
+from barter_core.network.tables import CIRCULATION, NODE_POTENTIALS, flow_rows, potential_rows
 from barter_core.stages.infeasibility import explained
 from barter_core.stages.run import Run, TableFacts
 from barter_core.warehouse.connection import load_table
@@ -21,17 +16,29 @@ SOLVED_TABLES = {
     "circulation": "One row per arc that carries value: a set-off, a delivery or a payment.",
     "node_potentials": "One row per node of the network: the proof of optimality.",
 }
+LOTS_CHECK = (
+    "lots_can_balance",
+    "Debts or cash can take up the differences that whole lots leave.",
+)
+_POOR_PERCENT = 95
 
 
 def solve(run: Run) -> list[TableFacts]:
+    state = run.state
     # The warehouse is closed while the solver works, which frees its memory.
     with run.warehouse() as connection:
-        markets = load_markets(connection, run.state.settings)
+        markets = load_markets(connection, state.settings, is_amendment=bool(state.amends))
     flows, potentials = [CIRCULATION.to_frame()], [NODE_POTENTIALS.to_frame()]
+    state.bounds_e6, state.lot_searches, advice = {}, {}, []
     for market in markets:
         settlement = _clear(run, market)
         flows += flow_rows(market, settlement)
         potentials += potential_rows(market, settlement)
+        state.bounds_e6[market.currency] = settlement.bound_e6
+        if market.market.lots:
+            state.lot_searches[market.currency] = "complete" if settlement.is_best else "limited"
+            advice += _advice(market, settlement)
+    run.note(Finding.of(*LOTS_CHECK, advice))
     with run.warehouse() as connection:
         load_table(connection, "circulation", pl.concat(flows))
         load_table(connection, "node_potentials", pl.concat(potentials))
@@ -46,3 +53,18 @@ def _clear(run: Run, market: CurrencyMarket) -> Settlement:
     except Infeasible as cut:
         with run.warehouse() as connection:
             raise explained(cut, market, connection, run.state.settings) from None
+
+
+def _advice(solved: CurrencyMarket, settlement: Settlement) -> list[str]:
+    market, reached, bound = solved.market, settlement.objective_e6, settlement.bound_e6
+    has_cash = len(market.liquidity.limit) and market.liquidity.budget != 0
+    has_lots = market.lots and (market.lots.value[market.supply.good] > 1).any()
+    is_poor = bound > 0 and 100 * reached < _POOR_PERCENT * bound
+    if has_cash or market.ceilings or not (has_lots and is_poor):
+        return []
+    return [
+        f"in {solved.currency}, whole lots reach only {max(0, 100 * reached // bound)}% of what "
+        "divisible goods would: lots of different prices rarely balance, and members lack anything "
+        "divisible, such as debts or cash, to take up the difference. A small cash limit for each "
+        "member in the liquidity feed, about the price of one lot, would help"
+    ]

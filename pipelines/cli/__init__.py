@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from barter_core.errors import Infeasible, Refused, Unsound
-from pipelines.cli import inspecting, lifecycle, presenting, running
+from pipelines.cli import inspecting, lifecycle, objecting, presenting, running
 from pipelines.exit_codes import INTERRUPTED, QUERY_INTERRUPTED, exit_code
 from pipelines.terminal import complain
 
@@ -34,7 +34,13 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*running.COMMANDS, *lifecycle.COMMANDS, *presenting.COMMANDS, *inspecting.COMMANDS],
+    commands=[
+        *running.COMMANDS,
+        *lifecycle.COMMANDS,
+        *objecting.COMMANDS,
+        *presenting.COMMANDS,
+        *inspecting.COMMANDS,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit codes: 0 done, 1 internal error or failed verification, 2 wrong usage, "
     "3 input or request refused, 4 no plan can meet the required set-offs.",

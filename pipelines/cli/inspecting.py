@@ -20,8 +20,10 @@ _MOST_TABLE_ROWS = 1000
     "plan_folders", metavar="PLAN_FOLDER...", nargs=-1, required=True, type=options.PATH
 )
 def verify(plan_folders: tuple[Path, ...]) -> None:
-    """Prove from its folder alone that a plan is feasible and optimal."""
+    """Prove from its folder alone that a plan is feasible, and how near to the best."""
     from barter_core.audit.verify import verify as verify_plan
+    from barter_core.plans.manifest import read_manifest
+    from barter_core.reports.summary import verdict
 
     failures = 0
     for folder in plan_folders:
@@ -31,7 +33,7 @@ def verify(plan_folders: tuple[Path, ...]) -> None:
             faults = (f"        {line}" for line in finding.lines(5))
             say(f"{'proved' if finding.passed else 'FAILED'}  {finding.claim}", *faults)
         if all(finding.passed for finding in findings):
-            say("The plan is feasible and optimal, and no optimal plan uses less cash.")
+            say(verdict(read_manifest(folder)))
         else:
             say("This plan is not to be trusted.")
             failures += 1

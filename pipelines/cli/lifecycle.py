@@ -29,6 +29,8 @@ def plans(out: Path, as_json: bool) -> None:
                 "plan_id": plan.plan_id,
                 "date": str(plan.date),
                 "state": plan.state,
+                "replaces": next(iter(plan.lineage), None),
+                "replaced_by": plan.replaced_by,
                 "path": str(store.folder(plan.plan_id)),
                 "booked_from": by_all and str(by_all),
                 "booked_from_by_enterprise": by_enterprise,
@@ -39,6 +41,7 @@ def plans(out: Path, as_json: bool) -> None:
         )
         state = plan.state + (f" from {by_all}" if by_all else "")
         state += f", booked by {len(by_enterprise)}" if by_enterprise and not by_all else ""
+        state += f", replaced by {plan.replaced_by}" if plan.replaced_by else ""
         figures: list[tuple[object, ...]] = [
             (name, each.debt_cleared, each.goods_exchanged) for name, each in currencies.items()
         ]

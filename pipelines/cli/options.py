@@ -1,7 +1,9 @@
 """The arguments that several commands share."""
 
 import datetime as dt
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -31,3 +33,23 @@ input_night = click.option(
     "--date", "night", type=Date(), help="The night to read.  [default: the latest]"
 )
 plan_choice = click.option("--plan", "plan_id", help="A plan's id.  [default: the latest plan]")
+
+
+def leaving_out(thing: str, things: str, metavar: str, one: str) -> Callable[[Any], Any]:
+    def as_list(_: click.Context, __: click.Parameter, ids: tuple[str, ...]) -> list[str]:
+        if not all(each.strip() for each in ids):
+            raise click.UsageError("an id to leave out cannot be blank")
+        return list(ids)
+
+    return click.option(
+        f"--without-{thing}",
+        f"without_{things}",
+        metavar=metavar,
+        multiple=True,
+        callback=as_list,
+        help=f"Leave {one} out. May be repeated.",
+    )
+
+
+without_enterprises = leaving_out("enterprise", "enterprises", "ID", "an enterprise")
+without_invoices = leaving_out("invoice", "invoices", "[DEBTOR/CREDITOR/]ID", "an invoice")

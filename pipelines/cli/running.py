@@ -1,7 +1,6 @@
 """The commands that read an input folder."""
 
 import datetime as dt
-import json
 import shutil
 import sys
 import time
@@ -11,6 +10,7 @@ from typing import Any
 import click
 
 from pipelines.cli import options
+from pipelines.cli.announcing import announce
 from pipelines.cli.checking import check
 from pipelines.cli.presenting import comparison_lines
 from pipelines.terminal import complain, say, warn
@@ -39,28 +39,12 @@ def demo(out: Path) -> None:
 @click.option("--date", "night", type=options.Date(), help="The night to settle.  [default: today]")
 @click.option("--json", "as_json", is_flag=True, help="Print only the summary, as JSON.")
 @click.option("--cycles", is_flag=True, help="Also write the plan's decomposition into cycles.")
-@click.option(
-    "--without-enterprise",
-    "without_enterprises",
-    metavar="ID",
-    multiple=True,
-    help="Leave an enterprise out. May be repeated.",
-)
-@click.option(
-    "--without-invoice",
-    "without_invoices",
-    metavar="[DEBTOR/CREDITOR/]ID",
-    multiple=True,
-    help="Leave an invoice out. May be repeated.",
-)
+@options.without_enterprises
+@options.without_invoices
 def run(
     input_folder: Path, out: Path, night: dt.date | None, as_json: bool, **choices: Any
 ) -> None:
     """Find the night's plan, prove it and publish it."""
-    for name in ("without_enterprises", "without_invoices"):
-        choices[name] = list(choices[name])
-        if not all(each.strip() for each in choices[name]):
-            raise click.UsageError("an id to leave out cannot be blank")
     _run(input_folder, out, night, choices, as_json)
 
 
@@ -68,49 +52,18 @@ def _run(
     input_folder: Path, out: Path, night: dt.date | None, choices: dict[str, Any], as_json: bool
 ) -> None:
     started = time.perf_counter()
-    from barter_core.plans.manifest import REPORT_FILE
     from barter_core.plans.store import Store
-    from barter_core.reports.summary import (
-        describe_currencies,
-        describe_senders,
-        describe_sitting_out,
-    )
     from pipelines.launch import run_night
     from pipelines.market import Market
 
-    store = Store(out)
-    market = Market(input_folder.absolute(), store, extra_night=night)
+    market = Market(input_folder.absolute(), Store(out), extra_night=night)
     outcome = run_night(market, night or market.today(), choices)
     warn(outcome.warnings.splitlines())
     if outcome.exit_code:
         complain(outcome.error)
         sys.exit(outcome.exit_code)
-    manifest, folder = store.manifest(outcome.plan_id), store.folder(outcome.plan_id)
-    state = store.history().plans[manifest.plan_id].state
-    if as_json:
-        seconds = outcome.seconds | {"total": time.perf_counter() - started}
-        summary = manifest.model_dump(
-            mode="json",
-            include={"plan_id", "date", "format_version", "currencies", "senders", "sitting_out"},
-        ) | {
-            "path": str(folder),
-            "report": str(folder / REPORT_FILE),
-            "state": state,
-            "rejected_rows": manifest.rejected_rows,
-            "seconds": {stage: round(spent, 3) for stage, spent in seconds.items()},
-        }
-        click.echo(json.dumps(summary))
-        return
-    shown = out / folder.relative_to(store.root)
-    say(f"Plan {manifest.plan_id}: proved optimal, {state}")
-    say(
-        *describe_currencies(manifest.currencies),
-        *describe_senders(manifest.senders),
-        *describe_sitting_out(manifest.sitting_out),
-    )
-    if manifest.rejected_rows:
-        say(f"Rejected rows: {manifest.rejected_rows:,}, listed in rejects.parquet")
-    say(f"Tables: {shown}", f"Report: {shown / REPORT_FILE}")
+    seconds = outcome.seconds | {"total": time.perf_counter() - started}
+    announce(out, outcome.plan_id, seconds, as_json)
 
 
 @click.command()

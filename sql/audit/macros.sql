@@ -16,6 +16,14 @@ case
     else reduced_cost is null
 end;
 
+-- How far the flow is from the bound that its reduced cost asks for. Null is without end.
+create temporary macro slack(reduced_cost, flow, lower, upper) as
+case when reduced_cost < 0 then upper - flow when reduced_cost > 0 then flow - lower end;
+
+-- A plan in whole lots has a gain_step of 0. Its slack is no fault, but adds to its bound.
+create temporary macro is_in_bound(amount, gain_step) as
+coalesce(amount is not null and gain_step = 0, false);
+
 create temporary macro advice(reduced_cost) as
 case
     when reduced_cost < 0 then 'more'

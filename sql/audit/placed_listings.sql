@@ -11,7 +11,7 @@ select
 from listings
 inner join transport using (good)
 where
-    listings.amount > 0
+    listings.deliverable > 0
     and listings.latitude is not null
     and listings.longitude is not null
     and listings.potential is not null

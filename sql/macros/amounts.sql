@@ -20,3 +20,10 @@ least(
 -- at the others' figure, so that they do not pass for booked.
 create or replace macro reported_total(by_source, by_anyone) as
 if(count(by_source) > 0, sum(coalesce(by_source, by_anyone)), null)::bigint;
+
+-- What is left of a listing in whole lots, unless that is too small to deliver.
+create or replace macro deliverable(amount, lot, min_delivery) as
+case
+    when amount - amount % coalesce(lot, 1) < min_delivery then 0
+    else amount - amount % coalesce(lot, 1)
+end;

@@ -18,6 +18,9 @@ end;
 create or replace macro row_digest(cells) as
 md5_number_lower(array_to_string(cells, chr(31)));
 
+create or replace macro stable_hash(id) as
+(row_digest([id]) // 2)::bigint;
+
 create or replace macro fingerprint(sum_of_digests) as
 left(md5(sum_of_digests::varchar), 16);
 

@@ -2,9 +2,12 @@
 select
     currency,
     good_no,
-    enterprise_no,
-    -surplus_minor - held_minor as demand_minor,
-    held_minor,
-    unit_price
+    positions.enterprise_no,
+    -positions.surplus_minor - positions.held_minor as demand_minor,
+    deliverable(demand_minor, lots.step_minor, money.min_delivery_minor) as deliverable_minor,
+    positions.held_minor,
+    positions.unit_price
 from positions
-where surplus_minor < 0 and sits_out is null
+inner join traded_currencies as money using (currency)
+left join lots using (good_no, currency)
+where positions.surplus_minor < 0 and positions.sits_out is null

@@ -1,4 +1,4 @@
 -- One row per currency to solve.
-select currency, decimals, budget_minor
+select currency, decimals, budget_minor, min_delivery_minor
 from traded_currencies
 order by currency

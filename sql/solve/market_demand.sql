@@ -1,5 +1,5 @@
--- One row per listing of demand in one currency.
-select enterprise_no as enterprise, good_no as good, demand_minor as amount
+-- One row per listing of demand in one currency: as much of it as can be delivered.
+select enterprise_no as enterprise, good_no as good, deliverable_minor as amount
 from demand
-where currency = $currency and demand_minor > 0
+where currency = $currency and deliverable_minor > 0
 order by good_no, enterprise_no

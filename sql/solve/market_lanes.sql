@@ -4,14 +4,14 @@ with origins as (
     select distinct supply.good_no, known_enterprises.zone_no as origin_no
     from supply
     inner join known_enterprises using (enterprise_no)
-    where supply.currency = $currency and supply.supply_minor > 0
+    where supply.currency = $currency and supply.deliverable_minor > 0
 ),
 
 destinations as (
     select distinct demand.good_no, known_enterprises.zone_no as destination_no
     from demand
     inner join known_enterprises using (enterprise_no)
-    where demand.currency = $currency and demand.demand_minor > 0
+    where demand.currency = $currency and demand.deliverable_minor > 0
 ),
 
 -- Materialised so that the plan never pairs all origins of a good with all its destinations.

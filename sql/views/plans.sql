@@ -16,30 +16,47 @@ from read_json(
         'plan_id': 'varchar',
         'action': 'varchar',
         'enterprise': 'varchar',
-        'booked_from': 'date'
+        'booked_from': 'date',
+        'replaces': 'varchar',
+        'objections': 'json'
     }
 );
 
 -- One row per plan. The latest is the latest night's newest plan that is not cancelled.
 create or replace view plans as
-with states as (
+with steps as (
+    select * from history
+    where action <> 'withdrawn'
+    union all by name
+    select sequence, replaces as plan_id, 'cancelled' as action, plan_id as replaced_by
+    from history
+    where replaces is not null
+),
+
+states as (
     select
         plan_id,
         left(plan_id, 10)::date as date,
         coalesce(
-            arg_max(action, sequence) filter (where action <> 'proposed' and enterprise is null),
+            arg_max(action, sequence) filter (
+                where (action <> 'proposed' or replaces is not null) and enterprise is null
+            ),
             'proposed'
         ) as state,
         min(recorded_at) as published_at,
         arg_max(booked_from, sequence) filter (where enterprise is null) as booked_from,
-        max(sequence) filter (where action = 'proposed') as last_proposed
-    from history
+        max(sequence) filter (where action = 'proposed' or replaces is not null) as last_proposed,
+        max(replaces) as replaces,
+        if(state = 'cancelled', arg_max(replaced_by, sequence), null) as replaced_by
+    from steps
     group by plan_id
 )
 
 select
-    * exclude (last_proposed),
+    * exclude (last_proposed, replaces, replaced_by),
     state <> 'cancelled'
     and row_number() over (order by state = 'cancelled' asc, date desc, last_proposed desc)
-    = 1 as is_latest
+    = 1 as is_latest,
+    replaces,
+    replaced_by
 from states;

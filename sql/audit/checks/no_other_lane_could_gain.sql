@@ -1,23 +1,39 @@
 -- With lanes, or without transport, no possible delivery gains at the stored potentials.
 -- Between two zones it is enough to try the lowest seller against the highest buyer.
-with zoned as (
-    select side, currency, good, potential, if(getvariable('transport') = 'lanes', zone, '') as zone
+-- A party to a barred delivery stands apart from its zone.
+with apart as (
+    select distinct unnest([seller, buyer]) as enterprise, good, true as is_apart
+    from barred_deliveries
+),
+
+zoned as (
+    select
+        listings.side,
+        listings.currency,
+        good,
+        listings.potential,
+        if(getvariable('transport') = 'lanes', listings.zone, '') as zone,
+        if(apart.is_apart, enterprise, null) as party
     from listings
-    where amount > 0 and getvariable('transport') <> 'distance'
+    left join apart using (enterprise, good)
+    where
+        listings.deliverable > 0
+        and getvariable('transport') <> 'distance'
+        and not getvariable('is_amendment')
 ),
 
 origins as (
-    select currency, good, zone as origin, min(potential) as potential
+    select currency, good, zone as origin, party as seller, min(potential) as potential
     from zoned
     where side = 'supply'
-    group by currency, good, zone
+    group by currency, good, zone, party
 ),
 
 destinations as (
-    select currency, good, zone as destination, max(potential) as potential
+    select currency, good, zone as destination, party as buyer, max(potential) as potential
     from zoned
     where side = 'demand'
-    group by currency, good, zone
+    group by currency, good, zone, party
 ),
 
 lanes as (
@@ -63,6 +79,7 @@ select
 from ways
 inner join destinations using (currency, good, destination)
 inner join gain_steps using (currency)
+anti join barred_deliveries using (seller, buyer, good)
 where
     ways.potential - destinations.potential < 2 * ways.gain
     or ways.gain % nullif(gain_steps.gain_step, 0) <> 0

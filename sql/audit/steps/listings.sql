@@ -1,8 +1,42 @@
--- One row per listing of supply or demand: its size, what the plan moves, and its potential.
+-- One row per listing of supply or demand: its size, how much of it can be delivered, what the plan
+-- moves, and its potential.
 with listed as (
     select 'supply' as side, enterprise, good, currency, supply as amount, unit_price from supply
     union all
     select 'demand' as side, enterprise, good, currency, demand as amount, unit_price from demand
+),
+
+-- The step is the least value that is both whole lots and whole minor units.
+steps as (
+    select
+        good,
+        currency,
+        listed.unit_price,
+        try(billionths(goods.lot_size) * billionths(listed.unit_price)) as lot_e18,
+        try_cast(
+            lot_e18 // gcd(lot_e18, billionths(currencies.minor_unit) * 1000000000)
+            as decimal(20, 0)
+        ) * currencies.minor_unit as step
+    from listed
+    inner join goods using (good)
+    inner join currencies using (currency)
+    where goods.lot_size is not null
+    group by good, currency, listed.unit_price, goods.lot_size, currencies.minor_unit
+),
+
+in_lots as (
+    select
+        listed.*,
+        if(steps.good is null, currencies.minor_unit, steps.step) as step,
+        coalesce(currencies.min_delivery, 0) as min_delivery,
+        if(steps.good is null, listed.amount, listed.amount - listed.amount % steps.step) as whole
+    from listed
+    left join currencies on listed.currency = currencies.currency
+    left join steps
+        on
+            listed.good = steps.good
+            and listed.currency = steps.currency
+            and listed.unit_price is not distinct from steps.unit_price
 ),
 
 ends as (
@@ -26,14 +60,15 @@ select
     enterprise,
     good,
     currency,
-    listed.unit_price,
+    in_lots.step,
     priced.potential,
     enterprises.zone,
     enterprises.latitude,
     enterprises.longitude,
-    coalesce(listed.amount, 0) as amount,
+    coalesce(in_lots.amount, 0) as amount,
+    if(in_lots.whole >= in_lots.min_delivery, in_lots.whole, 0) as deliverable,
     coalesce(moved.moved, 0) as moved
-from listed
+from in_lots
 full join moved using (side, enterprise, good, currency)
 left join priced using (side, enterprise, good, currency)
 left join enterprises using (enterprise)

@@ -1,5 +1,5 @@
--- One row per invoice that the operator left out, as ID or as DEBTOR/CREDITOR/ID, the way that a
--- plan shows it. An id may itself hold slashes, so both readings apply.
+-- One row per invoice that the operator left out or that is objected to, the way that a plan shows
+-- it. It is given as ID or DEBTOR/CREDITOR/ID; an id may hold slashes, so both readings apply.
 with named as (
     select unnest(getvariable('excluded_invoices')::varchar[]) as given
 ),
@@ -15,6 +15,9 @@ wanted (given, debtor_no, creditor_no, number_key) as (
     from named
     inner join named_enterprises as debtors on invoice_path(named.given)[1] = debtors.former_id
     inner join named_enterprises as creditors on invoice_path(named.given)[2] = creditors.former_id
+    union all
+    select subject, enterprise_no, counterparty_no, number_key from numbered_objections
+    where kind = 'invoice' and enterprise_no + counterparty_no is not null
 ),
 
 wanted_keys as (
@@ -23,7 +26,7 @@ wanted_keys as (
 
 numbers as (
     select debtor_no, creditor_no, invoice_key, invoice_key as number_key from merged_invoices
-    where len(getvariable('excluded_invoices')::varchar[]) > 0
+    where exists (select 1 from wanted)
     union all
     select * from other_numbers
 ),

@@ -36,6 +36,12 @@ select debtor_no, creditor_no from spoiled_pairs
 union
 select debtor_no, creditor_no from promised_pairs
 union
+select
+    unnest([enterprise_no, counterparty_no]) as debtor_no,
+    unnest([counterparty_no, enterprise_no]) as creditor_no
+from numbered_objections
+where kind = 'invoice' and enterprise_no + counterparty_no is not null
+union
 -- A credit note may be listed as an invoice the other way.
 select creditor_no as debtor_no, debtor_no as creditor_no from staged_ledger
 where amount_minor < 0

@@ -22,8 +22,11 @@ named_centrally as (
 ),
 
 excluded as (
-    select distinct enterprise_no from named_enterprises
+    select enterprise_no from named_enterprises
     where list_contains(getvariable('excluded_enterprises')::varchar[], former_id)
+    union
+    select enterprise_no from numbered_objections
+    where kind = 'enterprise'
 ),
 
 described as (

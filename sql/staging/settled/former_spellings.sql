@@ -1,4 +1,5 @@
--- One row per text by which an earlier plan or the settings name an enterprise or a good.
+-- One row per text by which an earlier plan, an objection or the settings name an enterprise or a
+-- good.
 with invoices as (
     select unnest(getvariable('excluded_invoices')::varchar[]) as given
 ),
@@ -11,8 +12,14 @@ named (id) as (
     select unnest(getvariable('stopped_reporting')::varchar[])
     union
     select unnest(invoice_path(given)[1:2]) from invoices
+    union
+    select unnest([enterprise, counterparty]) from raw_objections
 )
 
 select kind, id, spelling, used_by from raw_spellings
 union
 select 'enterprise' as kind, id, id as spelling, null as used_by from named
+where id is not null
+union
+select 'good' as kind, reference as id, reference as spelling, null as used_by from raw_objections
+where kind = 'delivery'

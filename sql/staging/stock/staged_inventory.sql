@@ -11,6 +11,12 @@ with prices as (
     where problem is null and not is_copy and unit_price is not null
 ),
 
+-- A rejected row counts too, or its good would pass for divisible.
+in_lots as (
+    select distinct good_no from staged_goods
+    where lot_size is not null or contains(problem, 'lot_size')
+),
+
 items as (
     select * from readings
     where kind = 'good'
@@ -78,9 +84,10 @@ priced as (
                     then sole.unit_price
                 when converted.quantity_e9 is not null and not converted.names_currency
                     then sole.unit_price
-            end,
-            converted.listed_price
-        ) as unit_price
+            end
+        ) as catalogue_price,
+        coalesce(catalogue_price, converted.listed_price) as unit_price,
+        converted.good_no in (select in_lots.good_no from in_lots) as moves_in_lots
     from converted
     left join prices as own on converted.good_no = own.good_no and converted.currency = own.currency
     left join prices as sole on converted.good_no = sole.good_no and sole.is_only_price
@@ -100,6 +107,10 @@ select
         case
             when own_quantity_e9 is not null and quantity_e9 is null
                 then 'the quantity of ' || good || ' is too large once its factor is applied'
+            when moves_in_lots and coalesce(catalogue_price, 0) = 0
+                then
+                    good || ' has a lot_size, but the goods feed has no usable unit_price for it'
+                    || if(names_currency, ' in ' || currency, '')
             when quantity_e9 is not null and unit_price is null
                 then
                     'the goods feed has no unit_price for ' || good

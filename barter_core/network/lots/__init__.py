@@ -1,0 +1,1 @@
+"""From the optimum with divisible goods to a plan in whole lots. `search.py` leads."""

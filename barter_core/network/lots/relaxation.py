@@ -1,0 +1,57 @@
+"""A market in lots, solved as if its goods were divisible."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from barter_core.network.graph import Graph
+from barter_core.network.market import Deliveries, Lots
+from barter_core.network.routes import Routes
+from barter_core.solver.arcs import Arcs, Integers
+from barter_core.solver.primal_dual import Solution
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    graph: Graph
+    routes: Routes
+    optimum: Solution
+    lots: Lots
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return self.graph.arcs(self.routes)
+
+    @cached_property
+    def route_good(self) -> Integers:
+        depots = self.graph.depots
+        good = np.zeros(depots.count, np.int64)
+        good[depots.origin] = self.graph.market.supply.good
+        return good[self.routes.origin]
+
+    @cached_property
+    def usual_gain(self) -> int:
+        return self.graph.worth or -int(self.graph.split(self.arcs.cost).set_off.min(initial=-1))
+
+    @cached_property
+    def is_divisible(self) -> NDArray[np.bool_]:
+        """By arc: the debts, the cash, and the goods that may move in any amount."""
+        return self.by_good(~self.lots.is_whole, 1).astype(bool)
+
+    def by_good(self, values: NDArray[np.integer | np.bool_], otherwise: int) -> Integers:
+        """By arc: the value for the good that it carries."""
+        result, market = np.full(len(self.arcs), otherwise), self.graph.market
+        kinds = self.graph.split(result)
+        kinds.sold[:], kinds.bought[:] = values[market.supply.good], values[market.demand.good]
+        kinds.carried[:] = values[self.route_good]
+        return result
+
+    def direct_arcs(self, deliveries: Deliveries, route: Integers) -> Arcs:
+        """Each from its seller to its buyer, fixed at its value."""
+        market, value = self.graph.market, deliveries.value
+        seller = market.supply.enterprise[deliveries.supply_row]
+        buyer = market.demand.enterprise[deliveries.demand_row]
+        cost = self.graph.split(self.arcs.cost).carried[route] - self.graph.worth
+        return Arcs(seller, buyer, value, value, cost)

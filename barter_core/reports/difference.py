@@ -1,0 +1,31 @@
+"""The lines that differ between two plans, and the members whom they concern."""
+
+from dataclasses import dataclass
+
+from barter_core.plans.reading import attach_plan, define_lines
+from barter_core.plans.store import Store
+from barter_core.reports.amounts import Row, read
+from barter_core.warehouse.connection import connect
+
+
+@dataclass(frozen=True)
+class Difference:
+    lines: list[Row]  # of changed_lines.sql
+
+    @property
+    def members(self) -> list[str]:
+        parties = {line[side] for line in self.lines for side in ("enterprise", "counterparty")}
+        return sorted(parties - {None})
+
+
+def difference(store: Store, before: str, after: str) -> Difference:
+    history = store.history()
+    with connect() as connection:
+        for prefix, plan_id in (("old_", before), ("new_", after)):
+            store.find(history, plan_id)
+            attach_plan(connection, store.folder(plan_id), store.intact_manifest(plan_id), prefix)
+            define_lines(connection, prefix)
+        connection.sql("from old_currencies union all by name from new_currencies").create_view(
+            "currencies"
+        )
+        return Difference(list(read(connection, "changed_lines")))

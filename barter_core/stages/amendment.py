@@ -1,0 +1,125 @@
+"""A smaller plan from a published one, without what was objected to. It reads no input."""
+
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from barter_core.plans import lifecycle
+from barter_core.plans.manifest import Manifest, SittingOut
+from barter_core.plans.memory import load_objections
+from barter_core.plans.naming import find_delivery, find_enterprise, find_invoices
+from barter_core.plans.objections import Objection
+from barter_core.plans.reading import attach_plan, define_lines, open_plan
+from barter_core.plans.store import Store
+from barter_core.plans.work_folders import claim_work_folder
+from barter_core.reports.report import add_report
+from barter_core.settings import parse_settings
+from barter_core.stages.derive import build_folder, sitting_out
+from barter_core.stages.digests import amendment_id
+from barter_core.stages.draft import solved_facts, write_tables
+from barter_core.stages.publish import audit
+from barter_core.stages.run import Request, Run, State
+from barter_core.stages.sequence import require_passed
+from barter_core.stages.solve import solve
+from barter_core.warehouse.catalog import Query, queries, query
+from barter_core.warehouse.connection import create_table, load_table
+from barter_core.warehouse.macros import define_macros
+
+_MODEL = ("lots", "supply", "demand", "debt")
+# What the old plan says of its input stays true.
+_UNCHANGED = (
+    *("extracts", "holds", "mismatches", "other_ids", "rejects", "senders", "spellings"),
+    "solved_transport",
+)
+
+
+@dataclass(frozen=True)
+class Without:
+    """As the operator typed them."""
+
+    invoices: Sequence[str] = ()
+    enterprises: Sequence[str] = ()
+    deliveries: Sequence[str] = ()
+
+
+def amend(
+    store: Store, plan_id: str, without: Without, progress: Callable[[str], None] = lambda _: None
+) -> str:
+    """Replace the plan, and return the new one's id. It is safe to repeat."""
+    history = store.history()
+    plan = store.find(history, plan_id)
+    old = store.intact_manifest(plan_id)
+    objections = _objections(store, old, without)
+    if plan.replaced_by and store.manifest(plan.replaced_by).objections == objections:
+        return plan.replaced_by
+    lifecycle.require_amendable(plan)
+    with claim_work_folder(store, uuid.uuid4().hex) as folder:
+        run = Run(Request(store.folder(plan_id), old.date, store), folder, progress)
+        run.state = State(
+            settings=parse_settings(old.settings), amends=plan_id, objections=objections
+        )
+        try:
+            _model(run, store, old)
+            solve(run)
+            _write_draft(run, old)
+            audit(run)
+            require_passed(run.state.verdict)
+            add_report(run.draft, run.state.verdict)
+            lifecycle.replace(store, plan_id, run.draft, run.state.plan_id)
+        finally:
+            run.discard()
+    return run.state.plan_id
+
+
+def _objections(store: Store, old: Manifest, without: Without) -> tuple[Objection, ...]:
+    with open_plan(store.folder(old.plan_id), old) as plan:
+        define_macros(plan, old.settings["case_sensitive_ids"])
+        members = [find_enterprise(plan, old, given) for given in without.enterprises]
+        found = {Objection(kind="enterprise", enterprise=each) for each in members}
+        found |= {each for given in without.invoices for each in find_invoices(plan, old, given)}
+        found |= {find_delivery(plan, old, given) for given in without.deliveries}
+    return tuple(sorted(found, key=str))
+
+
+def _model(run: Run, store: Store, old: Manifest) -> None:
+    with run.warehouse(is_new=True) as connection:
+        attach_plan(connection, store.folder(old.plan_id), old, prefix="old_")
+        define_lines(connection, "old_")
+        if old.format_version == 1:  # it knows its extracts only by their files' hashes
+            connection.execute("drop view old_extracts")
+            files = [{"feed": each.feed, "fingerprint": each.sha256} for each in old.inputs]
+            load_table(connection, "old_extracts", pa.Table.from_pylist(files))
+        load_objections(connection, dict(enumerate(run.state.objections)))
+        build_folder(connection, "amendment/staging")
+        for name in _MODEL:
+            create_table(connection, query(f"model/{name}"))
+
+
+def _write_draft(run: Run, old: Manifest) -> None:
+    tables = [
+        Query(each.name, f"select * exclude (plan_id) from old_{each.name.removeprefix('solved_')}")
+        if each.name in _UNCHANGED
+        else each
+        for each in queries("plan")
+    ]
+    with run.warehouse() as connection:
+        run.state.plan_id = amendment_id(connection, old, run.state.objections)
+        write_tables(run, connection, [*tables, query("amendment/ceilings")])
+        changes = solved_facts(run, connection)
+        changes["sitting_out"] = _with_earlier_stock(sitting_out(connection), old.sitting_out)
+    old.model_copy(update=changes).write(run.draft)
+
+
+def _with_earlier_stock(
+    now: Sequence[SittingOut], before: Sequence[SittingOut]
+) -> tuple[SittingOut, ...]:
+    """Stock that sat out of the old plan is not among its tables."""
+    by_reason = {(each.currency, each.reason): each for each in now}
+    for each in (each for each in before if each.stock):
+        nothing = each.model_copy(update={"invoices": 0, "debt": 0 * each.debt, "stock": 0})
+        known = by_reason.get((each.currency, each.reason), nothing)
+        stock = {"stock": known.stock + each.stock}
+        by_reason[each.currency, each.reason] = known.model_copy(update=stock)
+    return tuple(by_reason.values())

@@ -1,0 +1,124 @@
+"""The commands for a member's objection to a plan."""
+
+import json
+import time
+from pathlib import Path
+
+import click
+
+from pipelines.cli import options
+from pipelines.cli.announcing import announce
+from pipelines.terminal import say, table, tell
+
+_MOST_LINES_SHOWN = 50
+_KINDS = {
+    "set_off": "{enterprise} owes {counterparty}: {reference}",
+    "delivery": "{enterprise} delivers to {counterparty}: {reference}",
+    "paid_in": "{enterprise} pays in",
+    "paid_out": "{enterprise} is paid",
+}
+
+
+@click.command()
+@click.argument("plan_id")
+@options.out_folder
+@options.without_invoices
+@options.without_enterprises
+@options.leaving_out("delivery", "deliveries", "SELLER/BUYER/GOOD", "a delivery")
+@click.option("--json", "as_json", is_flag=True, help="Print only the summary, as JSON.")
+def amend(
+    plan_id: str,
+    out: Path,
+    without_invoices: list[str],
+    without_enterprises: list[str],
+    without_deliveries: list[str],
+    as_json: bool,
+) -> None:
+    """Replace a plan by the best one without what is objected to. No line grows."""
+    started = time.perf_counter()
+    if not (without_invoices or without_enterprises or without_deliveries):
+        raise click.UsageError("say what to leave out, with one of the --without options")
+    from barter_core.plans.store import Store
+    from barter_core.reports.difference import difference
+    from barter_core.reports.summary import counted
+    from barter_core.stages import amendment
+
+    store = Store(out)
+    without = amendment.Without(without_invoices, without_enterprises, without_deliveries)
+    new_id = amendment.amend(store, plan_id, without, tell)
+    announce(out, new_id, {"total": time.perf_counter() - started}, as_json)
+    if not as_json:
+        changed = difference(store, plan_id, new_id)
+        say(
+            f"Changed: {counted(len(changed.lines), 'line')} of "
+            f"{counted(len(changed.members), 'member')}; "
+            f"barter diff {plan_id} {new_id} --out {out} lists them"
+        )
+
+
+@click.command()
+@click.argument("before", metavar="PLAN_ID")
+@click.argument("after", metavar="PLAN_ID")
+@options.out_folder
+@click.option("--all", "in_full", is_flag=True, help="Do not stop after the first lines.")
+@click.option("--json", "as_json", is_flag=True, help="Print all members and lines as JSON.")
+def diff(before: str, after: str, out: Path, in_full: bool, as_json: bool) -> None:
+    """List the members and lines that differ between two plans."""
+    from barter_core.plans.store import Store
+    from barter_core.reports.difference import difference
+    from barter_core.reports.summary import counted
+
+    changed = difference(Store(out), before, after)
+    lines, members = changed.lines, changed.members
+    if as_json:
+        record = {"before": before, "after": after, "members": members, "lines": lines}
+        click.echo(json.dumps(record, default="{:f}".format))
+        return
+    if not lines:
+        say("No line differs between the two plans.")
+        return
+    most = None if in_full else _MOST_LINES_SHOWN
+    rows = [
+        (
+            _KINDS[each["kind"]].format_map(each),
+            each["currency"],
+            each["amount_before"],
+            each["amount_after"],
+        )
+        for each in lines[:most]
+    ]
+    say(f"{counted(len(members), 'member')}: {', '.join(members[:most])}", "")
+    say(*table(("line", "currency", "before", "after"), rows))
+    if len(rows) < len(lines) or members[:most] != members:
+        say(f"These are the first of {counted(len(lines), 'line')}; --all shows them all.")
+
+
+@click.command()
+@options.out_folder
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+def objections(out: Path, as_json: bool) -> None:
+    """List the objections that stand. Every night's run leaves these out."""
+    from barter_core.plans.store import Store
+
+    standing = Store(out).history().objections()
+    if as_json:
+        listed = [{"number": number, **each.model_dump()} for number, each in standing.items()]
+        click.echo(json.dumps(listed))
+    elif standing:
+        say(*table(("number", "objection to"), [(n, str(each)) for n, each in standing.items()]))
+    else:
+        say("No objection stands.")
+
+
+@click.command()
+@click.argument("number", type=int)
+@options.out_folder
+def withdraw(number: int, out: Path) -> None:
+    """Withdraw an objection, by its number in `barter objections`."""
+    from barter_core.plans import lifecycle
+    from barter_core.plans.store import Store
+
+    say(lifecycle.withdraw(Store(out), number))
+
+
+COMMANDS = [amend, diff, objections, withdraw]

@@ -1,0 +1,20 @@
+-- One row per enterprise of the old plan. One that is objected to sits out.
+with marked as (
+    select
+        * exclude (plan_id),
+        enterprise in (
+            select raw_objections.enterprise from raw_objections
+            where raw_objections.kind = 'enterprise'
+        ) as is_objected
+    from old_enterprises
+)
+
+select
+    * exclude (is_objected) replace (
+        is_excluded or is_objected as is_excluded,
+        if(is_objected, 'the operator left one of its parties out', sits_out) as sits_out,
+        coalesce(is_registered, name is not null) as is_registered -- format 1 does not say
+    ),
+    (row_number() over (order by match_key(enterprise), enterprise) - 1)::integer as enterprise_no,
+    0 as zone_no
+from marked

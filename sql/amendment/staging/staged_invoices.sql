@@ -1,0 +1,49 @@
+-- One row per invoice of the old plan. What that plan sets off is now the most that can be.
+with objected as (
+    select distinct
+        enterprise as debtor,
+        counterparty as creditor,
+        reference as invoice_id,
+        'the operator left it out' as reason
+    from raw_objections
+    where kind = 'invoice'
+),
+
+judged as (
+    select
+        listed.* replace (
+            coalesce(objected.reason, listed.sits_out, debtors.sits_out, creditors.sits_out)
+                as sits_out
+        ),
+        debtors.enterprise_no as debtor_no,
+        creditors.enterprise_no as creditor_no,
+        money.decimals,
+        coalesce(agreed.has_generated_id, false) as has_generated_id,
+        coalesce(agreed.invoice_amount, listed.reported) as invoice_amount,
+        coalesce(agreed.set_off, 0) as agreed_amount
+    from old_invoices as listed
+    left join old_setoffs as agreed using (debtor, creditor, invoice_id)
+    left join objected using (debtor, creditor, invoice_id)
+    inner join known_enterprises as debtors on listed.debtor = debtors.enterprise
+    inner join known_enterprises as creditors on listed.creditor = creditors.enterprise
+    inner join traded_currencies as money on listed.currency = money.currency
+)
+
+select
+    debtor_no,
+    creditor_no,
+    invoice_id,
+    has_generated_id,
+    is_credit_note,
+    currency,
+    due_date,
+    (priority * 100)::bigint as priority_e2,
+    sits_out,
+    in_minor(invoice_amount, decimals) as face_minor,
+    in_minor(reported, decimals) as reported_minor,
+    in_minor(held, decimals) as held_minor,
+    in_minor(credited, decimals) as credited_minor,
+    in_minor(open_amount, decimals) as open_minor,
+    if(sits_out is null, in_minor(min_setoff, decimals), 0) as min_setoff_minor,
+    if(sits_out is null, in_minor(agreed_amount, decimals), 0) as max_setoff_minor
+from judged

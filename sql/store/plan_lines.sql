@@ -1,0 +1,31 @@
+-- One row per line of a plan: a set-off, a delivery, or a payment in or out.
+with payments as (
+    select
+        enterprise,
+        currency,
+        unnest(['paid_in', 'paid_out']) as kind,
+        unnest([paid_in, paid_out]) as amount
+    from prefix_cash
+)
+
+select
+    'set_off' as kind,
+    debtor as enterprise,
+    creditor as counterparty,
+    invoice_id as reference,
+    currency,
+    set_off as amount
+from prefix_setoffs
+union all by name
+select
+    'delivery' as kind,
+    seller as enterprise,
+    buyer as counterparty,
+    good as reference,
+    currency,
+    value as amount,
+    cost_share
+from prefix_deliveries
+union all by name
+select * from payments
+where amount > 0

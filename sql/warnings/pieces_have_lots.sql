@@ -1,0 +1,46 @@
+-- Every good that is counted in pieces has a lot_size, and every lot is worth a whole amount.
+with traded as (
+    select
+        good_no,
+        positions.currency,
+        max(positions.unit_price) as unit_price,
+        power_of_ten(18 - money.decimals) as e18_per_minor
+    from positions
+    inner join raw_currencies as money using (currency)
+    group by good_no, positions.currency, money.decimals
+    having min(positions.surplus_minor) < 0 and max(positions.surplus_minor) > 0
+),
+
+described as (
+    select
+        known_goods.*,
+        traded.currency,
+        regexp_split_to_array(lower(known_goods.unit), '[^\pL\pM]+') as unit_words,
+        traded.e18_per_minor // gcd(
+            try(billionths(known_goods.lot_size) * billionths(traded.unit_price)),
+            traded.e18_per_minor
+        ) as lots_per_step
+    from known_goods
+    inner join traded using (good_no)
+)
+
+select
+    format(
+        '{} is counted in {} and has no lot_size, so a plan may deliver a fraction of one',
+        good,
+        unit
+    ) as cause
+from described
+where lot_size is null and list_has_any(unit_words, getvariable('piece_units'))
+union
+select
+    format(
+        'a lot of {} is not worth a whole amount of {}, so it moves {} lots at a time; '
+        || 'round its unit_price, or choose another lot_size',
+        good,
+        currency,
+        lots_per_step
+    ) as cause
+from described
+where lots_per_step > 1
+order by cause

@@ -1,9 +1,8 @@
 """Write a benchmark market as CSV feeds: `python -m benchmarks.generate NAME FOLDER`.
 
-A name is a size with its options, as in M, L-lanes or L-distance-extras, or an awkward shape.
+A name is a size with its options, as in M, L-lanes-lots or L-distance-extras, or an awkward shape.
 """
 
-import re
 from pathlib import Path
 
 import click
@@ -11,26 +10,39 @@ import click
 from benchmarks import synthetic
 from benchmarks.awkward import SHAPES
 
+_TRANSPORTS = {"lanes", "distance"}
+_PREFERENCES = {"oldest", "members"}
+_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods"}
 
-@click.command(help=__doc__)
-@click.argument("name")
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
-def generate(name: str, folder: Path) -> None:
-    settings = ""
-    if name in SHAPES:
-        feeds = SHAPES[name]()
-    elif match := re.fullmatch(r"(S|M|L|XL)(?:-(lanes|distance))?(-extras)?", name):
-        size, extras = synthetic.SIZES[match[1]], bool(match[3])
-        feeds = synthetic.market(size, match[2] or "none", extras)
-        settings = synthetic.extra_settings(size) if extras else ""
-    else:
-        raise click.UsageError(f"unknown market {name}; the shapes are {', '.join(SHAPES)}")
+
+def write_market(name: str, folder: Path) -> None:
+    feeds, settings = (SHAPES[name](), "") if name in SHAPES else _synthetic(*name.split("-"))
     for feed, frame in feeds.items():
         path = folder / f"{feed}.csv"
         path.parent.mkdir(parents=True, exist_ok=True)
         frame.write_csv(path)
     if settings:
         (folder / "settings.toml").write_text(settings)
+
+
+def _synthetic(size_name: str, *options: str) -> tuple[synthetic.Feeds, str]:
+    if size_name not in synthetic.SIZES or not _OPTIONS.issuperset(options):
+        raise click.UsageError(
+            f"unknown market; the options are {', '.join(sorted(_OPTIONS))}, "
+            f"and the shapes are {', '.join(SHAPES)}"
+        )
+    size, transport = synthetic.SIZES[size_name], min(_TRANSPORTS & {*options}, default="none")
+    feeds = synthetic.market(size, transport, "extras" in options, "lots" in options)
+    settings = "".join(f'prefer = "{each}"\n' for each in _PREFERENCES & {*options})
+    settings += synthetic.extra_settings(size) if "extras" in options else ""
+    return synthetic.goods_only(feeds, size) if "goods" in options else feeds, settings
+
+
+@click.command(help=__doc__)
+@click.argument("name")
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+def generate(name: str, folder: Path) -> None:
+    write_market(name, folder)
 
 
 if __name__ == "__main__":

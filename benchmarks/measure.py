@@ -11,6 +11,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -41,6 +42,7 @@ class Result:
     stages: dict[str, float]
     objective: Decimal
     cash_used: Decimal
+    bound: Decimal | None = None
 
 
 def timed(*command: str | Path, patience: float = threading.TIMEOUT_MAX) -> Process:
@@ -97,8 +99,24 @@ def barter(name: str) -> tuple[Result, Process]:
         summary = json.loads(whole.output)
         verify = timed(BARTER, "verify", summary["path"])
     totals = summary["currencies"]["EUR"]
-    amounts = Decimal(totals["objective"]), Decimal(totals["cash_used"])
+    amounts = (Decimal(totals[name]) for name in ("objective", "cash_used", "bound"))
     return Result(whole, summary["seconds"], *amounts), verify
+
+
+def amendments(name: str, count: int) -> Iterator[tuple[float, int]]:
+    """For invoices drawn from the plan, each by itself: the seconds, and the members changed."""
+    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+        out = Path(scratch, "out")
+        run = timed(BARTER, "run", market(name), "--out", out, "--date", DATE, "--json")
+        old = json.loads(run.output)["plan_id"]
+        drawn = f"select invoice_id from setoffs order by md5(invoice_id) limit {count}"
+        for row in json.loads(timed(BARTER, "sql", drawn, "--out", out, "--format", "json").output):
+            copy = shutil.copytree(out, Path(scratch, row["invoice_id"]))
+            options = "--out", copy, "--json"
+            amend = timed(BARTER, "amend", old, "--without-invoice", row["invoice_id"], *options)
+            new = json.loads(amend.output)["plan_id"]
+            changed = json.loads(timed(BARTER, "diff", old, new, *options).output)
+            yield amend.seconds, len(changed["members"])
 
 
 def check(name: str) -> Process:

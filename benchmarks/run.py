@@ -7,7 +7,9 @@ of the baseline on market L. Exits with 1 if a target is missed or an optimum di
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
+from statistics import median
 
 import click
 
@@ -47,12 +49,31 @@ def whole_run(name: str, baselines: int, gib: int) -> Iterator[Row]:
     yield Row(name, f"whole run within {baselines} B and {gib} GiB", measured, met)
 
 
-def extras(name: str) -> Iterator[Row]:
-    plain, extra = (
-        measure.barter(n)[0].whole.seconds for n in (name.removesuffix("-extras"), name)
+def against_plain(name: str, within: int) -> Iterator[Row]:
+    """The plain market is the one without the name's last option."""
+    (plain, _), (ours, verify) = measure.barter(name.rpartition("-")[0]), measure.barter(name)
+    seconds, usual = ours.whole.seconds, plain.whole.seconds
+    peak = max(ours.whole.peak_gib, verify.peak_gib)
+    measured = f"{seconds / usual:.2f}x ({seconds:.1f} s against {usual:.1f} s), {peak:.1f} GiB"
+    yield Row(
+        name, f"whole run within {within}x the plain one", measured, seconds <= within * usual
     )
-    measured = f"{extra / plain:.2f}x ({extra:.1f} s against {plain:.1f} s)"
-    yield Row(name, "whole run within 3x the plain one", measured, extra <= 3 * plain)
+
+
+def share_of_bound(name: str, at_least: str) -> Iterator[Row]:
+    ours, _ = measure.barter(name)
+    assert ours.bound
+    percent = 100 * ours.objective / ours.bound
+    yield Row(name, f"{at_least}% of the bound", f"{percent:.3f}%", percent >= Decimal(at_least))
+
+
+def amending(name: str) -> Iterator[Row]:
+    seconds, members = zip(*measure.amendments(name, count=9), strict=True)
+    measured = f"{median(members)} members, from {min(members)} to {max(members)}"
+    yield Row(name, "an objection changes at most 40 members", measured, median(members) <= 40)
+    amend, run = median(seconds), measure.barter(name)[0].whole.seconds
+    measured = f"{amend / run:.2f}x ({amend:.1f} s against {run:.1f} s)"
+    yield Row(name, "amending quicker than a run", measured, amend < run)
 
 
 def awkward(name: str) -> Iterator[Row]:
@@ -83,12 +104,13 @@ def past_plans(name: str) -> Iterator[Row]:
 
 Target = Callable[[str], Iterator[Row]]
 
+extras = partial(against_plain, within=3)
 CHECKS: dict[str, list[Target]] = {
     "many-files": [partial(many_files, within=5)],
     "many-exports": [partial(many_files, within=10)],
 }
 TARGETS: dict[str, list[Target]] = {
-    "M": [same_optimum],
+    "M": [same_optimum, amending],
     "M-lanes": [partial(solve_speedup, at_least=5)],
     "M-distance": [partial(solve_speedup, at_least=2)],
     "M-extras": [extras, same_optimum],
@@ -100,6 +122,15 @@ TARGETS: dict[str, list[Target]] = {
     "L-extras": [extras],
     "L-lanes-extras": [extras],
     "L-distance-extras": [extras],
+    **{f"{size}-lots": [partial(share_of_bound, at_least="99.9")] for size in "SM"},
+    "L-lots": [partial(share_of_bound, at_least="99.9"), partial(against_plain, within=3)],
+    **{
+        f"{size}-{kind}-lots": [partial(share_of_bound, at_least=percent)]
+        for kind, percent in (("lanes", "99.5"), ("distance", "99.5"), ("goods", "97"))
+        for size in "SM"
+    },
+    "L-oldest": [partial(against_plain, within=2)],
+    "L-members": [partial(against_plain, within=2)],
     "XL": [partial(whole_run, baselines=20, gib=16)],
     "ring": [awkward],
     "chains": [awkward],

@@ -35,7 +35,7 @@ SIZES = {
 }
 
 
-def market(size: Size, transport: str, extras: bool) -> Feeds:
+def market(size: Size, transport: str, extras: bool, lots: bool = False) -> Feeds:
     """`transport` is none, lanes or distance. The extras are priorities, caps and cash."""
     random = np.random.default_rng(SEED)
     turnover = random.lognormal(0, 1.3, size.enterprises)
@@ -59,7 +59,14 @@ def market(size: Size, transport: str, extras: bool) -> Feeds:
         limits = decimals(random.lognormal(13, 1, size.enterprises).astype(np.int64))
         payers = names.with_columns(limit=limits, currency=pl.lit("EUR"))
         feeds["liquidity"] = payers.filter(random.random(size.enterprises) < 0.2)
-    return feeds
+    return feeds | _in_pieces(random, feeds, size) if lots else feeds
+
+
+def goods_only(feeds: Feeds, size: Size) -> Feeds:
+    """No debts, and 200.00 in cash for each enterprise."""
+    payers = pl.DataFrame({"enterprise": ids("E", np.arange(size.enterprises))})
+    cash = payers.with_columns(limit=pl.lit("200.00"), currency=pl.lit("EUR"))
+    return {name: feed for name, feed in feeds.items() if name != "ledger"} | {"liquidity": cash}
 
 
 def extra_settings(size: Size) -> str:
@@ -121,6 +128,14 @@ def _inventory(random: Generator, turnover: Array, size: Size) -> pl.DataFrame:
             "currency": "EUR",
         }
     )
+
+
+def _in_pieces(random: Generator, feeds: Feeds, size: Size) -> Feeds:
+    """Each good gets a price and a lot of one. Barter itself drops a listing's odd part."""
+    cents = 1 + random.lognormal(9, 1.2, size.goods).astype(np.int64)
+    goods = feeds.get("goods", pl.DataFrame({"good": ids("G", np.arange(size.goods))}))
+    priced = goods.with_columns(unit_price=decimals(cents), currency=pl.lit("EUR"), lot_size=1)
+    return {"goods": priced}
 
 
 def _lanes(random: Generator, centres: Array) -> pl.DataFrame:

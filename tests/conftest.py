@@ -4,6 +4,7 @@ from tests.markets import House
 
 # These run night after night, or many markets. `make test` leaves them to `make test-slow`.
 SLOW_FILES = {
+    "test_against_integer_program.py",
     "test_against_linear_program.py",
     "test_crashes.py",
     "test_definitions.py",

@@ -11,6 +11,7 @@ import polars as pl
 from barter_core.plans.lifecycle import approve, record_booking
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
+from barter_core.stages.amendment import Without, amend
 from barter_core.stages.run import Request, Run
 from barter_core.stages.sequence import perform
 
@@ -93,12 +94,17 @@ class House:
             (self.input / name).write_text(textwrap.dedent(text).strip() + "\n", encoding="utf-8")
         return self
 
-    def run(self, date=NIGHT, **request):
+    def run(self, date=NIGHT, source=None, **request):
+        """The source may be frames by feed, in place of the input folder."""
+        source = source and {feed: frame.clone() for feed, frame in source.items()}
         with claim_work_folder(self.store, uuid.uuid4().hex) as folder:
-            run = Run(Request(self.input, date, self.store, **request), folder)
+            run = Run(Request(source or self.input, date, self.store, **request), folder)
             perform(run, "publish")
             run.discard()
         return Plan(self.store, run.state.plan_id)
+
+    def amend(self, plan, **without):
+        return Plan(self.store, amend(self.store, plan.id, Without(**without)))
 
     def settle(self, date=NIGHT, **feeds):
         return self.receive(**feeds).run(date)

@@ -52,8 +52,7 @@ def clear(market: Market, progress: Progress = silent) -> Settlement:
         return settle_in_lots(Relaxation(graph, routes, optimum, market.lots), progress)
     arcs = graph.arcs(routes)
     flow = choose(graph, routes, arcs, optimum, progress)
-    flows = graph.split(flow)
-    deliveries, _ = pair(graph.depots, routes, flows.sold, flows.carried, flows.bought)
+    deliveries, _ = pair(market, graph.depots, routes, graph.split(flow))
     return graph.settlement(arcs, flow, deliveries, optimum.potentials)
 
 

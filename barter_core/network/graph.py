@@ -35,16 +35,20 @@ def binding_budget(cash: Liquidity) -> int | None:
 
 
 @dataclass(frozen=True)
-class Flows:
+class GoodsFlows:
+    sold: Integers
+    bought: Integers
+    carried: Integers
+
+
+@dataclass(frozen=True)
+class Flows(GoodsFlows):
     """A flow, by kind of arc."""
 
     set_off: Integers
-    sold: Integers
-    bought: Integers
     paid_in: Integers
     paid_out: Integers
     pooled: Integers
-    carried: Integers
 
 
 class Graph:
@@ -96,7 +100,10 @@ class Graph:
         return Arcs.join([*self._fixed, self.route_arcs(routes)])
 
     def split(self, flow: Integers) -> Flows:
-        return Flows(*np.split(flow, np.cumsum([len(arcs) for arcs in self._fixed])))
+        """Views of any column that has a value for each arc."""
+        ends = np.cumsum([len(arcs) for arcs in self._fixed])
+        set_off, sold, bought, paid_in, paid_out, pooled, carried = np.split(flow, ends)
+        return Flows(sold, bought, carried, set_off, paid_in, paid_out, pooled)
 
     def objective_e6(self, arcs: Arcs, flow: Integers) -> int:
         """For `arcs(routes)`, and any that follow them. The charge on cash is no part of it."""

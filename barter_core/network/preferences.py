@@ -15,9 +15,8 @@ from barter_core.solver.ties import Ties
 from barter_core.units import SHARE_SCALE
 
 _TIE_BREAKS = 256  # a hash becomes a cost below this
-# A member's further share counts a step less each time that it has grown by this factor.
-_SHARE_RATIO = 4
-_SHARE_STEPS = 8
+# What a unit gains while its member gets less than the typical member's amount over this divisor.
+_GAIN_BY_DIVISOR = {1024: 15, 128: 7, 16: 3, 4: 1}
 _CHANGE_COSTS = 64
 _CHANGE_PASSES = 3
 
@@ -90,12 +89,11 @@ def _most_members(graph: Graph, ties: Ties, progress: Progress) -> Integers:
     gives_most = sum_by(arcs.tail, np.where(arcs.upper < UNBOUNDED, arcs.upper, 0), nodes)[:members]
     most = np.maximum(most, gives_most)  # a payout has no bound of its own
     typical = max(1, int(np.median(gets[gets > 0]))) if gets.any() else 1
-    edges = typical * float(_SHARE_RATIO) ** np.arange(2 - _SHARE_STEPS, 2)
-    edges = np.concatenate([[0], np.ceil(edges).clip(max=2**61).astype(np.int64), [UNBOUNDED]])
+    edges = np.array([0, *(1 + typical // divisor for divisor in _GAIN_BY_DIVISOR), UNBOUNDED])
     start, end = (np.minimum(each, most[:, None]) for each in (edges[:-1], edges[1:]))
     lower, flow = (np.clip(each[:, None] - start, 0, end - start) for each in (least, gets))
     member = np.arange(members)[:, None]
-    gain = 2 ** np.arange(_SHARE_STEPS, -1, -1) - 1
+    gain = np.array([*_GAIN_BY_DIVISOR.values(), 0])
     shares = Arcs.of(nodes + member, member, lower, end - start, -gain)
     moving = arcs[free]
     head = np.where(moving.head < members, nodes + moving.head, moving.head)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from barter_core.cycles.decomposition import decompose
 from barter_core.errors import Refused
 from barter_core.identifiers import match_key
+from barter_core.plans.manifest import Manifest
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
 from barter_core.reports.amounts import Row, grouped, read
@@ -66,7 +67,7 @@ def _tell_all(
         if own := uncleared[currency]:
             yield from ("", f"Not cleared in full: {counted(len(own), 'invoice')} in {currency}")
             yield from _tell_invoices(own, reasons, most)
-        yield from _tell_goods(goods[currency], most)
+        yield from _tell_goods(goods[currency], plan.manifest, most)
 
 
 def _is_uncleared(invoice: Row) -> bool:
@@ -134,12 +135,12 @@ def _tell_invoices(invoices: Sequence[Row], reasons: Reasons, most: int | None) 
         yield f"... and {rest:,} more; --all shows them, and --invoice any one."
 
 
-def _tell_goods(listings: Sequence[Row], most: int | None) -> Iterator[str]:
+def _tell_goods(listings: Sequence[Row], manifest: Manifest, most: int | None) -> Iterator[str]:
     if listings:
         yield from ("", f"Not exchanged in full: {counted(len(listings), 'good')}", "")
     for each in listings[:most]:
         verb = "delivers" if each["side"] == "supply" else "receives"
         yield f"Of {each['good']}, it {verb} {each['moved']:,f} of {each['listed']:,f}"
-        yield f"  - {reason_for_goods(each)}"
+        yield f"  - {reason_for_goods(each, manifest)}"
     if rest := len(listings) - len(listings[:most]):
         yield f"... and {rest:,} more; --all shows them."

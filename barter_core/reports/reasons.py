@@ -8,19 +8,24 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from barter_core.identifiers import match_key
+from barter_core.plans.manifest import Manifest
 from barter_core.reports.amounts import Row, read
 from barter_core.reports.published import PublishedPlan
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import create_table
 
 
-def reason_for_goods(listing: Row) -> str:
+def reason_for_goods(listing: Row, manifest: Manifest) -> str:
     """For a row of `own_goods.sql`."""
     is_offer = listing["side"] == "supply"
     if not listing["counterpart"]:
         return "nobody wants any" if is_offer else "nobody offers any"
     if listing["counterpart"] == listing["moved_by_all"]:
         return f"all that is {'wanted' if is_offer else 'offered'} of it is delivered"
+    if manifest.amends:
+        return "an amendment delivers no more than the plan that it replaces"
+    if listing["currency"] in manifest.lot_searches:
+        return "the search found no further delivery that is in whole lots, large enough, and gains"
     return "no cycle through a further delivery would gain more than it displaces"
 
 
@@ -65,7 +70,8 @@ class Reasons:
         elif invoice["credited"]:
             yield f"credit notes reduce it by {invoice['credited']:,f}"
         if invoice["max_setoff"] < invoice["open_amount"] and not invoice["sits_out"]:
-            yield f"its max_setoff allows only {invoice['max_setoff']:,f} tonight"
+            limit = "the plan that was amended" if self._manifest.amends else "its max_setoff"
+            yield f"{limit} allows only {invoice['max_setoff']:,f} tonight"
 
     def _from_the_market(self, invoice: Row) -> Iterator[str]:
         if invoice["set_off"] >= invoice["max_setoff"]:
@@ -93,6 +99,8 @@ class Reasons:
         if taker["gets"] == taker["can_get"] and not taker["can_be_paid"]:
             return f"{creditor} can get nothing more: it already gets all its {taker['gets']:,f}"
         dear = "" if self._manifest.transport == "none" else " or too dear in transport"
+        if invoice["currency"] in self._manifest.lot_searches:
+            dear += " or take only whole lots"
         return (
             f"the chains from {debtor} back to {creditor} are used up{dear}; more would displace "
             "what is required or counts at least as much"

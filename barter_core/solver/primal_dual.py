@@ -40,8 +40,8 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
         solution = solve(replace(arcs, cost=arcs.cost // cost_step), nodes, progress)
         return Solution(solution.flow, scale_potentials(solution.potentials, cost_step))
     flow = np.clip(0, arcs.lower, arcs.upper)
-    # If all flows can be zero and none less, dear arcs matter only as far as gains pay for them.
-    dearest = int(arcs.cost.max(initial=0)) if arcs.lower.any() else 0
+    # Unless bounds force flow onto them, dear arcs matter only as far as gains can pay for them.
+    dearest = int(arcs.cost.max(initial=0)) if flow.any() else 0
     first_step = max(1, dearest, -int(arcs.cost.min(initial=0)))
     _make_feasible(arcs, flow, nodes)
     guess = Solution(flow, estimate_potentials(arcs, nodes, first_step))
@@ -50,6 +50,15 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
         ranked = rank_components(arcs, flow, solution.potentials, first_step)
         solution, _ = refine(arcs, Solution(solution.flow, ranked), first_step, progress)
     for step in _finer_steps(first_step):
+        solution, _ = refine(arcs, solution, step, progress)
+    return solution
+
+
+def improve(arcs: Arcs, nodes: int, progress: Progress) -> Solution:
+    """Like `solve`, for changes to a good flow: zero is within all bounds, and the best guess."""
+    solution = Solution(np.zeros(len(arcs), np.int64), np.zeros(nodes, np.int64))
+    first_step = int(np.abs(arcs.cost).max(initial=1))
+    for step in (first_step, *_finer_steps(first_step)):
         solution, _ = refine(arcs, solution, step, progress)
     return solution
 

@@ -25,7 +25,7 @@ def push(arcs: Arcs, rows: Integers, flow: Integers, excess: Integers, side: int
     givers, takers = np.flatnonzero(excess > 0), np.flatnonzero(excess < 0)
     tail, head = arcs.tail[rows].astype(np.int32), arcs.head[rows].astype(np.int32)
     current = flow[rows]
-    room = np.minimum(arcs.upper[rows] - current, excess[givers].sum())
+    room = np.minimum(arcs.upper[rows], current + excess[givers].sum()) - current
     spare = current - arcs.lower[rows]
     ahead, back = np.flatnonzero(room > 0), np.flatnonzero(spare > 0)
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers
-from barter_core.solver.primal_dual import Solution, solve
+from barter_core.solver.primal_dual import Solution, improve
 from barter_core.solver.progress import Progress
 
 
@@ -31,11 +31,11 @@ class Ties:
 
     def cheapest(self, cost: Integers, progress: Progress) -> Self:
         """Those of them that are the best by a further cost on each arc."""
-        rows = self.free
+        rows = _without_leaves(self.arcs, self.free, self.nodes)
         free, flow = self.arcs[rows], self.flow.copy()
         room = np.where(free.upper == UNBOUNDED, UNBOUNDED, free.upper - flow[rows])
         changes = Arcs(free.tail, free.head, free.lower - flow[rows], room, cost[rows])
-        best = solve(changes, self.nodes, progress)
+        best = improve(changes, self.nodes, progress)
         flow[rows] += best.flow
         return self.of(replace(self.arcs, cost=cost), Solution(flow, best.potentials))
 
@@ -52,7 +52,7 @@ class Ties:
 
 
 def _without_leaves(arcs: Arcs, rows: Integers, nodes: int) -> Integers:
-    """Strip the arcs that end in a leaf, for as long as that is quicker than walking them."""
+    """An arc that ends in a leaf is on no cycle. Strip those, for as long as there are many."""
     while True:
         tail, head = arcs.tail[rows], arcs.head[rows]
         degree = np.bincount(tail, minlength=nodes) + np.bincount(head, minlength=nodes)

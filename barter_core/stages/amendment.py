@@ -89,7 +89,7 @@ def _model(run: Run, store: Store, old: Manifest) -> None:
         define_lines(connection, "old_")
         if old.format_version == 1:  # it knows its extracts only by their files' hashes
             connection.execute("drop view old_extracts")
-            files = [{"feed": each.feed, "fingerprint": each.sha256} for each in old.inputs]
+            files = [{"plan_id": "", "feed": f.feed, "fingerprint": f.sha256} for f in old.inputs]
             load_table(connection, "old_extracts", pa.Table.from_pylist(files))
         load_objections(connection, dict(enumerate(run.state.objections)))
         build_folder(connection, "amendment/staging")

@@ -16,6 +16,6 @@ select
     sum(benched.stock_minor)::bigint as stock_minor,
     money.decimals
 from benched
-inner join raw_currencies as money using (currency)
+inner join traded_currencies as money using (currency)
 group by currency, benched.reason, money.decimals
 order by currency asc, debt_minor desc, benched.reason asc

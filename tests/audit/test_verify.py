@@ -223,6 +223,46 @@ def test_a_plan_that_wastes_cash_fails(house, monkeypatch):
         house.settle(ledger=ledger, liquidity="enterprise,limit\nA,10")
 
 
+@pytest.fixture(scope="module")
+def in_lots(tmp_path_factory):
+    """A plan that is short of its bound, and an amendment of it."""
+    house = House(tmp_path_factory.mktemp("lots"))
+    goods = "good,unit_price,lot_size\ncoal,7,1"
+    plan = house.settle(**MARKET, **LANES, goods=goods, settings="min_delivery.XXX = 14")
+    return plan, house.amend(plan, invoices=["old"])
+
+
+@pytest.mark.parametrize(
+    ("is_amended", "change", "check"),
+    [
+        (False, "update deliveries set value = value - 1", "deliveries_can_be_made"),
+        (False, "update goods set lot_size = 3", "deliveries_can_be_made"),
+        (False, "update currencies set min_delivery = 57", "deliveries_can_be_made"),
+        (False, "update currencies set min_delivery = null", "summary_matches"),
+        (False, "update potentials set potential = 0", "no_other_lane_could_gain"),
+        (True, moved("new", "0.01"), "no_line_has_grown"),
+        (True, "update cash set paid_out = paid_out + 99 where paid_out > 0", "no_line_has_grown"),
+        (True, "update ceilings set amount = 7 where kind = 'paid_out'", "no_line_has_grown"),
+        (True, "update invoices set max_setoff = 0 where invoice_id = '3'", "no_line_has_grown"),
+    ],
+)
+def test_a_forged_plan_in_lots_or_amendment_fails(in_lots, tmp_path, is_amended, change, check):
+    folder = shutil.copytree(in_lots[is_amended].folder, tmp_path / "plan")
+    forge(folder, change.split()[1], change)
+    assert check in failed(folder)
+
+
+def test_a_false_bound_fails(house):
+    plan = house.settle(
+        goods="good,unit_price,lot_size\ncoal,7,1",
+        inventory="enterprise,good,supply,demand\nA,coal,14,0\nB,coal,0,14",
+        ledger="debtor,creditor,amount\nA,B,10",
+    )
+    assert (plan.totals.objective, plan.totals.bound) == (14, 20)
+    edit_manifest(plan.folder, lambda manifest: manifest["currencies"]["XXX"].update(bound="14"))
+    assert failed(plan.folder) == {"summary_matches"}
+
+
 def test_the_command_loads_neither_the_solver_nor_dagster(folder):
     program = (
         "import sys; from pipelines.cli import main\n"

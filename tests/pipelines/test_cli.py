@@ -17,6 +17,28 @@ def barter(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
+def test_an_objection_from_amending_to_withdrawal(house):
+    old, out = house.settle(ledger=RING + "4,B,A,30.00,EUR").id, ("--out", house.out)
+    assert barter("amend", old, *out).exit_code == 2
+    assert barter("amend", old, *out, "--without-delivery", "A/B/coal").exit_code == 3
+
+    summary = json.loads(barter("amend", old, *out, "--without-invoice", "4", "--json").stdout)
+
+    assert (summary["amends"], summary["state"]) == (old, "proposed")
+    assert summary["currencies"]["EUR"]["bound"] == "210"
+    assert (
+        "Changed: 2 lines of 2 members"
+        in barter("amend", old, *out, "--without-invoice", "4").stdout
+    )
+    lines = barter("diff", old, summary["plan_id"], *out).stdout.splitlines()
+    assert lines[0] == "2 members: A, B"
+    assert lines[-2].split() == ["A", "owes", "B:", "1", "EUR", "100.00", "70.00"]
+    assert f"replaced by {summary['plan_id']}" in barter("plans", *out).stdout
+    assert "1  invoice 4 that B owes A" in barter("objections", *out).stdout
+    assert barter("withdraw", 1, *out).exit_code == 0
+    assert barter("objections", *out, "--json").stdout == "[]\n"
+
+
 def test_a_night_from_run_to_booking(house):
     house.receive(**{f"{NIGHT}__ledger": RING.replace("1,A", "=1,A")})
     command = [Path(sys.executable).with_name("barter"), "run", house.input, "--out", house.out]

@@ -12,7 +12,7 @@ from barter_core.plans.lifecycle import approve, record_booking
 from barter_core.reports.analysis import run_query
 from barter_core.reports.explanation import explain
 from barter_core.reports.export import export
-from tests.markets import ledger, night
+from tests.markets import Plan, ledger, night
 
 # An input and an output folder as release 53c4a41 left them, with one booked and one held plan.
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format_1.tar.xz"
@@ -39,11 +39,26 @@ def test_few_files_remember_all_plans_and_outlast_their_folders(house):
     assert sum("was archived before" in line for line in rebuilt.warnings) == 3
 
 
-def test_a_folder_of_format_1_opens_verifies_and_keeps_holding(house, tmp_path):
+@pytest.fixture
+def format_1_plans(house, tmp_path):
     with tarfile.open(FORMAT_1) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
         archive.extractall(tmp_path)
-    booked, held = (plan.plan_id for plan in house.store.history().oldest_first())
+    return [plan.plan_id for plan in house.store.history().oldest_first()]
+
+
+def test_a_plan_of_format_1_can_be_amended(house, format_1_plans):
+    old = Plan(house.store, format_1_plans[1])
+    seller, buyer, good = old.table("deliveries")["seller", "buyer", "good"].row(0)
+
+    new = house.amend(old, deliveries=[f"{seller}/{buyer}/{good}"])
+
+    assert new.totals.goods_exchanged == 0 < new.totals.debt_cleared < old.totals.debt_cleared
+    assert house.run(night(1)).totals.debt_held == new.totals.debt_cleared
+
+
+def test_a_folder_of_format_1_opens_verifies_and_keeps_holding(house, format_1_plans):
+    booked, held = format_1_plans
     for plan_id in (booked, held):
         assert house.store.manifest(plan_id).format_version == 1
         findings = verify(house.store.folder(plan_id))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
+from barter_core.network.graph import GoodsFlows
 from barter_core.network.lots.knapsack import best_mix
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.lots.tolerance import Tolerance
@@ -133,7 +134,8 @@ class Rounding:
     def _paired(self) -> tuple[Deliveries, Integers]:
         ways, is_whole = self._ways, self._lots.is_whole
         sold, bought = np.split(self._moved * is_whole[self._good], [len(ways.depots.origin)])
-        return pair(ways.depots, ways.routes, sold, ways.carried * is_whole[ways.good], bought)
+        flows = GoodsFlows(sold, bought, ways.carried * is_whole[ways.good])
+        return pair(self._market, ways.depots, ways.routes, flows)
 
     def _drop_small(self, deliveries: Deliveries, route: Integers) -> None:
         """From here on, goods move only between the pairs that are left."""

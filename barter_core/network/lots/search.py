@@ -69,7 +69,7 @@ def settle_in_lots(relaxed: Relaxation, progress: Progress) -> Settlement:
         )
     flow = choose(graph, relaxed.routes, plan.arcs, plan.solution, progress)
     flows = graph.split(flow[: len(relaxed.arcs)])
-    divisible, _ = pair(graph.depots, relaxed.routes, flows.sold, flows.carried, flows.bought)
+    divisible, _ = pair(graph.market, graph.depots, relaxed.routes, flows)
     deliveries = Deliveries.join([divisible, plan.deliveries])
     found = graph.settlement(plan.arcs, flow, deliveries, relaxed.optimum.potentials)
     return replace(found, bound_e6=bound, is_best=is_complete or found.objective_e6 == bound)
@@ -111,7 +111,7 @@ def _searched(
     if found.flow is None or found.flow is start:
         return known, is_complete
     flows = graph.split(found.flow * ~relaxed.is_divisible)
-    deliveries, route = pair(graph.depots, relaxed.routes, flows.sold, flows.carried, flows.bought)
+    deliveries, route = pair(graph.market, graph.depots, relaxed.routes, flows)
     if (deliveries.value < lots.min_delivery).any():  # in a large market, routes are shared
         return known, False
     return _complete(relaxed, deliveries, route, progress), is_complete

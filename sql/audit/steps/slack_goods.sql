@@ -11,7 +11,8 @@ with priced as (
 ),
 
 agreed as (
-    select enterprise as seller, counterparty as buyer, reference as good, currency, amount, cost_share
+    select
+        enterprise as seller, counterparty as buyer, reference as good, currency, amount, cost_share
     from ceilings
     where kind = 'delivery'
 ),

@@ -34,6 +34,7 @@ class Plan:
     invoices: pl.DataFrame
     rejects: pl.DataFrame
     mismatches: pl.DataFrame
+    payments: pl.DataFrame
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -53,6 +54,7 @@ def settle(
     transport: Frame | None = None,
     liquidity: Frame | None = None,
     aliases: Frame | None = None,
+    rates: Frame | None = None,
     alpha: Decimal | float | str = 1,
     beta: Decimal | float | str = 1,
     date: dt.date | None = None,
@@ -70,6 +72,7 @@ def settle(
         "transport": transport,
         "liquidity": liquidity,
         "aliases": aliases,
+        "rates": rates,
     }
     if ledger is None and inventory is None:
         raise Refused("settle() needs a ledger, an inventory or both")

@@ -2,10 +2,12 @@
 
 import datetime as dt
 import difflib
+import math
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -23,6 +25,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
+from barter_core.banking import bic_fault, iban_fault
 from barter_core.errors import Problem, Refused
 from barter_core.file_settings import FileFormat, Layout
 from barter_core.units import MAX_AMOUNT_MINOR, MAX_CURRENCY_DECIMALS, MAX_WEIGHT, to_scaled
@@ -39,11 +42,19 @@ def _known_time_zone(name: str) -> str:
     return name
 
 
+def _without_fault(fault_of: Callable[[str], str], text: str) -> str:
+    if fault := fault_of(text):
+        raise ValueError(f"it is {fault}")
+    return text
+
+
 Currency = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
 Weight = Annotated[Decimal, Field(ge=0, le=MAX_WEIGHT, decimal_places=2)]
 Share = Annotated[Decimal, Field(ge=0, le=1)]
 Amounts = dict[Currency, Annotated[Decimal, Field(ge=0)]]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+AccountCode = Annotated[Text, Field(coerce_numbers_to_str=True)]
+Purpose = Literal["clearing", "receivables", "payables", "sales", "purchases", "cash", "rounding"]
 
 
 class _Section(BaseModel):
@@ -61,6 +72,34 @@ class Accounts(_Section):
     sales: Text = "sales"
     purchases: Text = "purchases"
     cash: Text = "cash"
+    rounding: Text = "rounding"
+
+
+class Operator(_Section):
+    """Who runs the market, as the notices and the bank file name it."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    name: Text | None = None
+    tax_id: Text | None = None
+    iban: Annotated[Text, AfterValidator(partial(_without_fault, iban_fault))] | None = None
+    bic: Annotated[Text, AfterValidator(partial(_without_fault, bic_fault))] | None = None
+    street: Text | None = None
+    postcode: Text | None = None
+    town: Text | None = None
+    country: Text | None = None
+    email: Text | None = None
+    objection_hours: Annotated[Decimal, Field(ge=0, le=24 * 365)] = Decimal(0)
+    payment_days: Annotated[StrictInt, Field(ge=0, le=365)] = 2
+
+    def object_by(self, published: dt.datetime) -> dt.datetime | None:
+        seconds = math.ceil(self.objection_hours * 3600)
+        return published + dt.timedelta(seconds=seconds) if seconds else None
+
+    def payment_date(self, night: dt.date) -> dt.date:
+        """After the time to object, and on a weekday."""
+        date = night + dt.timedelta(math.ceil(self.objection_hours / 24) + self.payment_days)
+        return date + dt.timedelta(7 - date.weekday() if date.weekday() >= 5 else 0)
 
 
 class Exclude(_Section):
@@ -101,12 +140,16 @@ class Settings(_Section):
     stopped_reporting: tuple[Text, ...] = ()
     decimals: dict[Currency, Annotated[int, Field(ge=0, le=MAX_CURRENCY_DECIMALS)]] = {}
     prefer: Literal["oldest", "members"] | None = None
+    settlement_currency: Currency | None = None
+    net_payments: StrictBool = False
     liquidity_budget: Amounts = {}
     min_delivery: Amounts = {}
     columns: dict[str, dict[str, Text]] = {}
     formats: dict[str, FileFormat] = {}
     layouts: dict[str, Layout] = {}
     accounts: Accounts = Accounts()
+    own_accounts: dict[Text, dict[Purpose, AccountCode]] = {}  # by enterprise
+    operator: Operator = Operator()
     exclude: Exclude = Exclude()
     operations: Operations = Operations()
 
@@ -134,6 +177,28 @@ class Settings(_Section):
         """What a plan keeps of them. The operations section may hold a secret address."""
         weights = {"alpha": f"{self.alpha:.2f}", "beta": f"{self.beta:.2f}"}
         return self.model_dump(mode="json", exclude={"operations"}) | weights
+
+    def variables(self) -> dict[str, Any]:
+        """As SQL reads them, with `getvariable`."""
+        accounts = self.accounts.model_dump()
+        own = [[id_, *each] for id_, codes in self.own_accounts.items() for each in codes.items()]
+        plain = (
+            *("bilateral_first", "default_currency", "members_only", "confirmed_by"),
+            *("due_within_days", "on_bad_file", "settlement_currency", "net_payments"),
+        )
+        return {name: getattr(self, name) for name in plain} | {
+            "alpha_e2": to_scaled(self.alpha, 2),
+            "beta_e2": to_scaled(self.beta, 2),
+            "max_rejected_share": f"{self.max_rejected_share:f}",
+            "budgeted_currencies": list(self.liquidity_budget),
+            "excluded_enterprises": list(self.exclude.enterprises),
+            "excluded_invoices": list(self.exclude.invoices),
+            "stopped_reporting": list(self.stopped_reporting),
+            "accounts": {"key": [*accounts], "value": [*accounts.values()]},
+            "own_accounts": own,
+            "operator_iban": self.operator.iban,
+            "operator_bic": self.operator.bic,
+        }
 
     @model_validator(mode="after")
     def _amounts_fit_their_currencies(self) -> Self:
@@ -179,7 +244,7 @@ def _as_problem(error: ErrorDetails, toml: str | None) -> Problem:
     path = [str(part) for part in error["loc"]]
     key = ".".join(path)
     if error["type"] == "extra_forbidden":
-        sections = (Settings, Accounts, Exclude, Operations, FileFormat, Layout)
+        sections = (Settings, Accounts, Exclude, Operations, Operator, FileFormat, Layout)
         known = [name for section in sections for name in section.model_fields if name != path[-1]]
         hint = "".join(
             f"; did you mean {n}?" for n in difflib.get_close_matches(path[-1], known, 1)

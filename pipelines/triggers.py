@@ -1,11 +1,14 @@
-"""What starts a night's run, and what notices that one has died."""
+"""What starts a night's run, approves its plan in time, and notices that a run has died."""
 
+import datetime as dt
 import json
 
 import dagster as dg
 
 from barter_core.feeds.discovery import nights
+from barter_core.plans.waiting import approve_due
 from barter_core.plans.work_folders import is_working
+from barter_core.settings import load_settings
 from barter_core.stages.arrival import arrival
 from barter_core.stages.freshness import last_night
 from pipelines.alerts import post_failure
@@ -52,6 +55,21 @@ def extracts_sensor(market: Market) -> dg.SensorDefinition:
         return dg.RunRequest(found.fingerprint, _WAIT_FOR_EXTRACTS, partition_key=night.isoformat())
 
     return extracts_complete
+
+
+def approval_sensor(market: Market) -> dg.SensorDefinition:
+    @dg.sensor(
+        minimum_interval_seconds=60,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        description="With auto_approve, approves a plan once the time to object to it has passed.",
+    )
+    def objections_closed() -> dg.SkipReason:
+        if not (load_settings(market.input_folder).auto_approve and market.store.plans.is_dir()):
+            return dg.SkipReason("auto_approve is off, or there is no plan yet.")
+        news = "\n".join(approve_due(market.store, dt.datetime.now(dt.UTC)))
+        return dg.SkipReason(news or "No plan is due.")
+
+    return objections_closed
 
 
 def dead_runs_sensor(market: Market) -> dg.SensorDefinition:

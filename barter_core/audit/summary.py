@@ -42,7 +42,8 @@ def faults(connection: Connection, manifest: Manifest) -> list[str]:
         setting = manifest.settings["liquidity_budget"].get(currency)
         # Only what earlier plans hold can lower a budget.
         is_held = budget is not None and setting and holds_cash and budget < Decimal(setting)
-        if budget != (setting and Decimal(setting)) and not is_held:
+        is_lifted = budget is None and manifest.settings.get("net_payments")
+        if budget != (setting and Decimal(setting)) and not is_held and not is_lifted:
             found.append(f"the cash budget in {currency} is not the one in the settings")
     return found
 

@@ -105,6 +105,11 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("used_by", Kind.IDENTIFIER),
         Column("factor", Kind.QUANTITY),
     ),
+    "rates": (
+        replace(_CURRENCY, required=True),
+        Column("rate", Kind.QUANTITY, required=True),
+        Column("date", Kind.DATE),
+    ),
 }
 
 INVENTORY_VALUES = ("supply", "demand")

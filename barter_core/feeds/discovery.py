@@ -12,7 +12,9 @@ from barter_core.errors import Problem, Refused
 
 Side = Literal["receivables", "payables"]
 
-FEED_NAMES = ("ledger", "inventory", "goods", "enterprises", "transport", "liquidity", "aliases")
+FEED_NAMES = (
+    *("ledger", "inventory", "goods", "enterprises", "transport", "liquidity", "aliases", "rates"),
+)
 READABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".jsonl", ".ndjson"})
 # Read unless a file in one of the formats above has the same name, and was likely saved from it.
 _SOURCE_SUFFIXES = frozenset({".xls", ".ods", ".txt"})

@@ -18,6 +18,7 @@ from barter_core.feeds.formats.frames import open_frame
 from barter_core.feeds.formats.opening import JSON_SUFFIXES, Opened, open_file
 from barter_core.feeds.layouts import screening
 from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.euro_rates import read_euro_rates
 from barter_core.feeds.layouts.header import describing
 from barter_core.feeds.layouts.header.finder import Vocabulary, unknown_mappings
 from barter_core.feeds.layouts.header.lexicon import Lexicon
@@ -93,6 +94,7 @@ class _FeedReader:
         self._openers: dict[int, Callable[[], Opened | None]] = {}
         self._vocabularies: dict[tuple[Owner, tuple[str, ...]], Vocabulary] = {}
         self._bodies: dict[tuple[Splitter[Any], KnownHeader], dict[int, Any]] = defaultdict(dict)
+        self._euro_rates: list[pl.DataFrame] = []
         self._study = Study(feed, self._files, settings)
 
     def add_file(self, file: FeedFile, is_alone: bool) -> None:
@@ -111,6 +113,7 @@ class _FeedReader:
         if len(studied := self._values(self._study.cells())):
             table = pl.concat([table, studied]).sort("file_no", "line") if len(table) else studied
         table = without_other_rows(self._feed, table, self._files, self._settings, self._vocabulary)
+        table = pl.concat([table, *self._euro_rates])
         if table["problem"].count():
             past_limit = pl.col("problem").str.contains(f'" {PAST_LIMIT} [^"]*$')
             self._refuse_first(table.filter(past_limit).select("file_no", "line", "problem"))
@@ -150,6 +153,11 @@ class _FeedReader:
             notes.how.append("empty")
             needs_header = is_alone and suffix not in JSON_SUFFIXES
             (notes.refuse if needs_header else notes.warn)("is empty; did the export fail?")
+            return None
+        if self._feed == "rates" and (rates := read_euro_rates(content, file.number)) is not None:
+            notes.how.append("the ECB's rates for one euro")
+            notes.records = len(rates)
+            self._euro_rates.append(rates)
             return None
         return open_file(content, file.name, suffix, notes.format, self._vocabulary(notes))
 

@@ -87,6 +87,12 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "used_by": pl.String(),
         "factor": QUANTITY,
     },
+    "rates": {
+        "currency": pl.String(),
+        "rate": QUANTITY,
+        "date": pl.Date(),
+        "is_for_one_euro": pl.Boolean(),  # or else for one of the settlement currency
+    },
 }
 
 RAW_SCHEMAS = {feed: pl.Schema(_ORIGIN | columns) for feed, columns in _COLUMNS.items()}

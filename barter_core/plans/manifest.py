@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError, mo
 from barter_core.errors import Problem, Refused
 from barter_core.findings import Finding
 from barter_core.plans.objections import Objection
+from barter_core.settings import Settings
 
 FORMAT_VERSION = 2
 MANIFEST_FILE = "manifest.json"
@@ -131,8 +132,12 @@ class Manifest(_Record):
     senders: Senders = Senders()
     sitting_out: tuple[SittingOut, ...] = ()
     lot_searches: dict[str, LotSearch] = {}  # by currency, of those that move goods in lots
+    object_by: dt.datetime | None = None
     amends: str | None = None  # the plan that it replaces
     objections: tuple[Objection, ...] = ()  # those that stood, or that the amendment answers
+
+    def parsed_settings(self) -> Settings:
+        return Settings.model_validate(self.settings)
 
     @property
     def rejected_rows(self) -> int:

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import Decimal
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.tables import PLAN_TABLES, Table, tables_of
-from barter_core.units import to_scaled
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, literal_path
 
@@ -17,20 +15,18 @@ from barter_core.warehouse.connection import connect, literal_path
 @contextmanager
 def open_plan(folder: Path, manifest: Manifest) -> Iterator[Connection]:
     """A connection with a view for each table, and the plan's settings as variables."""
-    settings = manifest.settings
-    variables = {
+    variables = manifest.parsed_settings().variables() | {
         "plan_id": manifest.plan_id,
         "night": manifest.date,
+        "format_version": manifest.format_version,
         "transport": manifest.transport,
         "is_amendment": manifest.amends is not None,
-        "bilateral_first": settings["bilateral_first"],
-        "accounts": {"key": [*settings["accounts"]], "value": [*settings["accounts"].values()]},
     }
     with connect(variables=variables) as connection:
-        for weight in ("alpha", "beta"):
-            scaled = to_scaled(Decimal(settings[weight]), 2)
-            connection.execute(f"set variable {weight}_e2 = ?::bigint", [scaled])
+        for weight in ("alpha_e2", "beta_e2"):  # their products pass 32 bits
+            connection.execute(f"set variable {weight} = getvariable('{weight}')::bigint")
         attach_plan(connection, folder, manifest)
+        connection.execute(query("views/valued").text)
         yield connection
 
 

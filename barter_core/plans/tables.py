@@ -37,6 +37,10 @@ def _table(key: str = "", optional: str = "", **columns_by_type: str) -> Table:
     return Table(columns, tuple(key.split()), tuple(optional.split()))
 
 
+def _optional(**columns_by_type: str) -> Table:
+    return _table(optional=" ".join(columns_by_type.values()), **columns_by_type)
+
+
 _ENTERPRISE_DETAILS = "sits_out tax_id iban bic home_currency street postcode town country email"
 
 PLAN_TABLES = {
@@ -47,7 +51,7 @@ PLAN_TABLES = {
         flag="has_generated_id is_credit_note",
         key="debtor creditor invoice_id",
         optional="due_date",
-    ).added(_table(decimal="invoice_amount")),
+    ).added(_table(decimal="invoice_amount rate value", text="settlement_currency")),
     "deliveries": _table(
         text="seller buyer good currency unit",
         decimal="value quantity cost_share transport_cost",
@@ -68,7 +72,34 @@ PLAN_TABLES = {
         date="date",
         decimal="debit credit",
         optional="counterparty reference",
+    ).added(_optional(text="original_currency unit", decimal="original_amount quantity")),
+    "payments": _table().added(
+        _table(
+            text="enterprise direction currency home_currency iban bic reference",
+            decimal="amount home_amount",
+            date="date",
+            key="enterprise currency",
+            optional="iban bic",
+        )
     ),
+    "rates": _table().added(
+        _table(
+            text="currency settlement_currency",
+            decimal="rate",
+            date="date",
+            key="currency",
+            optional="date",
+        )
+    ),
+    "conversions": _table().added(
+        _table(
+            text="kind enterprise good currency settlement_currency",
+            decimal="amount held unit_price value settlement_price",
+            key="enterprise good currency",
+            optional="good unit_price settlement_price",
+        )
+    ),
+    "accounts": _table().added(_table(text="enterprise purpose account", key="enterprise purpose")),
     "rejects": _table(text="feed file reason given", integer="line", optional="given"),
     "mismatches": _table(
         text="invoice_id debtor creditor currency reason",
@@ -83,7 +114,7 @@ PLAN_TABLES = {
         flag="is_credit_note",
         key="debtor creditor invoice_id",
         optional="due_date sits_out",
-    ),
+    ).added(_optional(text="settlement_currency", decimal="open_value min_value max_value")),
     "holds": _table(
         text="held_by kind enterprise counterparty reference currency",
         decimal="amount",
@@ -104,7 +135,7 @@ PLAN_TABLES = {
     "spellings": _table().added(_table(text="kind id spelling used_by", optional="used_by")),
     "barred_deliveries": _table().added(_table(text="seller buyer good", key="seller buyer good")),
     "goods": _table(text="good name unit", key="good", optional="name unit").added(
-        _table(decimal="lot_size", optional="lot_size")
+        _optional(decimal="lot_size")
     ),
     "currencies": _table(
         text="currency",
@@ -112,7 +143,7 @@ PLAN_TABLES = {
         decimal="minor_unit cash_budget",
         key="currency",
         optional="cash_budget",
-    ).added(_table(decimal="min_delivery", optional="min_delivery")),
+    ).added(_optional(decimal="min_delivery")),
     "supply": _table(
         text="enterprise good currency",
         decimal="supply held unit_price",
@@ -149,9 +180,9 @@ PLAN_TABLES = {
     "ceilings": _table().added(
         _table(
             text="kind enterprise counterparty reference currency",
-            decimal="amount cost_share",
+            decimal="amount value cost_share",
             key="kind enterprise counterparty reference currency",
-            optional="counterparty reference cost_share",
+            optional="counterparty reference value cost_share",
         )
     ),
 }

@@ -13,7 +13,7 @@ from barter_core.warehouse.connection import quoted
 
 Row = dict[str, Any]
 
-_NOT_MONEY = ("quantity", "priority")  # these lose their trailing zeros
+_NOT_MONEY = ("quantity", "priority", "rate")  # these lose their trailing zeros
 _ROWS_PER_FETCH = 10_000
 
 

@@ -16,7 +16,7 @@ from barter_core.reports.summary import counted
 _MOST_CYCLES = 5
 _MOST_LEFT_OVER = 10
 _STEPS = {
-    "set_off": "{giver} writes off invoice {reference}, which {taker} owes",
+    "set_off": "{giver} sets off invoice {reference}, which {taker} owes",
     "delivery": "{giver} delivers {reference} to {taker}",
     "cash": "{giver} pays in cash, which is paid out to {taker}",
 }
@@ -56,7 +56,7 @@ def _tell_all(
     statements = list(read(plan.connection, "own_statements", enterprises=[enterprise]))
     cycles = _cycles(plan, enterprise) if any(each["settled"] for each in statements) else []
     goods = grouped(read(plan.connection, "own_goods", enterprise=enterprise), "currency")
-    uncleared = grouped(filter(_is_uncleared, invoices), "currency")
+    uncleared = grouped(filter(_is_uncleared, invoices), "market")
     reasons = Reasons(plan, [invoice for own in uncleared.values() for invoice in own[:most]])
     positions = {statement["currency"]: statement for statement in statements}
     # Invoices that sit out leave no statement.

@@ -83,7 +83,7 @@ class Reasons:
     def _obstacle(self, invoice: Row) -> str:
         """The most specific cause first. The last is what optimality itself guarantees."""
         debtor, creditor = invoice["debtor"], invoice["creditor"]
-        giver, taker = (self._room[invoice["currency"], party] for party in (debtor, creditor))
+        giver, taker = (self._room[invoice["market"], party] for party in (debtor, creditor))
         if not giver["can_give"]:
             return f"{debtor} has nothing to give: no claim to set off, no goods and no cash"
         if not taker["can_get"] and not taker["can_be_paid"]:
@@ -99,7 +99,7 @@ class Reasons:
         if taker["gets"] == taker["can_get"] and not taker["can_be_paid"]:
             return f"{creditor} can get nothing more: it already gets all its {taker['gets']:,f}"
         dear = "" if self._manifest.transport == "none" else " or too dear in transport"
-        if invoice["currency"] in self._manifest.lot_searches:
+        if invoice["market"] in self._manifest.lot_searches:
             dear += " or take only whole lots"
         return (
             f"the chains from {debtor} back to {creditor} are used up{dear}; more would displace "

@@ -15,10 +15,9 @@ from barter_core.plans.reading import attach_plan, define_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.reports.report import add_report
-from barter_core.settings import parse_settings
 from barter_core.stages.derive import build_folder, sitting_out
 from barter_core.stages.digests import amendment_id
-from barter_core.stages.draft import solved_facts, write_tables
+from barter_core.stages.draft import allocate, solved_facts, write_tables
 from barter_core.stages.publish import audit
 from barter_core.stages.run import Request, Run, State
 from barter_core.stages.sequence import require_passed
@@ -27,11 +26,14 @@ from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import create_table, load_table
 from barter_core.warehouse.macros import define_macros
 
-_MODEL = ("lots", "supply", "demand", "debt")
+_MODEL = (
+    *("staging/money/exchange_rates", "staging/money/traded_currencies"),
+    *("model/lots", "model/supply", "model/demand", "model/debt"),
+)
 # What the old plan says of its input stays true.
 _UNCHANGED = (
     *("extracts", "holds", "mismatches", "other_ids", "rejects", "senders", "spellings"),
-    "solved_transport",
+    *("conversions", "solved_transport"),
 )
 
 
@@ -57,9 +59,7 @@ def amend(
     lifecycle.require_amendable(plan)
     with claim_work_folder(store, uuid.uuid4().hex) as folder:
         run = Run(Request(store.folder(plan_id), old.date, store), folder, progress)
-        run.state = State(
-            settings=parse_settings(old.settings), amends=plan_id, objections=objections
-        )
+        run.state = State(settings=old.parsed_settings(), amends=plan_id, objections=objections)
         try:
             _model(run, store, old)
             solve(run)
@@ -94,7 +94,7 @@ def _model(run: Run, store: Store, old: Manifest) -> None:
         load_objections(connection, dict(enumerate(run.state.objections)))
         build_folder(connection, "amendment/staging")
         for name in _MODEL:
-            create_table(connection, query(f"model/{name}"))
+            create_table(connection, query(name))
 
 
 def _write_draft(run: Run, old: Manifest) -> None:
@@ -106,6 +106,8 @@ def _write_draft(run: Run, old: Manifest) -> None:
     ]
     with run.warehouse() as connection:
         run.state.plan_id = amendment_id(connection, old, run.state.objections)
+        allocate(run, connection)
+        create_table(connection, query("amendment/payment_references"))
         write_tables(run, connection, [*tables, query("amendment/ceilings")])
         changes = solved_facts(run, connection)
         changes["sitting_out"] = _with_earlier_stock(sitting_out(connection), old.sitting_out)

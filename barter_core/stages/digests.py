@@ -13,13 +13,16 @@ from barter_core.warehouse.catalog import queries
 from barter_core.warehouse.digest import digest
 
 # The other settings show in the tables, or change nothing in a plan.
-_DECIDING = ("alpha", "beta", "bilateral_first", "case_sensitive_ids", "accounts")
+_DECIDING = (
+    *("alpha", "beta", "bilateral_first", "case_sensitive_ids", "accounts", "operator"),
+    "net_payments",
+)
 _SHAPING = (
     *("exclude", "decimals", "liquidity_budget", "default_currency", "members_only"),
     *("confirmed_by", "due_within_days", "on_bad_file", "stopped_reporting"),
-    *("min_delivery", "prefer"),
+    *("min_delivery", "prefer", "settlement_currency", "own_accounts"),
 )
-_DERIVED_FROM_THE_OTHERS = {"debt", "movements", "allocated_invoices", "merged_invoices"}
+_DERIVED_FROM_THE_OTHERS = {"debt", "merged_invoices"}
 _OF_THE_FILES = {"ledger_fingerprints", "stock_fingerprints"}  # these differ for the same rows
 
 
@@ -37,6 +40,7 @@ def input_digest(connection: Connection, state: State) -> str:
 def plan_id(connection: Connection, state: State, night: dt.date, transport: str) -> str:
     """It covers all that the plan's tables say, so two different plans never share an id."""
     sources = {name for table in queries("plan") for name in table.reads} - _OF_THE_FILES
+    sources = (sources - {table.name for table in queries("allocation")}) | {"circulation"}
     tables = {name: connection.table(name) for name in sources - _DERIVED_FROM_THE_OTHERS}
     # Where a row stood does not change a plan, nor do the reports on which all agree.
     tables["rejected_rows"] = tables["rejected_rows"].project("feed, reason")

@@ -28,7 +28,7 @@ def write_draft(run: Run) -> list[TableFacts]:
     with run.warehouse() as connection:
         transport = transport_kind(connection)
         state.plan_id = plan_id(connection, state, night, transport)
-        tables = write_tables(run, connection, queries("plan"))
+        tables = allocate(run, connection) + write_tables(run, connection, queries("plan"))
         run.note(run_check(connection, query(f"queries/{OUTSIDERS_CHECK}")))
         Manifest(
             date=night,
@@ -39,6 +39,7 @@ def write_draft(run: Run) -> list[TableFacts]:
             input_digest=state.input_digest,
             inputs=tuple(state.inputs),
             time_zone=state.settings.operations.time_zone,
+            object_by=state.settings.operator.object_by(dt.datetime.now(dt.UTC)),
             history_length=state.history_length,
             senders=_senders(connection),
             sitting_out=sitting_out(connection),
@@ -47,11 +48,15 @@ def write_draft(run: Run) -> list[TableFacts]:
     return tables
 
 
+def allocate(run: Run, connection: Connection) -> list[TableFacts]:
+    connection.execute("set variable plan_id = ?", [run.state.plan_id])
+    return build_folder(connection, "allocation")
+
+
 def write_tables(run: Run, connection: Connection, published: Sequence[Query]) -> list[TableFacts]:
     shutil.rmtree(run.draft, ignore_errors=True)
     run.draft.mkdir()
-    connection.execute("set variable plan_id = ?", [run.state.plan_id])
-    tables = build_folder(connection, "allocation")
+    tables = []
     for table in published:
         # The model's tables are published under their own names.
         file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"

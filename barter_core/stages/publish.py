@@ -28,8 +28,11 @@ def publish(run: Run) -> list[TableFacts]:
         if plan_id in plan.lineage:
             plan_id = run.state.plan_id = plan.plan_id
     if run.state.settings.auto_approve:
-        if store.history().plans[plan_id].state == "cancelled":
+        plan, deadline = store.history().plans[plan_id], store.manifest(plan_id).object_by
+        if plan.state == "cancelled":
             run.progress(f"Plan {plan_id} was cancelled before, and stays cancelled.")
+        elif plan.state == "proposed" and deadline:
+            run.progress(f"Plan {plan_id} waits for objections until {deadline:%F %H:%M} UTC.")
         else:
             try:
                 run.progress(approve(store, plan_id))

@@ -9,6 +9,7 @@ from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan
 from barter_core.plans.memory import Memory, load_memory, load_objections
 from barter_core.plans.store import Store
+from barter_core.plans.waiting import approve_due
 from barter_core.stages.digests import input_digest
 from barter_core.stages.run import Run
 
@@ -30,6 +31,9 @@ def recall(run: Run, connection: Connection, store: Store | None) -> None:
         load_objections(connection, {})
         return
     state, night = run.state, run.request.night
+    if state.settings.auto_approve:
+        for news in approve_due(store, dt.datetime.now(dt.UTC)):
+            run.progress(news)
     state.input_digest = input_digest(connection, state)
     with store.locked() as history:
         state.history_length = _length_to_go_by(store, history, night, state.input_digest)

@@ -20,7 +20,7 @@ from barter_core.plans.manifest import HeldPlan, InputFile, LotSearch
 from barter_core.plans.objections import Objection
 from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
-from barter_core.units import MAX_TOTAL_MINOR, to_scaled
+from barter_core.units import MAX_TOTAL_MINOR
 from barter_core.warehouse.connection import connect
 from barter_core.warehouse.macros import define_functions, define_macros
 
@@ -98,25 +98,12 @@ class Run:
     def warehouse(self, is_new: bool = False) -> Iterator[Connection]:
         """The run's own DuckDB file, with the settings as variables."""
         settings = self.state.settings
-        accounts = settings.accounts.model_dump()
-        variables = {
+        variables = settings.variables() | {
             "night": self.request.night,
             "plan_id": self.state.plan_id,
-            "alpha_e2": to_scaled(settings.alpha, 2),
-            "beta_e2": to_scaled(settings.beta, 2),
-            "bilateral_first": settings.bilateral_first,
-            "default_currency": settings.default_currency,
-            "max_rejected_share": f"{settings.max_rejected_share:f}",
+            "is_amendment": self.state.amends is not None,
+            "payment_date": settings.operator.payment_date(self.request.night),
             "max_total_minor": MAX_TOTAL_MINOR,
-            "budgeted_currencies": list(settings.liquidity_budget),
-            "excluded_enterprises": list(settings.exclude.enterprises),
-            "excluded_invoices": list(settings.exclude.invoices),
-            "stopped_reporting": list(settings.stopped_reporting),
-            "members_only": settings.members_only,
-            "confirmed_by": settings.confirmed_by,
-            "due_within_days": settings.due_within_days,
-            "on_bad_file": settings.on_bad_file,
-            "accounts": {"key": [*accounts], "value": [*accounts.values()]},
             "piece_units": _piece_units(),
             "has_transport_feed": any(file.feed == "transport" for file in self.state.inputs),
         }

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection as Connection
 from duckdb.func import PythonUDFType
 from duckdb.sqltypes import VARCHAR
 
+from barter_core.banking import bank_code, bic_fault, iban_fault
 from barter_core.firm_names import firm_key
 from barter_core.identifiers import match_key
 from barter_core.warehouse.catalog import query
@@ -23,6 +24,8 @@ def define_functions(connection: Connection, case_sensitive_ids: bool) -> None:
     # DuckDB has neither NFKC nor full case folding.
     _define_function(connection, "unicode_key", lambda id_: match_key(id_, case_sensitive_ids))
     _define_function(connection, "firm_key", firm_key)
+    for function in (bank_code, bic_fault, iban_fault):
+        _define_function(connection, function.__name__, function)
     connection.execute("set variable case_sensitive_ids = ?", [case_sensitive_ids])
 
 

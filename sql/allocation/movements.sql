@@ -1,32 +1,40 @@
--- One row per enterprise's side of a set-off, a delivery or a payment.
--- The amount is positive for what it gives and negative for what it gets.
-with deliveries_made as (
-    select circulation.*, known_goods.good
-    from circulation
-    inner join known_goods using (good_no)
-    where circulation.kind = 'delivery'
+-- One row per enterprise's side of a set-off, a delivery or a payment, in the market's currency.
+-- It is positive for what it gives. `booked_minor` is what a converted set-off is worth in the books.
+with setoffs as (
+    select
+        market as currency,
+        unnest([creditor_no, debtor_no]) as enterprise_no,
+        unnest(['receivables', 'payables']) as purpose,
+        unnest([debtor_no, creditor_no]) as counterparty_no,
+        invoice_id as reference,
+        unnest([value_minor, -value_minor]) as given_minor,
+        unnest([booked_minor, -booked_minor]) as booked_minor,
+        nullif(allocated_invoices.currency, market) as original_currency,
+        if(allocated_invoices.currency = market, null, set_off_minor) as original_minor
+    from allocated_invoices
 ),
 
-sides (currency, enterprise_no, purpose, counterparty_no, reference, given_minor) as (
-    select currency, creditor_no, 'receivables', debtor_no, invoice_id, set_off_minor
-    from allocated_invoices
-    union all
-    select currency, debtor_no, 'payables', creditor_no, invoice_id, -set_off_minor
-    from allocated_invoices
-    union all
-    select currency, giver_no, 'sales', taker_no, good, flow_minor from deliveries_made
-    union all
-    select currency, taker_no, 'purchases', giver_no, good, -flow_minor from deliveries_made
-    union all
+others as (
     select
         currency,
-        coalesce(giver_no, taker_no),
-        'cash',
-        null,
-        null,
-        if(giver_no is null, -flow_minor, flow_minor)
+        unnest([giver_no, taker_no]) as enterprise_no,
+        unnest(['sales', 'purchases']) as purpose,
+        unnest([taker_no, giver_no]) as counterparty_no,
+        good as reference,
+        unnest([flow_minor, -flow_minor]) as given_minor,
+        quantity,
+        unit
+    from deliveries_made
+    union all by name
+    select
+        currency,
+        coalesce(giver_no, taker_no) as enterprise_no,
+        'cash' as purpose,
+        if(giver_no is null, -flow_minor, flow_minor) as given_minor
     from circulation
     where kind = 'cash'
 )
 
-select * from sides
+select * from setoffs
+union all by name
+select *, given_minor as booked_minor from others

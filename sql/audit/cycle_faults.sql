@@ -36,7 +36,7 @@ differences (currency, kind, giver, taker, reference, amount) as (
     select currency, kind, null, taker, reference, amount from cycles
     where kind = 'cash'
     union all
-    select currency, 'set_off', creditor, debtor, invoice_id, -set_off from setoffs
+    select currency, 'set_off', creditor, debtor, invoice_id, -set_off from valued_setoffs
     union all
     select currency, 'delivery', seller, buyer, good, -value from deliveries
     union all

@@ -30,3 +30,15 @@ case
     when reduced_cost > 0 then 'less'
     else 'a potential that is missing'
 end;
+
+-- An amount in minor units, of which `scale` make one unit.
+create temporary macro whole(amount, scale) as
+(amount::decimal(29, 8) * scale::decimal(9, 0))::hugeint;
+
+create temporary macro is_half_up(rounded, numerator, denominator) as
+coalesce(
+    2 * (rounded * denominator - numerator) between 1 - denominator and denominator, false
+);
+
+create temporary macro settles_all() as
+getvariable('net_payments') and not getvariable('is_amendment');

@@ -1,14 +1,22 @@
 -- One row per currency and figure of the summary, recomputed from the tables.
 with totals as (
     select
-        currency,
-        sum(open_amount) filter (where sits_out is null) as debt_open,
-        sum(held) as debt_held,
-        count(*) filter (where sits_out is null and open_amount > 0) as invoices_open
-    from invoices
-    group by currency
+        listed.currency,
+        sum(listed.open_amount) filter (where listed.sits_out is null) as debt_open,
+        sum(if(
+            listed.held = 0 or exchanges.rate is null,
+            listed.held,
+            (
+                (2 * whole(listed.held, exchanges.own_scale) * exchanges.settled + exchanges.own)
+                // (2 * exchanges.own)
+            )::decimal(20, 0) * exchanges.settled_unit
+        )) as debt_held,
+        count(*) filter (where listed.sits_out is null and listed.open_amount > 0) as invoices_open
+    from valued_invoices as listed
+    left join exchanges on listed.own_currency = exchanges.currency
+    group by listed.currency
     union all by name
-    select currency, sum(set_off) as debt_cleared, count(*) as invoices_set_off from setoffs
+    select currency, sum(set_off) as debt_cleared, count(*) as invoices_set_off from valued_setoffs
     group by currency
     union all by name
     select

@@ -27,3 +27,13 @@ case
     when amount - amount % coalesce(lot, 1) < min_delivery then 0
     else amount - amount % coalesce(lot, 1)
 end;
+
+-- An amount in another currency, where `given` minor units are worth `got` of that one.
+create or replace macro value_down(amount, given, got) as
+if(given = got, amount, amount * got // given)::bigint;
+
+create or replace macro value_half_up(amount, given, got) as
+if(given = got, amount, (2 * got * amount + given) // (2 * given))::bigint;
+
+create or replace macro value_up(amount, given, got) as
+if(given = got, amount, (amount * got + given - 1) // given)::bigint;

@@ -1,29 +1,29 @@
--- One row per debtor, creditor, currency and priority: what is owed, and the bounds on its set-off.
--- The paper's d. With bilateral_first, `netted` is a further part that must be set off.
+-- One row per debtor, creditor, market and priority: what is owed, and the bounds on its set-off.
+-- The paper's d. With bilateral_first or net_payments, `netted` is a further part that is required.
 with owed as (
     select
-        currency,
+        market as currency,
         debtor_no,
         creditor_no,
         priority_e2,
-        sum(open_minor)::bigint as open_minor,
-        sum(min_setoff_minor)::bigint as min_setoff_minor,
-        sum(max_setoff_minor)::bigint as max_setoff_minor
+        sum(open_value_minor)::bigint as open_minor,
+        sum(min_value_minor)::bigint as min_setoff_minor,
+        sum(max_value_minor)::bigint as max_setoff_minor
     from staged_invoices
-    where sits_out is null and open_minor > 0
-    group by currency, debtor_no, creditor_no, priority_e2
+    where sits_out is null and open_value_minor > 0
+    group by market, debtor_no, creditor_no, priority_e2
 ),
 
 pairs as (
     select
-        currency,
+        market as currency,
         debtor_no,
         creditor_no,
-        sum(min_setoff_minor) as required_minor,
-        sum(max_setoff_minor) as allowed_minor
+        sum(min_value_minor) as required_minor,
+        sum(max_value_minor) as allowed_minor
     from staged_invoices
     where getvariable('bilateral_first')
-    group by currency, debtor_no, creditor_no
+    group by market, debtor_no, creditor_no
 ),
 
 mutual as (
@@ -59,7 +59,13 @@ netting as (
     inner join mutual using (currency, debtor_no, creditor_no)
 )
 
-select owed.*, coalesce(netting.netted_minor, 0) as netted_minor
+select
+    owed.*,
+    if(
+        getvariable('net_payments') and not getvariable('is_amendment'),
+        owed.max_setoff_minor - owed.min_setoff_minor,
+        coalesce(netting.netted_minor, 0)
+    ) as netted_minor
 from owed
 left join netting using (currency, debtor_no, creditor_no, priority_e2)
 -- The solver reads it in this order.

@@ -1,17 +1,23 @@
--- One row per enterprise and currency: the most cash that it will still pay in.
-with promised as (
-    select enterprise_no, currency, sum(amount_minor) as promised_minor
-    from held_cash
-    group by enterprise_no, currency
+-- One row per enterprise and market: the most cash that it will still pay in. With net_payments,
+-- that is its net debt.
+with sides as (
+    select
+        currency,
+        unnest([debtor_no, creditor_no]) as enterprise_no,
+        unnest([max_setoff_minor, -max_setoff_minor]) as owed_minor
+    from debt
+    where getvariable('net_payments')
 )
 
 select
-    offered.currency,
-    offered.enterprise_no,
-    greatest(offered.limit_minor - coalesce(promised.promised_minor, 0), 0)::bigint as limit_minor,
-    least(offered.limit_minor, coalesce(promised.promised_minor, 0))::bigint as held_minor
-from staged_liquidity as offered
-inner join known_enterprises using (enterprise_no)
-semi join traded_currencies using (currency)
-left join promised using (enterprise_no, currency)
-where offered.problem is null and not offered.is_copy and known_enterprises.sits_out is null
+    market as currency,
+    enterprise_no,
+    sum(free_value_minor)::bigint as limit_minor,
+    sum(held_value_minor)::bigint as held_minor
+from cash_offers
+group by market, enterprise_no
+union all
+select currency, enterprise_no, sum(owed_minor)::bigint as limit_minor, 0 as held_minor
+from sides
+group by currency, enterprise_no
+having limit_minor > 0

@@ -6,7 +6,7 @@ with priced as (
         currency,
         power_of_ten(18 - money.decimals) as e18_per_minor,
         max(try(billionths(known_goods.lot_size) * billionths(positions.unit_price))) as lot_e18
-    from positions
+    from market_positions as positions
     inner join known_goods using (good_no)
     inner join traded_currencies as money using (currency)
     where known_goods.lot_size is not null

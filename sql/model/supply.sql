@@ -7,7 +7,7 @@ select
     deliverable(supply_minor, lots.step_minor, money.min_delivery_minor) as deliverable_minor,
     positions.held_minor,
     positions.unit_price
-from positions
+from market_positions as positions
 inner join traded_currencies as money using (currency)
 left join lots using (good_no, currency)
-where positions.surplus_minor > 0 and positions.sits_out is null
+where positions.surplus_minor > 0

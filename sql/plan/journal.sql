@@ -1,23 +1,28 @@
--- One row per posting. An enterprise gets one entry per currency and purpose: a line for each
--- invoice, delivery or payment, and one line on the clearing account that balances them.
+-- One row per posting. An enterprise gets one entry per market and purpose: a line for each
+-- invoice, delivery or payment, one for what converting rounds off, and one on the clearing account.
 with entries as (
     select
         enterprise_no,
         currency,
         purpose,
         sum(given_minor)::bigint as given_minor,
+        sum(given_minor - booked_minor)::bigint as rounding_minor,
         row_number() over (order by enterprise_no, currency, purpose)::integer as entry_no
     from movements
     group by enterprise_no, currency, purpose
 ),
 
 postings as (
-    select entries.entry_no, movements.*
+    select entries.entry_no, movements.* exclude (given_minor)
     from movements
     inner join entries using (enterprise_no, currency, purpose)
     union all by name
-    select entry_no, enterprise_no, currency, 'clearing' as purpose, -given_minor as given_minor
+    select entry_no, enterprise_no, currency, 'clearing' as purpose, -given_minor as booked_minor
     from entries
+    union all by name
+    select entry_no, enterprise_no, currency, 'rounding' as purpose, rounding_minor as booked_minor
+    from entries
+    where rounding_minor <> 0
 ),
 
 -- Sorted before the long texts are added, which is quicker.
@@ -26,23 +31,34 @@ sorted as (
         postings.* exclude (enterprise_no, counterparty_no),
         own.enterprise,
         other.enterprise as counterparty,
-        money.minor_unit
+        own_accounts.account,
+        money.minor_unit,
+        originals.minor_unit as original_unit
     from postings
     inner join known_enterprises as own on postings.enterprise_no = own.enterprise_no
     left join known_enterprises as other on postings.counterparty_no = other.enterprise_no
+    left join own_accounts
+        on
+            postings.enterprise_no = own_accounts.enterprise_no
+            and postings.purpose = own_accounts.purpose
     inner join traded_currencies as money on postings.currency = money.currency
-    order by postings.entry_no, postings.counterparty_no, postings.reference, postings.given_minor
+    left join traded_currencies as originals on postings.original_currency = originals.currency
+    order by postings.entry_no, postings.counterparty_no, postings.reference, postings.booked_minor
 )
 
 select
     enterprise,
     getvariable('plan_id') || '-' || entry_no as entry_id,
     getvariable('night') as date,
-    getvariable('accounts')[purpose] as account,
+    coalesce(account, getvariable('accounts')[purpose]) as account,
     purpose,
     counterparty,
     reference,
     currency,
-    greatest(-given_minor, 0)::minor_units * minor_unit as debit,
-    greatest(given_minor, 0)::minor_units * minor_unit as credit
+    greatest(-booked_minor, 0)::minor_units * minor_unit as debit,
+    greatest(booked_minor, 0)::minor_units * minor_unit as credit,
+    original_currency,
+    original_minor::minor_units * original_unit as original_amount,
+    quantity,
+    unit
 from sorted

@@ -1,4 +1,4 @@
--- One row per currency that any feed or hold names.
+-- One row per currency that a member, a hold or the settlement uses.
 select currency from raw_ledger
 union
 select currency from raw_inventory
@@ -8,6 +8,11 @@ union
 select currency from raw_liquidity
 union
 select currency from raw_promises
+union
+select currency from raw_enterprises
+where names_currency
+union
+select getvariable('settlement_currency')::varchar as currency
 except
 select null as currency
 order by currency

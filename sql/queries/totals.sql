@@ -1,12 +1,14 @@
--- One row per currency: the plan's headline figures, in minor units.
+-- One row per market: the plan's headline figures, in minor units.
 with owed as (
     select
-        currency,
-        sum(open_minor) filter (where sits_out is null) as debt_open,
-        sum(held_minor) as debt_held,
-        count(*) filter (where sits_out is null and open_minor > 0) as invoices_open
-    from staged_invoices
-    group by currency
+        listed.market as currency,
+        sum(listed.open_value_minor) filter (where listed.sits_out is null) as debt_open,
+        sum(value_half_up(listed.held_minor, money.own_minor, money.market_minor)) as debt_held,
+        count(*) filter (where listed.sits_out is null and listed.open_value_minor > 0)
+            as invoices_open
+    from staged_invoices as listed
+    inner join traded_currencies as money on listed.currency = money.currency
+    group by listed.market
 ),
 
 stocked as (
@@ -37,8 +39,8 @@ flows as (
 ),
 
 cleared as (
-    select currency, count(*) as invoices_set_off from allocated_invoices
-    group by currency
+    select market as currency, count(*) as invoices_set_off from allocated_invoices
+    group by market
 ),
 
 members as (
@@ -63,4 +65,5 @@ left join offered using (currency)
 left join flows using (currency)
 left join cleared using (currency)
 left join members using (currency)
+where traded_currencies.currency = traded_currencies.market
 order by traded_currencies.currency

@@ -1,10 +1,10 @@
 -- One row per currency and band of days overdue: the debt before and after the plan.
 with changes (currency, due_date, debt_before, debt_after) as (
-    select currency, due_date, sum(open_amount), sum(open_amount) from invoices
+    select currency, due_date, sum(open_amount), sum(open_amount) from valued_invoices
     where sits_out is null
     group by currency, due_date
     union all
-    select currency, due_date, 0, -sum(set_off) from setoffs
+    select currency, due_date, 0, -sum(set_off) from valued_setoffs
     group by currency, due_date
 ),
 

@@ -1,7 +1,7 @@
 -- One row per set-off, delivery or payment, as an arc from who gives to who gets.
 -- Every enterprise is a node in each of its currencies, and so is the cash pool, which has no id.
 with moved (currency, kind, giver, taker, reference, amount) as (
-    select currency, 'set_off', creditor, debtor, invoice_id, set_off from setoffs
+    select currency, 'set_off', creditor, debtor, invoice_id, set_off from valued_setoffs
     union all
     select currency, 'delivery', seller, buyer, good, value from deliveries
     union all

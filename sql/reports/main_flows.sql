@@ -1,7 +1,7 @@
 -- One row per giver, taker and kind, for the largest flows of each currency.
 -- The cash pool has no id.
 with flows (currency, kind, giver, taker, amount) as (
-    select currency, 'set_off', creditor, debtor, sum(set_off) from setoffs
+    select currency, 'set_off', creditor, debtor, sum(set_off) from valued_setoffs
     group by currency, creditor, debtor
     union all
     select currency, 'delivery', seller, buyer, sum(value) from deliveries

@@ -1,7 +1,11 @@
 -- One row per invoice that one enterprise owes or is owed, with most left uncleared first.
 -- `set_off_ahead` went, beyond their minimums, to the invoices before it in the same debt's queue.
 with own as (
-    select invoices.*, coalesce(setoffs.set_off, 0) as set_off, mismatches.reason as mismatch
+    select
+        invoices.* exclude (open_value, min_value, max_value),
+        coalesce(invoices.settlement_currency, invoices.currency) as market,
+        coalesce(setoffs.set_off, 0) as set_off,
+        mismatches.reason as mismatch
     from invoices
     left join setoffs using (debtor, creditor, invoice_id)
     left join mismatches using (debtor, creditor, invoice_id)

@@ -12,9 +12,9 @@ dated as (
         creditor_no,
         priority_e2,
         getvariable('night') - due_date as days_overdue,
-        sum(max_setoff_minor - min_setoff_minor)::bigint as amount
+        sum(max_value_minor - min_value_minor)::bigint as amount
     from staged_invoices
-    where currency = $currency and max_setoff_minor > min_setoff_minor
+    where market = $currency and max_value_minor > min_value_minor
     group by debtor_no, creditor_no, priority_e2, due_date
 )
 

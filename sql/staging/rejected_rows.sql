@@ -44,3 +44,9 @@ from problems
 inner join originals using (file_no, line)
 inner join raw_files using (file_no)
 where problems.problem is not null
+union all
+-- One line of a rates file may hold many rates.
+select raw_files.feed, raw_files.file, file_no, rates.line, rates.problem as reason, rates.given
+from staged_rates as rates
+inner join raw_files using (file_no)
+where rates.problem is not null

@@ -17,6 +17,8 @@ reference_rows as (
     select 'liquidity' as feed, problem, is_copy from staged_liquidity
     union all
     select 'aliases' as feed, problem, is_copy from staged_aliases
+    union all
+    select 'rates' as feed, problem, is_copy from staged_rates
 ),
 
 outcomes (feed, outcome, row_count, total_minor) as (

@@ -93,12 +93,25 @@ shared as (
     where ours.takes_whole_pair or pairs.takes_whole_pair
 ),
 
-payments as (
+paid as (
     select currency, amount, true as is_ours from own_promises
     where kind = 'cash'
     union all
     select currency, amount, false as is_ours from raw_promises
     where kind = 'cash'
+),
+
+-- At the rates of the plan to approve.
+paid_in as (
+    select
+        paid.is_ours,
+        coalesce(rates.settlement_currency, currency) as currency,
+        coalesce(
+            (billionths(paid.amount) * 10000 // billionths(rates.rate))::decimal(24, 0) * 0.0001,
+            paid.amount
+        ) as amount
+    from paid
+    left join rates using (currency)
 )
 
 select
@@ -114,11 +127,11 @@ union all
 select
     format(
         'with the plans approved since, {} {} is paid in, past the budget',
-        sum(payments.amount),
+        sum(paid_in.amount),
         currency
     ) as cause
-from payments
+from paid_in
 inner join currencies using (currency)
 group by currency, currencies.cash_budget
-having sum(payments.amount) > currencies.cash_budget and bool_or(payments.is_ours)
+having sum(paid_in.amount) > currencies.cash_budget and bool_or(paid_in.is_ours)
 order by cause

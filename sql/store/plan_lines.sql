@@ -14,7 +14,8 @@ select
     creditor as counterparty,
     invoice_id as reference,
     currency,
-    set_off as amount
+    set_off as amount,
+    coalesce(value, set_off) as value
 from prefix_setoffs
 union all by name
 select

@@ -55,13 +55,7 @@ others as (
     group by debtor, creditor, invoice_id
 ),
 
-listings (kind, enterprise, good, currency, listed, unheld) as (
-    select 'supply', enterprise, good, currency, supply + held, supply from supply
-    union all
-    select 'demand', enterprise, good, currency, demand + held, demand from demand
-),
-
-delivery_ends as (
+ends as (
     select
         unnest(['supply', 'demand']) as kind,
         unnest([seller, buyer]) as enterprise,
@@ -70,6 +64,49 @@ delivery_ends as (
         value,
         quantity
     from deliveries
+    union all by name
+    select 'cash' as kind, enterprise, currency, paid_in as value from cash
+    where paid_in > 0
+),
+
+listings (kind, enterprise, good, currency, listed, unheld) as (
+    select 'supply', enterprise, good, currency, supply + held, supply from supply
+    union all
+    select 'demand', enterprise, good, currency, demand + held, demand from demand
+),
+
+-- What was converted is promised in its own currency: the same share of it, rounded up.
+sources as (
+    select
+        conversions.*,
+        money.minor_unit,
+        in_minor(conversions.amount, money.decimals)::hugeint as own_minor,
+        sum(billionths(conversions.value)) over (partition by kind, enterprise, good) as total_e9
+    from conversions
+    inner join currencies as money using (currency)
+    where conversions.value > 0
+),
+
+own_ends as (
+    select
+        ends.* replace (
+            coalesce(sources.currency, ends.currency) as currency,
+            coalesce(
+                ((sources.own_minor * billionths(ends.value) + sources.total_e9 - 1) // sources.total_e9)
+                ::decimal(20, 0) * sources.minor_unit,
+                ends.value
+            ) as value
+        ),
+        coalesce(sources.amount + sources.held, listings.listed) as listed,
+        coalesce(sources.amount, listings.unheld) as unheld
+    from ends
+    left join listings using (kind, enterprise, good, currency)
+    left join sources
+        on
+            ends.kind = sources.kind
+            and ends.enterprise = sources.enterprise
+            and ends.good is not distinct from sources.good
+            and ends.currency = sources.settlement_currency
 )
 
 select
@@ -104,16 +141,11 @@ select
     kind,
     enterprise,
     good as reference,
-    delivery_ends.currency,
-    delivery_ends.value as amount,
-    delivery_ends.quantity,
-    listings.listed as reported,
-    nullif(listings.unheld, listings.listed) as unheld
-from delivery_ends
-inner join listings using (kind, enterprise, good, currency)
-union all by name
-select 'cash' as kind, enterprise, currency, paid_in as amount
-from cash
-where paid_in > 0
+    currency,
+    value as amount,
+    quantity,
+    listed as reported,
+    nullif(unheld, listed) as unheld
+from own_ends
 union all by name
 select 'extract' as kind, fingerprint as reference from extracts

@@ -69,7 +69,7 @@ def test_a_beta_of_zero_is_named(house):
 
 
 def test_names_are_never_read_as_templates(awkward):
-    assert f"{awkward.hostile[6]} writes off invoice" in text(awkward, awkward.hostile[6])
+    assert f"{awkward.hostile[6]} sets off invoice" in text(awkward, awkward.hostile[6])
 
 
 @pytest.mark.parametrize("arguments", [["NOBODY"], ["MILL", "--invoice", "CP-57"]])

@@ -38,6 +38,9 @@ def row_checks(feed: str) -> Iterator[Check]:
         for name, bound in (("latitude", 90), ("longitude", 180)):
             cause = quoted(name) + f" is not between -{bound} and {bound}"
             yield Check(value(name).abs() > bound, cause)
+    if feed == "rates":
+        yield Check(value("rate") == 0, quoted("rate") + " is zero")
+        yield Check(value("rate") >= 10**9, quoted("rate") + " has more than 9 whole digits")
     if feed == "aliases":
         yield from _alias_checks()
 

@@ -7,5 +7,5 @@ select
 from old_liquidity as offered
 left join old_cash using (enterprise, currency)
 inner join known_enterprises using (enterprise)
-inner join traded_currencies as money using (currency)
+inner join raw_currencies as money using (currency)
 where known_enterprises.sits_out is null

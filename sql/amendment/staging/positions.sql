@@ -17,4 +17,4 @@ select
 from listed
 inner join known_enterprises using (enterprise)
 inner join known_goods using (good)
-inner join traded_currencies as money using (currency)
+inner join raw_currencies as money using (currency)

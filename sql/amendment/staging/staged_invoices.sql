@@ -20,13 +20,18 @@ judged as (
         money.decimals,
         coalesce(agreed.has_generated_id, false) as has_generated_id,
         coalesce(agreed.invoice_amount, listed.reported) as invoice_amount,
-        coalesce(agreed.set_off, 0) as agreed_amount
+        coalesce(agreed.set_off, 0) as agreed_amount,
+        markets.currency as market,
+        markets.decimals as market_decimals,
+        coalesce(agreed.value, agreed.set_off, 0) as agreed_value
     from old_invoices as listed
     left join old_setoffs as agreed using (debtor, creditor, invoice_id)
     left join objected using (debtor, creditor, invoice_id)
     inner join known_enterprises as debtors on listed.debtor = debtors.enterprise
     inner join known_enterprises as creditors on listed.creditor = creditors.enterprise
-    inner join traded_currencies as money on listed.currency = money.currency
+    inner join raw_currencies as money on listed.currency = money.currency
+    inner join raw_currencies as markets
+        on coalesce(listed.settlement_currency, listed.currency) = markets.currency
 )
 
 select
@@ -44,6 +49,11 @@ select
     in_minor(held, decimals) as held_minor,
     in_minor(credited, decimals) as credited_minor,
     in_minor(open_amount, decimals) as open_minor,
-    if(sits_out is null, in_minor(min_setoff, decimals), 0) as min_setoff_minor,
-    if(sits_out is null, in_minor(agreed_amount, decimals), 0) as max_setoff_minor
+    if(sits_out is null, in_minor(least(min_setoff, agreed_amount), decimals), 0) as min_setoff_minor,
+    if(sits_out is null, in_minor(agreed_amount, decimals), 0) as max_setoff_minor,
+    market,
+    in_minor(coalesce(open_value, open_amount), market_decimals) as open_value_minor,
+    if(sits_out is null, in_minor(agreed_value, market_decimals), 0) as max_value_minor,
+    least(in_minor(coalesce(min_value, min_setoff), market_decimals), max_value_minor)
+        as min_value_minor
 from judged

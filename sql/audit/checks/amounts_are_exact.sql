@@ -1,6 +1,9 @@
 -- Amounts are positive whole minor units; quantities and transport costs follow from the values.
 with amounts (what, currency, amount) as (
+    select 'a set-off', currency, set_off from valued_setoffs
+    union all
     select 'a set-off', currency, set_off from setoffs
+    where settlement_currency <> currency and set_off <> 0
     union all
     select 'a delivery', currency, value from deliveries
     union all

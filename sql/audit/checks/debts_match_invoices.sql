@@ -1,7 +1,7 @@
 -- The debts that were solved are the sums of the open invoices.
 with signed as (
     select debtor, creditor, currency, priority, open_amount, min_setoff, max_setoff
-    from invoices
+    from valued_invoices
     where sits_out is null
     union all
     select

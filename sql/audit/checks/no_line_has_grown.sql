@@ -12,12 +12,22 @@ with sized (kind, enterprise, counterparty, reference, currency, amount, is_limi
     where sits_out is null
     union all
     select 'paid_in', enterprise, null, null, currency, cash_limit, true from liquidity
+    union all
+    select 'value', debtor, creditor, invoice_id, currency, max_value, true from invoices
+    where sits_out is null and max_value is not null
+),
+
+limits as (
+    select kind, enterprise, counterparty, reference, currency, amount from ceilings
+    union all
+    select 'value' as kind, enterprise, counterparty, reference, currency, value from ceilings
+    where kind = 'set_off'
 ),
 
 compared as (
     select sized.*, coalesce(ceilings.amount, 0) as ceiling
     from sized
-    left join ceilings
+    left join limits as ceilings
         on
             sized.kind = ceilings.kind
             and sized.enterprise = ceilings.enterprise

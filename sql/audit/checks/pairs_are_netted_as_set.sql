@@ -1,4 +1,4 @@
--- Mutual debts are netted first if, and only if, bilateral_first says so.
+-- Mutual debts are netted first, or all debts are settled, if and only if the settings say so.
 with pairs as (
     select
         debtor,
@@ -10,7 +10,7 @@ with pairs as (
         min(priority) filter (where netted > 0) as lowest_netted,
         max(priority) filter (where min_setoff + netted < max_setoff) as highest_left
     from debt
-    where getvariable('bilateral_first')
+    where getvariable('bilateral_first') and not settles_all()
     group by debtor, creditor, currency
 )
 
@@ -30,7 +30,11 @@ where
 union all
 select format('the debt of {} to {} is netted without cause', debtor, creditor) as fault
 from debt
-where netted < 0 or (netted > 0 and not getvariable('bilateral_first'))
+where netted < 0 or (netted > 0 and not getvariable('bilateral_first') and not settles_all())
+union all
+select format('the debt of {} to {} is not settled as net_payments asks', debtor, creditor) as fault
+from debt
+where settles_all() and netted <> max_setoff - min_setoff
 union all
 select format('the debt of {} to {} is set off by less than was netted', debtor, creditor) as fault
 from debt

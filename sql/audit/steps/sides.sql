@@ -1,14 +1,46 @@
 -- One row per enterprise's side of a set-off, delivery or payment. What it gets is negative.
-with together (enterprise, currency, purpose, counterparty, reference, given) as (
-    select creditor, currency, 'receivables', debtor, invoice_id, set_off from setoffs
-    union all
-    select debtor, currency, 'payables', creditor, invoice_id, -set_off from setoffs
-    union all
-    select seller, currency, 'sales', buyer, good, value from deliveries
-    union all
-    select buyer, currency, 'purchases', seller, good, -value from deliveries
-    union all
-    select enterprise, currency, 'cash', null, null, paid_in - paid_out from cash
+-- A converted set-off is booked at its own amount over the rate, rounded half up.
+with cleared as (
+    select
+        setoffs.*,
+        if(exchanges.rate is null, null, setoffs.own_currency) as original_currency,
+        if(exchanges.rate is null, null, setoffs.own_set_off) as original_amount,
+        if(
+            exchanges.rate is null,
+            setoffs.set_off,
+            (
+                (2 * whole(setoffs.own_set_off, exchanges.own_scale) * exchanges.settled + exchanges.own)
+                // (2 * exchanges.own)
+            )::decimal(20, 0) * exchanges.settled_unit
+        ) as booked
+    from valued_setoffs as setoffs
+    left join exchanges on setoffs.own_currency = exchanges.currency
+),
+
+others as (
+    select
+        unnest([seller, buyer]) as enterprise,
+        currency,
+        unnest(['sales', 'purchases']) as purpose,
+        unnest([buyer, seller]) as counterparty,
+        good as reference,
+        unnest([value, -value]) as given,
+        if(getvariable('format_version') > 1, quantity, null) as quantity
+    from deliveries
+    union all by name
+    select enterprise, currency, 'cash' as purpose, paid_in - paid_out as given from cash
 )
 
-select * from together
+select
+    unnest([creditor, debtor]) as enterprise,
+    currency,
+    unnest(['receivables', 'payables']) as purpose,
+    unnest([debtor, creditor]) as counterparty,
+    invoice_id as reference,
+    unnest([set_off, -set_off]) as given,
+    unnest([booked, -booked]) as booked,
+    original_currency,
+    original_amount
+from cleared
+union all by name
+select *, given as booked from others

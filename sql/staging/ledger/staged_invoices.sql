@@ -74,11 +74,35 @@ capped as (
     select
         * replace (if(sits_out is null, least(open_minor, max_setoff_minor), 0) as max_setoff_minor)
     from together
+),
+
+bounded as (
+    select
+        * replace (
+            coalesce(priority_e2, 100) as priority_e2,
+            least(coalesce(min_setoff_minor, 0), max_setoff_minor) as min_setoff_minor
+        )
+    from capped
 )
 
+-- Values are in the currency of the invoice's market.
 select
-    * replace (
-        coalesce(priority_e2, 100) as priority_e2,
-        least(coalesce(min_setoff_minor, 0), max_setoff_minor) as min_setoff_minor
-    )
-from capped
+    bounded.*,
+    coalesce(rates.market, currency) as market,
+    if(
+        rates.rate is null,
+        bounded.open_minor,
+        value_half_up(bounded.open_minor, rates.own_minor, rates.market_minor)
+    ) as open_value_minor,
+    if(
+        rates.rate is null,
+        bounded.max_setoff_minor,
+        value_half_up(bounded.max_setoff_minor, rates.own_minor, rates.market_minor)
+    ) as max_value_minor,
+    if(
+        rates.rate is null or bounded.min_setoff_minor = 0,
+        bounded.min_setoff_minor,
+        least(value_up(bounded.min_setoff_minor, rates.own_minor, rates.market_minor), max_value_minor)
+    ) as min_value_minor
+from bounded
+left join exchange_rates as rates using (currency)

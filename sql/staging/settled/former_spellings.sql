@@ -11,6 +11,8 @@ named (id) as (
     union
     select unnest(getvariable('stopped_reporting')::varchar[])
     union
+    select unnest(getvariable('own_accounts')::varchar[][])[1]
+    union
     select unnest(invoice_path(given)[1:2]) from invoices
     union
     select unnest([enterprise, counterparty]) from raw_objections

@@ -82,7 +82,8 @@ def _drop(table: pl.DataFrame, skip: pl.Series, files: Mapping[int, FileNotes]) 
 
 
 def _identifiers(feed: str) -> list[str]:
-    return [column.name for column in COLUMNS[feed] if column.kind is Kind.IDENTIFIER]
+    kinds = (Kind.CURRENCY,) if feed == "rates" else (Kind.IDENTIFIER,)
+    return [column.name for column in COLUMNS[feed] if column.kind in kinds]
 
 
 def _refuse_second_headers(

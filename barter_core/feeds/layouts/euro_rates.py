@@ -1,0 +1,48 @@
+"""The reference rates of the ECB as published: a row for each day, a column for each currency."""
+
+import re
+
+import polars as pl
+
+from barter_core.errors import Problem, Refused
+from barter_core.feeds.schema import QUANTITY, RAW_SCHEMAS
+from barter_core.feeds.values.dates import read_one
+
+_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?Date(?:, ?[A-Z]{3})+,? *\r?\n")
+_RATE = r"^\d{1,9}(\.\d{1,9})?$"
+_GAPS = ("N/A", "")
+
+
+def read_euro_rates(content: bytes, file_no: int) -> pl.DataFrame | None:
+    """The rows of the rates feed, the euro's own included. None if the file is another kind."""
+    if not _HEADER.match(content):
+        return None
+    header, *lines = content.decode("utf-8-sig", errors="replace").splitlines()
+    currencies, days = ["EUR", *_cells(header)[1:]], []
+    for number, line in enumerate(lines, 2):
+        if cells := _cells(line):
+            date = read_one(cells[0])
+            if date.DMY is None or date.DMY != date.MDY:
+                raise Refused(Problem(f'"{cells[0][:40]}" is not a date', line=number))
+            if len(cells) != len(currencies):
+                cause = f"has {len(cells) - 1} rates for {len(currencies) - 1} currencies"
+                raise Refused(Problem(cause, line=number))
+            days.append((number, date.DMY, currencies, ["1", *cells[1:]]))
+    texts = pl.List(pl.String)
+    schema = pl.Schema({"line": pl.Int32, "date": pl.Date, "currency": texts, "given": texts})
+    rates = pl.DataFrame(days, schema, orient="row").explode("currency", "given")
+    rates = rates.filter(~pl.col("given").is_in(_GAPS))
+    is_rate = pl.col("given").str.contains(_RATE) & pl.col("given").str.contains("[1-9]")
+    for line, currency, text in rates.filter(~is_rate)["line", "currency", "given"].rows()[:1]:
+        raise Refused(Problem(f'the rate of {currency}, "{text[:40]}", is not a rate', line=line))
+    return rates.with_columns(
+        file_no=pl.lit(file_no, pl.Int32),
+        problem=pl.lit(None, pl.String),
+        rate=pl.col("given").cast(QUANTITY),
+        is_for_one_euro=True,
+    ).select(RAW_SCHEMAS["rates"].names())
+
+
+def _cells(line: str) -> list[str]:
+    line = line.strip().removesuffix(",")
+    return [cell.strip() for cell in line.split(",")] if line else []

@@ -1,0 +1,40 @@
+-- One row per rate of the rates feed. Rates of one currency and day must agree.
+with restated as (
+    select
+        listed.*,
+        -- The ECB's rates are for one euro, so they are divided by the settlement currency's.
+        case
+            when not listed.is_for_one_euro then listed.rate
+            when bases.rate is not null
+                then try(
+                    (
+                        (2 * billionths(listed.rate) * 1000000000 + billionths(bases.rate))
+                        // (2 * billionths(bases.rate))
+                    )::decimal(24, 0) * 0.000000001
+                )
+        end::decimal(24, 9) as own_units
+    from raw_rates as listed
+    left join raw_rates as bases
+        on
+            listed.file_no = bases.file_no
+            and listed.line = bases.line
+            and bases.currency = getvariable('settlement_currency')
+)
+
+select
+    file_no,
+    line,
+    given,
+    currency,
+    date,
+    own_units as rate,
+    case
+        when problem is not null then problem
+        when currency = getvariable('settlement_currency') and own_units <> 1
+            then format('{} is the settlement currency, so its rate can only be 1', currency)
+        when min(own_units) over repeats <> max(own_units) over repeats
+            then format('{} is listed more than once for this date, at different rates', currency)
+    end as problem,
+    row_number() over (repeats order by own_units, file_no, line) > 1 as is_copy
+from restated
+window repeats as (partition by currency, date, problem)

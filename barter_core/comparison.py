@@ -1,7 +1,7 @@
 """What if? The same market under each way of settling, from pairwise netting to cash."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
@@ -12,6 +12,7 @@ from barter_core.errors import Infeasible, NoPlanFound, Refused
 from barter_core.network.clearing import clear
 from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import NOTHING, Liquidity, Listings, Market
+from barter_core.settings import load_settings
 from barter_core.solver.arcs import Integers, sum_by
 from barter_core.stages.preflight import trial_run
 from barter_core.stages.sequence import perform
@@ -22,6 +23,8 @@ _NO_GOODS = Listings(NOTHING, NOTHING, NOTHING)
 _NO_CASH = Liquidity(NOTHING, NOTHING, None)
 # The default budgets are about these fractions of the most cash that is of any use.
 _BUDGET_DIVISORS = (10, 2)
+_WITHOUT_CASH = ("multilateral set-off", "with barter")
+_RATES_CHECK = "rates_are_usable"  # it would say that rates are not used in the trial without them
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Outcome:
     settled: Decimal  # debt and goods together: barter may trade the one for the other
     cash_used: Decimal
     settled_per_cash: Decimal | None
-    enterprises: int
+    enterprises: int | None
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,8 @@ class CurrencyComparison:
 @dataclass(frozen=True)
 class Comparison:
     night: dt.date
-    currencies: dict[str, CurrencyComparison]
+    currencies: dict[str, CurrencyComparison]  # each on its own
+    converted: dict[str, CurrencyComparison]  # those with rates together, by settlement currency
 
 
 def compare(
@@ -64,28 +68,87 @@ def compare(
     warn: Callable[[list[str]], None] = lambda _: None,
 ) -> Comparison:
     """The budgets apply to each currency in turn. No plan is held, and none is published."""
-    with trial_run(folder, night) as run:
-        try:
-            perform(run, "model")
-        finally:
-            warn([line for finding in run.state.findings.values() for line in finding.lines(5)])
-        with run.warehouse() as connection:
-            markets = load_markets(connection, run.state.settings)
-            debt_open = dict(connection.execute(query("queries/open_debt").text).fetchall())
-    budgets_minor = {each.currency: _in_minor_units(budgets, each) for each in markets}
-    currencies = {}
-    for each in markets:
-        trials = _Trials(each, debt_open.get(each.currency, 0), progress)
-        scenarios = [*trials.without_cash(), *trials.with_cash(budgets_minor[each.currency])]
-        if run.state.settings.bilateral_first:
+    apart = _load(folder, night, None, warn)
+    tables = {each.currency: apart.compare(each, budgets, progress) for each in apart.markets}
+    converted = {}
+    if apart.settlement_currency:
+        together = _load(folder, night, apart.settlement_currency, lambda _: None)
+        for each in together.markets:
+            if each.currency == apart.settlement_currency and together.rates:
+                table = converted[each.currency] = together.compare(each, budgets, progress)
+                table.scenarios.insert(0, _each_on_its_own(tables, together.rates, each, table))
+    return Comparison(apart.night, tables, converted)
+
+
+@dataclass(frozen=True)
+class _Model:
+    night: dt.date
+    markets: list[CurrencyMarket]
+    debt_open: dict[str, int]
+    rates: dict[str, Decimal]
+    settlement_currency: str | None  # the one that is set, or else the one that the rates imply
+    bilateral_first: bool
+
+    def compare(
+        self, market: CurrencyMarket, budgets: Sequence[Decimal], progress: Callable[[str], None]
+    ) -> CurrencyComparison:
+        debt_open = self.debt_open.get(market.currency, 0)
+        trials = _Trials(market, debt_open, progress)
+        budgets_minor = _in_minor_units(budgets, market)
+        scenarios = [*trials.without_cash(), *trials.with_cash(budgets_minor), *trials.netted()]
+        if self.bilateral_first:
             trials.assumptions.append("Pairs are netted first throughout, as the settings ask.")
-        currencies[each.currency] = CurrencyComparison(
-            to_decimal(debt_open.get(each.currency, 0), each.decimals),
-            each.market.enterprises,
+        return CurrencyComparison(
+            to_decimal(debt_open, market.decimals),
+            market.market.enterprises,
             scenarios,
             trials.assumptions,
         )
-    return Comparison(run.request.night, currencies)
+
+
+def _load(
+    folder: Path, night: dt.date | None, converted_to: str | None, warn: Callable[[list[str]], None]
+) -> _Model:
+    with trial_run(folder, night, settlement_currency=converted_to, net_payments=False) as run:
+        try:
+            perform(run, "model")
+        finally:
+            findings = (each for each in run.state.findings.values() if each.name != _RATES_CHECK)
+            warn([line for finding in findings for line in finding.lines(5)])
+        with run.warehouse() as connection:
+            [(implied,)] = connection.execute(query("queries/rates_base").text).fetchall()
+            return _Model(
+                run.request.night,
+                load_markets(connection, run.state.settings),
+                dict(connection.execute(query("queries/open_debt").text).fetchall()),
+                dict(connection.table("exchange_rates").project("currency, rate").fetchall()),
+                load_settings(folder).settlement_currency or implied,
+                run.state.settings.bilateral_first,
+            )
+
+
+def _each_on_its_own(
+    tables: Mapping[str, CurrencyComparison],
+    rates: Mapping[str, Decimal],
+    market: CurrencyMarket,
+    together: CurrencyComparison,
+) -> Scenario:
+    """What the currencies settle apart without cash, converted and added up."""
+    name, unit = "each currency on its own", to_decimal(1, market.decimals)
+    parts = [
+        ([s for s in tables[currency].scenarios if s.name in _WITHOUT_CASH][-1].outcome, rate)
+        for currency, rate in ({**rates} | {market.currency: Decimal(1)}).items()
+        if currency in tables
+    ]
+    outcomes = [(outcome, rate) for outcome, rate in parts if outcome]
+    if len(outcomes) < len(parts):
+        return Scenario(name, None)
+    debt, goods = (
+        sum((getattr(each, figure) / rate for each, rate in outcomes), unit * 0).quantize(unit)
+        for figure in ("debt_cleared", "goods_exchanged")
+    )
+    share = round(debt / (together.debt_open or 1), 3)
+    return Scenario(name, Outcome(debt, share, goods, debt + goods, unit * 0, None, None))
 
 
 def _in_minor_units(budgets: Sequence[Decimal], market: CurrencyMarket) -> list[int]:
@@ -149,6 +212,16 @@ class _Trials:
             yield under(f"with cash up to {to_decimal(budget, self._decimals):,f}", budget)
         if unlimited:
             yield unlimited
+
+    def netted(self) -> Iterator[Scenario]:
+        """As with `net_payments`: all debts are settled, and the net debtors pay."""
+        market = self._market
+        if len(market.debts.upper):
+            debts, payers = (
+                replace(market.debts, lower=market.debts.upper),
+                _net_debtors(market, None),
+            )
+            yield self._solve("with net payments", replace(market, debts=debts, liquidity=payers))
 
     def _net_pairs(self) -> Outcome | None:
         """Each pair sets off the smaller of its two debts, which needs no solver."""

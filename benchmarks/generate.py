@@ -12,7 +12,7 @@ from benchmarks.awkward import SHAPES
 
 _TRANSPORTS = {"lanes", "distance"}
 _PREFERENCES = {"oldest", "members"}
-_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods"}
+_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted"}
 
 
 def write_market(name: str, folder: Path) -> None:
@@ -34,6 +34,8 @@ def _synthetic(size_name: str, *options: str) -> tuple[synthetic.Feeds, str]:
     size, transport = synthetic.SIZES[size_name], min(_TRANSPORTS & {*options}, default="none")
     feeds = synthetic.market(size, transport, "extras" in options, "lots" in options)
     settings = "".join(f'prefer = "{each}"\n' for each in _PREFERENCES & {*options})
+    if "converted" in options:
+        feeds, settings = synthetic.in_currencies(feeds), settings + 'settlement_currency = "EUR"\n'
     settings += synthetic.extra_settings(size) if "extras" in options else ""
     return synthetic.goods_only(feeds, size) if "goods" in options else feeds, settings
 

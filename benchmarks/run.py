@@ -49,7 +49,7 @@ def whole_run(name: str, baselines: int, gib: int) -> Iterator[Row]:
     yield Row(name, f"whole run within {baselines} B and {gib} GiB", measured, met)
 
 
-def against_plain(name: str, within: int) -> Iterator[Row]:
+def against_plain(name: str, within: float) -> Iterator[Row]:
     """The plain market is the one without the name's last option."""
     (plain, _), (ours, verify) = measure.barter(name.rpartition("-")[0]), measure.barter(name)
     seconds, usual = ours.whole.seconds, plain.whole.seconds
@@ -129,6 +129,7 @@ TARGETS: dict[str, list[Target]] = {
         for kind, percent in (("lanes", "99.5"), ("distance", "99.5"), ("goods", "97"))
         for size in "SM"
     },
+    "L-converted": [partial(against_plain, within=1.2)],
     "L-oldest": [partial(against_plain, within=2)],
     "L-members": [partial(against_plain, within=2)],
     "XL": [partial(whole_run, baselines=20, gib=16)],

@@ -69,6 +69,15 @@ def goods_only(feeds: Feeds, size: Size) -> Feeds:
     return {name: feed for name, feed in feeds.items() if name != "ledger"} | {"liquidity": cash}
 
 
+def in_currencies(feeds: Feeds) -> Feeds:
+    """Three in four invoices and listings are in a currency with a rate."""
+    rates = {"EUR": "1", "USD": "1.0850", "GBP": "0.83645", "CHF": "0.9312"}
+    currency = (pl.row_index() % len(rates)).replace_strict(dict(enumerate(rates)))
+    mixed = {name: feeds[name].with_columns(currency=currency) for name in ("ledger", "inventory")}
+    listed = pl.DataFrame({"currency": list(rates), "rate": list(rates.values())})
+    return feeds | mixed | {"rates": listed}
+
+
 def extra_settings(size: Size) -> str:
     return f'alpha = 0.5\nbeta = 2\n\n[liquidity_budget]\nEUR = "{size.enterprises * 500}.00"\n'
 

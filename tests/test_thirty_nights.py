@@ -46,3 +46,10 @@ def test_thirty_nights(tmp_path):
     assert outcome.cleared >= 0.9 * outcome.cleared_tidily > 0
     for event in ("conflict", "cancellation", "nobody_is_missing", "bookings_show_in_the_extracts"):
         assert outcome.events[event] > 0, event
+
+
+def test_nights_in_four_currencies_whose_rates_move(tmp_path):
+    outcome = House(tmp_path, seed=13, moves_rates=True).live(14)
+
+    assert outcome.faults == []
+    assert outcome.cleared >= 0.85 * outcome.cleared_tidily > 0

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
@@ -14,6 +16,11 @@ from barter_core.warehouse.connection import quoted
 Row = dict[str, Any]
 
 _NOT_MONEY = ("quantity", "priority", "rate")  # these lose their trailing zeros
+_OWN_CURRENCIES = {
+    "value": "settlement_currency",
+    "home_amount": "home_currency",
+    "original_amount": "original_currency",
+}
 _ROWS_PER_FETCH = 10_000
 
 
@@ -30,7 +37,8 @@ def read(connection: Connection, name: str, **variables: object) -> Iterator[Row
             row = dict(zip(columns, values, strict=True))
             for column in figures:
                 if row[column] is not None:
-                    places = 0 if column in _NOT_MONEY else decimals.get(row["currency"], 0)
+                    currency = row.get(_OWN_CURRENCIES.get(column, "currency"), row["currency"])
+                    places = 0 if column in _NOT_MONEY else decimals.get(currency, 0)
                     row[column] = with_decimals(row[column], places)
             yield row
 
@@ -40,6 +48,16 @@ def grouped(rows: Iterable[Row], column: str) -> defaultdict[Any, list[Row]]:
     for row in rows:
         groups[row[column]].append(row)
     return groups
+
+
+def each_enterprise(chosen: Iterable[str], rows: Iterable[Row]) -> Iterator[tuple[str, list[Row]]]:
+    """Every chosen enterprise with its rows, which come ordered by enterprise, or with none."""
+    waiting = dict.fromkeys(chosen)
+    for enterprise, own in groupby(rows, itemgetter("enterprise")):
+        del waiting[enterprise]
+        yield enterprise, list(own)
+    for enterprise in waiting:
+        yield enterprise, []
 
 
 def share(part: Decimal | int, whole: Decimal | int) -> str:

@@ -7,6 +7,13 @@ from barter_core.plans.store import Store
 from barter_core.reports.amounts import Row, read
 from barter_core.warehouse.connection import connect
 
+_KINDS = {
+    "set_off": "set-off of {reference}, which {enterprise} owes {counterparty}",
+    "delivery": "delivery of {reference} from {enterprise} to {counterparty}",
+    "paid_in": "cash that {enterprise} pays",
+    "paid_out": "cash that {enterprise} is paid",
+}
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -29,3 +36,7 @@ def difference(store: Store, before: str, after: str) -> Difference:
             "currencies"
         )
         return Difference(list(read(connection, "changed_lines")))
+
+
+def describe_line(line: Row) -> str:
+    return _KINDS[line["kind"]].format_map(line)

@@ -1,11 +1,9 @@
-"""Each enterprise's notice and journal as files, made in one pass over the plan's tables."""
+"""Each enterprise's notice and journal as files, and the operator's bank file."""
 
 import csv
-import datetime as dt
 import io
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from operator import itemgetter
 from pathlib import Path
 
@@ -13,15 +11,18 @@ from barter_core.errors import Problem, Refused
 from barter_core.plans.history import Action
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
-from barter_core.reports.amounts import Row, grouped, read
+from barter_core.reports.amounts import Row, each_enterprise, read
+from barter_core.reports.bank_file import as_pain_001
+from barter_core.reports.difference import Difference, difference
 from barter_core.reports.file_names import file_stems
-from barter_core.reports.notice import Notice, listings
+from barter_core.reports.notice import Notice, notices
 from barter_core.reports.notice_workbook import as_workbook
 from barter_core.reports.pages import render
 from barter_core.reports.published import PublishedPlan, open_published
 from barter_core.reports.spreadsheet_text import as_cell
 
-FORMATS = ("html", "xlsx", "csv")
+FORMATS = ("html", "xlsx", "csv")  # for the members
+BANK_FORMAT = "pain.001"
 
 _NOTICE_WRITERS: dict[str, Callable[[Notice], bytes]] = {
     "html": lambda notice: render("notice.html", notice=notice).encode(),
@@ -30,17 +31,21 @@ _NOTICE_WRITERS: dict[str, Callable[[Notice], bytes]] = {
 _JOURNAL_COLUMNS = (
     *("enterprise", "entry_id", "date", "account", "purpose", "counterparty", "reference"),
     *("currency", "debit", "credit", "plan_id", "plan_state"),
+    *("original_currency", "original_amount", "quantity", "unit"),
 )
-_ENTERPRISES_PER_NEWS = 1000
+_FILES_PER_NEWS = 2000
+Progress = Callable[[str], None]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Export:
     plan_id: str
     state: Action
-    enterprises: int
-    files: list[Path]
-    index: Path
+    enterprises: int = 0
+    files: list[Path] = field(default_factory=list)
+    index: Path | None = None
+    bank_file: Path | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 def export(
@@ -49,32 +54,117 @@ def export(
     enterprises: Sequence[str] = (),
     folder: Path | None = None,
     formats: Collection[str] = FORMATS,
-    progress: Callable[[str], None] = lambda _: None,
+    progress: Progress = lambda _: None,
 ) -> Export:
-    """Without `enterprises`, for all that take part."""
+    """Without `enterprises`, for all that take part, and all whose part has changed."""
+    exports = store.root / "exports"
     with open_published(store, plan_id) as plan:
-        connection, plan_id = plan.connection, plan.manifest.plan_id
-        members = {row["enterprise"]: row for row in read(connection, "members")}
-        chosen = sorted(
-            {find_enterprise(connection, plan.manifest, given) for given in enterprises}
-            or (enterprise for enterprise, row in members.items() if row["takes_part"])
+        done = Export(plan.manifest.plan_id, plan.state)
+        named = {find_enterprise(plan.connection, plan.manifest, given) for given in enterprises}
+        bank_file = as_pain_001(plan) if BANK_FORMAT in formats else None
+        folders = {exports, *exports.glob("*/"), *([folder] if folder else [])}
+        done.warnings += _retract_cancelled(store, sorted(folders), progress)
+        if bank_file:
+            done.bank_file = _bank_file(_prepare(store, folder or exports), done.plan_id)
+            _replace(done.bank_file, bank_file)
+        if suffixes := [suffix for suffix in FORMATS if suffix in formats]:
+            writer = _Writer(store, plan, _prepare(store, folder or exports / done.plan_id))
+            chosen = sorted(named) or writer.concerned()
+            done.files = writer.write(dict.fromkeys(suffixes, chosen), progress)
+            done.enterprises, done.index = len(chosen), writer.index
+    return done
+
+
+class _Writer:
+    """One plan's files in one folder."""
+
+    def __init__(self, store: Store, plan: PublishedPlan, folder: Path) -> None:
+        self._plan, self._folder, plan_id = plan, folder, plan.manifest.plan_id
+        self._members = {row["enterprise"]: row for row in read(plan.connection, "members")}
+        self._stems = file_stems(plan_id, self._members)
+        self._changed = (
+            difference(store, plan.replaces, plan_id) if plan.replaces else Difference([])
         )
-        folder = _prepare(store, folder or store.root / "exports" / plan_id)
-        stems, files = file_stems(plan_id, members), []
-        writers = {suffix: write for suffix, write in _NOTICE_WRITERS.items() if suffix in formats}
-        if writers:
-            for notice in _notices(plan, chosen, members, progress):
-                for suffix, write in writers.items():
-                    files.append(folder / f"{stems[notice.enterprise]}.{suffix}")
-                    _replace(files[-1], write(notice))
-        if "csv" in formats:
-            postings = read(connection, "postings", enterprises=chosen, plan_state=plan.state)
-            for enterprise, own in _each(chosen, postings, "Journals", progress):
-                files.append(folder / f"{stems[enterprise]}.csv")
-                _replace(files[-1], _csv(_JOURNAL_COLUMNS, map(itemgetter(*_JOURNAL_COLUMNS), own)))
-    index = folder / f"index-{plan_id}.csv"
-    _replace(index, _index(folder, members, stems))
-    return Export(plan_id, plan.state, len(chosen), files, index)
+        self.index = _index_file(folder, plan_id)
+
+    def concerned(self) -> list[str]:
+        changed = set(self._changed.members)
+        return [id_ for id_, row in self._members.items() if row["takes_part"] or id_ in changed]
+
+    def present(self) -> dict[str, list[str]]:
+        """By format, the enterprises that have a file here."""
+        names = {path.name for path in self._folder.iterdir()}
+        return {
+            suffix: [id_ for id_, stem in self._stems.items() if f"{stem}.{suffix}" in names]
+            for suffix in FORMATS
+        }
+
+    def write(self, wanted: Mapping[str, Sequence[str]], progress: Progress) -> list[Path]:
+        """`wanted` is the enterprises by format. The index also lists earlier exports' files."""
+        files: list[Path] = []
+        for enterprise, suffix, content in self._contents(wanted):
+            files.append(self._folder / f"{self._stems[enterprise]}.{suffix}")
+            _replace(files[-1], content)
+            if len(files) % _FILES_PER_NEWS == 0:
+                progress(f"Files: {len(files):,} of {sum(map(len, wanted.values())):,}")
+        present = {suffix: set(ids) for suffix, ids in self.present().items()}
+        rows = [
+            (id_, self._members[id_]["name"], *names, self._plan.state)
+            for id_, stem in self._stems.items()
+            if any(names := [f"{stem}.{s}" if id_ in present[s] else None for s in FORMATS])
+        ]
+        _replace(self.index, _csv(("enterprise", "name", *FORMATS, "plan_state"), rows))
+        return files
+
+    def _contents(self, wanted: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str, bytes]]:
+        readers = {suffix: set(wanted.get(suffix, ())) for suffix in _NOTICE_WRITERS}
+        if chosen := sorted(set().union(*readers.values())):
+            for notice in notices(self._plan, chosen, self._changed.lines):
+                for suffix, write in _NOTICE_WRITERS.items():
+                    if (enterprise := notice.member.enterprise) in readers[suffix]:
+                        yield enterprise, suffix, write(notice)
+        if chosen := list(wanted.get("csv", ())):
+            connection, state = self._plan.connection, self._plan.state
+            postings = read(connection, "postings", enterprises=chosen, plan_state=state)
+            for enterprise, own in each_enterprise(chosen, postings):
+                yield enterprise, "csv", _journal(own)
+
+
+def _retract_cancelled(store: Store, folders: Sequence[Path], progress: Progress) -> Iterator[str]:
+    """Rewrite the files of plans that have been cancelled since, and set their bank files aside."""
+    for state in store.history().plans.values():
+        plan_id = state.plan_id
+        for folder in folders if state.state == "cancelled" else ():
+            if (bank_file := _bank_file(folder, plan_id)).exists():
+                bank_file.replace(bank_file.with_suffix(".cancelled"))
+                yield (
+                    f"plan {plan_id} is cancelled, and its bank file is now marked so. If that "
+                    "file went to the bank, see what it has paid before you send another"
+                )
+            if not _is_outdated(_index_file(folder, plan_id)):
+                continue
+            if not store.folder(plan_id).is_dir():
+                yield f"{folder} has files of plan {plan_id}, which is cancelled; delete them"
+                continue
+            progress(f"Marking the files of plan {plan_id} as cancelled")
+            with open_published(store, plan_id) as plan:
+                writer = _Writer(store, plan, folder)
+                writer.write(writer.present(), progress)
+
+
+def _is_outdated(index: Path) -> bool:
+    if not index.exists():
+        return False
+    with index.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        return next(csv.DictReader(file), {}).get("plan_state") != "cancelled"
+
+
+def _index_file(folder: Path, plan_id: str) -> Path:
+    return folder / f"index-{plan_id}.csv"
+
+
+def _bank_file(folder: Path, plan_id: str) -> Path:
+    return folder / f"payments-{plan_id}.xml"
 
 
 def _prepare(store: Store, folder: Path) -> Path:
@@ -87,40 +177,8 @@ def _prepare(store: Store, folder: Path) -> Path:
     return folder
 
 
-def _notices(
-    plan: PublishedPlan, chosen: list[str], members: dict[str, Row], progress: Callable[[str], None]
-) -> Iterator[Notice]:
-    now, manifest = dt.datetime.now(dt.UTC), plan.manifest
-    statements = grouped(read(plan.connection, "own_statements", enterprises=chosen), "enterprise")
-    lines = read(plan.connection, "notice_lines", enterprises=chosen)
-    for enterprise, own in _each(chosen, lines, "Notices", progress):
-        name, content = members[enterprise]["name"], listings(statements[enterprise], own)
-        yield Notice(enterprise, name, manifest.plan_id, manifest.date, plan.state, now, content)
-
-
-def _each(
-    chosen: list[str], rows: Iterable[Row], what: str, progress: Callable[[str], None]
-) -> Iterator[tuple[str, list[Row]]]:
-    """Every chosen enterprise with its rows, which come ordered by enterprise, or with none."""
-    waiting = dict.fromkeys(chosen)
-    for done, (enterprise, own) in enumerate(groupby(rows, itemgetter("enterprise")), 1):
-        del waiting[enterprise]
-        yield enterprise, list(own)
-        if done % _ENTERPRISES_PER_NEWS == 0:
-            progress(f"{what}: {done:,} of {len(chosen):,}")
-    for enterprise in waiting:
-        yield enterprise, []
-
-
-def _index(folder: Path, members: dict[str, Row], stems: dict[str, str]) -> bytes:
-    """It lists the files of earlier exports of this plan as well."""
-    present = {path.name for path in folder.iterdir()}
-    rows = []
-    for enterprise, stem in stems.items():
-        names = [name if (name := f"{stem}.{suffix}") in present else None for suffix in FORMATS]
-        if any(names):
-            rows.append((enterprise, members[enterprise]["name"], *names))
-    return _csv(("enterprise", "name", *FORMATS), rows)
+def _journal(postings: Sequence[Row]) -> bytes:
+    return _csv(_JOURNAL_COLUMNS, map(itemgetter(*_JOURNAL_COLUMNS), postings))
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -1,12 +1,17 @@
 """What one enterprise is told: its own part of a plan, and nobody else's."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from barter_core.plans.history import Action
-from barter_core.reports.amounts import Row, grouped
+from barter_core.reports import listings
+from barter_core.reports.amounts import Row, each_enterprise, grouped, read
+from barter_core.reports.instructions import instructions
+from barter_core.reports.listings import Listing
+from barter_core.reports.parties import Party
+from barter_core.reports.published import PublishedPlan
 
 _MEANINGS: dict[Action, str] = {
     "proposed": "This plan is only proposed. It is not binding: do not book, deliver or pay yet.",
@@ -17,110 +22,62 @@ _MEANINGS: dict[Action, str] = {
 
 
 @dataclass(frozen=True)
-class Column:
-    header: str
-    field: str
-    kind: Literal["text", "date", "figure", "summed"] = "text"
-
-    @property
-    def is_figure(self) -> bool:
-        return self.kind in ("figure", "summed")
-
-
-@dataclass(frozen=True)
-class Listing:
-    title: str
-    columns: Sequence[Column]
-    rows: Sequence[Row]
-
-    @property
-    def total(self) -> Row | None:
-        """Added up from the very rows that are shown."""
-        summed = [column.field for column in self.columns if column.kind == "summed"]
-        sums = {field: sum(row[field] for row in self.rows if field in row) for field in summed}
-        return {self.columns[0].field: "Total"} | sums if sums else None
-
-
-@dataclass(frozen=True)
 class Notice:
-    enterprise: str
-    name: str | None
+    member: Party
+    operator: Party
     plan_id: str
     night: dt.date
     state: Action
     issued_at: dt.datetime
+    remarks: list[str]
+    instructions: list[str]
+    changes: list[Listing]
     listings: dict[str, list[Listing]]  # by currency
+    counterparties: list[Listing]
 
     @property
     def meaning(self) -> str:
         return _MEANINGS[self.state]
 
-    @property
-    def guide(self) -> str:
-        if not self.listings:
-            return "It settles nothing for you. Your invoices stay as they are."
-        return "You give exactly what you get. Invoices that are not listed stay as they are."
 
-
-def listings(statements: Sequence[Row], lines: Sequence[Row]) -> dict[str, list[Listing]]:
-    """For each currency in which the enterprise takes part."""
-    by_currency = grouped(lines, "currency")
-    return {
-        statement["currency"]: [*_summaries(statement), *_details(own)]
-        for statement in statements
-        if (own := by_currency[statement["currency"]])
-    }
-
-
-def _summaries(statement: Row) -> list[Listing]:
-    debts = [
-        {
-            "what": what,
-            "before": statement[f"{side}_before"],
-            "set_off": statement[f"{side}_before"] - statement[f"{side}_after"],
-            "after": statement[f"{side}_after"],
-        }
-        for what, side in (("You owe", "payables"), ("You are owed", "receivables"))
-    ]
-    balance = [
-        {"what": "Your claims that are set off", "gives": debts[1]["set_off"]},
-        {"what": "Goods that you deliver", "gives": statement["goods_delivered"]},
-        {"what": "Cash that you pay into the pool", "gives": statement["cash_paid_in"]},
-        {"what": "Your debts that are set off", "gets": debts[0]["set_off"]},
-        {"what": "Goods that you receive", "gets": statement["goods_received"]},
-        {"what": "Cash paid to you from the pool", "gets": statement["cash_paid_out"]},
-    ]
-    sides = (Column("You give", "gives", "summed"), Column("You get", "gets", "summed"))
-    stages = [Column("Before", "before", "figure"), Column("Set off", "set_off", "figure")]
-    stages.append(Column("After", "after", "figure"))
-    return [
-        Listing("Balance", (Column("", "what"), *sides), balance),
-        Listing("All open invoices in this settlement", (Column("", "what"), *stages), debts),
-    ]
-
-
-def _details(lines: Sequence[Row]) -> list[Listing]:
-    invoice = (
-        Column("Invoice", "reference"),
-        *([Column("Due", "due_date", "date")] if any(line["due_date"] for line in lines) else []),
-        Column("Open", "open_amount", "summed"),
-        Column("Set off", "amount", "summed"),
-        Column("Remains", "remainder", "summed"),
-    )
-    delivery = [Column("Good", "reference")]
-    if any(line["quantity"] is not None for line in lines):
-        delivery += [Column("Quantity", "quantity", "figure"), Column("Unit", "unit")]
-    if any(line["transport_cost"] for line in lines):
-        delivery.append(Column("Transport (not in the balance)", "transport_cost", "summed"))
-    delivery.append(Column("Value", "amount", "summed"))
-    by_purpose = grouped(lines, "purpose")
-    return [
-        Listing(title, (Column(party, "counterparty"), *columns), by_purpose[purpose])
-        for purpose, title, party, columns in (
-            ("payables", "Your debts that are set off", "Creditor", invoice),
-            ("receivables", "Your claims that are set off", "Debtor", invoice),
-            ("sales", "Goods that you deliver", "To", delivery),
-            ("purchases", "Goods that you receive", "From", delivery),
+def notices(plan: PublishedPlan, chosen: Sequence[str], changed: Sequence[Row]) -> Iterator[Notice]:
+    """`changed` is the lines that differ from the plan that this one replaces."""
+    now, manifest, connection = dt.datetime.now(dt.UTC), plan.manifest, plan.connection
+    members = {row["enterprise"]: row for row in read(connection, "members")}
+    parties = {enterprise: Party.of(row) for enterprise, row in members.items()}
+    operator = Party.of(manifest.parsed_settings().operator.model_dump())
+    statements = grouped(read(connection, "own_statements", enterprises=chosen), "enterprise")
+    payments = grouped(read(connection, "own_payments", enterprises=chosen), "enterprise")
+    changes = defaultdict(list)
+    for line in changed:
+        for side in ("enterprise", "counterparty"):
+            changes[line[side]].append(line)
+    every_line = read(connection, "notice_lines", enterprises=chosen)
+    for enterprise, lines in each_enterprise(chosen, every_line):
+        yield Notice(
+            member=parties[enterprise],
+            operator=operator,
+            plan_id=manifest.plan_id,
+            night=manifest.date,
+            state=plan.state,
+            issued_at=now,
+            remarks=list(_remarks(plan, members[enterprise], bool(changes[enterprise]))),
+            instructions=instructions(plan, operator, parties, payments[enterprise], lines),
+            changes=[listings.changes(changes[enterprise])] if changes[enterprise] else [],
+            listings=listings.by_market(statements[enterprise], lines, parties),
+            counterparties=listings.counterparties(lines, parties),
         )
-        if by_purpose[purpose]
-    ]
+
+
+def _remarks(plan: PublishedPlan, member: Row, has_changes: bool) -> Iterator[str]:
+    if plan.replaced_by:
+        yield f"It has been replaced by plan {plan.replaced_by}."
+    if plan.replaces:
+        change = "What changed for you is below." if has_changes else "Nothing changed for you."
+        yield f"It replaces plan {plan.replaces}. {change}"
+    if member["takes_part"]:
+        yield "You give exactly what you get."
+    else:
+        yield "It settles nothing for you. Your invoices stay as they are."
+    if member["sits_out"]:
+        yield f"All your invoices and stock sit out, because {member['sits_out']}."

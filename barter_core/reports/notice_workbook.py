@@ -2,6 +2,8 @@
 
 import datetime as dt
 import io
+import textwrap
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -9,11 +11,13 @@ import xlsxwriter
 
 from barter_core.errors import Refused
 from barter_core.reports.amounts import Row
-from barter_core.reports.notice import Listing, Notice
+from barter_core.reports.listings import Listing
+from barter_core.reports.notice import Notice
 
 _EXCEL_DIGITS = 15
 _FIRST_EXCEL_DATE = dt.date(1900, 3, 1)  # before it, Excel's calendar is wrong or ends
-_WIDTHS = (38, 28, 20, 20, 20, 20)
+_WIDTHS = (38, 28, *[20] * 7)
+_LINE_LETTERS = 150
 _HEADER = {"bold": True, "font_color": "#5b6876", "bottom": 1, "text_wrap": True}
 _TOTAL = {"bold": True, "top": 1}
 _STATE_COLOURS = {"proposed": "#7d5200", "cancelled": "#a32323"}
@@ -26,17 +30,28 @@ def as_workbook(notice: Notice) -> bytes:
         sheet = _Sheet(workbook, notice)
         sheet.line("Settlement notice", bold=True, font_size=16)
         sheet.line(notice.meaning, bold=True, font_color=_STATE_COLOURS.get(notice.state, "black"))
-        sheet.line(notice.guide)
+        for remark in notice.remarks:
+            sheet.paragraph(remark)
         sheet.line()
-        sheet.line("Enterprise", notice.enterprise, notice.name)
+        sheet.line("Enterprise", notice.member.enterprise, notice.member.name)
+        sheet.details(notice.member.details)
+        if notice.operator.name or notice.operator.details:
+            sheet.line("Operator", notice.operator.name)
+            sheet.details(notice.operator.details)
         sheet.line("Night", notice.night)
         sheet.line("Plan", notice.plan_id)
         sheet.line("Issued", f"{notice.issued_at:%Y-%m-%d %H:%M} UTC")
+        if notice.instructions:
+            sheet.heading("What to do")
+        for number, step in enumerate(notice.instructions, 1):
+            sheet.paragraph(f"{number}. {step}")
+        for listing in notice.changes:
+            sheet.listing(listing.title, listing)
         for currency, listings in notice.listings.items():
             for listing in listings:
-                sheet.line()
-                sheet.line(f"{listing.title}, in {currency}", bold=True, font_size=12)
-                sheet.listing(listing)
+                sheet.listing(f"{listing.title}, settled in {currency}", listing)
+        for listing in notice.counterparties:
+            sheet.listing(listing.title, listing)
         if sheet.has_long_figures:
             sheet.line()
             sheet.line(f"Figures of over {_EXCEL_DIGITS} digits are text: Excel would round them.")
@@ -48,7 +63,7 @@ class _Sheet:
 
     def __init__(self, workbook: Any, notice: Notice) -> None:
         self.has_long_figures = False
-        self._workbook, self._enterprise = workbook, notice.enterprise
+        self._workbook, self._enterprise = workbook, notice.member.enterprise
         self._formats: dict[tuple[object, ...], Any] = {}
         self._row = 0
         self._sheet = workbook.add_worksheet("Notice")
@@ -64,7 +79,22 @@ class _Sheet:
             self._write(column, value, style)
         self._row += 1
 
-    def listing(self, listing: Listing) -> None:
+    def paragraph(self, text: str) -> None:
+        """A cell's text runs on over the empty ones beside it, but not past the printed page."""
+        for part in textwrap.wrap(text, _LINE_LETTERS, break_on_hyphens=False):
+            self.line(part)
+
+    def details(self, lines: Sequence[str]) -> None:
+        for line in lines:
+            self.line(None, line)
+
+    def heading(self, title: str) -> None:
+        self.line()
+        self.line(title, bold=True, font_size=12)
+
+    def listing(self, title: str, listing: Listing) -> None:
+        self.heading(title)
+        self.paragraph(listing.note)
         self._cells(listing, {column.field: column.header for column in listing.columns}, **_HEADER)
         for row in listing.rows:
             self._cells(listing, row)

@@ -33,3 +33,5 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.filters |= {"share": share, "counted": counted, "number": "{:,}".format}
+# A currency's code may be any text, and must not end the string that it stands in.
+_TEMPLATES.filters["css_text"] = lambda text: re.sub(r"[^\w ()–-]", "", text)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.plans.history import Action
+from barter_core.plans.history import Action, History, PlanState
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
@@ -17,12 +17,25 @@ class PublishedPlan:
     manifest: Manifest
     state: Action
     connection: Connection
+    replaces: str | None
+    replaced_by: str | None
 
 
 @contextmanager
 def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]:
     """That plan, or else the latest. Only the tables that were proved may be shown."""
-    plan = store.find(store.history(), plan_id)
+    history = store.history()
+    plan = store.find(history, plan_id)
     folder, manifest = store.folder(plan.plan_id), store.intact_manifest(plan.plan_id)
+    replaces = manifest.amends or _earlier_attempt(history, plan)
+    if replaces and not store.folder(replaces).is_dir():  # it has been archived
+        replaces = None
     with open_plan(folder, manifest) as connection:
-        yield PublishedPlan(manifest, plan.state, connection)
+        yield PublishedPlan(manifest, plan.state, connection, replaces, plan.replaced_by)
+
+
+def _earlier_attempt(history: History, plan: PlanState) -> str | None:
+    """The night's previous plan, unless that one binds: then this one only adds to it."""
+    same_night = [each for each in history.oldest_first() if each.date == plan.date]
+    earlier = same_night[: same_night.index(plan)]
+    return earlier[-1].plan_id if earlier and not earlier[-1].is_binding else None

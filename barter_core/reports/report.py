@@ -34,6 +34,7 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
     with open_plan(folder, manifest) as connection:
         by_currency = {
             "ages": grouped(read(connection, "debt_by_age"), "currency"),
+            "rates": grouped(read(connection, "rates"), "settlement_currency"),
             "reliefs": grouped(read(connection, "relief"), "currency"),
             "flows": grouped(read(connection, "main_flows", most=_MOST_FLOWS), "currency"),
             "ranked": grouped(
@@ -48,7 +49,7 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
     totals = manifest.currencies
     busiest = sorted(totals, key=lambda currency: -totals[currency].enterprises)
     sections = {
-        currency: _section({name: rows[currency] for name, rows in by_currency.items()})
+        currency: _section(currency, {name: rows[currency] for name, rows in by_currency.items()})
         for currency in busiest[:_MOST_CURRENCIES]
     }
     return render(
@@ -65,9 +66,11 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
     )
 
 
-def _section(rows: dict[str, list[Row]]) -> dict[str, object]:
+def _section(currency: str, rows: dict[str, list[Row]]) -> dict[str, object]:
     ages, reliefs = rows["ages"], rows["reliefs"]
     return {
+        "rates": rows["rates"],
+        "currencies": [currency, *(row["currency"] for row in rows["rates"])],
         "age_chart": any(_AGES[row["band"]] != "No date" for row in ages)
         and charts.columns(
             "Debt before and after, by days overdue",

@@ -50,11 +50,13 @@ class InputCheck:
 
 
 @contextmanager
-def trial_run(folder: Path, night: dt.date | None) -> Iterator[Run]:
+def trial_run(folder: Path, night: dt.date | None, **overrides: object) -> Iterator[Run]:
     """A run in a temporary folder, on the given night or else the latest."""
     night = night or max(nights(folder), default=None) or load_settings(folder).operations.today()
     with tempfile.TemporaryDirectory(prefix="barter-") as work:
-        yield Run(Request(folder, night, most_examples=sys.maxsize), Path(work))
+        yield Run(
+            Request(folder, night, overrides=overrides, most_examples=sys.maxsize), Path(work)
+        )
 
 
 def check_input(folder: Path, night: dt.date | None) -> InputCheck:

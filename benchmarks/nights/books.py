@@ -11,6 +11,8 @@ FIRST_NIGHT = dt.date(2026, 3, 1)
 MEMBERS = ("ALDER", "BIRCH", "CEDAR", "DOGWOOD", "ELM", "FIR", "GORSE")
 OUTSIDERS = ("Outside Stores", "County Power")
 GOODS = ("coal", "salt")
+# With moving rates. They stay near 1, so that the tidy world can do without them.
+FOREIGN_CURRENCIES = ("USD", "GBP", "CHF")
 _INVOICES_A_NIGHT = 7
 _PAYMENTS_A_NIGHT = 3
 _MOST_RECENT = 60  # of the invoices, those that may be paid in cash
@@ -39,7 +41,8 @@ class Settlement:
 class Books:
     """One seed gives the same invoices, the same wishes to pay and the same stock in any world."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, currencies: tuple[str, ...] = ("EUR",)) -> None:
+        self._currencies = currencies
         self._rng = random.Random(seed)
         self.invoices: list[Invoice] = []
         self.produced: Counter[Listing] = Counter()  # negative for a need
@@ -48,6 +51,9 @@ class Books:
     def owed(self, invoice: Invoice) -> int:
         paid = sum(amount for _, amount in invoice.payments)
         return invoice.amount - paid - sum(each.setoffs[invoice] for each in self.settlements)
+
+    def currency(self, invoice: Invoice) -> str:
+        return self._currencies[(len(invoice.creditor) + invoice.serial) % len(self._currencies)]
 
     def spare(self, listing: Listing) -> int:
         return self.produced[listing] + sum(each.moves[listing] for each in self.settlements)

@@ -16,7 +16,14 @@ from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.stages.run import Request, Run
 from barter_core.stages.sequence import perform
-from benchmarks.nights.books import FIRST_NIGHT, MEMBERS, Books, Listing, Settlement
+from benchmarks.nights.books import (
+    FIRST_NIGHT,
+    FOREIGN_CURRENCIES,
+    MEMBERS,
+    Books,
+    Listing,
+    Settlement,
+)
 from benchmarks.nights.members import Member, invoice_number, register
 
 _NIGHTS_TO_CATCH_UP = 2  # at the end, everybody books and sends true files
@@ -34,10 +41,14 @@ class Outcome:
 
 
 class House:
-    def __init__(self, root: Path, seed: int, hides_payments: bool = False) -> None:
+    def __init__(
+        self, root: Path, seed: int, hides_payments: bool = False, moves_rates: bool = False
+    ) -> None:
         self.input, self.store = root / "input", Store(root / "out")
         self.binding: dict[str, Settlement] = {}
-        self._rng, self._books, self._tidy = random.Random(-seed), Books(seed), Books(seed)
+        self._foreign = FOREIGN_CURRENCIES if moves_rates else ()
+        self._books, self._tidy = Books(seed, ("EUR", *self._foreign)), Books(seed)
+        self._rng = random.Random(-seed)
         self._members = [Member(each, self._books, self._rng, hides_payments) for each in MEMBERS]
         self._declared: set[str] = set()
         self._outcome = Outcome()
@@ -65,6 +76,10 @@ class House:
 
     def _receive(self, night: int, carefully: bool) -> None:
         files = register()
+        if self._foreign:
+            rates = [f"{each},{self._rng.uniform(0.85, 1.15):.4f}" for each in self._foreign]
+            files["rates.csv"] = "\n".join(["currency,rate", *rates])
+            files["settings.toml"] += '\nsettlement_currency = "EUR"'
         for member in self._members:
             files |= member.send(night, carefully)
         shutil.rmtree(self.input, ignore_errors=True)

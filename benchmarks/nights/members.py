@@ -118,7 +118,7 @@ class Member:
 
     def _export(self, side: str, night: int) -> str:
         owes = side == "payables"
-        lines = ["counterparty,counterparty_name,invoice_id,due_date,amount,paid"]
+        lines = ["counterparty,counterparty_name,invoice_id,due_date,currency,amount,paid"]
         for invoice in self._books.invoices:
             own, other = (invoice.debtor, invoice.creditor)[:: 1 if owes else -1]
             noted_by = night if owes else night - self._days_behind
@@ -128,7 +128,8 @@ class Member:
                 party = self._party(own, other) if other in MEMBERS else f"{other},"
                 number = self._number(invoice) if owes else invoice_number(invoice)
                 figures = (invoice.amount, paid) if self._shows_paid else (invoice.amount - paid, 0)
-                lines.append(f"{party},{number},{invoice.due},{','.join(map(_money, figures))}")
+                cells = party, number, str(invoice.due), self._books.currency(invoice)
+                lines.append(",".join([*cells, *map(_money, figures)]))
         return "\n".join(lines)
 
     def _count_stock(self) -> str:

@@ -16,9 +16,9 @@ from benchmarks.nights.house import House, Outcome
 _LEAST_SHARE = 0.9
 
 
-def _live(seed: int, nights: int, hides_payments: bool) -> Outcome:
+def _live(seed: int, nights: int, **habits: bool) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="barter-nights-") as root:
-        return House(Path(root), seed, hides_payments).live(nights)
+        return House(Path(root), seed, **habits).live(nights)
 
 
 @click.command(help=__doc__)
@@ -32,9 +32,15 @@ def _live(seed: int, nights: int, hides_payments: bool) -> Outcome:
     is_flag=True,
     help="Let a debtor resend a file from before it paid, so that no file may show the payment.",
 )
-def main(seeds: int, first_seed: int, nights: int, processes: int, hides_payments: bool) -> None:
+@click.option(
+    "--move-rates",
+    "moves_rates",
+    is_flag=True,
+    help="Invoice in four currencies, at new rates each night.",
+)
+def main(seeds: int, first_seed: int, nights: int, processes: int, **habits: bool) -> None:
     chosen, outcomes = range(first_seed, first_seed + seeds), []
-    live = partial(_live, nights=nights, hides_payments=hides_payments)
+    live = partial(_live, nights=nights, **habits)
     with multiprocessing.get_context("spawn").Pool(processes) as pool:
         for seed, outcome in zip(chosen, pool.imap(live, chosen), strict=True):
             outcomes.append(outcome)

@@ -11,12 +11,6 @@ from pipelines.cli.announcing import announce
 from pipelines.terminal import say, table, tell
 
 _MOST_LINES_SHOWN = 50
-_KINDS = {
-    "set_off": "{enterprise} owes {counterparty}: {reference}",
-    "delivery": "{enterprise} delivers to {counterparty}: {reference}",
-    "paid_in": "{enterprise} pays in",
-    "paid_out": "{enterprise} is paid",
-}
 
 
 @click.command()
@@ -65,7 +59,7 @@ def amend(
 def diff(before: str, after: str, out: Path, in_full: bool, as_json: bool) -> None:
     """List the members and lines that differ between two plans."""
     from barter_core.plans.store import Store
-    from barter_core.reports.difference import difference
+    from barter_core.reports.difference import describe_line, difference
     from barter_core.reports.summary import counted
 
     changed = difference(Store(out), before, after)
@@ -80,7 +74,7 @@ def diff(before: str, after: str, out: Path, in_full: bool, as_json: bool) -> No
     most = None if in_full else _MOST_LINES_SHOWN
     rows = [
         (
-            _KINDS[each["kind"]].format_map(each),
+            describe_line(each),
             each["currency"],
             each["amount_before"],
             each["amount_after"],

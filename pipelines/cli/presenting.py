@@ -61,9 +61,10 @@ def explain(
 @click.option(
     "--format",
     "formats",
-    type=click.Choice(["html", "xlsx", "csv"]),
+    type=click.Choice(["html", "xlsx", "csv", "pain.001"]),
     multiple=True,
-    help="A notice as html or xlsx, or the journal as csv. May be repeated.  [default: all]",
+    help="A notice as html or xlsx, the journal as csv, or the operator's payouts as pain.001. "
+    "May be repeated.  [default: all but pain.001]",
 )
 def export(
     out: Path,
@@ -72,7 +73,7 @@ def export(
     folder: Path | None,
     formats: tuple[str, ...],
 ) -> None:
-    """Write each enterprise its own notice and journal."""
+    """Write each enterprise its own notice and journal, or the operator its bank file."""
     from barter_core.plans.store import Store
     from barter_core.reports import export as exporting
     from barter_core.reports.summary import counted
@@ -80,14 +81,18 @@ def export(
     done = exporting.export(
         Store(out), plan_id, enterprises, folder, formats or exporting.FORMATS, tell
     )
+    warn(done.warnings)
     if done.state in ("proposed", "cancelled"):
         warn([f"plan {done.plan_id} is {done.state}, so it is not binding; the files say so"])
-    say(
-        f"Plan {done.plan_id}: {counted(len(done.files), 'file')} "
-        f"for {counted(done.enterprises, 'enterprise')}",
-        *map(str, done.files if len(done.files) <= _MOST_FILES_NAMED else ()),
-        f"Index: {done.index}",
-    )
+    if done.index:
+        say(
+            f"Plan {done.plan_id}: {counted(len(done.files), 'file')} "
+            f"for {counted(done.enterprises, 'enterprise')}",
+            *map(str, done.files if len(done.files) <= _MOST_FILES_NAMED else ()),
+            f"Index: {done.index}",
+        )
+    if done.bank_file:
+        say(f"Bank file: {done.bank_file}")
 
 
 @click.command()
@@ -104,7 +109,7 @@ def export(
 def compare(
     input_folder: Path, night: dt.date | None, budgets: tuple[Decimal, ...], as_json: bool
 ) -> None:
-    """Put netting, set-off, barter and cash side by side, without publishing."""
+    """Put netting, set-off, barter, cash and conversion side by side, without publishing."""
     from barter_core import comparison
 
     compared = comparison.compare(input_folder, night, budgets, tell, warn)
@@ -119,7 +124,10 @@ def comparison_lines(comparison: "Comparison") -> list[str]:
 
     headers = ("debt cleared", "%", "goods", "settled", "cash used", "per cash", "enterprises")
     lines = []
-    for currency, compared in comparison.currencies.items():
+    tables = [(currency, "", each) for currency, each in comparison.currencies.items()]
+    converted = ", with all rated currencies converted,"
+    tables += [(currency, converted, each) for currency, each in comparison.converted.items()]
+    for currency, how, compared in tables:
         rows: list[tuple[object, ...]] = []
         notes = ["Settled is debt and goods together; per cash, for each unit of cash used."]
         notes += compared.assumptions
@@ -134,14 +142,14 @@ def comparison_lines(comparison: "Comparison") -> list[str]:
         if not all(scenario.outcome for scenario in compared.scenarios):
             notes.append("Infeasible: this way cannot meet the ledger's min_setoff amounts.")
         members = counted(compared.enterprises, "enterprise")
-        lines += ["", f"What if? {compared.debt_open:,f} {currency} of debt among {members}"]
+        lines += ["", f"What if? {compared.debt_open:,f} {currency} of debt{how} among {members}"]
         lines += [*table(("", *headers), rows), *notes]
     return lines[1:] or ["Nothing to compare: the input has no debts and no goods."]
 
 
 def _as_record(comparison: "Comparison") -> dict[str, object]:
-    currencies = {currency: asdict(each) for currency, each in comparison.currencies.items()}
-    return {"date": comparison.night.isoformat(), "currencies": currencies}
+    record = asdict(comparison)
+    return {"date": record.pop("night").isoformat(), **record}
 
 
 COMMANDS = [explain, export, compare]

@@ -1,7 +1,6 @@
--- One row per enterprise: whether it takes part. Whoever does has postings.
+-- One row per enterprise: what the register says of it, and whether it takes part.
 select
-    enterprise,
-    name,
+    * exclude (plan_id),
     enterprise in (select journal.enterprise from journal) as takes_part
 from enterprises
 order by enterprise

@@ -1,36 +1,110 @@
--- One row per chosen enterprise's side of a set-off or a delivery. Ids come with their names.
-with sides as (
+-- One row per chosen enterprise's side of an invoice or a delivery. An invoice starts from the
+-- amount that this enterprise reported. Past the largest 50, untouched ones share one row.
+with chosen as (
+    select unnest(getvariable('enterprises')::varchar[]) as enterprise
+),
+
+sides as (
     select
         unnest(['payables', 'receivables']) as purpose,
         unnest([debtor, creditor]) as enterprise,
         unnest([creditor, debtor]) as counterparty,
+        unnest([mismatches.by_debtor, mismatches.by_creditor]) as own_figure,
+        invoices.* exclude (debtor, creditor),
+        coalesce(setoffs.set_off, 0) as amount,
+        coalesce(setoffs.value, 0) as value
+    from invoices
+    left join setoffs using (debtor, creditor, invoice_id)
+    left join mismatches using (debtor, creditor, invoice_id)
+    -- A credit note that is used up shows on the invoices that it reduces.
+    where
+        not (invoices.is_credit_note and invoices.credited = invoices.reported)
+        and (invoices.reported > 0 or mismatches.reason is not null)
+),
+
+listed as (
+    select
+        purpose,
+        enterprise,
+        counterparty,
         currency,
+        coalesce(settlement_currency, currency) as settlement_currency,
         invoice_id as reference,
-        set_off as amount,
         due_date,
-        open_amount,
-        remainder
-    from setoffs
+        sits_out,
+        coalesce(own_figure, sides.reported) as reported,
+        if(own_figure > sides.reported, sides.reported, null) as agreed,
+        credited,
+        held,
+        amount,
+        value,
+        sits_out is null and amount + value + credited + held = 0 and agreed is null
+            as is_untouched
+    from sides
+    semi join chosen using (enterprise)
+),
+
+ranked as (
+    select
+        *,
+        is_untouched and row_number() over (
+            partition by enterprise, purpose, currency, is_untouched
+            order by reported desc, counterparty asc, reference asc
+        ) > 50 as is_folded
+    from listed
+),
+
+invoice_lines as (
+    select * from ranked
+    where not is_folded
     union all by name
+    select
+        purpose,
+        enterprise,
+        currency,
+        settlement_currency,
+        format('{:,} more, all untouched', count(*)) as reference,
+        sum(reported) as reported,
+        sum(credited) as credited,
+        sum(held) as held,
+        sum(amount) as amount,
+        sum(value) as value
+    from ranked
+    where is_folded
+    group by purpose, enterprise, currency, settlement_currency
+),
+
+delivery_lines as (
     select
         unnest(['sales', 'purchases']) as purpose,
         unnest([deliveries.seller, deliveries.buyer]) as enterprise,
         unnest([deliveries.buyer, deliveries.seller]) as counterparty,
-        deliveries.currency,
+        currency,
+        currency as settlement_currency,
         coalesce(goods.name || ' (' || good || ')', good) as reference,
         deliveries.value as amount,
         deliveries.quantity,
         deliveries.unit,
+        supply.unit_price,
         deliveries.transport_cost
     from deliveries
     inner join goods using (good)
+    inner join supply using (good, currency)
+    where deliveries.seller = supply.enterprise
+),
+
+together as (
+    select
+        invoice_lines.*,
+        rates.rate,
+        invoice_lines.reported - invoice_lines.credited - invoice_lines.held - invoice_lines.amount
+            as remainder
+    from invoice_lines
+    left join rates using (currency)
+    union all by name
+    select * from delivery_lines
+    semi join chosen using (enterprise)
 )
 
-select
-    sides.* replace (
-        coalesce(others.name || ' (' || others.enterprise || ')', others.enterprise) as counterparty
-    )
-from sides
-inner join enterprises as others on sides.counterparty = others.enterprise
-where sides.enterprise in (select unnest(getvariable('enterprises')::varchar[]))
-order by sides.enterprise, sides.counterparty, sides.due_date, sides.reference
+select * from together
+order by enterprise, currency, counterparty, due_date, reference

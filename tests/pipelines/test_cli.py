@@ -32,7 +32,7 @@ def test_an_objection_from_amending_to_withdrawal(house):
     )
     lines = barter("diff", old, summary["plan_id"], *out).stdout.splitlines()
     assert lines[0] == "2 members: A, B"
-    assert lines[-2].split() == ["A", "owes", "B:", "1", "EUR", "100.00", "70.00"]
+    assert " ".join(lines[-2].split()) == "set-off of 1, which A owes B EUR 100.00 70.00"
     assert f"replaced by {summary['plan_id']}" in barter("plans", *out).stdout
     assert "1  invoice 4 that B owes A" in barter("objections", *out).stdout
     assert barter("withdraw", 1, *out).exit_code == 0

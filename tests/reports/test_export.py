@@ -6,6 +6,7 @@ from collections import Counter
 from decimal import Decimal
 
 import openpyxl
+import polars as pl
 import pytest
 
 from barter_core.errors import Refused
@@ -44,7 +45,7 @@ def sheet(path):
 def sheet_tables(path):
     tables = []
     for row in sheet(path).iter_rows(values_only=True):
-        if re.search(r", in [A-Z]{3}$", str(row[0])):
+        if re.search(r", settled in [A-Z]{3}$|^The other parties$", str(row[0])):
             tables.append([])
         elif tables and any(cell is not None for cell in row[1:]):
             tables[-1].append(["" if cell is None else str(cell) for cell in row])
@@ -100,9 +101,13 @@ def test_a_notice_names_only_its_own_counterparties_and_invoices(demo, demo_file
     journal, invoices = demo.plan.table("journal"), demo.plan.table("invoices")
     known = {*invoices["debtor"], *invoices["creditor"], *invoices["invoice_id"]}
     for enterprise, own in demo_files.items():
-        postings = journal.filter(enterprise=enterprise)
+        rows = invoices.filter(
+            (pl.col("debtor") == enterprise) | (pl.col("creditor") == enterprise)
+        )
+        partners = journal.filter(enterprise=enterprise)["counterparty"]
         named = known & set(re.findall(r"[\w-]+", own["html"].read_text("utf-8")))
-        assert named == known & {enterprise, *postings["counterparty"], *postings["reference"]}
+        assert {enterprise, *partners} - {None} <= named
+        assert named <= {*partners, *rows["debtor"], *rows["creditor"], *rows["invoice_id"]}
 
 
 def test_the_journal_has_the_configured_accounts_and_balanced_entries(demo, demo_files):

@@ -21,7 +21,7 @@ def test_it_shows_the_totals_and_who_gained_nothing(demo):
     for amount in (totals.debt_open, totals.debt_open - totals.debt_cleared, totals.cash_used):
         assert f">{amount:,f}<" in page
     assert "Corner Print Shop" in page.partition("Who gained nothing")[2]
-    assert "Proved optimal" in page
+    assert "Within 0.02% of the best possible" in page
 
 
 def test_it_shows_what_the_operator_must_look_into(awkward):

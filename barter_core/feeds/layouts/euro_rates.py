@@ -29,7 +29,7 @@ def read_euro_rates(content: bytes, file_no: int) -> pl.DataFrame | None:
                 raise Refused(Problem(cause, line=number))
             days.append((number, date.DMY, currencies, ["1", *cells[1:]]))
     texts = pl.List(pl.String)
-    schema = pl.Schema({"line": pl.Int32, "date": pl.Date, "currency": texts, "given": texts})
+    schema = pl.Schema({"line": pl.Int32(), "date": pl.Date(), "currency": texts, "given": texts})
     rates = pl.DataFrame(days, schema, orient="row").explode("currency", "given")
     rates = rates.filter(~pl.col("given").is_in(_GAPS))
     is_rate = pl.col("given").str.contains(_RATE) & pl.col("given").str.contains("[1-9]")

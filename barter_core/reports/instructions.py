@@ -1,0 +1,100 @@
+"""What a notice tells its member to do, in the order of doing it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from barter_core.reports.amounts import Row, grouped
+from barter_core.reports.parties import Party
+from barter_core.reports.published import PublishedPlan
+from barter_core.reports.summary import counted
+
+_MOST_DELIVERIES_TOLD = 8
+
+
+def instructions(
+    plan: PublishedPlan,
+    operator: Party,
+    parties: Mapping[str, Party],
+    payments: Sequence[Row],
+    lines: Sequence[Row],
+) -> list[str]:
+    if plan.state == "cancelled":
+        return []
+    by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
+    steps = [_payment(each, operator) for each in payments]
+    steps += _deliveries(by_purpose["sales"], "Deliver {goods} to {party}", parties)
+    steps += _deliveries(by_purpose["purchases"], "Take delivery of {goods} from {party}", parties)
+    debts, claims = (
+        [line for line in by_purpose[side] if line["amount"]]
+        for side in ("payables", "receivables")
+    )
+    if debts:
+        steps.append(
+            f"Book {totals(debts, 'amount')} as set off against {counted(len(debts), 'invoice')} "
+            "that you owe. Do not pay that part again."
+        )
+    if claims:
+        steps.append(
+            f"Book {totals(claims, 'amount')} as set off against {counted(len(claims), 'invoice')} "
+            "owed to you. Do not collect that part."
+        )
+    if remainder := totals(by_purpose["payables"], "remainder"):
+        steps.append(
+            f"Pay each remainder to the original creditor, on its usual terms: {remainder} in all."
+        )
+    return [_objecting(plan, operator), *steps] if plan.state == "proposed" else steps
+
+
+def totals(lines: Iterable[Row], field: str) -> str:
+    """Such as `10.00 EUR and 500 JPY`. Nothing for zero."""
+    sums: defaultdict[str, Decimal] = defaultdict(Decimal)
+    for line in lines:
+        sums[line["currency"]] += line[field]
+    return " and ".join(f"{amount:,f} {currency}" for currency, amount in sums.items() if amount)
+
+
+def _objecting(plan: PublishedPlan, operator: Party) -> str:
+    manifest, when = plan.manifest, "before the plan is approved"
+    if manifest.object_by:
+        deadline = manifest.object_by.astimezone(ZoneInfo(manifest.time_zone))
+        when = f"by {deadline:%Y-%m-%d %H:%M} ({manifest.time_zone})"
+    whom = operator.label + (f" at {operator.email}" if operator.email else "")
+    return (
+        f"Check this notice. To object to any line, tell {whom} {when}. Meanwhile, do not pay what "
+        "it sets off. Take the other steps only once the plan is approved."
+    )
+
+
+def _payment(payment: Row, operator: Party) -> str:
+    amount = f"{payment['home_amount']:,f} {payment['home_currency']}"
+    if payment["home_currency"] != payment["currency"]:
+        amount += f" (worth {payment['amount']:,f} {payment['currency']})"
+    if payment["pays"]:
+        parts = [f"Pay {amount} to {operator.label}"]
+    else:
+        parts = [f"Expect {amount} from {operator.label}"]
+    words = {"date": "by", "iban": "to IBAN", "bic": "BIC", "reference": "with the reference"}
+    parts += [f"{word} {payment[field]}" for field, word in words.items() if payment[field]]
+    return ", ".join(parts) + "."
+
+
+def _deliveries(lines: Sequence[Row], verb: str, parties: Mapping[str, Party]) -> Iterator[str]:
+    for line in lines[:_MOST_DELIVERIES_TOLD]:
+        goods = f"{line['reference']} worth {line['amount']:,f} {line['currency']}"
+        if line["quantity"] is not None:
+            quantity = " ".join(filter(None, (f"{line['quantity']:,f}", _unit(line))))
+            price = f"{line['unit_price']:,f} {line['currency']} per {line['unit'] or 'unit'}"
+            goods = f"{quantity} of {line['reference']}, at {price},"
+        party = parties[line["counterparty"]]
+        where = ", ".join(filter(None, (party.label, party.address)))
+        yield verb.format(goods=goods, party=where) + "."
+    if more := len(lines[_MOST_DELIVERIES_TOLD:]):
+        yield f"Do the same for {counted(more, 'more delivery', 'more deliveries')}, listed below."
+
+
+def _unit(line: Row) -> str:
+    """Four of `1000 pcs` must not read as 41,000."""
+    unit = line["unit"] or ""
+    return f"× {unit}" if unit[:1].isdigit() else unit

@@ -1,0 +1,173 @@
+"""The tables of a notice."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from barter_core.reports.amounts import Row, grouped
+from barter_core.reports.difference import describe_line
+from barter_core.reports.instructions import totals
+from barter_core.reports.parties import Party
+
+_SIDES = (("payables", "You owe", "Creditor"), ("receivables", "You are owed", "Debtor"))
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    field: str
+    kind: Literal["text", "date", "figure", "summed"] = "text"
+
+    @property
+    def is_figure(self) -> bool:
+        return self.kind in ("figure", "summed")
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    note: str = ""
+
+    @property
+    def total(self) -> Row | None:
+        """Added up from the very rows that are shown."""
+        summed = [column.field for column in self.columns if column.kind == "summed"]
+        sums = {field: sum(row[field] for row in self.rows if field in row) for field in summed}
+        return {self.columns[0].field: "Total"} | sums if sums else None
+
+
+def by_market(
+    statements: Sequence[Row], lines: Sequence[Row], parties: Mapping[str, Party]
+) -> dict[str, list[Listing]]:
+    """For each currency in which the enterprise is settled, or has an invoice."""
+    labelled = (
+        line | {"party": line["counterparty"] and parties[line["counterparty"]].label}
+        for line in lines
+    )
+    own, stated = grouped(labelled, "settlement_currency"), grouped(statements, "currency")
+    return {
+        market: [
+            *(each for statement in stated[market] for each in _summaries(statement, own[market])),
+            *_invoices(own[market], market),
+            *_deliveries(own[market]),
+            *_sitting_out(own[market]),
+        ]
+        for market in sorted(own)
+    }
+
+
+def changes(lines: Sequence[Row]) -> Listing:
+    """For rows of `changed_lines.sql`."""
+    columns = [Column("Line", "line"), Column("Currency", "currency")]
+    columns += [
+        Column("Before", "amount_before", "figure"),
+        Column("Now", "amount_after", "figure"),
+    ]
+    rows = [line | {"line": describe_line(line)} for line in lines]
+    return Listing("What changed for you", columns, rows)
+
+
+def counterparties(lines: Sequence[Row], parties: Mapping[str, Party]) -> list[Listing]:
+    """Those of whom the register has more than a name."""
+    named = (parties[id_] for id_ in sorted({line["counterparty"] for line in lines} - {None}))
+    rows = [
+        {"party": each.label, "tax_id": each.tax_id, "address": each.address}
+        for each in named
+        if each.tax_id or each.address
+    ]
+    columns = Column("Party", "party"), Column("Tax id", "tax_id"), Column("Address", "address")
+    return [Listing("The other parties", columns, rows)] if rows else []
+
+
+def _summaries(statement: Row, lines: Sequence[Row]) -> Iterator[Listing]:
+    benched = grouped((line for line in lines if line["sits_out"]), "purpose")
+    debts = [
+        {
+            "what": what,
+            "before": statement[f"{side}_before"],
+            "set_off": statement[f"{side}_before"] - statement[f"{side}_after"],
+            "after": statement[f"{side}_after"],
+            "benched": totals(benched[side], "remainder"),
+        }
+        for side, what, _ in _SIDES
+    ]
+    balance = [
+        {"what": "Your claims that are set off", "gives": debts[1]["set_off"]},
+        {"what": "Goods that you deliver", "gives": statement["goods_delivered"]},
+        {"what": "Cash that you pay into the pool", "gives": statement["cash_paid_in"]},
+        {"what": "Your debts that are set off", "gets": debts[0]["set_off"]},
+        {"what": "Goods that you receive", "gets": statement["goods_received"]},
+        {"what": "Cash paid to you from the pool", "gets": statement["cash_paid_out"]},
+    ]
+    if statement["settled"]:
+        sides = (Column("You give", "gives", "summed"), Column("You get", "gets", "summed"))
+        yield Listing("Balance", (Column("", "what"), *sides), balance)
+    columns = [Column("", "what"), Column("Before", "before", "figure")]
+    columns += [Column("Set off", "set_off", "figure"), Column("After", "after", "figure")]
+    columns += _if_any(debts, Column("Besides what sits out", "benched"))
+    yield Listing("All open invoices in this settlement", columns, debts)
+
+
+def _invoices(lines: Sequence[Row], market: str) -> Iterator[Listing]:
+    by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
+    for side, what, party in _SIDES:
+        for currency, rows in grouped(by_purpose[side], "currency").items():
+            columns = [
+                *(Column(party, "party"), Column("Invoice", "reference")),
+                *_if_any(rows, Column("Due", "due_date", "date")),
+                Column("Reported", "reported", "summed"),
+                *_if_any(rows, Column("Credit notes", "credited", "summed")),
+                *_if_any(rows, Column("Earlier plans", "held", "summed")),
+                *(Column("Set off", "amount", "summed"), Column("Remains", "remainder", "summed")),
+            ]
+            notes = [
+                f"Of {row['reference']}, the other party's books have only {row['agreed']:,f}."
+                for row in rows
+                if row["agreed"] is not None
+            ]
+            if currency == market:
+                yield Listing(what, columns, rows, " ".join(notes))
+            else:
+                notes.insert(0, f"One {market} is {rows[0]['rate']:,f} {currency}.")
+                columns.append(Column(f"Set off in {market}", "value", "summed"))
+                yield Listing(f"{what} {currency}", columns, rows, " ".join(notes))
+
+
+def _deliveries(lines: Sequence[Row]) -> Iterator[Listing]:
+    by_purpose = grouped(lines, "purpose")
+    for purpose, title, party in (
+        ("sales", "Goods that you deliver", "To"),
+        ("purchases", "Goods that you receive", "From"),
+    ):
+        if rows := by_purpose[purpose]:
+            optional = (
+                *(Column("Quantity", "quantity", "figure"), Column("Unit", "unit")),
+                Column("Unit price", "unit_price", "figure"),
+                Column("Transport (not in the balance)", "transport_cost", "summed"),
+            )
+            columns = [
+                Column(party, "party"),
+                Column("Good", "reference"),
+                *_if_any(rows, *optional),
+            ]
+            yield Listing(title, [*columns, Column("Value", "amount", "summed")], rows)
+
+
+def _sitting_out(lines: Sequence[Row]) -> Iterator[Listing]:
+    sides = {side: what for side, what, _ in _SIDES}
+    if rows := [line | {"side": sides[line["purpose"]]} for line in lines if line["sits_out"]]:
+        texts = (
+            ("", "side"),
+            ("Party", "party"),
+            ("Invoice", "reference"),
+            ("Because", "sits_out"),
+        )
+        columns = [Column(*each) for each in (*texts, ("Currency", "currency"))]
+        columns.append(Column("Open", "remainder", "figure"))
+        yield Listing("Invoices that sit out", columns, rows, "This plan leaves them as they are.")
+
+
+def _if_any(rows: Sequence[Row], *columns: Column) -> list[Column]:
+    return [column for column in columns if any(row[column.field] for row in rows)]

@@ -1,0 +1,17 @@
+-- One row: the currency that the rates are evidently quoted in, or null. That is the euro for the
+-- ECB's, one with a rate of 1, or the only traded currency without a rate.
+with candidates as (
+    select 'EUR' as currency, 1 as precedence from raw_rates
+    where is_for_one_euro
+    union
+    select currency, 2 as precedence from raw_rates
+    where rate = 1
+    union
+    select currency, 3 as precedence from traded_currencies
+    anti join raw_rates using (currency)
+    where exists (select 1 from raw_rates)
+)
+
+select if(count(*) = 1, min(currency), null) as currency
+from candidates
+where precedence = (select min(others.precedence) from candidates as others)

@@ -191,6 +191,7 @@ class Settings(_Section):
             "beta_e2": to_scaled(self.beta, 2),
             "max_rejected_share": f"{self.max_rejected_share:f}",
             "budgeted_currencies": list(self.liquidity_budget),
+            "min_delivery_currencies": list(self.min_delivery),
             "excluded_enterprises": list(self.exclude.enterprises),
             "excluded_invoices": list(self.exclude.invoices),
             "stopped_reporting": list(self.stopped_reporting),

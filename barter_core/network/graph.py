@@ -64,7 +64,7 @@ class Graph:
         debts, supply, demand, cash = market.debts, market.supply, market.demand, market.liquidity
         gain = debts.priority_e2 * (market.beta_e2 * SET_OFF_SCALE)
         self.gain_step = math.gcd(int(np.gcd.reduce(gain)), market.alpha_e2 * share_step) or 1
-        self._share_step = share_step
+        self.share_step = share_step
         # A simple cycle crosses the pool once at most, so half a step there only breaks ties.
         per_step = 2 if len(cash.limit) else 1
         self._proof_scale = 2 * self.gain_step // per_step
@@ -90,7 +90,7 @@ class Graph:
         self.first_route = sum(map(len, self._fixed))
 
     def route_arcs(self, routes: Routes) -> Arcs:
-        cost = routes.cost_share_e4 // self._share_step * self.share_step_cost
+        cost = routes.cost_share_e4 // self.share_step * self.share_step_cost
         origin, destination = routes.origin, routes.destination
         return Arcs.of(
             self.first_depot + origin, self.first_depot + destination, 0, routes.upper, cost

@@ -3,14 +3,17 @@
 import tempfile
 from pathlib import Path
 
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Connection
+
 from barter_core.findings import Finding
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan, Manifest
 from barter_core.plans.memory import Memory, load_memory, load_objections
-from barter_core.plans.reading import define_lines, open_plan
+from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
-from barter_core.warehouse.connection import create_table, run_check
+from barter_core.warehouse.connection import create_table, load_table, run_check
 from barter_core.warehouse.macros import define_macros
 
 
@@ -29,23 +32,45 @@ def find_conflicts(store: Store, history: History, manifest: Manifest) -> Findin
         define_macros(connection, manifest.settings["case_sensitive_ids"])
         plans = [HeldPlan(plan_id=plan_id) for plan_id in since]
         load_memory(connection, memory.copy_to(Path(scratch)), plans)
-        # The plan stands where a night's input does, and the others' ids are followed to its own.
         connection.sql(query("store/plan_promises").text).create("own_promises")
-        connection.sql(query("store/plan_spellings").text).create("known_spellings")
         connection.table("raw_spellings").create_view("former_spellings")
-        create_table(connection, query("staging/settled/successors"))
+        _follow_ids(connection)
         return run_check(connection, check)
 
 
 def find_objections(store: Store, history: History, manifest: Manifest) -> Finding:
-    check, standing = query("store/objected_lines"), history.objections()
-    if not standing:
+    """Those that stand, that the plan has a line for, and that it was not made under."""
+    check, plan = query("store/objected_lines"), history.plans[manifest.plan_id]
+    known, own = history.objections(manifest.history_length or 0), (plan.plan_id, *plan.lineage)
+    raised_in = {number: history.raised_in(number) for number in history.objections()}
+    since = {
+        number: each
+        for number, each in history.objections().items()
+        if number not in known and raised_in[number] not in own and each not in manifest.objections
+    }
+    if not since:
         return Finding.of(check.name, check.description, [])
-    with open_plan(store.folder(manifest.plan_id), manifest) as connection:
+    # A plan that has been archived can no longer say what it called its enterprises.
+    sources = {each for number in since if store.folder(each := raised_in[number]).is_dir()}
+    spellings = [_spellings(store, each) for each in sources | {plan.plan_id}]
+    with open_plan(store.folder(plan.plan_id), manifest) as connection:
         define_macros(connection, manifest.settings["case_sensitive_ids"])
-        define_lines(connection)
-        load_objections(connection, standing)
+        load_objections(connection, since)
+        load_table(connection, "former_spellings", pa.concat_tables(spellings))
+        connection.sql(query("store/figured_invoices").text).create_view("figured_invoices")
+        _follow_ids(connection)
         return run_check(connection, check)
+
+
+def _spellings(store: Store, plan_id: str) -> pa.Table:
+    with open_plan(store.folder(plan_id), store.manifest(plan_id)) as connection:
+        return connection.sql(query("store/plan_spellings").text).to_arrow_table()
+
+
+def _follow_ids(connection: Connection) -> None:
+    """The open plan stands where a night's input does, and former ids are followed to its own."""
+    connection.sql(query("store/plan_spellings").text).create("known_spellings")
+    create_table(connection, query("staging/settled/successors"))
 
 
 def _not_allowed_for(history: History, manifest: Manifest) -> list[str]:

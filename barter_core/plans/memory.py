@@ -47,6 +47,7 @@ _OBJECTIONS = pa.schema(
         "number": pa.int32(),
         **dict.fromkeys(("subject", "kind", "enterprise", "counterparty", "reference"), pa.utf8()),
         "other_ids": pa.list_(pa.utf8()),
+        "figures": pa.utf8(),
     }
 )
 

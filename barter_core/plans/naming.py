@@ -12,6 +12,8 @@ from barter_core.plans.manifest import Manifest
 from barter_core.plans.objections import Objection
 from barter_core.warehouse.catalog import query
 
+_INVOICE_FIELDS = ("enterprise", "counterparty", "reference", "other_ids", "figures")
+
 
 def find_enterprise(connection: Connection, manifest: Manifest, given: str) -> str:
     """The plan's id for an enterprise, which may be given by any text that it goes by."""
@@ -22,16 +24,11 @@ def find_enterprise(connection: Connection, manifest: Manifest, given: str) -> s
 
 def find_invoices(connection: Connection, manifest: Manifest, given: str) -> list[Objection]:
     """Given as ID or as DEBTOR/CREDITOR/ID. Several pairs may use one id. It needs the macros."""
+    connection.sql(query("store/figured_invoices").text).create_view("figured_invoices")
     readings = [(None, None, given), *_paths(connection, manifest, given)]
     for is_loose in (False, True):
         found = [
-            Objection(
-                kind="invoice",
-                enterprise=row[0],
-                counterparty=row[1],
-                reference=row[2],
-                other_ids=row[3],
-            )
+            Objection(kind="invoice", **dict(zip(_INVOICE_FIELDS, row, strict=True)))
             for debtor, creditor, number in readings
             for row in connection.execute(
                 query("store/named_invoices").text,

@@ -13,6 +13,7 @@ class Objection(BaseModel):
     counterparty: str | None = None
     reference: str | None = None  # the invoice or the good
     other_ids: tuple[str, ...] = ()  # under which a source lists the invoice
+    figures: str | None = None  # by which an invoice without a number is known
 
     def __str__(self) -> str:
         if self.kind == "invoice":

@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.tables import PLAN_TABLES, Table, tables_of
+from barter_core.units import MAX_TOTAL_MINOR
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, literal_path
 
@@ -18,6 +19,7 @@ def open_plan(folder: Path, manifest: Manifest) -> Iterator[Connection]:
     variables = manifest.parsed_settings().variables() | {
         "plan_id": manifest.plan_id,
         "night": manifest.date,
+        "max_total_minor": MAX_TOTAL_MINOR,
         "format_version": manifest.format_version,
         "transport": manifest.transport,
         "is_amendment": manifest.amends is not None,
@@ -42,7 +44,7 @@ def attach_plan(connection: Connection, folder: Path, manifest: Manifest, prefix
         no_rows.project(_with_later_columns(name, manifest)).create_view(prefix + name)
 
 
-def define_lines(connection: Connection, prefix: str = "") -> None:
+def define_lines(connection: Connection, prefix: str) -> None:
     """Make the view `lines` of the plan that is attached under this prefix."""
     text = query("store/plan_lines").text.replace("prefix_", prefix)
     connection.execute(f"create view {prefix}lines as\n{text}")

@@ -1,12 +1,13 @@
 """A smaller plan from a published one, without what was objected to. It reads no input."""
 
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
 
 from barter_core.plans import lifecycle
+from barter_core.plans.conflicts import find_objections
 from barter_core.plans.manifest import Manifest, SittingOut
 from barter_core.plans.memory import load_objections
 from barter_core.plans.naming import find_delivery, find_enterprise, find_invoices
@@ -54,7 +55,8 @@ def amend(
     plan = store.find(history, plan_id)
     old = store.intact_manifest(plan_id)
     objections = _objections(store, old, without)
-    if plan.replaced_by and store.manifest(plan.replaced_by).objections == objections:
+    all_stand = {*objections} <= {*history.objections().values()}
+    if all_stand and plan.replaced_by and store.manifest(plan.replaced_by).objections == objections:
         return plan.replaced_by
     lifecycle.require_amendable(plan)
     with claim_work_folder(store, uuid.uuid4().hex) as folder:
@@ -71,6 +73,15 @@ def amend(
         finally:
             run.discard()
     return run.state.plan_id
+
+
+def still_binding(store: Store) -> Iterator[str]:
+    """A warning for each approved plan that settles something to which an objection stands."""
+    history = store.history()
+    for plan in history.binding():
+        if plan.can_be_amended and store.folder(plan.plan_id).is_dir():
+            for line in find_objections(store, history, store.manifest(plan.plan_id)).lines(5):
+                yield f"{line}, but the approved plan {plan.plan_id} settles it; amend that too"
 
 
 def _objections(store: Store, old: Manifest, without: Without) -> tuple[Objection, ...]:

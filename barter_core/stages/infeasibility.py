@@ -19,10 +19,13 @@ def explained(
     def money(minor: int) -> str:
         return f"{to_decimal(minor, market.decimals):,f} {market.currency}"
 
+    advice = "Lower these min_setoff amounts, leave the invoices out, or offer more cash."
+    if market.market.ceilings:
+        advice = "Leave those invoices out too, or cancel the plan and run the night again."
     if not cut.shortfall:
         return Infeasible(
             f"No plan in whole lots can meet the required set-offs in {market.currency}, though "
-            "one with divisible goods could.\nLower the min_setoff amounts, or offer a little cash."
+            f"one with divisible goods could.\n{advice}"
         )
     names = dict(
         connection.table("known_enterprises").project("enterprise_no, enterprise").fetchall()
@@ -47,7 +50,7 @@ def explained(
         lines += [f"  {line}" for line in _first(invoices)]
     if settings.bilateral_first:
         lines.append("With bilateral_first, mutual debts are netted first and cannot help here.")
-    lines.append("Lower these min_setoff amounts, leave the invoices out, or offer more cash.")
+    lines.append(advice)
     return Infeasible("\n".join(lines), cut.shortfall)
 
 

@@ -57,14 +57,13 @@ def _clear(run: Run, market: CurrencyMarket) -> Settlement:
 
 def _advice(solved: CurrencyMarket, settlement: Settlement) -> list[str]:
     market, reached, bound = solved.market, settlement.objective_e6, settlement.bound_e6
-    has_cash = len(market.liquidity.limit) and market.liquidity.budget != 0
-    has_lots = market.lots and (market.lots.value[market.supply.good] > 1).any()
-    is_poor = bound > 0 and 100 * reached < _POOR_PERCENT * bound
-    if has_cash or market.ceilings or not (has_lots and is_poor):
+    if market.ceilings or bound <= 0 or 100 * reached >= _POOR_PERCENT * bound:
         return []
+    has_cash = len(market.liquidity.limit) and market.liquidity.budget != 0
     return [
-        f"in {solved.currency}, whole lots reach only {max(0, 100 * reached // bound)}% of what "
-        "divisible goods would: lots of different prices rarely balance, and members lack anything "
-        "divisible, such as debts or cash, to take up the difference. A small cash limit for each "
-        "member in the liquidity feed, about the price of one lot, would help"
+        f"in {solved.currency}, whole lots and min_delivery leave only "
+        f"{max(0, 100 * reached // bound)}% of what divisible goods would settle: members have too "
+        "little that is divisible, such as debts or cash, to take up the differences. "
+        f"{'A larger' if has_cash else 'A small'} cash limit for each member in the liquidity "
+        "feed, about the value of one delivery, would help"
     ]

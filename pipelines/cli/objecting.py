@@ -8,7 +8,7 @@ import click
 
 from pipelines.cli import options
 from pipelines.cli.announcing import announce
-from pipelines.terminal import say, table, tell
+from pipelines.terminal import say, table, tell, warn
 
 _MOST_LINES_SHOWN = 50
 
@@ -40,6 +40,7 @@ def amend(
     store = Store(out)
     without = amendment.Without(without_invoices, without_enterprises, without_deliveries)
     new_id = amendment.amend(store, plan_id, without, tell)
+    warn(list(amendment.still_binding(store)))
     announce(out, new_id, {"total": time.perf_counter() - started}, as_json)
     if not as_json:
         changed = difference(store, plan_id, new_id)

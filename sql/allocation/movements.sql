@@ -1,5 +1,5 @@
 -- One row per enterprise's side of a set-off, a delivery or a payment, in the market's currency.
--- It is positive for what it gives. `booked_minor` is what a converted set-off is worth in the books.
+-- It is positive for what it gives. `booked_minor` is what the books take it to be worth.
 with setoffs as (
     select
         market as currency,

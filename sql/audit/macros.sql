@@ -42,3 +42,10 @@ coalesce(
 
 create temporary macro settles_all() as
 getvariable('net_payments') and not getvariable('is_amendment');
+
+-- An amount in the settlement currency, rounded half up. `exchange` is its row of exchanges.
+create temporary macro settled_amount(amount, exchange) as
+(
+    (2 * whole(amount, exchange['own_scale']) * exchange['settled'] + exchange['own'])
+    // (2 * exchange['own'])
+)::decimal(20, 0) * exchange['settled_unit'];

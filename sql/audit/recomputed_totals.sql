@@ -6,10 +6,7 @@ with totals as (
         sum(if(
             listed.held = 0 or exchanges.rate is null,
             listed.held,
-            (
-                (2 * whole(listed.held, exchanges.own_scale) * exchanges.settled + exchanges.own)
-                // (2 * exchanges.own)
-            )::decimal(20, 0) * exchanges.settled_unit
+            settled_amount(listed.held, exchanges)
         )) as debt_held,
         count(*) filter (where listed.sits_out is null and listed.open_amount > 0) as invoices_open
     from valued_invoices as listed

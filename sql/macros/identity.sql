@@ -91,3 +91,7 @@ create or replace macro invoice_path(given) as [
     regexp_extract(given, '^[^/]+/([^/]+)/.', 1),
     regexp_extract(given, '^[^/]+/[^/]+/(.+)$', 1)
 ];
+
+-- A generated id changes with its parties' ids, and this does not.
+create or replace macro figures_key(currency, face_minor, due_date) as
+concat_ws(' ', '4', currency, face_minor, due_date);

@@ -1,5 +1,5 @@
 -- One row per posting. An enterprise gets one entry per market and purpose: a line for each
--- invoice, delivery or payment, one for what converting rounds off, and one on the clearing account.
+-- invoice, delivery or payment, one for any rounding, and one on the clearing account.
 with entries as (
     select
         enterprise_no,

@@ -9,7 +9,7 @@ with candidates as (
     union
     select currency, 3 as precedence from traded_currencies
     anti join raw_rates using (currency)
-    where exists (select 1 from raw_rates)
+    where exists (select 1 from staged_rates)
 )
 
 select if(count(*) = 1, min(currency), null) as currency

@@ -23,8 +23,10 @@ select
     debtor,
     creditor,
     invoice_id,
-    list_sort(list_distinct(list(other_ids.other_id))) as other_ids
+    list_sort(list_distinct(list(other_ids.other_id))) as other_ids,
+    any_value(figured_invoices.figures) as figures
 from named
+left join figured_invoices using (debtor, creditor, invoice_id)
 left join other_ids using (debtor, creditor, invoice_id)
 group by debtor, creditor, invoice_id
 order by debtor, creditor, invoice_id

@@ -1,27 +1,57 @@
--- No line of the plan to approve has been objected to.
-with keyed as (
+-- No line of the open plan has been objected to. The objections' ids are followed to its own.
+with parties as (
+    select former_id, id from successors
+    where kind = 'enterprise' and used_by is null
+),
+
+followed as (
     select
-        if(kind = 'set_off', 'invoice', kind) as kind,
-        match_key(enterprise) as enterprise_key,
-        match_key(counterparty) as counterparty_key,
-        match_key(reference) as reference_key
-    from lines
+        standing.number,
+        standing.subject,
+        standing.kind,
+        own.id as enterprise,
+        other.id as counterparty,
+        unnest(coalesce(
+            case standing.kind
+                when 'delivery' then [goods.id]
+                when 'invoice'
+                    then
+                        flatten([
+                            number_keys(number_key)
+                            for number_key in list_append(
+                                standing.other_ids, match_key(without_credit(standing.reference))
+                            )
+                        ]) || [standing.figures]
+            end,
+            [null]
+        )) as identity_key
+    from raw_objections as standing
+    inner join parties as own on standing.enterprise = own.former_id
+    left join parties as other on standing.counterparty = other.former_id
+    left join successors as goods on goods.kind = 'good' and standing.reference = goods.former_id
+),
+
+numbers as (
+    select debtor, creditor, match_key(without_credit(invoice_id)) as number_key from setoffs
+    union all
+    select debtor, creditor, other_id as number_key from other_ids
+    semi join setoffs using (debtor, creditor, invoice_id)
+),
+
+settled (kind, enterprise, counterparty, identity_key) as (
+    select 'invoice', debtor, creditor, unnest(number_keys(number_key)) from numbers
+    union all
+    select 'invoice', debtor, creditor, figures from figured_invoices
+    semi join setoffs using (debtor, creditor, invoice_id)
+    union all
+    select 'delivery', seller, buyer, good from deliveries
 )
 
-select format('objection {} stands, to {}', raw_objections.number, raw_objections.subject) as cause
-from raw_objections
-semi join keyed
-    on
-        raw_objections.kind = keyed.kind
-        and match_key(raw_objections.enterprise) = keyed.enterprise_key
-        and match_key(raw_objections.counterparty) = keyed.counterparty_key
-        and match_key(raw_objections.reference) = keyed.reference_key
+select format('objection {} stands, to {}', number, subject) as cause
+from followed
+semi join settled using (kind, enterprise, counterparty, identity_key)
 union
 select format('objection {} stands, to {}', number, subject) as cause
-from raw_objections
-where
-    kind = 'enterprise'
-    and match_key(enterprise) in (
-        select unnest([keyed.enterprise_key, keyed.counterparty_key]) from keyed
-    )
+from followed
+where kind = 'enterprise' and enterprise in (select journal.enterprise from journal)
 order by cause

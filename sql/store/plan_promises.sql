@@ -92,8 +92,8 @@ own_ends as (
         ends.* replace (
             coalesce(sources.currency, ends.currency) as currency,
             coalesce(
-                ((sources.own_minor * billionths(ends.value) + sources.total_e9 - 1) // sources.total_e9)
-                ::decimal(20, 0) * sources.minor_unit,
+                value_up(sources.own_minor, sources.total_e9, billionths(ends.value))
+                * sources.minor_unit,
                 ends.value
             ) as value
         ),

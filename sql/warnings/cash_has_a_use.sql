@@ -1,4 +1,5 @@
--- Cash is offered and budgeted only in currencies that have debts or goods.
+-- Cash is offered and budgeted, and deliveries are limited, only in currencies that have
+-- debts or goods.
 with offered as (
     select * from staged_liquidity
     where problem is null
@@ -6,6 +7,10 @@ with offered as (
 
 budgeted as (
     select unnest(getvariable('budgeted_currencies')::varchar[]) as currency
+),
+
+limited as (
+    select unnest(getvariable('min_delivery_currencies')::varchar[]) as currency
 )
 
 select
@@ -21,4 +26,8 @@ select
 from budgeted
 anti join traded_currencies using (currency)
 where exists (select 1 from offered)
+union all
+select format('the min_delivery in {} limits nothing: it has no debts or goods', currency) as cause
+from limited
+anti join traded_currencies using (currency)
 order by cause

@@ -12,7 +12,8 @@ where rates.date < getvariable('night') - 5
 union all
 select
     format(
-        '{} has no rate on or before {}, so it is settled on its own', currency, getvariable('night')
+        '{} has no rate on or before {}, so it is settled on its own',
+        currency, getvariable('night')
     ) as cause
 from traded_currencies
 where market <> getvariable('settlement_currency')

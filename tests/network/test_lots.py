@@ -126,6 +126,18 @@ def test_a_market_of_hundreds_comes_near_its_bound(house, monkeypatch, name, sha
     assert all(finding.passed for finding in verify(plan.folder))
 
 
+def test_goods_alone_meet_a_minimum_and_a_preference_changes_no_total(house, monkeypatch):
+    monkeypatch.setattr(search, "_MOST_ARCS_WITH_A_GAP", 0)
+    write_market("S-goods", house.input)
+    (house.input / "liquidity.csv").unlink()
+    settings = {"min_delivery": {"EUR": 100}}
+
+    plan, oldest = (house.run(overrides=settings | {"prefer": each}) for each in (None, "oldest"))
+
+    assert plan.table("deliveries")["value"].min() == 100
+    assert oldest.totals.objective == plan.totals.objective >= Decimal("0.9") * plan.totals.bound
+
+
 def test_a_member_with_nothing_divisible_gets_a_mix_that_balances():
     value, price = np.array([-35, 14, 9]), np.array([-35.0, -14.0, -9.0])
     now, most = np.array([3, 5, 4]), np.array([3, 6, 7])

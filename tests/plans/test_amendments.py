@@ -5,6 +5,7 @@ from barter_core.plans.history import History
 from barter_core.plans.lifecycle import approve, cancel, record_booking, withdraw
 from barter_core.reports.analysis import run_query
 from barter_core.reports.difference import difference
+from barter_core.stages.amendment import still_binding
 from tests.markets import ledger, night
 
 # Two rings that share A and B. Without X, a new run would send more through D.
@@ -109,3 +110,31 @@ def test_the_next_writer_finishes_an_amendment_that_was_killed_after_its_rename(
 
     assert states(house)[old.id][0] == "cancelled"
     assert (later.totals.debt_held, later.sitting_out) == (120, {"2": "the operator left it out"})
+
+
+RENAMED = {"enterprises": "enterprise\nA2\nB", "aliases": "alias,enterprise\nA,A2"}
+
+
+def test_an_objection_follows_its_invoice_under_another_number_or_party(house):
+    first = house.settle(ledger=ledger("A,B,INV-001,100", "B,A,,100"))
+    second = house.settle(night(1), ledger=ledger("A,B,INV001,100", "B,A,,100"), **RENAMED)
+    house.amend(second, invoices=["INV001"])
+    with pytest.raises(Refused, match="objection 1 stands"):
+        approve(house.store, first.id)
+
+    withdraw(house.store, 1)
+    with pytest.raises(Refused, match="was replaced"):
+        house.amend(second, invoices=["INV001"])
+    house.amend(first, invoices=[first.rows("setoffs", "invoice_id")[1]])
+    later = house.run(night(2))
+
+    assert (later.totals.debt_cleared, later.warnings) == (0, [])
+
+
+def test_an_approved_plan_that_settles_what_is_objected_to_is_named(house):
+    approved = house.bind(ledger=RINGS)
+
+    house.amend(house.run(night(1)), invoices=["2"])
+
+    [warning] = still_binding(house.store)
+    assert f"B owes C, but the approved plan {approved.id} settles it" in warning

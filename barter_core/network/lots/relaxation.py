@@ -1,15 +1,15 @@
 """A market in lots, solved as if its goods were divisible."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from barter_core.network.graph import Graph
-from barter_core.network.market import Deliveries, Lots
+from barter_core.network.market import Deliveries, Lots, Market
 from barter_core.network.routes import Routes
-from barter_core.solver.arcs import Arcs, Integers
+from barter_core.solver.arcs import Arcs, Integers, exact_dot
 from barter_core.solver.primal_dual import Solution
 
 
@@ -21,8 +21,17 @@ class Relaxation:
     lots: Lots
 
     @cached_property
+    def market(self) -> Market:
+        """Without its preference, which must not sway the deliveries."""
+        return replace(self.graph.market, preference=None)
+
+    @cached_property
     def arcs(self) -> Arcs:
         return self.graph.arcs(self.routes)
+
+    @cached_property
+    def cost(self) -> int:
+        return exact_dot(self.arcs.cost, self.optimum.flow)
 
     @cached_property
     def route_good(self) -> Integers:

@@ -20,6 +20,7 @@ from barter_core.solver.progress import Progress
 
 # Penalties: what a unit costs that its member cannot take up, in usual gains.
 _MILD = 0.25
+_KEEPING = 300  # what a unit of a delivery gains up to min_delivery
 _STUCK = 1000
 _FORBIDDING = 100_000
 # A penalty that grows slowly finds better plans, in more sweeps.
@@ -52,9 +53,9 @@ class Rounding:
 
     def __init__(self, relaxed: Relaxation) -> None:
         graph, optimum = relaxed.graph, relaxed.optimum
-        self._market, self._lots = graph.market, relaxed.lots
+        self._market, self._lots = relaxed.market, relaxed.lots
         self._tolerance = Tolerance(relaxed)
-        self._bound = -relaxed.arcs.cost.astype(float) @ optimum.flow / relaxed.usual_gain
+        self._bound = -relaxed.cost / relaxed.usual_gain
         flows = graph.split(optimum.flow)
         prices = graph.split(relaxed.arcs.reduced_cost(optimum.potentials))
         supply, demand = graph.market.supply, graph.market.demand
@@ -183,17 +184,21 @@ class Rounding:
             size[row, column],
             _as_costs(slope[row, column]),
         )
+        most = np.minimum(upper // lot, self._amount[listings].max() // lot * len(listings))
+        # A route is two arcs. The first favours keeping a delivery at the minimum.
+        least = -(-self._lots.min_delivery // lot)
+        first = np.minimum(most, least) * (ways.carried[routes] >= self._lots.min_delivery)
         carriers = solver.add_arcs_with_capacity_and_unit_cost(
-            known.searchsorted(ways.routes.origin[routes]),
-            known.searchsorted(ways.routes.destination[routes]),
-            np.minimum(upper // lot, self._amount[listings].max() // lot * len(listings)),
-            _as_costs(ways.price[routes]),
+            np.tile(known.searchsorted(ways.routes.origin[routes]), 2),
+            np.tile(known.searchsorted(ways.routes.destination[routes]), 2),
+            np.concatenate([first, most - first]),
+            _as_costs(np.concatenate([ways.price[routes] - _KEEPING, ways.price[routes]])),
         )
         if solver.solve() != solver.OPTIMAL:  # too large for it; trimming rounds this good down
             return
         moved = lot * sum_by(row, solver.flows(stretches), len(listings))
         self._move(listings, moved - self._moved[listings])
-        ways.carried[routes] = lot * solver.flows(carriers)
+        ways.carried[routes] = lot * solver.flows(carriers).reshape(2, -1).sum(axis=0)
 
     def _stretches(self, lot: int, listings: Integers, penalty: Floats) -> tuple[Integers, Floats]:
         """Each listing's cost as a convex curve: the lots in each stretch, and the cost of one."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from barter_core.errors import Infeasible, NoPlanFound
+from barter_core.network.lots.narrowing import narrowed
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.lots.rounding import Rounding
 from barter_core.network.lots.trimming import trimmed
@@ -33,6 +34,10 @@ class _Plan:
     arcs: Arcs  # the relaxation's, with the goods in lots closed, and then the deliveries
     solution: Solution
 
+    @property
+    def cost(self) -> int:
+        return exact_dot(self.arcs.cost, self.solution.flow)
+
 
 def is_small(market: Market) -> bool:
     if market.ceilings:
@@ -49,13 +54,14 @@ def is_small(market: Market) -> bool:
 def settle_in_lots(relaxed: Relaxation, progress: Progress) -> Settlement:
     graph = relaxed.graph
     bound = graph.objective_e6(relaxed.arcs, relaxed.optimum.flow)
-    deliveries, route = Rounding(relaxed).deliveries(progress)
-    value = trimmed(relaxed, deliveries, route, progress)
-    plan = (
-        None
-        if value is None
-        else _complete(relaxed, replace(deliveries, value=value), route, progress)
-    )
+    plan = _rounded(relaxed, relaxed, np.arange(len(relaxed.routes.origin)), progress)
+    if (
+        relaxed.lots.min_delivery
+        and _has_wide_gap(relaxed, plan)
+        and (narrow := narrowed(relaxed, progress))
+    ):
+        plans = filter(None, (plan, _rounded(relaxed, *narrow, progress)))
+        plan = min(plans, key=lambda each: each.cost, default=None)
     is_complete = False
     if _is_worth_searching(relaxed, plan):
         progress("searching all plans in whole lots")
@@ -75,6 +81,16 @@ def settle_in_lots(relaxed: Relaxation, progress: Progress) -> Settlement:
     return replace(found, bound_e6=bound, is_best=is_complete or found.objective_e6 == bound)
 
 
+def _rounded(
+    relaxed: Relaxation, start: Relaxation, old_route: Integers, progress: Progress
+) -> _Plan | None:
+    """From the optimum of `start`, whose routes are these of the relaxation."""
+    deliveries, route = Rounding(start).deliveries(progress)
+    if (value := trimmed(start, deliveries, route, progress)) is None:
+        return None
+    return _complete(relaxed, replace(deliveries, value=value), old_route[route], progress)
+
+
 def _complete(
     relaxed: Relaxation, deliveries: Deliveries, route: Integers, progress: Progress
 ) -> _Plan:
@@ -85,15 +101,15 @@ def _complete(
     return _Plan(deliveries, route, arcs, solve(arcs, relaxed.graph.nodes, progress))
 
 
+def _has_wide_gap(relaxed: Relaxation, plan: _Plan | None) -> bool:
+    return not plan or 100 * (plan.cost - relaxed.cost) > _WIDE_GAP_PERCENT * abs(relaxed.cost)
+
+
 def _is_worth_searching(relaxed: Relaxation, plan: _Plan | None) -> bool:
-    if plan is None:
-        return len(relaxed.arcs) <= _MOST_ARCS_WITHOUT_A_PLAN or is_small(relaxed.graph.market)
-    least = exact_dot(relaxed.arcs.cost, relaxed.optimum.flow)
-    gap = exact_dot(plan.arcs.cost, plan.solution.flow) - least
-    if is_small(relaxed.graph.market):
-        return gap > 0
-    is_wide = 100 * gap > _WIDE_GAP_PERCENT * abs(least)
-    return is_wide and len(relaxed.arcs) <= _MOST_ARCS_WITH_A_GAP
+    if is_small(relaxed.market):
+        return not plan or plan.cost > relaxed.cost
+    most_arcs = _MOST_ARCS_WITH_A_GAP if plan else _MOST_ARCS_WITHOUT_A_PLAN
+    return _has_wide_gap(relaxed, plan) and len(relaxed.arcs) <= most_arcs
 
 
 def _searched(
@@ -111,7 +127,7 @@ def _searched(
     if found.flow is None or found.flow is start:
         return known, is_complete
     flows = graph.split(found.flow * ~relaxed.is_divisible)
-    deliveries, route = pair(graph.market, graph.depots, relaxed.routes, flows)
+    deliveries, route = pair(relaxed.market, graph.depots, relaxed.routes, flows)
     if (deliveries.value < lots.min_delivery).any():  # in a large market, routes are shared
         return known, False
     return _complete(relaxed, deliveries, route, progress), is_complete

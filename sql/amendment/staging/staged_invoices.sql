@@ -49,7 +49,8 @@ select
     in_minor(held, decimals) as held_minor,
     in_minor(credited, decimals) as credited_minor,
     in_minor(open_amount, decimals) as open_minor,
-    if(sits_out is null, in_minor(least(min_setoff, agreed_amount), decimals), 0) as min_setoff_minor,
+    if(sits_out is null, in_minor(least(min_setoff, agreed_amount), decimals), 0)
+        as min_setoff_minor,
     if(sits_out is null, in_minor(agreed_amount, decimals), 0) as max_setoff_minor,
     market,
     in_minor(coalesce(open_value, open_amount), market_decimals) as open_value_minor,

@@ -7,7 +7,7 @@ with converted as (
         invoices.creditor,
         exchanges.own,
         exchanges.settled,
-        invoices.settlement_currency is distinct from exchanges.settlement_currency as is_misplaced,
+        coalesce(invoices.settlement_currency = exchanges.settlement_currency, false) as is_placed,
         whole(invoices.open_amount, exchanges.own_scale) as open_minor,
         whole(invoices.min_setoff, exchanges.own_scale) as min_minor,
         whole(invoices.max_setoff, exchanges.own_scale) as max_minor,
@@ -37,7 +37,7 @@ select
     format('invoice {} that {} owes {} is converted wrongly', invoice_id, debtor, creditor) as fault
 from converted
 where
-    is_misplaced
+    not is_placed
     or not is_half_up(open_value, open_minor * settled, own)
     -- An amendment's limits are the old plan's lines, which another check compares.
     or (not getvariable('is_amendment') and not is_half_up(max_value, max_minor * settled, own))

@@ -16,8 +16,9 @@ with balances as (
     group by enterprise, currency, entry_id, purpose, account
 )
 
-select format('entry {} of {} has a wrong date, account or side', balances.entry_id, enterprise)
-    as fault
+select
+    format('entry {} of {} has a wrong date, account or side', balances.entry_id, enterprise)
+        as fault
 from balances
 left join accounts as own using (enterprise, purpose)
 where

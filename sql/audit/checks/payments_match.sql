@@ -10,9 +10,9 @@ judged as (
         currency,
         payments.amount = cash.paid_in + cash.paid_out
         and payments.direction = if(cash.paid_in > 0, 'pays', 'is paid')
-        and payments.iban is not distinct from upper(regexp_replace(
-            if(cash.paid_in > 0, getvariable('operator_iban')::varchar, enterprises.iban),
-            '[\s\pZ.-]', '', 'g'
+        and coalesce(payments.iban, '') = upper(regexp_replace(
+            concat(if(cash.paid_in > 0, getvariable('operator_iban')::varchar, enterprises.iban)),
+            '[\s\pZ\x0b\x1c-\x1f\x85.-]', '', 'g'
         ))
         and if(
             payments.home_currency = currency,

@@ -22,12 +22,12 @@ judged as (
         *,
         case
             when currency = settlement_currency
-                then value = amount and settlement_price is not distinct from unit_price
+                then value = amount and coalesce(price_e9, -1) = coalesce(own_e9, -1)
             when coalesce(own_e9, 0) = 0 then value_minor = true_minor
             -- The price is one stated in the settlement currency, or the dearest converted one.
             else value_minor = true_minor and coalesce(
                 price_e9 = max(own_e9) filter (where currency = settlement_currency and own_e9 > 0)
-                over same_good,
+                    over same_good,
                 abs(price_e9 - max(plain_e9) over same_good) <= 1 + price_e9 // 50
             )
         end as is_true
@@ -48,8 +48,10 @@ signed (enterprise, good, currency, amount) as (
 )
 
 select
-    format('the {} of {} in {} is converted wrongly', concat_ws(' of ', kind, good), enterprise, currency)
-        as fault
+    format(
+        'the {} of {} in {} is converted wrongly',
+        concat_ws(' of ', kind, good), enterprise, currency
+    ) as fault
 from judged
 where is_true is not true
 union all

@@ -5,14 +5,8 @@ with cleared as (
         setoffs.*,
         if(exchanges.rate is null, null, setoffs.own_currency) as original_currency,
         if(exchanges.rate is null, null, setoffs.own_set_off) as original_amount,
-        if(
-            exchanges.rate is null,
-            setoffs.set_off,
-            (
-                (2 * whole(setoffs.own_set_off, exchanges.own_scale) * exchanges.settled + exchanges.own)
-                // (2 * exchanges.own)
-            )::decimal(20, 0) * exchanges.settled_unit
-        ) as booked
+        if(exchanges.rate is null, setoffs.set_off, settled_amount(setoffs.own_set_off, exchanges))
+            as booked
     from valued_setoffs as setoffs
     left join exchanges on setoffs.own_currency = exchanges.currency
 ),

@@ -22,6 +22,9 @@ wanted (given, debtor_no, creditor_no, number_key) as (
 
 wanted_keys as (
     select *, unnest(number_keys(number_key)) as identity_key from wanted
+    union all
+    select subject, enterprise_no, counterparty_no, number_key, figures from numbered_objections
+    where figures is not null and enterprise_no + counterparty_no is not null
 ),
 
 numbers as (
@@ -33,6 +36,15 @@ numbers as (
 
 listed_keys as (
     select *, unnest(number_keys(number_key)) as identity_key from numbers
+    union all
+    select
+        debtor_no,
+        creditor_no,
+        invoice_key,
+        invoice_key as number_key,
+        figures_key(currency, face_minor, due_date) as identity_key
+    from merged_invoices
+    where has_generated_id and exists (select 1 from wanted)
 )
 
 select distinct wanted_keys.given, merged.debtor_no, merged.creditor_no, merged.invoice_key

@@ -102,7 +102,9 @@ select
     if(
         rates.rate is null or bounded.min_setoff_minor = 0,
         bounded.min_setoff_minor,
-        least(value_up(bounded.min_setoff_minor, rates.own_minor, rates.market_minor), max_value_minor)
+        least(
+            value_up(bounded.min_setoff_minor, rates.own_minor, rates.market_minor), max_value_minor
+        )
     ) as min_value_minor
 from bounded
 left join exchange_rates as rates using (currency)

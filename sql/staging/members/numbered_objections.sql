@@ -13,6 +13,7 @@ select
     own.enterprise_no,
     other.enterprise_no as counterparty_no,
     goods.id_no as good_no,
+    standing.figures,
     unnest([match_key(without_credit(standing.reference))] || standing.other_ids) as number_key
 from raw_objections as standing
 left join named_enterprises as own on standing.enterprise = own.former_id

@@ -128,7 +128,7 @@ def test_an_objection_follows_its_invoice_under_another_number_or_party(house):
     house.amend(first, invoices=[first.rows("setoffs", "invoice_id")[1]])
     later = house.run(night(2))
 
-    assert (later.totals.debt_cleared, later.warnings) == (0, [])
+    assert (later.totals.debt_cleared, len(later.sitting_out)) == (0, 1)
 
 
 def test_an_approved_plan_that_settles_what_is_objected_to_is_named(house):

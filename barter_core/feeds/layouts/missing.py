@@ -43,7 +43,7 @@ def ask_about_missing(table: Table, missing: tuple[str, ...]) -> None:
             found = free.figures[:_MOST_CHOICES]
             options = list(_figure_options(table, role, found, free))
             is_sure = len(roles) - len(names) == 1
-        is_sure &= len(options) == 1 and (table.feed != "ledger" or {*found} <= {*table.strangers})
+        is_sure &= len(options) == 1 and (table.feed != "ledger" or {*found} <= {*table.unknown})
         if not (role == "counterparty" and free.is_under_headings and "amount" in roles):
             (sure if is_sure else choices).extend(options or [Choice(f"columns.{role}", "Header")])
     if table.feed == "ledger":
@@ -62,7 +62,7 @@ class _Free:
     def __init__(self, table: Table) -> None:
         taken = table.positions(*(table.places.keys() - {"net", "line_amount", "debit", "credit"}))
         untaken = [p for p in range(len(table.header.titles)) if p not in taken]
-        untaken.sort(key=lambda position: position not in table.strangers)
+        untaken.sort(key=lambda position: position not in table.unknown)
         full = [position for position in untaken if _is_mostly_filled(table, position)]
         texts = [p for p in full if table.sort(p) == "text" and not _is_marks(table, p)]
         figures = [p for p in untaken if table.sort(p) == "figure"]
@@ -70,9 +70,9 @@ class _Free:
         self.names = [p for p in texts if not all(re.search(r"\d", t) for t in table.texts(p))]
         self.numbers = [position for position in texts if position not in self.names] + codes
         self.texts = [p for p in untaken if p not in full and table.sort(p) == "text"]
-        self.dates = [p for p in full if table.sort(p) == "date" and p in table.strangers]
+        self.dates = [p for p in full if table.sort(p) == "date" and p in table.unknown]
         self.figures = _gross(table, figures) or sorted(figures, key=codes.__contains__)
-        self.sparse = [p for p in table.strangers if p not in full and table.sort(p) != "text"]
+        self.sparse = [p for p in table.unknown if p not in full and table.sort(p) != "text"]
         lone = [filled[0] for row in table.rows[:1] if len(filled := _filled(row)) == 1]
         self.headings = [position for position in lone if position not in full + taken]
         self.is_under_headings = bool(lone) and not self.headings
@@ -88,7 +88,7 @@ def _figure_options(table: Table, role: str, found: list[int], free: _Free) -> I
         if is_known_side or any(
             table.sort(p) in ("figure", "blank") and table.header.titles[p] for p in free.sparse
         ):
-            columns = [p for p in dict.fromkeys(found + free.sparse) if p in table.strangers]
+            columns = [p for p in dict.fromkeys(found + free.sparse) if p in table.unknown]
             for side in sorted({"debit", "credit"} - table.places.keys(), reverse=True):
                 yield from (_placing(table, side, position) for position in columns[:_MOST_CHOICES])
     yield from (_placing(table, each, position) for each in roles for position in found)

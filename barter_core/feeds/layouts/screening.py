@@ -11,8 +11,8 @@ from barter_core.feeds.cells import EXACT, FLOAT, Field
 from barter_core.feeds.columns import INVENTORY_VALUES, Kind
 from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.debts.strangers import SHARE_PAID_LATE
-from barter_core.feeds.layouts.debts.stray_figures import SHARE_BY_CHANCE
+from barter_core.feeds.layouts.debts.unknown_columns import SHARE_PAID_LATE
+from barter_core.feeds.layouts.debts.unknown_figures import SHARE_BY_CHANCE
 from barter_core.feeds.layouts.header.lexicon import is_suspect
 from barter_core.feeds.layouts.header.roles import WATCHED, KnownHeader
 from barter_core.feeds.layouts.table import is_date

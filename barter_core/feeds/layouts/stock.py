@@ -6,7 +6,7 @@ from decimal import Decimal
 from barter_core.feeds.columns import INVENTORY_VALUES
 from barter_core.feeds.layouts.debts import statuses
 from barter_core.feeds.layouts.debts.arithmetic import are_equal, pairs
-from barter_core.feeds.layouts.debts.strangers import FEW_WORDS
+from barter_core.feeds.layouts.debts.unknown_columns import FEW_WORDS
 from barter_core.feeds.layouts.header.lexicon import Rank, is_suspect
 from barter_core.feeds.layouts.missing import ask_about_missing
 from barter_core.feeds.layouts.rows import labels
@@ -28,7 +28,7 @@ def study_stock(table: Table) -> Writers | None:
         return dict(copied_columns(table, but=()))
     on_hand, reserved = _promised(table)
     target = _level(table)
-    _judge_strangers(table, on_hand, reserved)
+    _judge_unknown_columns(table, on_hand, reserved)
     writers = dict(copied_columns(table, but=("on_hand", "reserved", "target")))
     for name, figures in (("on_hand", on_hand), ("reserved", reserved), ("target", target)):
         if figures:
@@ -59,7 +59,7 @@ def _drop_groups(table: Table) -> None:
 
 
 def _read_statuses(table: Table) -> None:
-    for position in table.strangers.copy():
+    for position in table.unknown.copy():
         texts = table.texts(position)
         if len(texts) <= FEW_WORDS and any(table.meaning(text, "void") for text in texts):
             table.assign(position, "status")
@@ -120,13 +120,13 @@ def _level(table: Table) -> Figures | None:
     return Figures("", tuple(positions), [max(each, default=None) for each in levels])
 
 
-def _judge_strangers(table: Table, on_hand: Figures, reserved: Figures | None) -> None:
+def _judge_unknown_columns(table: Table, on_hand: Figures, reserved: Figures | None) -> None:
     free = [
         (a or ZERO) - (b or ZERO)
         for a, b in zip(on_hand.values, (reserved or on_hand).values, strict=True)
     ]
     explained = [on_hand, *([reserved, Figures("", (), list(free))] if reserved else [])]
-    numeric = [p for p in table.strangers if table.sort(p) in ("figure", "flag")]
+    numeric = [p for p in table.unknown if table.sort(p) in ("figure", "flag")]
     prices = [table.figures(p) for p in (*table.positions("unit_price"), *numeric)]
     harmless = {p for p in numeric if any(are_equal(table.figures(p), each) for each in explained)}
     for position in numeric:

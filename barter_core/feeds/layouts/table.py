@@ -74,7 +74,7 @@ class Table:
         self.settings = settings
         self.owner = header.owner
         self.places = {role: list(found) for role, found in header.places.items()}
-        self.strangers = list(header.unknown)  # the columns that nothing explains yet
+        self.unknown = list(header.unknown)  # the columns that nothing explains yet
         self._demoted: set[int] = set()
         self.written: Mapping[str, Figure] = {}
         self._evidence: dict[int, Evidence] = {}
@@ -107,7 +107,7 @@ class Table:
         if role:
             self.places.setdefault(role, []).append(place)
         else:
-            self.strangers.append(position)
+            self.unknown.append(position)
             self._demoted.add(position)
 
     def is_suspect(self, position: int) -> bool:
@@ -115,7 +115,7 @@ class Table:
         return position in self._demoted or is_suspect(self.title(position))
 
     def explain(self, *positions: int) -> None:
-        self.strangers = [each for each in self.strangers if each not in positions]
+        self.unknown = [each for each in self.unknown if each not in positions]
 
     def texts(self, position: int) -> list[str]:
         """The column's distinct values, in the rows that are sound."""

@@ -76,7 +76,7 @@ def _check_turnover(table: Table, turnover: Figures, closing: Figures) -> None:
 
 def _behind_the_balance(table: Table) -> Figures | None:
     """An unknown column holds the items if the balance runs on it."""
-    for position in [each for each in table.strangers if table.sort(each) == "figure"]:
+    for position in [each for each in table.unknown if table.sort(each) == "figure"]:
         set_aside_running_balances(table, items := table.figures(position))
         if "open" not in table.places:
             table.assign(position, "amount")
@@ -105,7 +105,7 @@ def _from_ages(table: Table, total: Figures | None) -> Figures | None:
     known = table.positions("aged")
     if not known:
         return None
-    others = [position for position in table.strangers if table.sort(position) == "figure"]
+    others = [position for position in table.unknown if table.sort(position) == "figure"]
     for more in ([], others, *([position] for position in others)):
         if total and are_equal(table.figures(*known, *more), total):
             table.explain(*more)
@@ -200,7 +200,7 @@ def _total_from_parts(table: Table, owed: Figures, paid: Figures) -> Figures | N
     if not any(paid.values):
         return None
     gross = combined(owed, paid, 1)
-    is_borne_out = any(are_equal(table.figures(p), gross) for p in table.strangers)
+    is_borne_out = any(are_equal(table.figures(p), gross) for p in table.unknown)
     if table.rank(owed.positions[0]) is Rank.LOOSE and not is_borne_out:
         table.ask(
             f"{owed.title} may already be net of {paid.title}",

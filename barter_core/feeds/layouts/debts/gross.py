@@ -13,7 +13,7 @@ from barter_core.feeds.layouts.header.lexicon import Rank
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.table import Figures, Table
 
-_MOST_STRANGERS = 12  # that are tried in pairs
+_MOST_UNKNOWN = 12  # that are tried in pairs
 
 
 def find_total(table: Table, shows_open: bool) -> Figures | None:
@@ -51,20 +51,18 @@ def _from_sides(table: Table, named: list[int]) -> Figures | None:
 
 def _with_tax(table: Table, named: list[int], tax: Figures | None) -> Figures:
     total = table.figures(named[0])
-    strangers = _figure_strangers(table)
-    for position in [*named[1:], *strangers]:
+    unknown = _unknown_figures(table)
+    for position in [*named[1:], *unknown]:
         other = table.figures(position)
         if are_equal(total, other):
             continue
-        if _is_gross(table, other, total, tax, strangers):
+        if _is_gross(table, other, total, tax, unknown):
             table.say(f"{other.title} is owed, since it is {total.title} with tax")
-            table.explain(
-                position, *(p for p in strangers if is_sum(other, total, table.figures(p)))
-            )
+            table.explain(position, *(p for p in unknown if is_sum(other, total, table.figures(p))))
             table.assign(total.positions[0], "net")
             table.assign(position, "total")
             total = other
-        elif position in named and not _is_gross(table, total, other, tax, strangers):
+        elif position in named and not _is_gross(table, total, other, tax, unknown):
             if table.rank(position) != table.rank(named[0]):
                 table.assign(position, None)
             else:
@@ -80,16 +78,14 @@ def _with_tax(table: Table, named: list[int], tax: Figures | None) -> Figures:
     is_included = is_tax_on(tax, combined(total, tax, -1), 1)
     is_added = is_tax_on(tax, total, 1)
     is_called_total = total.positions[0] in table.positions("total")
-    has_net = any(
-        is_sum(total, table.figures(p), tax) for p in [*table.positions("net"), *strangers]
-    )
+    has_net = any(is_sum(total, table.figures(p), tax) for p in [*table.positions("net"), *unknown])
     if not has_net and (is_added > is_included if is_called_total else is_added >= is_included):
         _ask_about_tax(table, total, tax)
     return total
 
 
 def _is_gross(
-    table: Table, gross: Figures, net: Figures, tax: Figures | None, strangers: list[int]
+    table: Table, gross: Figures, net: Figures, tax: Figures | None, unknown: list[int]
 ) -> bool:
     if tax is not None and is_sum(gross, net, tax):
         return True
@@ -97,7 +93,7 @@ def _is_gross(
         return False
     difference = combined(gross, net, -1)
     is_called_total = gross.positions[0] in table.positions("total")
-    is_shown = any(are_equal(table.figures(position), difference) for position in strangers)
+    is_shown = any(are_equal(table.figures(position), difference) for position in unknown)
     if is_called_total:
         return is_tax_on(difference, net, 1 if is_shown else 2)
     return is_shown and is_tax_on(difference, net)
@@ -114,17 +110,17 @@ def _ask_about_tax(table: Table, total: Figures, tax: Figures) -> None:
 
 def _explain_parts(table: Table, total: Figures) -> None:
     """Unknown columns that split the total into net and tax, or that repeat it."""
-    strangers = _figure_strangers(table)
-    figures = {p: table.figures(p) for p in (*strangers, *table.positions("net", "tax"))}
-    table.explain(*(p for p in strangers if are_equal(figures[p], total)))
+    unknown = _unknown_figures(table)
+    figures = {p: table.figures(p) for p in (*unknown, *table.positions("net", "tax"))}
+    table.explain(*(p for p in unknown if are_equal(figures[p], total)))
     for net, tax in permutations(figures, 2):
         is_named = net in table.positions("net") or tax in table.positions("tax")
-        if {net, tax}.isdisjoint(table.strangers) or not is_sum(total, figures[net], figures[tax]):
+        if {net, tax}.isdisjoint(table.unknown) or not is_sum(total, figures[net], figures[tax]):
             continue
         if is_named or is_tax_on(figures[tax], figures[net]):
             table.explain(net, tax)
             table.say(f"{figures[net].title} and {figures[tax].title} are net and tax")
 
 
-def _figure_strangers(table: Table) -> list[int]:
-    return [p for p in table.strangers if table.sort(p) == "figure"][:_MOST_STRANGERS]
+def _unknown_figures(table: Table) -> list[int]:
+    return [p for p in table.unknown if table.sort(p) == "figure"][:_MOST_UNKNOWN]

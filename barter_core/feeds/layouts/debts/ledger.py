@@ -8,7 +8,10 @@ from barter_core.feeds.layouts.debts import statuses
 from barter_core.feeds.layouts.debts.amounts import Reading, read_amounts
 from barter_core.feeds.layouts.debts.repeats import Repeats
 from barter_core.feeds.layouts.debts.signs import settle_signs, type_of
-from barter_core.feeds.layouts.debts.strangers import ask_about_currencies, judge_strangers
+from barter_core.feeds.layouts.debts.unknown_columns import (
+    ask_about_currencies,
+    judge_unknown_columns,
+)
 from barter_core.feeds.layouts.missing import ask_about_missing
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.rows.hierarchy import flatten
@@ -56,7 +59,7 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
     _check_payments_count_once(table, reading)
     _choose_numbers(table)
     repeats = Repeats(table, reading)
-    judge_strangers(table, reading)
+    judge_unknown_columns(table, reading)
     repeats.fold()
     _drop_settled(table)
     return _writers(table, reading)

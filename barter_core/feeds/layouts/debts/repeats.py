@@ -148,7 +148,7 @@ def _has_line_amounts(table: Table, invoices: list[list[Entry]]) -> bool:
         if all(adds_up([row], position) for row in repeated):  # the amounts are the lines' too
             table.assign(position, "line")
     alike = [rows for rows in invoices if _are_equal(rows)]
-    found = [p for p in table.strangers if all(adds_up(rows, p) for rows in alike)]
+    found = [p for p in table.unknown if all(adds_up(rows, p) for rows in alike)]
     found = found if any(len(rows) > 1 for rows in alike) else []
     table.explain(*found[:1])
     return bool(found) or "line_amount" in table.places

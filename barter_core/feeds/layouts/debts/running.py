@@ -15,10 +15,10 @@ def set_aside_running_balances(table: Table, items: Figures) -> None:
     """Give them the role `running_balance`, and keep any opening balance that only they show."""
     plain = dict(zip(table.rows, items.values, strict=True))
     readings = [plain]
-    is_known = items.positions[0] not in table.strangers  # or else it must fit from the first row
+    is_known = items.positions[0] not in table.unknown  # or else it must fit from the first row
     if table.positions("type", "debit_credit") and "debit" not in table.places:
         readings.append({row: signed(table, plain.get, row) for row in table.rows})
-    for position in [*table.positions("running_balance", "open"), *table.strangers]:
+    for position in [*table.positions("running_balance", "open"), *table.unknown]:
         is_needless = position not in table.positions("open") and table.first("open") is not None
         if position in items.positions or is_needless or table.sort(position) != "figure":
             continue

@@ -49,7 +49,7 @@ def recognise_columns(table: Table) -> None:
             -1,
         } and "debit_credit" not in table.places:
             table.assign(position, "debit_credit")
-    for position in table.strangers.copy():
+    for position in table.unknown.copy():
         texts = table.texts(position)
         for role, among in (("status", STATUSES), ("type", TYPES)):
             meanings = {table.meaning(text, *among) if len(text) > 2 else None for text in texts}

@@ -20,7 +20,7 @@ class Shapes:
         self._dates = table.positions("due_date", "date")
         self._numbers = table.positions("invoice_id", "voucher")[:2]
         self._marks = table.positions("currency", "home_currency", "debit_credit")
-        known = {*table.positions(*table.places), *table.strangers}
+        known = {*table.positions(*table.places), *table.unknown}
         self._harmless = set(range(len(table.header.titles))) - known
         self._has_dates = any(map(self.has_date, table.rows))
         self.measures = self._measures()

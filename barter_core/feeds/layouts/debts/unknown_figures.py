@@ -33,7 +33,7 @@ def _two_sides(table: Table, rows: list[Entry]) -> tuple[int, int] | None:
     """Two columns that take turns to hold each row's amount, beside a balance without signs."""
     if "debit" in table.places and "credit" in table.places:
         return None
-    columns = [p for p in table.strangers if table.sort(p) == "figure"]
+    columns = [p for p in table.unknown if table.sort(p) == "figure"]
     is_balance = any(table.rank(p) is Rank.LOOSE for p in table.positions("open"))  # it may run
     for pair in combinations([*table.positions("debit", "credit"), *columns[:_MOST_COLUMNS]], 2):
         turns = [[abs(figure) for p in pair if (figure := row.figures[p])] for row in rows]
@@ -91,7 +91,7 @@ def _is_surely_open(table: Table, owed: Figures) -> bool:
     """A lone "Balance" may run on debits and credits, unless some column can be its total."""
     if table.rank(owed.positions[0]) is not Rank.LOOSE:
         return True
-    return any(is_within(owed, table.figures(position)) for position in table.strangers)
+    return any(is_within(owed, table.figures(position)) for position in table.unknown)
 
 
 def _may_be_foreign(table: Table, other: Figures, owed: Figures) -> bool:

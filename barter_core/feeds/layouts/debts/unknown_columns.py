@@ -6,7 +6,7 @@ from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.debts.amounts import Reading
 from barter_core.feeds.layouts.debts.statuses import STATUSES, TYPES
-from barter_core.feeds.layouts.debts.stray_figures import is_written_as_money, judge_figures
+from barter_core.feeds.layouts.debts.unknown_figures import is_written_as_money, judge_figures
 from barter_core.feeds.layouts.rows.shapes import mark_of
 from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_date, shown
 from barter_core.feeds.values import dates
@@ -19,7 +19,7 @@ FEW_WORDS = 12  # a column with more is a list of names or remarks
 def ask_about_currencies(table: Table) -> None:
     """This comes before the amounts, since it may say which of them is in which currency."""
     default = table.settings.default_currency
-    for position in () if "currency" in table.places else table.strangers:
+    for position in () if "currency" in table.places else table.unknown:
         texts = table.texts(position)
         is_other = len(texts) > 1 or (texts and default not in (texts[0], "XXX"))
         if is_other and all(
@@ -34,10 +34,10 @@ def ask_about_currencies(table: Table) -> None:
             )
 
 
-def judge_strangers(table: Table, reading: Reading) -> None:
+def judge_unknown_columns(table: Table, reading: Reading) -> None:
     rows = [row for row in table.rows if not row.problem and row.total]
     figures = []
-    for position in sorted(table.strangers) if rows else ():
+    for position in sorted(table.unknown) if rows else ():
         sort = table.sort(position)
         is_named = table.is_suspect(position)
         if sort == "flag" and not is_written_as_money(table, position):

@@ -58,3 +58,9 @@ def test_a_price_that_cannot_be_read_is_only_missing(read):
         ("2.500000000", None),
         (None, None),
     ]
+
+
+def test_an_unknown_column_may_be_all_that_is_on_hand(read):
+    text = "SKU,Varastossa,Reorder Level\nbolt,40,10\n"
+    assert spare(read(text, NAME, read(text, NAME).answer("columns.on_hand"))) == {"bolt": 30}
+    assert read("SKU,Reorder Level\nbolt,10\n", NAME)["target"] == [10]

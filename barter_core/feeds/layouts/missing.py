@@ -129,5 +129,4 @@ def _is_marks(table: Table, position: int) -> bool:
 
 
 def _placing(table: Table, role: str, position: int) -> Choice:
-    examples = " or ".join(shown(text)[:30] for text in table.texts(position)[:2])
-    return table.placing(role, position, f"such as {examples}" if examples else "it is blank")
+    return table.placing(role, position, table.examples(position))

@@ -24,7 +24,10 @@ def study_stock(table: Table) -> Writers | None:
         return None
     _drop_groups(table)
     _read_statuses(table)
-    if table.first("on_hand", "available") is None or table.positions(*INVENTORY_VALUES):
+    if table.positions(*INVENTORY_VALUES):
+        return dict(copied_columns(table, but=()))
+    if table.first("on_hand", "available") is None:
+        _ask_what_is_on_hand(table)
         return dict(copied_columns(table, but=()))
     on_hand, reserved = _promised(table)
     target = _level(table)
@@ -73,6 +76,23 @@ def _read_statuses(table: Table) -> None:
             meanings = {"open": "it can be delivered", "void": "it is to be left out"}
             statuses.ask_about_words(table, position, unknown, meanings)
     statuses.drop_void(table)
+
+
+def _ask_what_is_on_hand(table: Table) -> None:
+    """A list of levels alone wants every good in full, so no other quantity may be overlooked."""
+    numeric = [
+        position
+        for position in table.unknown
+        if table.sort(position) in ("figure", "flag")
+        if table.is_suspect(position) or _may_be_quantity(table, position)
+    ]
+    if numeric:
+        table.ask(
+            "no column says what is on hand, so all that is to be kept would be wanted",
+            "on hand",
+            *(table.placing("on_hand", p, table.examples(p)) for p in numeric),
+            table.ignoring(*numeric, remark="nothing is on hand"),
+        )
 
 
 def _promised(table: Table) -> tuple[Figures, Figures | None]:

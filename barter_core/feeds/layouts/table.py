@@ -122,6 +122,10 @@ class Table:
         cells = dict.fromkeys(row.cells[position] for row in self.rows if not row.problem)
         return [cell for cell in cells if not is_blank(cell)]
 
+    def examples(self, position: int) -> str:
+        found = " or ".join(shown(text)[:30] for text in self.texts(position)[:2])
+        return f"such as {found}" if found else "it is blank"
+
     def key(self, row: Entry, positions: Sequence[int]) -> tuple[str, ...]:
         """The row's heading and these cells, without the differences that ids do not have."""
         texts = (row.heading or "", *(row.cells[position] for position in positions))

@@ -136,6 +136,13 @@ def test_a_code_beside_whole_amounts_stops_nothing(own, codes):
     assert own(text).owed == {"A": 250, "B": 1200, "C": 300}
 
 
+@pytest.mark.parametrize("codes", [(1200, 1200, 1200), (3, 28, 8)])
+def test_a_code_that_meets_an_amount_by_chance_stops_nothing(own, codes):
+    text = "Customer,Amount,Koodi\nA,1200,{}\nB,4290,{}\nB,-8,{}\n".format(*codes)
+    assert own(text).owed == {"A": 1200, "B": 4282}
+    assert own("Customer,Amount,Koodi\nA,1200.00,1200\nB,3834.50,1200\n").owed["A"] == 1200
+
+
 def test_a_payment_is_not_taken_off_twice(own):
     text = """
         Customer,Type,Num,Amount,Status

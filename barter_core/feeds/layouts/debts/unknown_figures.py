@@ -75,8 +75,13 @@ def _may_be_owed(table: Table, position: int, reading: Reading) -> bool:
         return is_near or _may_be_foreign(table, other, owed)
     if sizes[2:] and all(b[0] - a[0] == 1 for a, b in pairwise(sizes)):
         return False  # it counts the rows
+    if sizes[1:] and len({a for a, _ in sizes}) == 1:
+        return False  # one account or branch for all
     is_near = all(a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
-    if is_near and sum(a == b for a, b in sizes) > SHARE_BY_CHANCE * len(sizes):
+    equal = [a for a, b in sizes if a == b]
+    # A count meets a tiny amount by chance.
+    is_telling = max(equal, default=0) > _LARGEST_COUNT or 2 * len(equal) >= len(sizes)
+    if is_near and is_telling and len(equal) > SHARE_BY_CHANCE * len(sizes):
         return True
     if is_written_as_money(table, owed.positions[0], throughout=True):
         return False

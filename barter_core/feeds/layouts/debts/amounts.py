@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from barter_core.feeds.layouts.debts.ages import open_by_ages
 from barter_core.feeds.layouts.debts.arithmetic import are_equal, combined, is_sum, is_tax_on, pairs
 from barter_core.feeds.layouts.debts.currencies import in_own_currency, recognise_home_amounts
 from barter_core.feeds.layouts.debts.gross import find_total
 from barter_core.feeds.layouts.debts.running import set_aside_running_balances
+from barter_core.feeds.layouts.debts.turnover import is_turnover_sheet
 from barter_core.feeds.layouts.header.lexicon import Rank
 from barter_core.feeds.layouts.table import ZERO, Figures, Table
 from barter_core.feeds.notes import some_lines
@@ -34,17 +36,15 @@ def read_amounts(table: Table) -> Reading | None:
             set_aside_running_balances(table, table.figures(position))
     if total:
         set_aside_running_balances(table, total)
+        total = _less_receipts(table, total) or total
     elif "open" in table.places:
         total = _behind_the_balance(table)
     owed = _find_open(table, total)
-    if "opening" in table.places:
-        if owed is None:
-            table.notes.refuse("has an opening balance but no closing one; export that too")
-        elif total and "debit" in table.places:
-            _check_turnover(table, total, owed)
-        total = None if "debit" in table.places else total  # a period's turnover is no total
-    total, owed = in_own_currency(table, (total, owed))
-    paid = _payments(table, total, owed)
+    is_turnover = "opening" in table.places and is_turnover_sheet(table, total, owed)
+    if table.notes.refusals and not (total or owed):
+        return None
+    total, owed = in_own_currency(table, (None if is_turnover else total, owed))
+    paid = None if is_turnover else _payments(table, total, owed)
     if total and owed and not _is_open_amount(table, owed, total, paid):
         owed = None
     main = owed or total
@@ -62,18 +62,6 @@ def read_amounts(table: Table) -> Reading | None:
     return Reading(main, positions, bool(total), bool(owed), bool(owed or paid))
 
 
-def _check_turnover(table: Table, turnover: Figures, closing: Figures) -> None:
-    """Headers that span columns are easily misplaced, so the sheet must bear them out."""
-    first, *others = table.positions("opening")
-    columns = (table.figures(first, less=others).values, turnover.values, closing.values)
-    for row, *values in zip(table.rows, *columns, strict=True):
-        opening, move, end = (abs(value or ZERO) for value in values)
-        if not row.problem and end not in (opening + move, abs(opening - move)):
-            cause = f"the opening balance and the turnover do not give {closing.title}"
-            table.notes.refuse(f"{cause}; export the sheet again, with all its columns", row.line)
-            return
-
-
 def _behind_the_balance(table: Table) -> Figures | None:
     """An unknown column holds the items if the balance runs on it."""
     for position in [each for each in table.unknown if table.sort(each) == "figure"]:
@@ -84,12 +72,26 @@ def _behind_the_balance(table: Table) -> Figures | None:
     return None
 
 
+def _less_receipts(table: Table, total: Figures) -> Figures | None:
+    """A statement has its payments on rows of their own, and its balance runs on both columns."""
+    is_one_column = len(total.positions) == 1 and "open" in table.places
+    for position in [*table.positions("paid"), *table.unknown] if is_one_column else ():
+        turns = [(bool(a), bool(b)) for a, b in pairs(total, table.figures(position))]
+        if (False, True) in turns and (True, True) not in turns:
+            items = table.figures(*total.positions, less=[position])
+            set_aside_running_balances(table, items)
+            if "open" not in table.places:
+                table.assign(position, "amount")
+                return items
+    return None
+
+
 def _find_open(table: Table, total: Figures | None) -> Figures | None:
     debit, credit = table.positions("open_debit")[:1], table.positions("open_credit")[:1]
     if debit or credit:
         return table.figures(*debit, less=credit)
     if (first := table.first("open")) is None:
-        return _from_ages(table, total)
+        return open_by_ages(table, total)
     owed = table.figures(first)
     rivals = [p for p in table.positions("open")[1:] if not are_equal(table.figures(p), owed)]
     if rivals and table.rank(first) == table.rank(rivals[0]):
@@ -100,38 +102,13 @@ def _find_open(table: Table, total: Figures | None) -> Figures | None:
     return table.figures(first, less=advances) if advances and not total else owed
 
 
-def _from_ages(table: Table, total: Figures | None) -> Figures | None:
-    """An ageing report spreads what is open over columns, of which some may be unknown."""
-    known = table.positions("aged")
-    if not known:
-        return None
-    others = [position for position in table.unknown if table.sort(position) == "figure"]
-    for more in ([], others, *([position] for position in others)):
-        if total and are_equal(table.figures(*known, *more), total):
-            table.explain(*more)
-            table.say(f"the ages add up to {total.title}")
-            return total
-    beside = [p for p in others if min(known) - 1 <= p <= max(known) + 1]
-    # A total that is not called an invoice's is the sum of the ages, so one of them is missing.
-    is_sum_missing = total and table.rank(total.positions[0]) is Rank.LOOSE
-    if (beside or is_sum_missing) and table.rank(known[0]) is not Rank.SET:
-        ages = [table.title(position) for position in sorted(known + beside)]
-        table.ask(
-            "it is unclear which columns say what is open",
-            "ages",
-            table.placing("aged", known[0])._replace(value=ages, remark="together they are"),
-            *([table.placing("open", total.positions[0])] if total else []),
-            *([table.ignoring(*beside)] if beside else []),
-        )
-    return table.figures(*known)
-
-
 def _payments(table: Table, total: Figures | None, owed: Figures | None) -> Figures | None:
-    paid = table.positions("paid")
+    named = table.positions("paid")
+    paid = [position for position in named if table.rank(position) is Rank.SET] or named[:1]
     if total and not owed:
-        for position in [*paid[1:], *table.positions("advance")]:
+        for position in [*named[len(paid) :], *table.positions("advance")]:
             table.assign(position, None)
-    parts = [*paid[:1], *table.positions("credited")]
+    parts = [*paid, *table.positions("credited")]
     return table.figures(*parts) if parts else None
 
 

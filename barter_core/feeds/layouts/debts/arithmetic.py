@@ -18,6 +18,10 @@ def pairs(*columns: Figures) -> Iterator[tuple[Decimal, ...]]:
             yield tuple(abs(value or ZERO) for value in values)
 
 
+def sum_of(figures: Figures) -> Decimal:
+    return sum(filter(None, figures.values), ZERO)
+
+
 def are_equal(first: Figures, second: Figures) -> bool:
     return all(a == b for a, b in pairs(first, second))
 

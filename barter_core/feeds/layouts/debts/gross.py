@@ -113,6 +113,13 @@ def _explain_parts(table: Table, total: Figures) -> None:
     unknown = _unknown_figures(table)
     figures = {p: table.figures(p) for p in (*unknown, *table.positions("net", "tax"))}
     table.explain(*(p for p in unknown if are_equal(figures[p], total)))
+    if "net" in table.places and "tax" in table.places:
+        gross = table.figures(table.positions("net")[0], *table.positions("tax"))
+        for position in unknown:
+            other = figures[position]
+            if any(other.values) and (is_sum(gross, total, other) or is_sum(total, gross, other)):
+                table.explain(position)  # such as freight, or tax that is withheld
+                table.say(f"{total.title} already allows for {other.title}")
     for net, tax in permutations(figures, 2):
         is_named = net in table.positions("net") or tax in table.positions("tax")
         if {net, tax}.isdisjoint(table.unknown) or not is_sum(total, figures[net], figures[tax]):

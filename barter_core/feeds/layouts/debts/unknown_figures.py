@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 
 from barter_core.feeds.cells import EXACT, FLOAT
 from barter_core.feeds.layouts.debts.amounts import Reading
-from barter_core.feeds.layouts.debts.arithmetic import are_equal, is_sum, is_within, pairs
+from barter_core.feeds.layouts.debts.arithmetic import are_equal, is_sum, is_within, pairs, sum_of
 from barter_core.feeds.layouts.header.lexicon import Rank, is_suspect
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table, shown
@@ -135,22 +135,22 @@ def _ask_about_amounts(table: Table, positions: Sequence[int], reading: Reading)
                 table.placing(f"home_{kind}", position, f"{owed.title} is"),
             ]
         elif is_within(other, owed):
-            rest = _sum(owed) - _sum(other)
+            rest = sum_of(owed) - sum_of(other)
             choices += [
-                table.placing("open", position, f"it is what is still owed: {_sum(other):,f}"),
+                table.placing("open", position, f"it is what is still owed: {sum_of(other):,f}"),
                 table.placing("paid", position, f"it is what has been paid, leaving {rest:,f}"),
             ]
         else:
-            remark = f"it is the invoice's total: {_sum(other):,f}"
+            remark = f"it is the invoice's total: {sum_of(other):,f}"
             choices.append(table.placing("amount", position, remark))
+    together = table.figures(*positions)
+    if positions[1:] and is_within(together, owed):
+        remark = f"together they have been paid, leaving {sum_of(owed) - sum_of(together):,f}"
+        choices.append(Choice("columns.paid", list(map(table.title, positions)), remark))
     titles = " and ".join(f'"{table.title(position)}"' for position in positions)
     table.ask(
         f"{titles} may be money too, and may change what is owed",
         "amounts",
         *choices,
-        table.ignoring(*positions, remark=f"{owed.title} is what counts: {_sum(owed):,f}"),
+        table.ignoring(*positions, remark=f"{owed.title} is what counts: {sum_of(owed):,f}"),
     )
-
-
-def _sum(figures: Figures) -> Decimal:
-    return sum(filter(None, figures.values), ZERO)

@@ -3,6 +3,7 @@ from datetime import date, datetime
 
 import pytest
 import xlsxwriter
+from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 HEADER = ["debtor", "creditor", "amount"]
@@ -122,3 +123,11 @@ def test_the_currency_of_a_number_format(read, workbook, number_format, currency
     rows = [HEADER, ["A", "B", 5], ["A", "B", "5.00"]]
     content = workbook(rows, formatted(C2=number_format, C3=number_format))
     assert read(content, NAME).rows("amount_minor", "currency") == [(500, currency)] * 2
+
+
+def test_an_amount_that_is_struck_through_is_not_owed(read, workbook):
+    def strike(sheet):
+        sheet["C2"].font, sheet["C3"].font = Font(strike=True), Font(bold=True, strike=False)
+
+    result = read(workbook([HEADER, ["A", "B", 5], ["A", "B", 7]], strike), NAME)
+    assert result["problem"] == ["amount is struck through; delete it, or remove the line", None]

@@ -42,6 +42,7 @@ class Sheet:
     outline_levels: dict[int, int] = field(default_factory=dict)  # by row
     merged: Sequence[tuple[Position, Position]] = ()  # each range's first and last cell
     counts_from_1904: bool = False
+    struck: set[Position] = field(default_factory=set)  # with a line through them
 
 
 class Book(Protocol):
@@ -146,6 +147,8 @@ class _SheetSplitter:
             if position in faults:
                 return FAULT + faults[position]
             value = grid[row][column] if row < len(grid) and column < len(grid[row]) else ""
+            if kind in NUMERIC and position in sheet.struck and value != "":
+                return f"{FAULT}is struck through; delete it, or remove the line"
             if isinstance(value, bool) or not isinstance(value, float | int):
                 text = _shown(value)
                 # A number stored as text keeps the currency that its format would show.

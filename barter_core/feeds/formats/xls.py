@@ -47,6 +47,8 @@ class XlsBook:
                     code = self._book.format_map[style.format_key].format_str or ""
                     if style.format_key >= _FIRST_OWN_FORMAT or "%" in code:
                         sheet.number_formats[row, column] = code
+                    if self._book.font_list[style.font_index].struck_out:
+                        sheet.struck.add((row, column))
                     if style.alignment.indent_level:
                         sheet.indents[row, column] = style.alignment.indent_level
         return sheet

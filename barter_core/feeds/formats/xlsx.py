@@ -56,7 +56,7 @@ class XlsxBook:
 
     def sheet(self, name: str) -> Sheet:
         xml, grid = self._opened[name]
-        number_formats, indents = self._styles()
+        number_formats, indents, struck = self._styles()
         levels = _OUTLINED_ROW.findall(xml) if b"outlineLevel=" in xml else []
         return Sheet(
             grid.to_python(skip_empty_area=False),
@@ -66,6 +66,7 @@ class XlsxBook:
             {int(row) - 1: int(level) for row, level in levels},
             (grid.merged_cell_ranges or ()) if b"<mergeCell " in xml else (),
             self._counts_from_1904,
+            {at for at, _ in _styled(xml, struck)},
         )
 
     def _xml(self, name: str) -> bytes:
@@ -90,16 +91,22 @@ class XlsxBook:
                     cause = "is a formula with no saved result; open the workbook and save it again"
                     yield _position(attributes), cause
 
-    def _styles(self) -> tuple[dict[bytes, str], dict[bytes, int]]:
-        """By style, the number formats that show more than digits, and the indents."""
+    def _styles(self) -> tuple[dict[bytes, str], dict[bytes, int], list[bytes]]:
+        """By style: number formats that show more than digits, indents, and lines through."""
         if "xl/styles.xml" not in self._names:
-            return {}, {}
+            return {}, {}, []
         styles = ElementTree.fromstring(self._read("xl/styles.xml"))
         codes = _BUILT_IN_FORMATS | {
             entry.get("numFmtId", ""): entry.get("formatCode", "")
             for entry in styles.iterfind("{*}numFmts/{*}numFmt")
         }
-        number_formats, indents = {}, {}
+        lines = (font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font"))
+        struck_fonts = {
+            str(index)
+            for index, line in enumerate(lines)
+            if line is not None and line.get("val", "1") in ("1", "true")
+        }
+        number_formats, indents, struck = {}, {}, []
         for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
             code = codes.get(style.get("numFmtId", ""), "")
             if shown_by(code, False) != Shown() or shown_by(code, True).words:
@@ -107,7 +114,9 @@ class XlsxBook:
             alignment = style.find("{*}alignment")
             if alignment is not None and (indent := int(float(alignment.get("indent", 0)))):
                 indents[b"%d" % index] = min(indent, 255)
-        return number_formats, indents
+            if style.get("fontId") in struck_fonts:
+                struck.append(b"%d" % index)
+        return number_formats, indents, struck
 
     def _read(self, name: str) -> bytes:
         return self._archive.read(self._names[posixpath.normpath(name).lower()])

@@ -87,7 +87,11 @@ def _sections(result: "InputCheck", verbose: bool) -> Iterator[list[str]]:
     yield describe_sitting_out(result.sitting_out)
 
     shown = [file for file in result.inputs if verbose or file.file in result.unclean_files]
-    lines = cut([f"{file.file}: {counted(file.rows, 'row')}. {file.how}" for file in shown])
+    refused = {error.file for error in result.errors}
+    states = [
+        "refused" if f.file in refused and not f.rows else counted(f.rows, "row") for f in shown
+    ]
+    lines = cut([f"{f.file}: {state}. {f.how}" for f, state in zip(shown, states, strict=True)])
     if clean := len(result.inputs) - len(shown):
         rows = sum(file.rows for file in result.inputs) - sum(file.rows for file in shown)
         lines.append(

@@ -25,6 +25,7 @@ def test_errors_come_first_and_clean_files_share_a_line(house):
     assert result.exit_code == 3
     assert result.output.startswith('error: ledger/receivables/A.csv, line 1: "Avoinna" may be')
     assert 'owed is "Balance"' in result.stdout
+    assert "ledger/receivables/A.csv: refused." in result.stdout
     assert "2 clean files: 3 rows" in result.stdout
     assert "ledger/payables/A.csv" not in result.stdout
     assert result.stdout.endswith("The input is refused, for 1 reason.\n")

@@ -64,6 +64,7 @@ def test_the_headers_or_the_arithmetic_decide(own, header, first, second):
         ("Amount,VAT", "80,20", "40,10", "columns.net"),
         ("Amount,Balance", "100,7000", "50,8100", "ignore"),
         ("Amount,Balance", "100,", "50,", "ignore"),
+        ("VAT,Total,To pay,Paid", "20,120,120,20", "10,60,60,10", "ignore"),
         ("Balance,Paid", "100,800", "50,0", "columns.open"),
         ("Amount Due,Paid", "900,800", "50,0", "columns.amount"),
         ("Amount Due,Balance", "900,100", "50,50", 'columns.open = "Balance"'),

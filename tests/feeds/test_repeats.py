@@ -83,3 +83,11 @@ def test_the_suppliers_number_names_a_payable(own):
     text = "Vendor,Document No.,External Document No.,Amount\nA,1080,S-1,5\nA,1081,,6\n"
     assert own(text, "payables")["invoice_id"] == ["S-1", "1081"]
     assert own(text.replace("Vendor", "Customer"))["invoice_id"] == ["1080", "1081"]
+
+
+def test_instalments_may_repeat_the_total_and_each_show_their_own_rest(own):
+    header = "Customer,Invoice No,Due Date,Total,Instalment amount,Open amount\n"
+    equal = "A,1,2026-11-01,100,50,50\nA,1,2026-12-01,100,50,50\n"
+    half_paid = "B,2,2026-11-01,60,30,0\nB,2,2026-12-01,60,30,30\n"
+    assert own(header + equal + half_paid).owed == {"A": 100, "B": 30}
+    assert "may be its parts or copies" in own(header + equal).refusal

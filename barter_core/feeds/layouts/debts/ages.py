@@ -25,7 +25,6 @@ def open_by_ages(table: Table, total: Figures | None) -> Figures | None:
                 table.explain(*more, *whole.positions)
                 table.say(f"the ages add up to {whole.title}")
                 return whole
-    table.explain(*sums)
     beside = _beside(known, [position for position in others if position not in sums])
     # A total that is not called an invoice's is the sum of the ages, so one of them is missing.
     is_sum_missing = total and table.rank(total.positions[0]) is Rank.LOOSE

@@ -128,9 +128,8 @@ def _is_open_amount(table: Table, owed: Figures, total: Figures, paid: Figures |
         fault = f"{owed.title} is more than {total.title}, so it may not be what is open on a row"
     elif not is_sure and _is_the_partys(table, owed, total):
         fault = f"{owed.title} is the same on all of a party's invoices, so it may be their sum"
-    elif not is_sure and paid and any(a + b > c and a for a, b, c in pairs(owed, paid, total)):
-        is_net = "tax" in table.places or is_sum(total, owed, paid)
-        fault = None if is_net else f"{total.title} less {paid.title} is not {owed.title}"
+    elif not is_sure and paid and not _leaves_room(table, total, owed, paid):
+        fault = f"{total.title} less {paid.title} is not {owed.title}"
     if fault:
         table.ask(
             fault,
@@ -139,6 +138,14 @@ def _is_open_amount(table: Table, owed: Figures, total: Figures, paid: Figures |
             table.ignoring(position, remark=f"{total.title} says what is owed"),
         )
     return True
+
+
+def _leaves_room(table: Table, total: Figures, owed: Figures, paid: Figures) -> bool:
+    """Whether the total covers both what is paid and what is open. An "Amount" may lack its tax."""
+    if "tax" in table.places and total.positions[0] in table.positions("amount"):
+        total = combined(total, table.figures(*table.positions("tax")), 1)
+    is_covered = all(a + b <= c or not a for a, b, c in pairs(owed, paid, total))
+    return is_covered or is_sum(total, owed, paid)
 
 
 def _is_the_partys(table: Table, owed: Figures, total: Figures) -> bool:

@@ -78,7 +78,9 @@ def _with_tax(table: Table, named: list[int], tax: Figures | None) -> Figures:
     is_included = is_tax_on(tax, combined(total, tax, -1), 1)
     is_added = is_tax_on(tax, total, 1)
     is_called_total = total.positions[0] in table.positions("total")
-    has_net = any(is_sum(total, table.figures(p), tax) for p in [*table.positions("net"), *unknown])
+    has_net = _adjustments(table, total) or any(
+        is_sum(total, table.figures(p), tax) for p in [*table.positions("net"), *unknown]
+    )
     if not has_net and (is_added > is_included if is_called_total else is_added >= is_included):
         _ask_about_tax(table, total, tax)
     return total
@@ -113,13 +115,9 @@ def _explain_parts(table: Table, total: Figures) -> None:
     unknown = _unknown_figures(table)
     figures = {p: table.figures(p) for p in (*unknown, *table.positions("net", "tax"))}
     table.explain(*(p for p in unknown if are_equal(figures[p], total)))
-    if "net" in table.places and "tax" in table.places:
-        gross = table.figures(table.positions("net")[0], *table.positions("tax"))
-        for position in unknown:
-            other = figures[position]
-            if any(other.values) and (is_sum(gross, total, other) or is_sum(total, gross, other)):
-                table.explain(position)  # such as freight, or tax that is withheld
-                table.say(f"{total.title} already allows for {other.title}")
+    for other in _adjustments(table, total):
+        table.explain(*other.positions)
+        table.say(f"{total.title} already allows for {other.title}")
     for net, tax in permutations(figures, 2):
         is_named = net in table.positions("net") or tax in table.positions("tax")
         if {net, tax}.isdisjoint(table.unknown) or not is_sum(total, figures[net], figures[tax]):
@@ -127,6 +125,18 @@ def _explain_parts(table: Table, total: Figures) -> None:
         if is_named or is_tax_on(figures[tax], figures[net]):
             table.explain(net, tax)
             table.say(f"{figures[net].title} and {figures[tax].title} are net and tax")
+
+
+def _adjustments(table: Table, total: Figures) -> list[Figures]:
+    """What lies between net with tax and the total, such as freight or tax that is withheld."""
+    if "net" not in table.places or "tax" not in table.places:
+        return []
+    gross = table.figures(table.positions("net")[0], *table.positions("tax"))
+    return [
+        other
+        for other in map(table.figures, _unknown_figures(table))
+        if any(other.values) and (is_sum(gross, total, other) or is_sum(total, gross, other))
+    ]
 
 
 def _unknown_figures(table: Table) -> list[int]:

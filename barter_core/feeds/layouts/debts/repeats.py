@@ -42,12 +42,12 @@ class Repeats:
                 continue  # which the ledger's rules then reject as a contradiction
             if verdict:
                 rows.sort(key=lambda row: (row.total or ZERO) <= 0)
-                _take_last_due_date(table, rows)
                 rows[0].is_disputed = any(_is_disputed(table, row) for row in rows)
                 if verdict == "parts":
                     _add_up(table, rows)
                 elif not _are_equal(rows):  # the lines' amounts, beside the invoice's balance
                     rows[0].total = sum((row.total or ZERO for row in rows), ZERO)
+                _take_last_due_date(table, rows)
                 folded[_TOLD[verdict]] += rows[1:]
         for what, rows in folded.items():
             table.leave_out(rows, what)
@@ -79,6 +79,10 @@ class _Evidence:
         self._figures = set(at(*LEDGER_FIGURES)) - set(at("line_amount", "running_balance"))
         # "Total" and "Balance" are usually the invoice's, while "Amount" may be a line's.
         self._is_whole = reading.shows_open or reading.owed.positions[0] in at("total")
+        self._is_open_by_row = reading.shows_open and any(
+            len({row.total for row in rows}) == 1 < len({row.open for row in rows})
+            for rows in self._groups
+        )
         self._shows_total = reading.shows_total and "total" in table.places
 
     def verdicts(self) -> list[Verdict]:
@@ -122,6 +126,9 @@ class _Evidence:
         return "unclear" if varying - self._known else None
 
     def _alike(self, rows: list[Entry], varying: set[int], has_lines: bool) -> Verdict:
+        is_part_open = self._reading.shows_open and rows[0].open not in (0, rows[0].total)
+        if self._has_line_amounts and is_part_open and self._are_instalments(rows):
+            return "parts" if self._is_open_by_row else "unclear"  # each may show its own rest
         if self._has_line_amounts or not rows[0].open:
             return "copies"
         if has_lines or varying & self._documents:

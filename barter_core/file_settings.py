@@ -69,6 +69,7 @@ class Layout(BaseModel):
     columns: dict[str, Words] = {}
     ignore: Words = ()
     ignore_unknown: StrictBool | None = None
+    ignore_titles: StrictBool | None = None
     values: dict[Meaning, Words] = {}
     invoices_are: Literal["positive", "negative", "debit", "credit"] | None = None
     repeated_invoice: Literal["parts", "copies"] | None = None

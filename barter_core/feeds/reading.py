@@ -16,12 +16,13 @@ from barter_core.feeds.cells import Splitter
 from barter_core.feeds.discovery import FeedFile, Side
 from barter_core.feeds.formats.frames import open_frame
 from barter_core.feeds.formats.opening import JSON_SUFFIXES, Opened, open_file
-from barter_core.feeds.layouts import screening
+from barter_core.feeds.layouts import misgivings, screening
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.header import describing
-from barter_core.feeds.layouts.header.finder import Vocabulary, unknown_mappings
+from barter_core.feeds.layouts.header.finder import Vocabulary, unknown_mappings, unnamed
 from barter_core.feeds.layouts.header.lexicon import Lexicon
 from barter_core.feeds.layouts.header.roles import KnownHeader, Owner
+from barter_core.feeds.layouts.header.titles import read_titles
 from barter_core.feeds.layouts.rows.totals import without_other_rows
 from barter_core.feeds.layouts.study import Study
 from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG, check_width
@@ -115,6 +116,8 @@ class _FeedReader:
             past_limit = pl.col("problem").str.contains(f'" {PAST_LIMIT} [^"]*$')
             self._refuse_first(table.filter(past_limit).select("file_no", "line", "problem"))
         self._warn_of_copies()
+        if self._feed == "ledger":
+            misgivings.warn_of_running_balances(table, self._files)
         files = self._files.values()
         refusals = [problem for file in files for problem in file.refusals]
         warnings = [problem for file in files for problem in file.warnings]
@@ -175,6 +178,9 @@ class _FeedReader:
             notes.warn(cause)
         for warning in source.warnings:
             notes.warn(warning.cause, warning.line)
+        is_doubted |= self._feed == "ledger" and any(
+            read_titles(header, source.top, self._settings)
+        )
         if header.is_plain and not is_doubted:
             self._bodies[source.splitter, header][notes.number] = body
         else:
@@ -210,6 +216,10 @@ class _FeedReader:
                 cells.filter(is_too_long).select("file_no", "line", pl.lit(ROW_TOO_LONG))
             )
             cells = cells.filter(~is_too_long)
+        for field in watched if self._feed == "ledger" and header.lacks_state else ():
+            if field.position in header.unknown:
+                title = header.titles[field.position] or unnamed(field.position)
+                misgivings.warn_of_words(cells, field.name, title, self._files)
         return cells.drop(field.name for field in watched)
 
     def _values(self, frames: Iterable[pl.DataFrame]) -> pl.DataFrame:

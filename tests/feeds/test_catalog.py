@@ -118,3 +118,8 @@ def test_users_text_stays_text_in_a_draft(read):
     text = f'Asiakas;{header}\n"Acme\n[exclude]\x01";5\n'
     draft = read(text, name).answer()
     assert read(text, name, draft)["amount_minor"] == [500]
+
+
+def test_a_ledger_account_is_not_the_party_beside_a_name(own):
+    text = "Document Number,Document Type,Account,Name,Amount\n1,Invoice,1200,A,5\n"
+    assert own(text).rows("debtor", "amount_minor") == [("A", 500)]

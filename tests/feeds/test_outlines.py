@@ -25,6 +25,14 @@ OWED = {"A": 30, "B": 5}
         "Num,Amount,Notes\nA,,x\n1,30,x\nTotal A,30,x\nB,,x\n3,5,x\nTotal B,5,x",
         "Customer,Num,Due,Amount\nA,1,2026-11-01,30\nB,2,2026-11-01,5\nTotal,2,,35",
         "Customer,Num,Due,Amount,Paid\nA,1,2026-11-01,30,0\nB,2,,5,0\nB,3,,99,1\nTotal,3,,134,2",
+        "Customer,Date,Details,Amount\nA,2026-11-01,x,10\nA,2026-11-02,y,20\n"
+        "A,2026-11-30,Total,30\nB,2026-11-01,z,5\nB,2026-11-30,Total,5",
+        "Num,Amount\nCustomer: A,\n1,10\n2,20\nTotal,30\nCustomer: B,\n3,5\nTotal,5",
+        "Customer\t7\nName\tA\nCity\tUlm\nNum\tAmount\n1\t30\nCustomer\t8\nName\tB\nCity\tHof\n"
+        "Num\tAmount\n3\t5",
+        "Details,Amount\nCustomer: A,\nCustomer,10\nx,20\nCustomer: B,\ny,5",
+        "Date,Num,Amount\nCustomer: A,,\n2026-11-01,1,30\nCustomer Total:,,30\nCustomer: B,,\n"
+        "2026-11-01,2,5\nCustomer Total:,,5",
         "Customer,Num,Amount\nA,1,30\nB,,5",
         "Customer,Num,Amount\nA,1,15\nA,,15\nB,2,2\nB,3,3",
     ],
@@ -53,6 +61,11 @@ def test_subtotals_by_currency(own):
         ("Customer,Amount\nA,10\nA,20\nA,30\nB,5\nB,5", "subtotals = true"),
         ("Customer,Num,Amount\nA,1,10\nA,2,20\nA,,31\nB,3,5\nB,,6", "subtotals = true"),
         ("Customer,Num,Amount\nA,1,10\n,2,20\nB,3,5", "party_level = 1"),
+        ("Customer,Amount\nA,\nRoof,10\nShed,20\nTotal A,30\nB,5", "party_level = 1"),
+        ("Customer,Amount\nNorth,\nA,30\nTotal North,30\nB,5", "party_level = 2"),
+        ("Num,Amount\nCustomer: A,\n1,10\nRoof,\n2,20\nCustomer: B,\n3,5", "party_level = 1"),
+        ("Customer: 1 to 9\nName: Debts\nAsiakas,Amount\nA,30\nB,5", "columns.counterparty"),
+        ("Customer: All\nAsiakas,Num,Amount\nA,1,30\nB,2,5", "columns.counterparty"),
         ("Customer,Amount\nNorth,35\n  A,30\n  B,5", "party_level = 2"),
         ("Customer,Amount\nA,30\nx,10\ny,20\nB,5\nz,5\nTotal,35", "party_level = 1"),
         (
@@ -82,6 +95,13 @@ def test_a_firm_may_be_called_total_here_too(own):
 def test_a_heading_that_says_more_than_a_name_is_refused(own):
     text = "Customer,Num,Amount\nCredit notes\nA,1,10\n"
     assert 'line 2: the heading "Credit notes" may change' in own(text).refusal
+    text = "Num,Customer,Type,Amount\nPaid invoices,,,\n1,A,Invoice,10\n"
+    assert 'line 2: the heading "Paid invoices" may change' in own(text).refusal
+
+
+def test_one_labelled_line_may_name_the_party_of_a_whole_statement(own):
+    text = "Customer: A\nNum,Amount\n1,10\n2,20\n"
+    assert own(text, settings=own(text).answer("party_level = 1")).owed == {"A": 30}
 
 
 def test_rows_that_make_the_total_twice_are_refused(own):
@@ -152,3 +172,8 @@ def test_a_framed_list_over_two_pages(own):
     text = page.format(1) + "| |A     |1  |    10,00-|\n\f" + page.format(2)
     text += "| |A     |2  |    20,00-|\n|*|A     |   |    30,00-|\n| |B     |3  |     5,00-|\n"
     assert own(text, "payables", suffix=".txt").owed == OWED
+
+
+def test_a_page_for_all_parties_belongs_to_none(own):
+    text = "Customer: 7\nNum,Amount\n1,10\nCustomer: *\nNum,Amount\n2,20\n"
+    assert own(text).rows("debtor", "problem") == [("7", None), (None, "debtor is blank")]

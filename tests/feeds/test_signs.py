@@ -106,3 +106,33 @@ def test_a_cells_format_may_hold_its_sign(own, workbook, debit, credit, value):
 
     content = workbook([["Customer", "Amount"], ["A", 100], ["A", value]], edit)
     assert own(content, suffix=".xlsx").owed == {"A": 70}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Invoice No", ("INV-1", "CN-7", "INV-2")),
+        ("Beleg", ("Rechnung 1", "Gutschrift Nr. 7", "Rechnung 2")),
+        ("Description", ("Invoice 1", "Payment", "Invoice 2")),
+    ],
+)
+def test_a_positive_row_that_reads_as_a_credit_is_asked_about(own, header, cells):
+    text = "Customer,{},Amount\nA,{},100\nA,{},30\nB,{},50\n".format(header, *cells)
+    assert own(text, settings=own(text).answer("values.credit")).owed == OWED
+    assert own(text, settings=own(text).answer("values.invoice")).owed == {"A": 130, "B": 50}
+
+
+def test_a_suppliers_own_series_and_a_billed_prepayment_are_no_credits(own):
+    assert own("Vendor,Ref,Amount\nA,CR-1,70\nB,7,50\n", "payables").owed == OWED
+    assert own("Customer,Description,Amount\nA,Prepayment,70\nB,Bolts,50\n").owed == OWED
+
+
+def test_signs_do_not_make_a_debt_of_an_unknown_kind_of_document(own):
+    text = three("Type,Amount", "Invoice,100", "Credit note,-30", "Lähete,50")
+    assert own(text, settings=own(text).answer("values.void")).owed == {"A": 70}
+
+
+def test_credits_that_equal_an_age_by_chance_are_still_asked_about(own):
+    text = "Customer,Veloitus,Credit,Current,1-30,Over 30\nA,150,,100,0,0\nA,,30,0,30,0\n"
+    settings = own(text).answer('columns.debit = "Veloitus"', 'columns.credit = "Credit"')
+    assert own(text, settings=settings).owed == {"A": 70}

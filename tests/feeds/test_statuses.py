@@ -57,6 +57,8 @@ def test_a_disputed_status_is_the_disputed_flag(own):
         ("Kuitattu", ("0", "1", "1"), ["columns.paid_flag"]),
         ("Voimassa", ("yes", "no", "no"), ["columns.open_flag"]),
         ("Amount Paid", ("0", "1", "1"), ["columns.paid_flag"]),
+        ("Notes", ("call Jo", "PAID", "paid 12/11 by bank"), ["values.paid"]),
+        ("Bemerkung", ("", "Storniert", "bezahlt am 3.11."), ["values.paid"]),
         ("Maksupäivä", ("", "2026-10-05", "2026-10-06"), ["columns.settled"]),
     ],
 )
@@ -95,7 +97,8 @@ def test_a_column_that_may_change_what_is_owed_is_refused(own, header, cells):
         ("Luokka", ("A", "B", "C")),
         ("Pvm", ("2026-10-01", "2026-10-02", "2026-10-03")),
         ("Days overdue", ("0", "1", "1")),
-        ("Notes", ("paid?", "Paid", "")),
+        ("Notes", ("paid?", "not paid yet", "")),
+        ("Rahti", ("Paid by sender", "Collect", "")),
         ("Emailed", ("yes", "no", "yes")),
         ("Tyhjä", ("", "", "")),
         ("Osuus", ("10%", "25.5%", "0%")),
@@ -156,3 +159,26 @@ def test_a_payment_is_not_taken_off_twice(own):
 def test_a_paid_row_can_show_the_order_of_day_and_month(own):
     text = "Customer,Due Date,Amount,Status\nA,03/04/2026,1,Open\nA,03/24/2026,1,Paid\n"
     assert [str(day) for day in own(text)["due_date"]] == ["2026-03-04"]
+
+
+def test_a_note_that_says_paid_can_be_overruled(own):
+    text = three("Notes", "", "Paid parking", "")
+    assert 'line 3: "Notes" says "Paid parking"' in own(text).refusal
+    assert own(text, settings=own(text).answer("ignore")).owed == {"A": 100, "B": 200, "C": 300}
+
+
+def test_a_due_date_that_some_rows_lack_may_be_the_day_of_payment(own):
+    text = "Контрагент;Сумма;Дата оплаты\nA;100;\nB;200;14.10.2026\n"
+    assert own(text, settings=own(text).answer("columns.settled")).owed == {"A": 100}
+    assert own(text, settings=own(text).answer("columns.due_date")).owed == {"A": 100, "B": 200}
+
+
+def test_a_column_of_documents_may_hold_their_kinds(own):
+    text = "Customer,Document,Amount\nA,Invoice,100\nB,Quote,200\n"
+    assert own(text).owed == {"A": 100}
+
+
+def test_a_bill_is_a_payable_only_beside_invoices(own):
+    text = three("Type", "Invoice", "Bill", "Bill")
+    assert own(text, settings=own(text).answer("values.void")).owed == {"A": 100}
+    assert own(text.replace(",Invoice\n", ",Bill\n")).owed == {"A": 100, "B": 200, "C": 300}

@@ -3,6 +3,7 @@
 import re
 import tomllib
 import unicodedata
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Literal
@@ -12,11 +13,17 @@ from pydantic import Field
 from barter_core.file_settings import Encoding, Layout, Meaning, Words
 
 _AroundAmount = Literal["debit", "credit", "turnover", "home", "foreign", "signed"]
-_InHeader = Literal["age", "age_unit", "never_money", "harmless", "doubtful", "thousands"]
+_InHeader = Literal["age", "age_unit", "never_money", "harmless", "remark", "doubtful", "thousands"]
+_InDoubt = Literal["may_run", "paid_or_due"]
+_InTitles = Literal["receivables_title", "payables_title", "currency_lead"]
 _Levels = Literal["account", "level"]
 _OnOtherRows = Literal["total", "sure_total", "total_for", "footer", "rows"]
-_InCells = Literal["credit_prefix", "no_number", "receivables", "payables", "months"]
-WordList = Literal[_AroundAmount, _InHeader, _Levels, _OnOtherRows, _InCells]
+_OfOneSide = Literal["receivables", "payables", "payables_beside_invoices"]
+_InCells = Literal["credit_prefix", "no_number", "closed", "months"]
+WordList = Literal[
+    _AroundAmount, _InHeader, _InDoubt, _InTitles, _Levels, _OnOtherRows, _OfOneSide, _InCells
+]
+_LONGEST_CODE = 3
 _SPELLED_OUT = str.maketrans({"№": "no", "#": "no", "°": "o", "ł": "l", "Ł": "l"})
 
 
@@ -56,8 +63,19 @@ def word_keys(name: WordList) -> frozenset[str]:
 @cache
 def any_of(*names: WordList) -> str:
     """A pattern for these lists' words, which Python and Polars both accept."""
-    every = sorted({word for name in names for word in words(name)}, key=lambda w: (-len(w), w))
-    return "(?:" + "|".join(re.sub(r"([^\w -])", r"\\\1", word) for word in every) + ")"
+    return _pattern(word for name in names for word in words(name))
+
+
+@cache
+def any_value(*meanings: Meaning) -> str:
+    """The same for the cells that have these meanings, less the abbreviations."""
+    lists = (layout.values.get(meaning, ()) for layout in languages() for meaning in meanings)
+    return _pattern(word for each in lists for word in each if word[_LONGEST_CODE:])
+
+
+def _pattern(every: Iterable[str]) -> str:
+    longest_first = sorted(set(every), key=lambda word: (-len(word), word))
+    return "(?:" + "|".join(re.sub(r"([^\w -])", r"\\\1", word) for word in longest_first) + ")"
 
 
 @cache

@@ -27,18 +27,18 @@ def ask_about_rivals(table: Table) -> None:
             table.ask(cause, role, table.placing(role, first), table.placing(role, second))
 
 
-def ask_about_missing(table: Table, missing: tuple[str, ...]) -> None:
-    """A column is drafted as sure only where the cells leave no other."""
+def ask_about_missing(table: Table, missing: tuple[str, ...], titled: str | None = None) -> None:
+    """A column is drafted as sure only where the cells leave no other. A title may name a party."""
     roles = [name.split()[0] for name in missing]
     free = _Free(table)
     names = [role for role in roles if ROLES[table.feed][role] is Kind.IDENTIFIER]
     sure: list[Choice] = []
-    choices: list[Choice] = []
+    choices = [Choice("party_level", 1, f"{titled} is the party on every row")] if titled else []
     for role in roles:
         if role in names:
             found = free.headings or free.names or free.texts + free.numbers
             options = [_placing(table, role, position) for position in found[:_MOST_CHOICES]]
-            is_sure = len(names) == 1 and found == free.names
+            is_sure = len(names) == 1 and found == free.names and not titled
         else:
             found = free.figures[:_MOST_CHOICES]
             options = list(_figure_options(table, role, found, free))

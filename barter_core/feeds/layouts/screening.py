@@ -11,10 +11,13 @@ from barter_core.feeds.cells import EXACT, FLOAT, Field
 from barter_core.feeds.columns import INVENTORY_VALUES, Kind
 from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
+from barter_core.feeds.layouts.debts.remarks import closed_pattern, credit_pattern, invoice_pattern
+from barter_core.feeds.layouts.debts.statuses import may_be_settlement
 from barter_core.feeds.layouts.debts.unknown_columns import SHARE_PAID_LATE
-from barter_core.feeds.layouts.debts.unknown_figures import SHARE_BY_CHANCE
+from barter_core.feeds.layouts.debts.unknown_figures import LARGEST_COUNT, SHARE_BY_CHANCE
 from barter_core.feeds.layouts.header.lexicon import is_suspect
 from barter_core.feeds.layouts.header.roles import WATCHED, KnownHeader
+from barter_core.feeds.layouts.rows import labels
 from barter_core.feeds.layouts.table import is_date
 from barter_core.feeds.notes import FileNotes
 from barter_core.feeds.values.currencies import is_currency
@@ -42,6 +45,9 @@ def watched_fields(header: KnownHeader) -> list[Field]:
     roles = {place.position: role for role in WATCHED for place in header.places.get(role, ())}
     if header.places.keys().isdisjoint(INVENTORY_VALUES):
         roles |= dict.fromkeys(header.unknown, "unknown")
+    if any(field.name == "amount" for field in header.fields):
+        roles |= dict.fromkeys(header.remarks if header.lacks_state else (), "remark")
+        roles |= {place.position: "line" for place in header.places.get("line", ())}
     return [Field(f"{role}_{position}", position, Kind.MONEY) for position, role in roles.items()]
 
 
@@ -56,6 +62,8 @@ def by_cells(cells: pl.DataFrame, header: KnownHeader, settings: Settings) -> se
     if "paid" in cells and cells["paid"].str.contains(_ONE).any():
         paid, is_large = pl.col("paid").str, pl.col("amount").str.contains(_ABOVE_TEN)
         tests.append(_is_mostly_flag(pl.col("paid")) & (paid.contains(_ONE) & is_large).any())
+    if "amount" in cells and not header.is_native:
+        tests += _wording_tests(cells, header)
     if not tests:
         return set()
     is_doubted = pl.any_horizontal(tests).alias("is_doubted")
@@ -66,11 +74,33 @@ def by_cells(cells: pl.DataFrame, header: KnownHeader, settings: Settings) -> se
     return set(files.filter("is_doubted").collect()["file_no"].drop_nulls())
 
 
+def _wording_tests(cells: pl.DataFrame, header: KnownHeader) -> Iterator[pl.Expr]:
+    if "invoice_id" in cells:
+        number = pl.col("invoice_id").str
+        is_kind = number.contains(rf"(?i)^\s*{catalog.any_value('invoice')}\s*$")
+        is_credit = number.contains(credit_pattern())
+        if cells.select((is_kind | is_credit).any()).item():
+            is_signed = pl.col("amount").str.contains("[-−(]").any()
+            yield is_kind.any() | (is_credit.any() & ~is_signed)
+    if "due_date" in cells and may_be_settlement(header, header.places["due_date"][0].position):
+        is_dated = pl.col("due_date").str.contains(r"\d").fill_null(False)
+        yield is_dated.any() & ~is_dated.all()
+
+
 def _tests(
     cells: pl.DataFrame, field: Field, header: KnownHeader, settings: Settings
 ) -> Iterator[pl.Expr]:
     """Each is true of a whole file. They are built from the column's distinct texts."""
     role, cell = field.name.partition("_")[0], pl.col(field.name)
+    if role == "line":
+        if cells[field.name].str.contains(invoice_pattern()).any():
+            yield cell.str.contains(credit_pattern()).any()
+        yield cell.str.contains(labels.pattern("bare")).any()
+        return
+    if role in ("remark", "unknown") and "amount" in cells and header.lacks_state:
+        yield cell.str.contains(closed_pattern(role == "remark")).any()
+    if role == "remark":
+        return
     texts = (
         cells.lazy().select(cell.unique()).filter(cell.str.contains(r"\S")).collect().to_series()
     )
@@ -119,6 +149,10 @@ def _number_tests(cells: pl.DataFrame, cell: pl.Expr, numbers: pl.Series) -> Ite
         has_cents = amount.slice(-3, 1).is_in([".", ","]) & ~amount.starts_with(FLOAT)
         yield (is_number & ~has_cents).any()
         yield (amount.head(-3) == cell).mean() > SHARE_BY_CHANCE
+        size = cell.str.strip_chars().cast(pl.Int64, strict=False).fill_null(0)
+        if cells.select((size == 0).any()).item():
+            worth = amount.head(-3).str.replace_all(r"\D", "").cast(pl.Int64, strict=False)
+            yield (size == 0).any() & (size.max() > LARGEST_COUNT) & (size <= worth).all()
         if numbers.str.contains(_ONE).any():
             yield _is_mostly_flag(cell)
 

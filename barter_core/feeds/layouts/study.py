@@ -13,6 +13,7 @@ from barter_core.feeds.layouts.debts.ledger import study_ledger
 from barter_core.feeds.layouts.header.roles import KnownHeader, kind_at
 from barter_core.feeds.layouts.missing import ask_about_missing, ask_about_rivals
 from barter_core.feeds.layouts.rows.outline import drop_filler
+from barter_core.feeds.layouts.rows.pages import Pages
 from barter_core.feeds.layouts.stock import study_stock
 from barter_core.feeds.layouts.table import Entry, Table
 from barter_core.feeds.layouts.writing import Writers
@@ -79,12 +80,13 @@ class Study:
             yield from (frame_of(found, names) for names, found in rows.items())
 
     def _study(self, table: Table, has_siblings: bool) -> Writers | None:
+        pages = Pages(table)  # before the filler goes, which their lines resemble
         drop_filler(table)
         if table.header.rivals:
             ask_about_rivals(table)
             return None
         if self._feed == "ledger":
-            return study_ledger(table, has_siblings)
+            return study_ledger(table, pages, has_siblings)
         if self._feed == "inventory":
             return study_stock(table)
         ask_about_missing(table, table.header.missing)

@@ -38,6 +38,7 @@ class Entry:
     cells: list[str]
     figures: list[Decimal | None]
     heading: str | None = None  # the party, where the row does not name it
+    heading_name: str | None = None  # where the heading is a number
     total: Decimal | None = None
     open: Decimal | None = None
     unit: tuple[str | None, str | None] = (None, None)  # from the header, and from the cell
@@ -95,7 +96,7 @@ class Table:
         every = (place for found in self.places.values() for place in found)
         return next((place.rank for place in every if place.position == position), None)
 
-    def assign(self, position: int, role: str | None) -> None:
+    def assign(self, position: int, role: str | None, rank: Rank | None = None) -> None:
         """Give the column another role. Without one, it is a suspect."""
         place = Place(Rank.LOOSE, 0, position)
         for old, found in list(self.places.items()):
@@ -105,7 +106,7 @@ class Table:
                 del self.places[old]
         self.explain(position)
         if role:
-            self.places.setdefault(role, []).append(place)
+            self.places.setdefault(role, []).append(place._replace(rank=rank or place.rank))
         else:
             self.unknown.append(position)
             self._demoted.add(position)

@@ -9,7 +9,7 @@ from barter_core.feeds.cells import FLOAT, quoted
 from barter_core.feeds.columns import COLUMNS, FRACTIONS, NUMERIC, PRICED, Column, Kind
 from barter_core.feeds.layouts.catalog import key_of, value_keys
 from barter_core.feeds.limits import MAX_QUANTITY
-from barter_core.feeds.notes import FileNotes, by_file
+from barter_core.feeds.notes import FileNotes, by_file, some_lines
 from barter_core.feeds.schema import QUANTITY, RAW_SCHEMAS
 from barter_core.feeds.values import dates, numbers
 from barter_core.feeds.values.conventions import Conventions, decide
@@ -43,6 +43,8 @@ def read_values(
         slices[index] = _scan(
             _with_owners(tidy(slices[index], columns), files), columns, files, settings
         )
+    if feed == "ledger":
+        _warn_of_bare_amounts(slices, files)
     conventions = decide(slices, columns, files)
     tables = []
     while slices:
@@ -124,6 +126,27 @@ def _with_currency(cells: pl.DataFrame, priced: list[str], settings: Settings) -
         "currency.decimals": pl.Int8,
     }
     return with_each_distinct(cells, ["currency", *places], read, schema)
+
+
+def _warn_of_bare_amounts(slices: list[pl.DataFrame], files: Mapping[int, FileNotes]) -> None:
+    """Among amounts in several currencies, one that was typed over may have lost its own."""
+    if "amount.unit" not in slices[0] or not any(part["amount.unit"].count() for part in slices):
+        return
+    is_named, code = pl.col("names_currency"), pl.col("currency.value")
+    is_bare = ~is_named & pl.col("amount").str.contains(r"\d") & pl.col("debtor").is_not_null()
+    found = (
+        pl.concat([part.lazy() for part in slices])
+        .group_by("file_no")
+        .agg(
+            lines=pl.col("line").filter(is_bare),
+            default=code.filter(is_bare).first(),
+            named=code.filter(is_named & pl.col("amount.unit").is_not_null()).n_unique(),
+        )
+        .filter(pl.col("named") > 1, pl.col("lines").list.len() > 0)
+    )
+    for number, lines, default, _ in found.collect().iter_rows():
+        cause = f"the amounts show several currencies, but none on {some_lines(lines)}"
+        files[number].warn(f"{cause}, which is read as {default}", lines[0])
 
 
 def _convert(

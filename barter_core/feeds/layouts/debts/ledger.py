@@ -6,16 +6,19 @@ from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.debts import statuses
 from barter_core.feeds.layouts.debts.amounts import Reading, read_amounts
+from barter_core.feeds.layouts.debts.remarks import close_by_remarks, credit_by_wording
 from barter_core.feeds.layouts.debts.repeats import Repeats
 from barter_core.feeds.layouts.debts.signs import settle_signs, type_of
 from barter_core.feeds.layouts.debts.unknown_columns import (
     ask_about_currencies,
     judge_unknown_columns,
 )
+from barter_core.feeds.layouts.header.titles import read_titles
 from barter_core.feeds.layouts.missing import ask_about_missing
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.rows.hierarchy import flatten
 from barter_core.feeds.layouts.rows.outline import Outline
+from barter_core.feeds.layouts.rows.pages import Pages
 from barter_core.feeds.layouts.rows.shapes import Shapes
 from barter_core.feeds.layouts.rows.subtotals import drop_subtotals
 from barter_core.feeds.layouts.table import Entry, Table, is_date
@@ -23,10 +26,13 @@ from barter_core.feeds.layouts.writing import Writers, copied_columns, written
 from barter_core.feeds.values import dates
 
 
-def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
+def study_ledger(table: Table, pages: Pages, has_siblings: bool) -> Writers | None:
     """None if the file is refused."""
     missing = table.header.missing
-    if missing == ("counterparty",) and _is_summary_by_age(table):
+    if pages.name_parties:
+        pages.leave_out_headers()
+        missing = ()
+    elif missing == ("counterparty",) and _is_summary_by_age(table):
         table.assign(0, table.owner.party)
         missing = ()
     if set(missing) - {"counterparty"}:
@@ -35,17 +41,20 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
     _find_date_order(table)
     shapes = Shapes(table)
     if missing and table.rows and all(shapes.heading(row) is None for row in table.rows):
-        ask_about_missing(table, missing)
+        ask_about_missing(table, missing, pages.first_party)
         return None
+    headings = []
     if not all(map(shapes.is_plain_item, table.rows)):
         if not table.header.is_native:
             drop_subtotals(table, shapes)
             flatten(table, shapes)
-        Outline(table, shapes).read()
+        headings = Outline(table, shapes).read(names_parties=not pages.name_parties)
+    if pages.name_parties:
+        pages.give_parties(headings)
     is_empty_report = not table.rows and bool(table.header.layout_names)
     has_headings = any(row.heading for row in table.rows)
     if missing and not (has_headings or is_empty_report or table.notes.refusals):
-        ask_about_missing(table, missing)
+        ask_about_missing(table, missing, pages.first_party)
         return None
     statuses.recognise_columns(table)
     statuses.drop_void(table)
@@ -55,13 +64,16 @@ def study_ledger(table: Table, has_siblings: bool) -> Writers | None:
     if reading is None:
         return None
     statuses.close_paid(table, reading.shows_payments, reading.shows_open)
+    credit_by_wording(table)
     settle_signs(table, reading, has_siblings)
     _check_payments_count_once(table, reading)
     _choose_numbers(table)
     repeats = Repeats(table, reading)
     judge_unknown_columns(table, reading)
+    close_by_remarks(table)
     repeats.fold()
     _drop_settled(table)
+    _heed_titles(table)
     return _writers(table, reading)
 
 
@@ -83,15 +95,16 @@ def _find_date_order(table: Table) -> None:
 
 def _check_side(table: Table) -> None:
     for position in table.positions("type"):
+        kinds = [text for text in table.texts(position) if table.meaning(text, "invoice")]
         words = [
             text
             for text in table.texts(position)
-            if table.owner.is_other_side(text)
+            if table.owner.is_other_side(text, is_alone=len(kinds) == 1)
             and key_of(text) not in table.rules.values.get("invoice", ())
         ]
         if words:
             table.ask(
-                f'a "{words[0]}" does not belong among {table.owner.side}. Put such rows in the '
+                f'"{words[0]}" does not belong among {table.owner.side}. Put such rows in the '
                 "member's other list, or say what they are here",
                 "other side",
                 Choice("values.void", words, "they are to be left out"),
@@ -140,12 +153,24 @@ def _drop_settled(table: Table) -> None:
     table.leave_out(filter(is_spent, table.rows), "rows with nothing open left out")
 
 
+def _heed_titles(table: Table) -> None:
+    currency, doubt = read_titles(table.header, table.top, table.settings)
+    if doubt:
+        table.ask(doubt, "title", Choice("ignore_titles", True, "the rows are owed all the same"))
+    if currency and (unnamed := [row for row in table.rows if not any(row.unit)]):
+        for row in unnamed:
+            row.unit = currency, None
+        table.say(f"amounts in {currency}, as the title says")
+
+
 def _writers(table: Table, reading: Reading) -> Writers:
     writers = dict(copied_columns(table, but=("amount", "paid")))
     party = table.owner.party
     if any(row.heading for row in table.rows):
         own = writers.get(party, lambda row: None)
         writers[party] = lambda row: row.heading or own(row)
+    if any(row.heading_name for row in table.rows):
+        writers[f"{party}_name"] = lambda row: row.heading_name
     if any(row.is_disputed for row in table.rows):
         flag = writers.get("disputed", lambda row: None)
         writers["disputed"] = lambda row: "true" if row.is_disputed else flag(row)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from barter_core.feeds.layouts import catalog
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.debts.amounts import Reading
+from barter_core.feeds.layouts.debts.remarks import credit_pattern
 from barter_core.feeds.layouts.debts.statuses import TYPES, ask_about_words
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.rows.shapes import mark_of
@@ -29,7 +30,7 @@ def settle_signs(table: Table, reading: Reading, has_siblings: bool) -> None:
         _orient_sides(table, rows)
     else:
         _orient_signs(table, rows, has_siblings)
-        _negate_credits(table, rows)
+        _negate_credits(table, rows, reading.shows_open)
 
 
 def type_of(table: Table, row: Entry) -> Meaning | None:
@@ -158,7 +159,7 @@ def _orient_signs(table: Table, rows: list[Entry], has_siblings: bool) -> None:
         table.ask(cause, "sign", *_BY_SIGN, line=negatives[0].line)
 
 
-def _negate_credits(table: Table, rows: list[Entry]) -> None:
+def _negate_credits(table: Table, rows: list[Entry], shows_open: bool) -> None:
     """Some lists show every amount as positive, and only a type says which reduce the debt."""
     is_signed = any(map(_is_negative, rows))
     by_word: dict[tuple[str, ...], list[Entry]] = defaultdict(list)
@@ -177,7 +178,11 @@ def _negate_credits(table: Table, rows: list[Entry]) -> None:
                     Choice("values.credit", words[0], "they do reduce the debt"),
                     Choice("values.invoice", words[0], "they are invoices"),
                 )
-    for position in [] if is_signed else table.positions("type"):
+    for position in table.positions("type"):
+        # Signs say which way a row goes, but not that a "Delivery" beside an "Invoice" is a debt.
+        names_invoices = any(t[3:] and table.meaning(t, "invoice") for t in table.texts(position))
+        if is_signed and (shows_open or not names_invoices):
+            continue
         unknown = {
             shown(cell): row.line
             for row in reversed(rows)
@@ -197,8 +202,7 @@ def _are_mostly_negative(rows: Sequence[Entry], least: int) -> bool:
 
 def _has_credit_number(table: Table, row: Entry) -> bool:
     position = table.first("invoice_id")
-    prefix = rf"(?i){catalog.any_of('credit_prefix')}[\W_]?\d"
-    return position is not None and re.match(prefix, row.cells[position]) is not None
+    return position is not None and re.match(credit_pattern(), row.cells[position]) is not None
 
 
 def _is_negative(row: Entry) -> bool:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from barter_core.feeds.columns import LEDGER_FLAGS, OWED
+from barter_core.feeds.layouts.catalog import key_of, word_keys
 from barter_core.feeds.layouts.header.lexicon import Rank
+from barter_core.feeds.layouts.header.roles import KnownHeader
 from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.rows.shapes import mark_of
 from barter_core.feeds.layouts.table import ZERO, Entry, Table, is_blank, is_date, shown
@@ -36,6 +38,15 @@ def recognise_columns(table: Table) -> None:
         is_figure = table.rank(position) is Rank.LOOSE and table.sort(position) == "figure"
         if is_figure and not all(is_date(text) or text == "0" for text in table.texts(position)):
             table.assign(position, "open")
+    for position in table.positions("due_date")[:1]:
+        is_sparse = any(is_blank(row.cells[position]) for row in _sound(table))
+        if is_sparse and table.texts(position) and may_be_settlement(table.header, position):
+            table.assign(position, "settled", Rank.LOOSE)
+    for position in table.positions("invoice_id")[:1]:  # "Document" may hold kinds, not numbers
+        texts = table.texts(position)
+        is_worded = not any(letter.isdigit() for text in texts for letter in text)
+        if is_worded and any(text[3:] and table.meaning(text, "invoice") for text in texts):
+            table.assign(position, "type")
     for position in table.positions("currency"):  # "Valuta" may be a value date
         if table.sort(position) == "date":
             table.assign(position, "date")
@@ -58,6 +69,12 @@ def recognise_columns(table: Table) -> None:
                 table.assign(position, role)
                 table.say(f'"{table.title(position)}" is read as {role}, going by its words')
                 break
+
+
+def may_be_settlement(header: KnownHeader, due: int) -> bool:
+    """Some headers stand over the day on which a row is due, or that on which it was paid."""
+    is_set = header.places["due_date"][0].rank is Rank.SET
+    return not is_set and key_of(header.titles[due]) in word_keys("paid_or_due")
 
 
 def _flag_or_amount(table: Table, position: int, role: str) -> None:

@@ -2,7 +2,9 @@
 
 import re
 
-from barter_core.feeds.layouts import catalog
+import polars as pl
+
+from barter_core.feeds.layouts import catalog, misgivings
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.debts.amounts import Reading
 from barter_core.feeds.layouts.debts.statuses import STATUSES, TYPES
@@ -145,6 +147,10 @@ def _judge_words(table: Table, position: int, is_named: bool) -> None:
     if marks == {1, -1} and len(keys) == 2:
         choices.append(table.placing("debit_credit", position, "it says debit or credit"))
     if choices:
-        words = ", ".join(f'"{text[:40]}"' for text in texts[:4])
-        cause = f'"{title}" has {words}, which may change what is owed'
+        listed = ", ".join(f'"{text[:40]}"' for text in texts[:4])
+        cause = f'"{title}" has {listed}, which may change what is owed'
         table.ask(cause, title, *choices, table.ignoring(position))
+    elif statuses != {"open"} and table.header.lacks_state:
+        words = [row.cells[position] for row in table.rows if not row.problem]
+        cells = pl.DataFrame({"file_no": table.notes.number, "cell": words})
+        misgivings.warn_of_words(cells, "cell", title, {table.notes.number: table.notes})

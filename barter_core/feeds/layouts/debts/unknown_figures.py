@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import combinations, pairwise
 
 from barter_core.feeds.cells import EXACT, FLOAT
+from barter_core.feeds.layouts import misgivings
 from barter_core.feeds.layouts.debts.amounts import Reading
 from barter_core.feeds.layouts.debts.arithmetic import are_equal, is_sum, is_within, pairs, sum_of
 from barter_core.feeds.layouts.header.lexicon import Rank, is_suspect
@@ -15,7 +16,7 @@ from barter_core.feeds.layouts.table import ZERO, Entry, Figures, Table, shown
 _WRITTEN_AS_MONEY = r"[.,][0-9]{2}\D*$"
 SHARE_BY_CHANCE = 0.1  # of the rows, in which a code may happen to equal the amount
 _LARGEST_TAX_FACTOR = Decimal("1.3")
-_LARGEST_COUNT = 31  # as of a day, a month or a route
+LARGEST_COUNT = 31  # as of a day, a month or a route
 _MOST_COLUMNS = 12  # that are tried in pairs
 
 
@@ -27,6 +28,19 @@ def judge_figures(table: Table, positions: list[int], rows: list[Entry], reading
         table.ask(f"{titles} may be debits and credits", "sides", *choices, table.ignoring(*sides))
     elif amounts:
         _ask_about_amounts(table, amounts, reading)
+    for position in positions if table.header.lacks_state else ():
+        if position not in amounts and _may_be_round_payments(table, position, reading.owed):
+            examples = list(map(shown, table.texts(position)))
+            misgivings.warn_of_column(table.notes, table.title(position), examples, "paid")
+
+
+def _may_be_round_payments(table: Table, position: int, owed: Figures) -> bool:
+    """Whole numbers that some rows lack, and that never pass the amount. So may a code be."""
+    figures = table.figures(position)
+    sizes = [size for size, _ in pairs(figures, owed)]
+    is_whole = all(re.fullmatch(r"0|[1-9]\d*", shown(text)) for text in table.texts(position))
+    is_sparse = 0 in sizes and max(sizes) > LARGEST_COUNT
+    return is_whole and is_sparse and is_within(figures, owed)
 
 
 def _two_sides(table: Table, rows: list[Entry]) -> tuple[int, int] | None:
@@ -80,14 +94,14 @@ def _may_be_owed(table: Table, position: int, reading: Reading) -> bool:
     is_near = all(a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
     equal = [a for a, b in sizes if a == b]
     # A count meets a tiny amount by chance.
-    is_telling = max(equal, default=0) > _LARGEST_COUNT or 2 * len(equal) >= len(sizes)
+    is_telling = max(equal, default=0) > LARGEST_COUNT or 2 * len(equal) >= len(sizes)
     if is_near and is_telling and len(equal) > SHARE_BY_CHANCE * len(sizes):
         return True
     if is_written_as_money(table, owed.positions[0], throughout=True):
         return False
     # Whole numbers beside whole amounts: a code, unless they could all be parts of the amounts.
     is_code = len({len(text) for text in texts}) == 1 and all(a for a, _ in sizes)
-    is_code |= all(a <= _LARGEST_COUNT for a, _ in sizes)
+    is_code |= all(a <= LARGEST_COUNT for a, _ in sizes)
     is_part = all(a <= b for a, b in sizes) and not is_code and not is_slight
     return is_part or all(b <= a <= b * _LARGEST_TAX_FACTOR for a, b in sizes)
 

@@ -10,10 +10,8 @@ from barter_core.feeds.columns import COLUMNS, Kind
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.header.finder import in_thousands
 from barter_core.feeds.layouts.header.lexicon import Rank, language_entries
-from barter_core.feeds.layouts.header.roles import KnownHeader
+from barter_core.feeds.layouts.header.roles import ONLY_EVIDENCE, KnownHeader
 from barter_core.settings import SETTINGS_FILE
-
-_ONLY_EVIDENCE = ("date", "line")
 
 
 @lru_cache(maxsize=1024)
@@ -22,7 +20,7 @@ def describe(header: KnownHeader) -> str:
         place.position: role
         for role, places in header.places.items()
         for place in places
-        if role not in _ONLY_EVIDENCE
+        if role not in ONLY_EVIDENCE
     }
     if header.is_plain:
         used |= {field.position: field.name for field in header.fields}

@@ -19,6 +19,7 @@ from barter_core.feeds.layouts.header.lexicon import (
     Rank,
     Sense,
     entries_of,
+    is_remark,
     likeliest,
 )
 from barter_core.feeds.layouts.header.roles import KnownHeader, Owner
@@ -174,6 +175,11 @@ class Vocabulary:
             owner=owner,
             places=places,
             unknown=() if rules.ignore_unknown else tuple(unknown),
+            remarks=tuple(
+                position
+                for position, sense in enumerate(senses)
+                if sense == Sense(IGNORED, Rank.WEAK) and is_remark(titles[position])
+            ),
             rivals=rivals,
             rules=rules,
             layout_names=tuple(each.name for each in applying if each.name),
@@ -207,7 +213,8 @@ def _together(layouts: Sequence[Layout]) -> Layout:
     rules: dict[str, object] = {}
     meaning_of: dict[str, list[str]] = {}
     for layout in reversed(layouts):
-        rules |= layout.model_dump(include={*_ROW_RULES, "ignore_unknown"}, exclude_none=True)
+        keys = {*_ROW_RULES, "ignore_unknown", "ignore_titles"}
+        rules |= layout.model_dump(include=keys, exclude_none=True)
         said: dict[str, list[str]] = {}
         for meaning, words in layout.values.items():
             for word in words:

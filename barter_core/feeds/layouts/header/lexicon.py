@@ -116,8 +116,8 @@ class Lexicon:
             if (sense := entries.get(key_of(name))) and sense.rank is not Rank.SET:
                 if self._is_unit(sense, unit):
                     return sense._replace(unit=unit)
-                is_remark = header.endswith((")", "]")) or f", {unit}" in header
-                if is_remark and self._kind(sense) not in PRICED | FRACTIONS:
+                is_aside = header.endswith((")", "]")) or f", {unit}" in header
+                if is_aside and self._kind(sense) not in PRICED | FRACTIONS:
                     return sense._replace(rank=max(sense.rank, Rank.LOOSE))
         return None
 
@@ -137,7 +137,8 @@ class Lexicon:
                 return senses
             if is_age(header):
                 return {0: Sense("aged", Rank.SURE)}
-        is_harmless = ("%" in header or _has_word(header, "harmless")) and not is_suspect(header)
+        is_harmless = "%" in header or _has_word(header, "harmless") or is_remark(header)
+        is_harmless &= not is_suspect(header)
         is_harmless |= _has_word(header, "never_money")
         return {0: Sense(IGNORED, Rank.WEAK)} if is_harmless else {}
 
@@ -163,6 +164,10 @@ def is_age(text: str) -> bool:
 def is_suspect(header: str) -> bool:
     """Whether an unknown header has a word that speaks of what is owed or spare."""
     return _has_word(header, "doubtful")
+
+
+def is_remark(header: str) -> bool:
+    return _has_word(header, "remark")
 
 
 def likeliest(senses: Sequence[dict[int, Sense]]) -> list[tuple[int, Sense] | None]:

@@ -21,7 +21,8 @@ from barter_core.file_settings import Layout
 
 # A file with one of these beside the feed's columns is read in bulk unless their cells say more.
 WATCHED = ("status", "type", "settled")
-_ONLY_EVIDENCE = ("date", "line")
+ONLY_EVIDENCE = ("date", "line")
+_STATES = ("status", "settled", "paid", "aged", "paid_flag", "open_flag")
 _WEIGHED_FEEDS = ("ledger", "inventory")
 
 
@@ -46,10 +47,13 @@ class Owner(NamedTuple):
         """The column that holds the other party."""
         return "creditor" if self.side == "payables" else "debtor"
 
-    def is_other_side(self, document_type: str) -> bool:
-        """Whether such a document belongs on the owner's other list."""
+    def is_other_side(self, document_type: str, is_alone: bool = False) -> bool:
+        """Whether such a document belongs on the other list. Alone, a "bill" may be either's."""
         other: Side = "receivables" if self.side == "payables" else "payables"
-        return self.side is not None and key_of(document_type) in word_keys(other)
+        keys = word_keys(other)
+        if other == "payables" and not is_alone:
+            keys |= word_keys("payables_beside_invoices")
+        return self.side is not None and key_of(document_type) in keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +61,19 @@ class KnownHeader(Header):
     owner: Owner
     places: Mapping[str, Sequence[Place]]
     unknown: tuple[int, ...]
+    remarks: tuple[int, ...]  # free text that no layout of the operator's speaks of
     rivals: tuple[tuple[str, int, int], ...]  # two columns with an equal claim to one role
     rules: Layout  # all the layouts that apply, together
     layout_names: tuple[str, ...]
     is_plain: bool  # its fields say all, unless the rows show otherwise
     figure_columns: tuple[int, ...]  # all that may hold numbers, which are not names of things
     is_native: bool  # it has only the names of the feed's columns
+
+    @property
+    def lacks_state(self) -> bool:
+        """Whether no known column of a ledger says which rows are paid."""
+        is_open = any(place.rank < Rank.LOOSE for place in self.places.get("open", ()))
+        return not is_open and self.places.keys().isdisjoint(_STATES)
 
 
 def resolve(feed: str, owner: Owner, senses: Sequence[Sense | None]) -> tuple[Places, list[int]]:
@@ -189,7 +200,7 @@ def says_all(feed: str, places: Places) -> bool:
         return is_simple and "available" not in places
     figures = sorted(role for role in LEDGER_FIGURES for _ in places.get(role, ()))
     simple = (["amount"], ["total"], ["open"], ["amount", "paid"], ["paid", "total"])
-    rest = places.keys() - own - {*LEDGER_FIGURES, *WATCHED, *_ONLY_EVIDENCE}
+    rest = places.keys() - own - {*LEDGER_FIGURES, *WATCHED, *ONLY_EVIDENCE}
     return figures in simple and not rest
 
 

@@ -7,7 +7,6 @@ from barter_core.feeds.layouts.questions import Choice
 from barter_core.feeds.layouts.rows.shapes import Shapes
 from barter_core.feeds.layouts.table import Entry, Table, is_date, shown
 from barter_core.feeds.values.currencies import is_currency
-from barter_core.file_settings import Meaning
 
 
 @dataclass(eq=False)
@@ -26,9 +25,13 @@ def says_more(table: Table, name: str) -> bool:
     """A heading such as "Paid" or "USD" says something of its rows that no column does."""
     if is_currency(name, table.settings) and not name.isdigit():
         return "currency" not in table.places
-    meanings: tuple[Meaning, ...] = ("paid", "void", "credit", "payment", "disputed")
-    is_telling = any(table.meaning(word, *meanings) for word in (name, name.removesuffix("s")))
-    return is_telling and not table.positions("status", "type")
+    first, _, rest = name.partition(" ")
+    if table.meaning(rest.removesuffix("s"), "invoice"):  # as in "Paid invoices"
+        name = first
+    words = name, name.removesuffix("s")
+    if any(table.meaning(word, "paid", "void", "disputed") for word in words):
+        return "status" not in table.places
+    return "type" not in table.places and any(table.meaning(w, "credit", "payment") for w in words)
 
 
 def name_parties(table: Table, shapes: Shapes, nameless: list[tuple[Entry, list[Group]]]) -> None:
@@ -53,6 +56,31 @@ def name_parties(table: Table, shapes: Shapes, nameless: list[tuple[Entry, list[
         table.say("parties taken from the headings above their rows")
     elif party is not None and level != 0:
         _fill_down(table, shapes, [row for row, _ in nameless if shapes.has_detail(row)])
+
+
+def name_owners(table: Table, shapes: Shapes, named: list[tuple[Entry, list[Group]]]) -> None:
+    """Among the parties' own rows, a heading with a total is a party, and below it are its jobs."""
+    level = table.rules.party_level
+    parts = {
+        row: group
+        for row, path in named
+        for group in path[:1]
+        if group.position == shapes.party and group.is_closed and _may_be_party(table, group)
+        if group.name != shapes.party_of(row) and not row.heading
+    }
+    if parts and level == 1:
+        for row, group in parts.items():
+            row.heading = group.name
+        table.say("parties taken from the headings above their rows")
+    elif parts and level is None and any(not path for _, path in named):
+        row, group = next(iter(parts.items()))
+        table.ask(
+            f'"{shapes.party_of(row)}" stands under "{group.name}", so either may be the party',
+            "levels",
+            Choice("party_level", 1, f"{group.name} is the party"),
+            Choice("party_level", 2, f"{shapes.party_of(row)} is"),
+            line=group.row.line,
+        )
 
 
 def _fill_down(table: Table, shapes: Shapes, blanks: list[Entry]) -> None:

@@ -16,7 +16,7 @@ def pattern(label: Label) -> str:
     parts = {
         "sure": rf"{sure}\s*:?|{total}\s*:|{every} {any_of('total_for')} .*|\*+",
         "bare": total,
-        "group": rf".+ {total}",
+        "group": rf".+ {total}:?",
         "footer": rf"{any_of('footer')}\b.*|[^:]+:.*|\d+ {any_of('rows')}\b.*",
     }
     parts["likely"] = f"{parts['sure']}|{parts['bare']}|{parts['group']}"
@@ -31,7 +31,7 @@ def has(label: Label, text: str) -> bool:
 def subject(text: str) -> str:
     """Whose total it is: "Acme" for "Total - Acme" and for "Acme Total"."""
     every = any_of("total", "sure_total")
-    return re.sub(rf"(?i)^{every}(?: {any_of('total_for')} |[\s:–-]+)|[\s:–-]+{every}$", "", text)
+    return re.sub(rf"(?i)^{every}(?: {any_of('total_for')} |[\s:–-]+)|[\s:–-]+{every}:?$", "", text)
 
 
 @cache

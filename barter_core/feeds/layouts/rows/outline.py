@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from barter_core.feeds.layouts.header.lexicon import is_age
 from barter_core.feeds.layouts.rows import labels
-from barter_core.feeds.layouts.rows.headings import Group, name_parties, says_more
+from barter_core.feeds.layouts.rows.headings import Group, name_owners, name_parties, says_more
 from barter_core.feeds.layouts.rows.shapes import Shapes
 from barter_core.feeds.layouts.rows.totals import NOT_ADDING_UP, report_total
 from barter_core.feeds.layouts.table import ZERO, Entry, Table
@@ -51,7 +51,8 @@ class Outline:
         self._sums: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
         self._starts: dict[tuple[int, str], dict[Decimal, int]] = defaultdict(lambda: {ZERO: 0})
 
-    def read(self) -> None:
+    def read(self, names_parties: bool) -> list[Entry]:
+        """The rows that were headings."""
         table, shapes = self._table, self._shapes
         last = next((row for row in table.rows[::-1] if self._may_be_item(row)), None)
         is_past_end = last is None
@@ -69,10 +70,12 @@ class Outline:
             is_past_end |= row is last
         for what, rows in self._skipped.items():
             table.leave_out(rows, f"{what} skipped")
-        if table.owner.side:
+        if table.owner.side and names_parties:
             name_parties(
                 table, shapes, [(r, path) for r, path in self._paths if not shapes.party_of(r)]
             )
+            name_owners(table, shapes, [(r, path) for r, path in self._paths if shapes.party_of(r)])
+        return self._skipped["headings"]
 
     def _may_be_item(self, row: Entry) -> bool:
         shapes = self._shapes
@@ -217,7 +220,11 @@ class Outline:
             self._names.add(party)
             self._mark_start()
             self._open = [
-                g for g in self._open if g.position != self._shapes.party or g.name == party
+                group
+                for group in self._open
+                if group.position != self._shapes.party
+                or group.name == party
+                or group.name in self._totalled
             ]
         for group in self._open:
             group.items.append(row)

@@ -19,6 +19,7 @@ class Shapes:
         self._money = table.positions(*LEDGER_FIGURES)
         self._dates = table.positions("due_date", "date")
         self._numbers = table.positions("invoice_id", "voucher")[:2]
+        self._lines = table.positions("line")
         self._marks = table.positions("currency", "home_currency", "debit_credit")
         known = {*table.positions(*table.places), *table.unknown}
         self._harmless = set(range(len(table.header.titles))) - known
@@ -37,6 +38,8 @@ class Shapes:
     def has_detail(self, row: Entry) -> bool:
         """A date or a number, which only an item has."""
         numbers = (row.cells[position] for position in self._numbers)
+        if any(labels.has("bare", row.cells[position]) for position in self._lines):
+            return False  # a statement dates its totals too
         if self.has_date(row):
             return True
         party = self.party_of(row)

@@ -177,3 +177,12 @@ def test_a_framed_list_over_two_pages(own):
 def test_a_page_for_all_parties_belongs_to_none(own):
     text = "Customer: 7\nNum,Amount\n1,10\nCustomer: *\nNum,Amount\n2,20\n"
     assert own(text).rows("debtor", "problem") == [("7", None), (None, "debtor is blank")]
+
+
+def test_an_advance_without_its_sign_is_no_debt(own):
+    text = "Customer,Opening balance,Debit,Credit,Closing balance\nA,5,20,10,15\nB,0,30,35,5\n"
+    assert own(text)["problem"] == [
+        None,
+        '"Closing balance" may be a credit, going by the turnover, but shows no sign',
+    ]
+    assert own(text.replace("35,5", "35,-5")).owed == {"A": 15, "B": -5}

@@ -64,3 +64,9 @@ def test_an_unknown_column_may_be_all_that_is_on_hand(read):
     text = "SKU,Varastossa,Reorder Level\nbolt,40,10\n"
     assert spare(read(text, NAME, read(text, NAME).answer("columns.on_hand"))) == {"bolt": 30}
     assert read("SKU,Reorder Level\nbolt,10\n", NAME)["target"] == [10]
+
+
+def test_a_good_may_go_by_its_code_or_its_name(read):
+    text = "Koodi,Nimi,On Hand\nB-1,bolt,30\n"
+    settings = read(text, NAME).answer('columns.good = "Koodi"')
+    assert spare(read(text, NAME, settings)) == {"B-1": 30}

@@ -37,6 +37,8 @@ def ask_about_missing(table: Table, missing: tuple[str, ...], titled: str | None
     for role in roles:
         if role in names:
             found = free.headings or free.names or free.texts + free.numbers
+            if role == "good":  # which goes by its code as often as by its name
+                found = list(dict.fromkeys(found + free.numbers))
             options = [_placing(table, role, position) for position in found[:_MOST_CHOICES]]
             is_sure = len(names) == 1 and found == free.names and not titled
         else:

@@ -27,23 +27,25 @@ def ask_about_rivals(table: Table) -> None:
             table.ask(cause, role, table.placing(role, first), table.placing(role, second))
 
 
-def ask_about_missing(table: Table, missing: tuple[str, ...]) -> None:
-    """A column is drafted as sure only where the cells leave no other."""
+def ask_about_missing(table: Table, missing: tuple[str, ...], titled: str | None = None) -> None:
+    """A column is drafted as sure only where the cells leave no other. A title may name a party."""
     roles = [name.split()[0] for name in missing]
     free = _Free(table)
     names = [role for role in roles if ROLES[table.feed][role] is Kind.IDENTIFIER]
     sure: list[Choice] = []
-    choices: list[Choice] = []
+    choices = [Choice("party_level", 1, f"{titled} is the party on every row")] if titled else []
     for role in roles:
         if role in names:
             found = free.headings or free.names or free.texts + free.numbers
+            if role == "good":  # which goes by its code as often as by its name
+                found = list(dict.fromkeys(found + free.numbers))
             options = [_placing(table, role, position) for position in found[:_MOST_CHOICES]]
-            is_sure = len(names) == 1 and found == free.names
+            is_sure = len(names) == 1 and found == free.names and not titled
         else:
             found = free.figures[:_MOST_CHOICES]
             options = list(_figure_options(table, role, found, free))
             is_sure = len(roles) - len(names) == 1
-        is_sure &= len(options) == 1 and (table.feed != "ledger" or {*found} <= {*table.strangers})
+        is_sure &= len(options) == 1 and (table.feed != "ledger" or {*found} <= {*table.unknown})
         if not (role == "counterparty" and free.is_under_headings and "amount" in roles):
             (sure if is_sure else choices).extend(options or [Choice(f"columns.{role}", "Header")])
     if table.feed == "ledger":
@@ -62,7 +64,7 @@ class _Free:
     def __init__(self, table: Table) -> None:
         taken = table.positions(*(table.places.keys() - {"net", "line_amount", "debit", "credit"}))
         untaken = [p for p in range(len(table.header.titles)) if p not in taken]
-        untaken.sort(key=lambda position: position not in table.strangers)
+        untaken.sort(key=lambda position: position not in table.unknown)
         full = [position for position in untaken if _is_mostly_filled(table, position)]
         texts = [p for p in full if table.sort(p) == "text" and not _is_marks(table, p)]
         figures = [p for p in untaken if table.sort(p) == "figure"]
@@ -70,9 +72,9 @@ class _Free:
         self.names = [p for p in texts if not all(re.search(r"\d", t) for t in table.texts(p))]
         self.numbers = [position for position in texts if position not in self.names] + codes
         self.texts = [p for p in untaken if p not in full and table.sort(p) == "text"]
-        self.dates = [p for p in full if table.sort(p) == "date" and p in table.strangers]
+        self.dates = [p for p in full if table.sort(p) == "date" and p in table.unknown]
         self.figures = _gross(table, figures) or sorted(figures, key=codes.__contains__)
-        self.sparse = [p for p in table.strangers if p not in full and table.sort(p) != "text"]
+        self.sparse = [p for p in table.unknown if p not in full and table.sort(p) != "text"]
         lone = [filled[0] for row in table.rows[:1] if len(filled := _filled(row)) == 1]
         self.headings = [position for position in lone if position not in full + taken]
         self.is_under_headings = bool(lone) and not self.headings
@@ -88,7 +90,7 @@ def _figure_options(table: Table, role: str, found: list[int], free: _Free) -> I
         if is_known_side or any(
             table.sort(p) in ("figure", "blank") and table.header.titles[p] for p in free.sparse
         ):
-            columns = [p for p in dict.fromkeys(found + free.sparse) if p in table.strangers]
+            columns = [p for p in dict.fromkeys(found + free.sparse) if p in table.unknown]
             for side in sorted({"debit", "credit"} - table.places.keys(), reverse=True):
                 yield from (_placing(table, side, position) for position in columns[:_MOST_CHOICES])
     yield from (_placing(table, each, position) for each in roles for position in found)
@@ -129,5 +131,4 @@ def _is_marks(table: Table, position: int) -> bool:
 
 
 def _placing(table: Table, role: str, position: int) -> Choice:
-    examples = " or ".join(shown(text)[:30] for text in table.texts(position)[:2])
-    return table.placing(role, position, f"such as {examples}" if examples else "it is blank")
+    return table.placing(role, position, table.examples(position))

@@ -38,6 +38,7 @@ class Entry:
     cells: list[str]
     figures: list[Decimal | None]
     heading: str | None = None  # the party, where the row does not name it
+    heading_name: str | None = None  # where the heading is a number
     total: Decimal | None = None
     open: Decimal | None = None
     unit: tuple[str | None, str | None] = (None, None)  # from the header, and from the cell
@@ -74,7 +75,7 @@ class Table:
         self.settings = settings
         self.owner = header.owner
         self.places = {role: list(found) for role, found in header.places.items()}
-        self.strangers = list(header.unknown)  # the columns that nothing explains yet
+        self.unknown = list(header.unknown)  # the columns that nothing explains yet
         self._demoted: set[int] = set()
         self.written: Mapping[str, Figure] = {}
         self._evidence: dict[int, Evidence] = {}
@@ -95,7 +96,7 @@ class Table:
         every = (place for found in self.places.values() for place in found)
         return next((place.rank for place in every if place.position == position), None)
 
-    def assign(self, position: int, role: str | None) -> None:
+    def assign(self, position: int, role: str | None, rank: Rank | None = None) -> None:
         """Give the column another role. Without one, it is a suspect."""
         place = Place(Rank.LOOSE, 0, position)
         for old, found in list(self.places.items()):
@@ -105,9 +106,9 @@ class Table:
                 del self.places[old]
         self.explain(position)
         if role:
-            self.places.setdefault(role, []).append(place)
+            self.places.setdefault(role, []).append(place._replace(rank=rank or place.rank))
         else:
-            self.strangers.append(position)
+            self.unknown.append(position)
             self._demoted.add(position)
 
     def is_suspect(self, position: int) -> bool:
@@ -115,12 +116,16 @@ class Table:
         return position in self._demoted or is_suspect(self.title(position))
 
     def explain(self, *positions: int) -> None:
-        self.strangers = [each for each in self.strangers if each not in positions]
+        self.unknown = [each for each in self.unknown if each not in positions]
 
     def texts(self, position: int) -> list[str]:
         """The column's distinct values, in the rows that are sound."""
         cells = dict.fromkeys(row.cells[position] for row in self.rows if not row.problem)
         return [cell for cell in cells if not is_blank(cell)]
+
+    def examples(self, position: int) -> str:
+        found = " or ".join(shown(text)[:30] for text in self.texts(position)[:2])
+        return f"such as {found}" if found else "it is blank"
 
     def key(self, row: Entry, positions: Sequence[int]) -> tuple[str, ...]:
         """The row's heading and these cells, without the differences that ids do not have."""

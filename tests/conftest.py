@@ -6,8 +6,12 @@ from tests.markets import House
 SLOW_FILES = {
     "test_against_integer_program.py",
     "test_against_linear_program.py",
+    "test_amendments.py",
+    "test_conversion.py",
     "test_crashes.py",
     "test_definitions.py",
+    "test_holds.py",
+    "test_lifecycle.py",
     "test_memory.py",
     "test_never_twice.py",
     "test_thirty_nights.py",

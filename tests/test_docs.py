@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from barter_core.plans.lifecycle import approve
-from barter_core.plans.tables import PLAN_TABLES
+from barter_core.plans.tables import PLAN_TABLES, tables_of
 from barter_core.reports.analysis import run_query
 from barter_core.settings import parse_settings
 from tests.markets import NIGHT, House
@@ -75,7 +75,8 @@ def test_every_published_column_is_documented(demo):
         [listed] = re.findall(
             rf"^\| `{name}` \|.*\| (.*) \|$", page.split("## The journal")[0], re.MULTILINE
         )
-        assert name == "ceilings" or ["plan_id", *listed.split(", ")] == demo[1].table(name).columns
+        if name in tables_of(demo[1].manifest):
+            assert ["plan_id", *listed.split(", ")] == demo[1].table(name).columns
         assert set(listed.split(", ")) == table.columns.keys()
 
 

@@ -102,8 +102,9 @@ def _capacities(arcs: Arcs, nodes: int) -> tuple[Floats, Floats]:
     tail, head = arcs.tail[rows], arcs.head[rows]
     room = arcs.upper - arcs.lower
     if len(rows):
-        room[rows] = 0
-        enters, leaves = sum_by(arcs.head, room, nodes), sum_by(arcs.tail, room, nodes)
+        upper = np.maximum(arcs.upper, 0)
+        upper[rows] = 0
+        enters, leaves = sum_by(arcs.head, upper, nodes), sum_by(arcs.tail, upper, nodes)
         room[rows] = np.minimum(enters[tail], leaves[head])
     capacity = room.astype(np.float32)
     weight = capacity.copy()

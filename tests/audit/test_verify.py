@@ -68,7 +68,9 @@ def edit_manifest(folder, change):
 
 
 def moved(invoice, amount):
-    change = f"set_off = set_off + {amount}, remainder = remainder - {amount}"
+    change = (
+        f"set_off = set_off + {amount}, value = value + {amount}, remainder = remainder - {amount}"
+    )
     return f"update setoffs set {change} where invoice_id = '{invoice}'"
 
 

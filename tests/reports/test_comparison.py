@@ -30,6 +30,7 @@ def test_each_way_adds_to_the_one_before_and_nothing_is_written(barter, house):
         "multilateral set-off": ["170.00", "0.00", "0.00"],
         "with barter": ["185.00", "15.00", "0.00"],
         "with cash up to 10.00": ["205.00", "15.00", "10.00"],
+        "with net payments": ["230.00", "15.00", "25.00"],
     }
     assert "any net debtor pays in" in compared["assumptions"][0]
     assert "oops" in result.stderr
@@ -38,8 +39,8 @@ def test_each_way_adds_to_the_one_before_and_nothing_is_written(barter, house):
 
 def test_with_all_the_feeds_cash_it_arrives_at_the_published_plan(demo):
     scenarios, totals = compare(demo.input).currencies["EUR"].scenarios, demo.plan.totals
-    assert [each.budget for each in scenarios] == [None, None, None, 1200, 6000, None]
-    outcome = scenarios[-1].outcome
+    assert [each.budget for each in scenarios] == [None, None, None, 1200, 6000, None, None]
+    outcome = scenarios[-2].outcome
     assert (outcome.settled, outcome.cash_used) == (totals.settled, totals.cash_used)
     assert outcome.enterprises == totals.enterprises_settling
 

@@ -8,7 +8,7 @@ import pytest
 
 import pipelines
 from barter_core import Infeasible, Refused
-from barter_core.plans.tables import PLAN_TABLES
+from barter_core.plans.tables import tables_of
 from tests.markets import RING, House, night
 
 
@@ -66,7 +66,7 @@ def test_currencies_never_mix_and_keep_their_decimals(house):
 def test_an_empty_night_has_every_table(house):
     plan = house.settle(ledger="debtor,creditor,amount")
     assert plan.manifest.currencies == {}
-    for name, table in PLAN_TABLES.items():
+    for name, table in tables_of(plan.manifest).items():
         assert plan.table(name).is_empty()
         assert set(plan.table(name).columns) == {"plan_id", *table.columns}
 
@@ -142,7 +142,9 @@ def test_shuffling_and_splitting_the_input_changes_nothing(tmp_path):
     second = House(tmp_path / "second").settle(**shuffled)
     assert first.id == second.id
     assert first.totals.deliveries
-    for name in PLAN_TABLES.keys() - {"extracts"}:  # which also has a row for each file
+    for name in tables_of(first.manifest).keys() - {
+        "extracts"
+    }:  # which also has a row for each file
         assert first.table(name).equals(second.table(name)), name
 
 

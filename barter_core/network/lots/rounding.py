@@ -127,7 +127,7 @@ class Rounding:
     def _goods_to_mend(self) -> Integers:
         members = np.arange(len(self._surplus))
         taken_up = self._tolerance.cost(members, self._surplus[:, None].astype(float), 0).sum()
-        gap = taken_up + self._price @ (self._moved - self._optimal)
+        gap = taken_up + (self._price * (self._moved - self._optimal)).sum()
         is_close = gap <= _CLOSE_SHARE * self._bound
         is_amiss = self._tolerance.is_past(self._surplus) if is_close else self._surplus != 0
         return np.unique(self._good[is_amiss[self._member]])

@@ -1,4 +1,5 @@
 -- With lanes, or without transport, no possible delivery gains at the stored potentials.
+
 -- Between two zones it is enough to try the lowest seller against the highest buyer.
 -- A party to a barred delivery stands apart from its zone.
 with apart as (

@@ -109,6 +109,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         replace(_CURRENCY, required=True),
         Column("rate", Kind.QUANTITY, required=True),
         Column("date", Kind.DATE),
+        Column("base", Kind.LABEL),
     ),
 }
 

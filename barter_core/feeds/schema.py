@@ -91,7 +91,7 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "currency": pl.String(),
         "rate": QUANTITY,
         "date": pl.Date(),
-        "is_for_one_euro": pl.Boolean(),  # or else for one of the settlement currency
+        "base": pl.String(),  # what the rate is for one unit of; blank for the settlement currency
     },
 }
 

@@ -23,7 +23,7 @@ def instructions(
     if plan.state == "cancelled":
         return []
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
-    steps = [_payment(each, operator) for each in payments]
+    steps = [_payment(_after_objections(each, plan), operator) for each in payments]
     steps += _deliveries(by_purpose["sales"], "Deliver {goods} to {party}", parties)
     steps += _deliveries(by_purpose["purchases"], "Take delivery of {goods} from {party}", parties)
     debts, claims = (
@@ -40,18 +40,35 @@ def instructions(
             f"Book {totals(claims, 'amount')} as set off against {counted(len(claims), 'invoice')} "
             "owed to you. Do not collect that part."
         )
-    if remainder := totals(by_purpose["payables"], "remainder"):
+    owed = [line | _agreed_parts(line) for line in by_purpose["payables"]]
+    if agreed := totals(owed, "agreed_remainder"):
         steps.append(
-            f"Pay each remainder to the original creditor, on its usual terms: {remainder} in all."
+            f"Pay each remainder to the original creditor, on its usual terms: {agreed} in all."
+        )
+    if unclaimed := totals(owed, "unclaimed"):
+        steps.append(
+            f"Reconcile {unclaimed} that your books owe and the creditor's do not claim. The notes "
+            "below name the invoices."
+        )
+    if plan.replaces_an_approved_plan:
+        steps.insert(
+            0,
+            f"If you have paid, delivered or booked anything under plan {plan.replaces}, do not do "
+            f"it a second time. Tell {operator.label}, to settle any difference.",
         )
     return [_objecting(plan, operator), *steps] if plan.state == "proposed" else steps
+
+
+def _agreed_parts(line: Row) -> Row:
+    unclaimed = 0 if line["agreed"] is None else line["reported"] - line["agreed"]
+    return {"unclaimed": unclaimed, "agreed_remainder": line["remainder"] - unclaimed}
 
 
 def totals(lines: Iterable[Row], field: str) -> str:
     """Such as `10.00 EUR and 500 JPY`. Nothing for zero."""
     sums: defaultdict[str, Decimal] = defaultdict(Decimal)
     for line in lines:
-        sums[line["currency"]] += line[field]
+        sums[line["currency"]] += line[field] or 0
     return " and ".join(f"{amount:,f} {currency}" for currency, amount in sums.items() if amount)
 
 
@@ -65,6 +82,12 @@ def _objecting(plan: PublishedPlan, operator: Party) -> str:
         f"Check this notice. To object to any line, tell {whom} {when}. Meanwhile, do not pay what "
         "it sets off. Take the other steps only once the plan is approved."
     )
+
+
+def _after_objections(payment: Row, plan: PublishedPlan) -> Row:
+    """A night that is run late has its payment date before the time to object ends."""
+    deadline = plan.manifest.object_by
+    return payment | {"date": max(payment["date"], deadline.date())} if deadline else payment
 
 
 def _payment(payment: Row, operator: Party) -> str:

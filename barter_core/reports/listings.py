@@ -89,7 +89,7 @@ def _summaries(statement: Row, lines: Sequence[Row]) -> Iterator[Listing]:
             "before": statement[f"{side}_before"],
             "set_off": statement[f"{side}_before"] - statement[f"{side}_after"],
             "after": statement[f"{side}_after"],
-            "benched": totals(benched[side], "remainder"),
+            "benched": totals(benched[side], "remainder") or ("see below" if benched[side] else ""),
         }
         for side, what, _ in _SIDES
     ]

@@ -73,7 +73,9 @@ def _remarks(plan: PublishedPlan, member: Row, has_changes: bool) -> Iterator[st
     if plan.replaced_by:
         yield f"It has been replaced by plan {plan.replaced_by}."
     if plan.replaces:
-        change = "What changed for you is below." if has_changes else "Nothing changed for you."
+        change = (
+            "What changed for you is below." if has_changes else "None of your amounts changed."
+        )
         yield f"It replaces plan {plan.replaces}. {change}"
     if member["takes_part"]:
         yield "You give exactly what you get."

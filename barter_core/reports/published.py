@@ -18,6 +18,7 @@ class PublishedPlan:
     state: Action
     connection: Connection
     replaces: str | None
+    replaces_an_approved_plan: bool
     replaced_by: str | None
 
 
@@ -30,8 +31,11 @@ def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]
     replaces = manifest.amends or _earlier_attempt(history, plan)
     if replaces and not store.folder(replaces).is_dir():  # it has been archived
         replaces = None
+    was_approved = bool(replaces and history.plans[replaces].last_approved)
     with open_plan(folder, manifest) as connection:
-        yield PublishedPlan(manifest, plan.state, connection, replaces, plan.replaced_by)
+        yield PublishedPlan(
+            manifest, plan.state, connection, replaces, was_approved, plan.replaced_by
+        )
 
 
 def _earlier_attempt(history: History, plan: PlanState) -> str | None:

@@ -27,12 +27,18 @@ others as (
     from deliveries_made
     union all by name
     select
-        currency,
-        coalesce(giver_no, taker_no) as enterprise_no,
+        flows.currency,
+        members.enterprise_no,
         'cash' as purpose,
-        if(giver_no is null, -flow_minor, flow_minor) as given_minor
-    from circulation
-    where kind = 'cash'
+        if(flows.giver_no is null, -flows.flow_minor, flows.flow_minor) as given_minor,
+        homes.currency as original_currency,
+        value_half_up(flows.flow_minor, homes.market_minor, homes.own_minor) as original_minor
+    from circulation as flows
+    inner join known_enterprises as members
+        on coalesce(flows.giver_no, flows.taker_no) = members.enterprise_no
+    left join exchange_rates as homes
+        on members.home_currency = homes.currency and flows.currency = homes.market
+    where flows.kind = 'cash'
 )
 
 select * from setoffs

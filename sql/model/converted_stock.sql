@@ -1,5 +1,5 @@
 -- One row per listing in a market of several currencies, with its value in the settlement currency.
--- A priced good keeps its quantity, at one price for all who list it in other currencies.
+-- A good in lots keeps its quantity, at one price for all who list it.
 with listed as (
     select
         positions.*,
@@ -20,50 +20,40 @@ with listed as (
         and money.market in (select exchange_rates.market from exchange_rates)
 ),
 
--- A price in the settlement currency comes first. A lot's converted price is rounded to a tick,
--- at which the lot is worth a whole amount.
-prices as (
+-- The catalogue's price in the settlement currency comes first. A converted one is rounded to a
+-- tick, at which a lot is worth a whole amount.
+lot_prices as (
     select
         good_no,
         max(listed.own_e9) filter (where listed.currency = listed.market) as stated_e9,
-        max(listed.converted_e9) as converted_e9,
-        max(coalesce(
-            listed.e18_per_minor // gcd(billionths(known_goods.lot_size), listed.e18_per_minor), 1
-        )) as whole_tick_e9
+        max(listed.converted_e9) as dearest_e9,
+        max(listed.e18_per_minor // gcd(billionths(known_goods.lot_size), listed.e18_per_minor))
+            as whole_e9,
+        if(dearest_e9 >= 50 * whole_e9, whole_e9, greatest(whole_e9 // 1000, 1)) as tick_e9,
+        coalesce(stated_e9, greatest((2 * dearest_e9 + tick_e9) // (2 * tick_e9), 1) * tick_e9)
+            as lot_price_e9
     from listed
     inner join known_goods using (good_no)
-    where listed.own_e9 > 0
+    where known_goods.lot_size is not null
     group by good_no
 ),
 
 priced as (
     select
         listed.*,
+        coalesce(lot_prices.lot_price_e9, listed.converted_e9) as price_e9,
         if(
-            prices.converted_e9 >= 50 * prices.whole_tick_e9,
-            prices.whole_tick_e9,
-            greatest(prices.whole_tick_e9 // 1000, 1)
-        ) as tick_e9,
-        case
-            when listed.currency = listed.market or listed.own_e9 = 0 then listed.own_e9
-            when listed.own_e9 > 0
-                then coalesce(
-                    prices.stated_e9,
-                    greatest((2 * prices.converted_e9 + tick_e9) // (2 * tick_e9), 1) * tick_e9
-                )
-        end as price_e9,
-        if(
-            listed.own_e9 > 0,
-            listed.own_e9 * power_of_ten(greatest(-listed.extra_decimals, 0)),
-            listed.own_minor
+            lot_prices.lot_price_e9 is null,
+            listed.own_minor,
+            listed.own_e9 * power_of_ten(greatest(-listed.extra_decimals, 0))
         ) as own_side,
         if(
-            listed.own_e9 > 0,
-            price_e9 * power_of_ten(greatest(listed.extra_decimals, 0)),
-            listed.market_minor
+            lot_prices.lot_price_e9 is null,
+            listed.market_minor,
+            price_e9 * power_of_ten(greatest(listed.extra_decimals, 0))
         ) as market_side
     from listed
-    left join prices using (good_no)
+    left join lot_prices using (good_no)
 )
 
 select

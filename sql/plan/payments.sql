@@ -6,11 +6,10 @@ with placed as (
         movements.currency,
         movements.given_minor > 0 as pays,
         abs(movements.given_minor) as amount_minor,
-        coalesce(homes.currency, movements.currency) as paid_in
+        coalesce(movements.original_currency, movements.currency) as paid_in,
+        coalesce(movements.original_minor, amount_minor) as home_minor
     from movements
     inner join known_enterprises as members using (enterprise_no)
-    left join traded_currencies as homes
-        on members.home_currency = homes.currency and movements.currency = homes.market
     where movements.purpose = 'cash'
 )
 
@@ -20,8 +19,7 @@ select
     placed.currency,
     placed.amount_minor * money.minor_unit as amount,
     placed.paid_in as home_currency,
-    value_half_up(placed.amount_minor, homes.market_minor, homes.own_minor)
-    * homes.minor_unit as home_amount,
+    placed.home_minor * homes.minor_unit as home_amount,
     bank_code(if(placed.pays, getvariable('operator_iban')::varchar, placed.iban)) as iban,
     bank_code(if(placed.pays, getvariable('operator_bic')::varchar, placed.bic)) as bic,
     payment_references.reference,

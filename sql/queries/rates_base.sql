@@ -1,8 +1,8 @@
--- One row: the currency that the rates are evidently quoted in, or null. That is the euro for the
--- ECB's, one with a rate of 1, or the only traded currency without a rate.
+-- One row: the currency that the rates are evidently quoted in, or null. That is their stated
+-- base, one with a rate of 1, or the only traded currency without a rate.
 with candidates as (
-    select 'EUR' as currency, 1 as precedence from raw_rates
-    where is_for_one_euro
+    select upper(base) as currency, 1 as precedence from raw_rates
+    where base is not null
     union
     select currency, 2 as precedence from raw_rates
     where rate = 1

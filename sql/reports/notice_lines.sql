@@ -12,7 +12,8 @@ sides as (
         unnest([mismatches.by_debtor, mismatches.by_creditor]) as own_figure,
         invoices.* exclude (debtor, creditor),
         coalesce(setoffs.set_off, 0) as amount,
-        coalesce(setoffs.value, 0) as value
+        coalesce(setoffs.value, 0) as value,
+        mismatches.reason = 'its reports differ in currency' as has_no_one_amount
     from invoices
     left join setoffs using (debtor, creditor, invoice_id)
     left join mismatches using (debtor, creditor, invoice_id)
@@ -32,7 +33,7 @@ listed as (
         invoice_id as reference,
         due_date,
         sits_out,
-        coalesce(own_figure, sides.reported) as reported,
+        if(has_no_one_amount, null, coalesce(own_figure, sides.reported)) as reported,
         if(own_figure > sides.reported, sides.reported, null) as agreed,
         credited,
         held,

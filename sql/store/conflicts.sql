@@ -93,25 +93,12 @@ shared as (
     where ours.takes_whole_pair or pairs.takes_whole_pair
 ),
 
-paid as (
-    select currency, amount, true as is_ours from own_promises
+paid_in as (
+    select settlement_currency as currency, value as amount, true as is_ours from own_promises
     where kind = 'cash'
     union all
-    select currency, amount, false as is_ours from raw_promises
+    select settlement_currency as currency, value as amount, false as is_ours from raw_promises
     where kind = 'cash'
-),
-
--- At the rates of the plan to approve.
-paid_in as (
-    select
-        paid.is_ours,
-        coalesce(rates.settlement_currency, currency) as currency,
-        coalesce(
-            (billionths(paid.amount) * 10000 // billionths(rates.rate))::decimal(24, 0) * 0.0001,
-            paid.amount
-        ) as amount
-    from paid
-    left join rates using (currency)
 )
 
 select

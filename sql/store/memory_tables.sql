@@ -20,7 +20,9 @@ create table if not exists new_promises (
     by_creditor decimal(28, 8),
     by_other decimal(28, 8),
     look_alikes varchar[],
-    other_ids varchar[]
+    other_ids varchar[],
+    settlement_currency varchar,
+    value decimal(28, 8)
 );
 
 create table if not exists new_spellings (

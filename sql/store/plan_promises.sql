@@ -81,22 +81,32 @@ sources as (
         conversions.*,
         money.minor_unit,
         in_minor(conversions.amount, money.decimals)::hugeint as own_minor,
+        markets.minor_unit as market_unit,
+        in_minor(conversions.value, markets.decimals)::hugeint as value_minor,
         sum(billionths(conversions.value)) over (partition by kind, enterprise, good) as total_e9
     from conversions
-    inner join currencies as money using (currency)
+    inner join currencies as money on conversions.currency = money.currency
+    inner join currencies as markets on conversions.settlement_currency = markets.currency
     where conversions.value > 0
 ),
 
 own_ends as (
     select
         ends.* replace (
-            coalesce(sources.currency, ends.currency) as currency,
+            coalesce(sources.currency, payments.home_currency, ends.currency) as currency,
             coalesce(
                 value_up(sources.own_minor, sources.total_e9, billionths(ends.value))
                 * sources.minor_unit,
+                payments.home_amount,
                 ends.value
             ) as value
         ),
+        ends.currency as settlement_currency,
+        coalesce(
+            value_up(sources.value_minor, sources.total_e9, billionths(ends.value))
+            * sources.market_unit,
+            ends.value
+        ) as settled_value,
         coalesce(sources.amount + sources.held, listings.listed) as listed,
         coalesce(sources.amount, listings.unheld) as unheld
     from ends
@@ -107,6 +117,13 @@ own_ends as (
             and ends.enterprise = sources.enterprise
             and ends.good is not distinct from sources.good
             and ends.currency = sources.settlement_currency
+    -- A net payment comes out of no limit, so it is promised as it leaves the bank.
+    left join payments
+        on
+            getvariable('net_payments')
+            and ends.kind = 'cash'
+            and ends.enterprise = payments.enterprise
+            and ends.currency = payments.currency
 )
 
 select
@@ -142,10 +159,12 @@ select
     enterprise,
     good as reference,
     currency,
-    value as amount,
+    own_ends.value as amount,
     quantity,
     listed as reported,
-    nullif(unheld, listed) as unheld
+    nullif(unheld, listed) as unheld,
+    settlement_currency,
+    settled_value as value
 from own_ends
 union all by name
 select 'extract' as kind, fingerprint as reference from extracts

@@ -65,13 +65,16 @@ def house(tmp_path_factory):
 def test_it_says_what_to_do_first(house):
     page = text(notice(house, house.plan, "A"))
     payment = house.plan.table("payments").row(0, named=True)
+    due = max(payment["date"], house.plan.manifest.object_by.date())
+    assert payment["date"] == night(4)
     steps = [
         "tell The House at desk@house.example by 20",
         "(Asia/Tokyo)",
-        "Pay 40.00 EUR to The House, by 2026-03-05, to IBAN DE89370400440532013000, "
+        f"Pay 40.00 EUR to The House, by {due}, to IBAN DE89370400440532013000, "
         f"with the reference {payment['reference']}.",
         "Deliver 3 t of coal, at 20.00 EUR per t, to Beech (B), 1 Lane, Wick.",
-        "Pay each remainder to the original creditor",
+        "Pay each remainder to the original creditor, on its usual terms: 193.00 EUR",
+        "Reconcile 10.00 EUR",
         "Balance",
     ]
     assert sorted(steps, key=page.index) == steps
@@ -124,7 +127,8 @@ def test_a_new_export_retracts_the_old_plans_notices_and_says_what_changed(tmp_p
         assert "binding" not in content
     assert f"replaced by plan {new.id}" in text(stale[0])
     assert done.enterprises == 4
-    assert "Nothing changed for you" in text(notice(house, new, "A"))
+    assert "None of your amounts changed" in text(notice(house, new, "A"))
+    assert f"under plan {old.id}, do not do it a second time" in text(notice(house, new, "A"))
     changes, *_ = html_tables(notice(house, new, "C"))
     assert changes[1] == ["set-off of 3, which C owes D", "XXX", "7.00", "0.00"]
 

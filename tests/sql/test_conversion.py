@@ -101,6 +101,7 @@ def test_goods_and_cash_join_in_and_each_member_pays_in_its_own_currency(convert
     assert all(map(iso11649.is_valid, plan.table("payments")["reference"]))
     postings = plan.rows("journal", "enterprise account debit original_amount quantity")
     assert {"A 1600 100.01 108.51 -", "B payables 90 - -", "C purchases 17.16 - 6"} < {*postings}
+    assert "A cash 0 10.86 -" in postings
     assert "4,173" not in "".join(explain(converted.store, "B"))
     assert "11,827 of 16,000 JPY" in "".join(explain(converted.store, "C"))
 
@@ -265,3 +266,43 @@ def test_converted_markets_reach_the_linear_programs_optimum(
     totals, scale = plan.currencies[settlement], 10 ** decimals[settlement]
     assert (totals.objective * scale, totals.cash_used * scale) == (objective, cash)
     assert plan.setoffs["remainder"].min() == 0
+
+
+def test_the_price_of_a_bystander_changes_nobodys_and_is_named(house):
+    plan = house.settle(
+        settings=IN_EUROS,
+        ledger=ledger("A,B,1,2000,USD", more=",currency"),
+        rates="currency,Exchange rate,from\nUSD,2.17,GBP\nEUR,2,GBP",
+        inventory="enterprise,good,on_hand,target,unit_price,currency\n"
+        "A,steel,10,0,108.50,USD\nB,steel,0,10,108.50,USD\nZ,steel,0,1,5,EUR",
+    )
+
+    assert plan.rows("deliveries", "quantity value") == ["10 1000"]
+    assert plan.warnings[0].startswith("steel is priced at 5 EUR and at 108.5 USD")
+
+
+def test_a_moving_rate_frees_no_budget(house):
+    market = {
+        "settings": IN_EUROS + "liquidity_budget.EUR = 100",
+        "ledger": ledger("A,B,1,900,EUR", more=",currency"),
+        "liquidity": "enterprise,limit,currency\nA,1000,USD",
+    }
+    assert house.bind(**market, rates=RATES).totals.cash_used == 100
+    assert house.settle(night(1), **market, rates="currency,rate\nUSD,2").totals.cash_used == 0
+
+
+def test_a_net_payment_is_held_against_a_later_limit_in_the_home_currency(house):
+    market = {"rates": RATES, "enterprises": "enterprise,currency\nA,\nB,JPY"}
+    rows = "B,A,1,100,EUR", "B,A,2,100,EUR"
+    settings = IN_EUROS + "net_payments = true"
+    house.bind(settings=settings, ledger=ledger(rows[0], more=",currency"), **market)
+
+    later = house.settle(
+        night(1),
+        settings=IN_EUROS,
+        ledger=ledger(*rows, more=",currency"),
+        liquidity="enterprise,limit,currency\nB,16237,JPY",
+        **market,
+    )
+
+    assert later.totals.cash_used == 0

@@ -39,7 +39,7 @@ def read_euro_rates(content: bytes, file_no: int) -> pl.DataFrame | None:
         file_no=pl.lit(file_no, pl.Int32),
         problem=pl.lit(None, pl.String),
         rate=pl.col("given").cast(QUANTITY),
-        is_for_one_euro=True,
+        base=pl.lit("EUR"),
     ).select(RAW_SCHEMAS["rates"].names())
 
 

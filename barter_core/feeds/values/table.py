@@ -189,7 +189,7 @@ def _convert(
     table = cells.with_columns(
         _problems(cells, checks), *(value(c.name).alias(raw_name(c)) for c in COLUMNS[feed])
     )
-    return table.with_columns(is_for_one_euro=False).select(*schema)
+    return table.select(*schema)
 
 
 def _date(name: str, conventions: Conventions) -> pl.Expr:

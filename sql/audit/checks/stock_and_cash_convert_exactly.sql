@@ -1,20 +1,23 @@
--- Converted stock keeps its quantity, or else its value rounded down, as do cash limits. Together
+-- Stock and cash limits convert rounded down, and goods in lots keep their quantity. Together
 -- they are the supply, demand and limits that were solved.
 with converted as (
     select
         conversions.*,
         billionths(conversions.unit_price) as own_e9,
         billionths(conversions.settlement_price) as price_e9,
-        own_e9 * 1000000000 // billionths(exchanges.rate) as plain_e9,
+        (own_e9 * 1000000000 + billionths(exchanges.rate) - 1) // billionths(exchanges.rate)
+            as plain_e9,
+        goods.lot_size is not null as is_in_lots,
         whole(conversions.amount, exchanges.own_scale) as amount_minor,
         whole(conversions.value, exchanges.settled_scale) as value_minor,
         if(
-            own_e9 > 0,
+            is_in_lots,
             amount_minor * price_e9 * exchanges.settled_scale // (own_e9 * exchanges.own_scale),
             amount_minor * exchanges.settled // exchanges.own
         ) as true_minor
     from conversions
     left join exchanges using (currency, settlement_currency)
+    left join goods using (good)
 ),
 
 judged as (
@@ -23,7 +26,8 @@ judged as (
         case
             when currency = settlement_currency
                 then value = amount and coalesce(price_e9, -1) = coalesce(own_e9, -1)
-            when coalesce(own_e9, 0) = 0 then value_minor = true_minor
+            when not is_in_lots
+                then value_minor = true_minor and coalesce(price_e9, -1) = coalesce(plain_e9, -1)
             -- The price is one stated in the settlement currency, or the dearest converted one.
             else value_minor = true_minor and coalesce(
                 price_e9 = max(own_e9) filter (where currency = settlement_currency and own_e9 > 0)

@@ -22,7 +22,15 @@ others as (
         if(getvariable('format_version') > 1, quantity, null) as quantity
     from deliveries
     union all by name
-    select enterprise, currency, 'cash' as purpose, paid_in - paid_out as given from cash
+    select
+        enterprise,
+        currency,
+        'cash' as purpose,
+        cash.paid_in - cash.paid_out as given,
+        nullif(payments.home_currency, currency) as original_currency,
+        if(payments.home_currency = currency, null, payments.home_amount) as original_amount
+    from cash
+    left join payments using (enterprise, currency)
 )
 
 select

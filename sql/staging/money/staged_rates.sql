@@ -1,10 +1,18 @@
 -- One row per rate of the rates feed. Rates of one currency and day must agree.
-with restated as (
+with bases as (
+    select file_no, date, upper(base) as base, min(rate) as rate
+    from raw_rates
+    where currency = getvariable('settlement_currency') and problem is null
+    group by all
+),
+
+restated as (
     select
         listed.*,
-        -- The ECB's rates are for one euro, so they are divided by the settlement currency's.
+        -- A rate for another base, such as the ECB's, is divided by the settlement currency's.
         case
-            when not listed.is_for_one_euro then listed.rate
+            when coalesce(upper(listed.base) = getvariable('settlement_currency'), true)
+                then listed.rate
             when bases.rate is not null
                 then try(
                     (
@@ -14,11 +22,11 @@ with restated as (
                 )
         end::decimal(24, 9) as own_units
     from raw_rates as listed
-    left join raw_rates as bases
+    left join bases
         on
             listed.file_no = bases.file_no
-            and listed.line = bases.line
-            and bases.currency = getvariable('settlement_currency')
+            and listed.date is not distinct from bases.date
+            and upper(listed.base) = bases.base
 )
 
 select

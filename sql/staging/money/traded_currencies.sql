@@ -22,13 +22,18 @@ markets as (
     semi join traded using (currency)
 ),
 
+-- What a plan paid in the market's currency counts as it was paid, whatever the rate is now.
 promised as (
     select
         placed.market,
-        sum(value_up(held_cash.amount_minor, placed.own_minor, placed.market_minor))
-            as promised_minor
+        sum(if(
+            held_cash.settlement_currency = placed.market,
+            in_minor(held_cash.value, settlement.decimals),
+            value_up(held_cash.amount_minor, placed.own_minor, placed.market_minor)
+        )) as promised_minor
     from held_cash
-    inner join placed using (currency)
+    inner join placed on held_cash.currency = placed.currency
+    inner join raw_currencies as settlement on placed.market = settlement.currency
     group by placed.market
 )
 

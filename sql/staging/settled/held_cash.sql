@@ -11,6 +11,8 @@ placed as (
     select
         promised.promise_no,
         promised.amount,
+        promised.settlement_currency,
+        promised.value,
         offers.enterprise_no,
         coalesce(offers.currency, promised.currency) as currency
     from raw_promises as promised
@@ -29,6 +31,8 @@ select
     placed.promise_no,
     placed.enterprise_no,
     currency,
+    placed.settlement_currency,
+    placed.value,
     in_minor(placed.amount, money.decimals) as amount_minor
 from placed
 inner join raw_currencies as money using (currency)

@@ -172,7 +172,7 @@ def best(market, lines, bilateral_first=False, lots=None, min_delivery=0, then=N
         if result.status == 2 and not totals:
             return None
         totals.append(round(result.fun))
-        at_most.append((costs, totals[-1] + 0.1))
+        at_most.append((costs, totals[-1] + (0.1 if costs is losses else 0.001)))
     return Decimal(-totals[0]) / 1_000_000, *totals[1:]
 
 

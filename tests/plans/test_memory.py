@@ -53,7 +53,8 @@ def test_a_plan_of_format_1_can_be_amended(house, format_1_plans):
 
     new = house.amend(old, deliveries=[f"{seller}/{buyer}/{good}"])
 
-    assert new.totals.goods_exchanged == 0 < new.totals.debt_cleared < old.totals.debt_cleared
+    assert new.totals.deliveries == old.totals.deliveries - 1
+    assert 0 < new.totals.debt_cleared < old.totals.debt_cleared
     assert house.run(night(1)).totals.debt_held == new.totals.debt_cleared
 
 

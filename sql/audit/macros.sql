@@ -35,10 +35,9 @@ end;
 create temporary macro whole(amount, scale) as
 (amount::decimal(29, 8) * scale::decimal(9, 0))::hugeint;
 
-create temporary macro is_half_up(rounded, numerator, denominator) as
-coalesce(
-    2 * (rounded * denominator - numerator) between 1 - denominator and denominator, false
-);
+-- Whether rounding half up, to multiples of `step`, leaves this error.
+create temporary macro is_nearest(error, step) as
+coalesce(error + error > -step and error + error <= step, false);
 
 create temporary macro settles_all() as
 getvariable('net_payments') and not getvariable('is_amendment');

@@ -11,44 +11,62 @@ from barter_core.solver.arcs import Arcs, Integers
 from barter_core.solver.progress import Progress
 from barter_core.solver.residual import DEFICIT, EXCESS, push
 
+Mask = NDArray[np.bool_]
+
 
 def trimmed(
     relaxed: Relaxation, deliveries: Deliveries, route: Integers, progress: Progress
 ) -> Integers | None:
     """The values that are left, or none if no cuts meet the required set-offs.
 
-    Cuts only ever lower a delivery, so this ends.
+    Cuts only ever lower a delivery, so this ends. A cut leads to others, so they are worked out
+    among the nodes that were ever stuck, with the rest of the market as one node.
     """
     lots, rows = relaxed.lots, np.flatnonzero(relaxed.is_divisible)
-    lot = lots.value[relaxed.graph.market.supply.good[deliveries.supply_row]]
     direct = relaxed.direct_arcs(deliveries, route)
-    arcs = Arcs.join([relaxed.arcs[rows], replace(direct, lower=np.zeros_like(lot))])
+    arcs = Arcs.join([relaxed.arcs[rows], replace(direct, lower=np.zeros_like(route))])
     flow = np.concatenate([relaxed.optimum.flow[rows], deliveries.value])
-    value = flow[len(rows) :]
-    while True:
-        value -= value % lot
-        value[value < lots.min_delivery] = 0
-        arcs.upper[len(rows) :] = value
-        excess = arcs.excess(flow, relaxed.graph.nodes)
-        progress(f"{np.count_nonzero(excess):,} members to balance in whole lots")
-        if not _balance(arcs, np.arange(len(arcs)) < len(rows), flow, excess):
-            return None
-        if (value == arcs.upper[len(rows) :]).all():
-            return value
+    lot = np.ones_like(flow)
+    lot[len(rows) :] = lots.value[relaxed.market.supply.good[deliveries.supply_row]]
+    is_delivery = np.arange(len(flow)) >= len(rows)
+    _round_down(flow, lot, is_delivery, lots.min_delivery)
+    is_near = np.zeros(relaxed.graph.nodes, bool)
+    while (stuck := _stuck(arcs, ~is_delivery, flow, len(is_near))).any():
+        is_near |= stuck
+        progress(f"{np.count_nonzero(is_near):,} members to balance in whole lots")
+        near, number = np.flatnonzero(is_near[arcs.tail] | is_near[arcs.head]), is_near.cumsum()
+        tail, head = (number[end[near]] * is_near[end[near]] for end in (arcs.tail, arcs.head))
+        small, small_flow = replace(arcs[near], tail=tail, head=head), flow[near]
+        while small.excess(small_flow, number[-1] + 1).any():
+            if not _cut(small, is_delivery[near], small_flow, number[-1] + 1):
+                return None
+            _round_down(small_flow, lot[near], is_delivery[near], lots.min_delivery)
+        flow[near] = small_flow
+    return flow[len(rows) :]
 
 
-def _balance(arcs: Arcs, is_open: NDArray[np.bool_], flow: Integers, excess: Integers) -> bool:
-    """Use the open arcs, and of the others only those at the nodes that are stuck."""
-    while excess.any():
-        overfull = push(arcs, np.flatnonzero(is_open), flow, excess, EXCESS)
-        if not excess.any():
-            break
-        starved = push(arcs, np.flatnonzero(is_open), flow, excess, DEFICIT)
-        # One side is usually the rest of the market.
-        stuck = np.zeros(len(excess), bool)
-        stuck[min(overfull, starved, key=len)] = True
+def _round_down(flow: Integers, lot: Integers, is_delivery: Mask, least: int) -> None:
+    flow -= flow % lot
+    flow[is_delivery & (flow < least)] = 0
+
+
+def _cut(arcs: Arcs, is_delivery: Mask, flow: Integers, nodes: int) -> bool:
+    """Balance the flow, lowering only deliveries of the nodes that are stuck without that."""
+    arcs, is_open = replace(arcs, upper=np.where(is_delivery, flow, arcs.upper)), ~is_delivery
+    while (stuck := _stuck(arcs, is_open, flow, nodes)).any():
         crossing = (stuck[arcs.tail] != stuck[arcs.head]) & ~is_open
         if not crossing.any():
             return False
-        is_open = is_open | crossing
+        is_open |= crossing
     return True
+
+
+def _stuck(arcs: Arcs, is_open: Mask, flow: Integers, nodes: int) -> Mask:
+    """Balance the flow as far as the open arcs can, and mark the smaller side of what is left."""
+    excess, stuck, sides = arcs.excess(flow, nodes), np.zeros(nodes, bool), []
+    for side in (EXCESS, DEFICIT):
+        if excess.any():
+            sides.append(push(arcs, np.flatnonzero(is_open), flow, excess, side))
+    if excess.any():
+        stuck[min(sides, key=len)] = True
+    return stuck

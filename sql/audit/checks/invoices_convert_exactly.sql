@@ -1,48 +1,37 @@
 -- Every invoice in a currency with a rate converts half up. Its set-off is all that it allows, or
 -- else the value converted back and rounded down.
-with converted as (
+with converted as not materialized (
     select
-        invoices.invoice_id,
-        invoices.debtor,
-        invoices.creditor,
-        exchanges.own,
-        exchanges.settled,
-        coalesce(invoices.settlement_currency = exchanges.settlement_currency, false) as is_placed,
-        whole(invoices.open_amount, exchanges.own_scale) as open_minor,
-        whole(invoices.min_setoff, exchanges.own_scale) as min_minor,
-        whole(invoices.max_setoff, exchanges.own_scale) as max_minor,
-        whole(invoices.open_value, exchanges.settled_scale) as open_value,
-        whole(invoices.min_value, exchanges.settled_scale) as min_value,
-        whole(invoices.max_value, exchanges.settled_scale) as max_value
+        invoices.*,
+        exchanges.rate,
+        exchanges.step,
+        exchanges.own_unit,
+        coalesce(invoices.settlement_currency = exchanges.settlement_currency, false) as is_placed
     from invoices
     left join exchanges using (currency)
     where
         exchanges.rate is not null
         or invoices.settlement_currency is not null
         or coalesce(invoices.open_value, invoices.min_value, invoices.max_value) is not null
-),
-
-cleared as (
-    select
-        setoffs.invoice_id,
-        setoffs.debtor,
-        setoffs.creditor,
-        whole(setoffs.set_off, exchanges.own_scale) as set_off_minor,
-        whole(setoffs.value, exchanges.settled_scale) as value_minor
-    from setoffs
-    inner join exchanges using (currency)
 )
 
 select
     format('invoice {} that {} owes {} is converted wrongly', invoice_id, debtor, creditor) as fault
 from converted
 where
-    not is_placed
-    or not is_half_up(open_value, open_minor * settled, own)
-    -- An amendment's limits are the old plan's lines, which another check compares.
-    or (not getvariable('is_amendment') and not is_half_up(max_value, max_minor * settled, own))
-    or min_value is distinct from if(
-        min_minor = 0, 0, least(max_value, (min_minor * settled + own - 1) // own)
+    case
+        when not is_placed or not is_nearest(open_value * rate - open_amount, step) then true
+        -- An amendment's limits are the old plan's lines, which another check compares.
+        when getvariable('is_amendment') then max_value is null
+        when max_setoff = open_amount then coalesce(max_value <> open_value, true)
+        else not is_nearest(max_value * rate - max_setoff, step)
+    end
+    or if(
+        min_setoff = 0 and min_value = 0,
+        false,
+        min_value is null
+        or min_value * rate - min_setoff >= step
+        or (min_value * rate < min_setoff and min_value <> max_value)
     )
 union all
 select
@@ -50,14 +39,15 @@ select
         'the set-off of invoice {} that {} owes {} is converted back wrongly',
         invoice_id, debtor, creditor
     ) as fault
-from cleared
+from setoffs
 inner join converted using (debtor, creditor, invoice_id)
 where
-    cleared.set_off_minor > converted.max_minor
-    or cleared.set_off_minor is distinct from if(
-        cleared.value_minor = converted.max_value,
-        converted.max_minor,
-        cleared.value_minor * converted.own // converted.settled
+    setoffs.set_off > converted.max_setoff
+    or if(
+        setoffs.value = converted.max_value,
+        setoffs.set_off <> converted.max_setoff,
+        setoffs.value * converted.rate < setoffs.set_off
+        or setoffs.value * converted.rate >= setoffs.set_off + converted.own_unit
     )
 union all
 select

@@ -19,11 +19,8 @@ judged as (
             payments.home_amount = payments.amount,
             payments.home_currency = enterprises.home_currency
             and homes.settlement_currency = currency
-            and is_half_up(
-                whole(payments.home_amount, homes.own_scale),
-                whole(payments.amount, homes.settled_scale) * homes.own,
-                homes.settled
-            )
+            and payments.home_amount % homes.own_unit = 0
+            and is_nearest(payments.home_amount - payments.amount * homes.rate, homes.own_unit)
         )
         and count(*) over (partition by payments.reference) = 1 as is_true
     from payments

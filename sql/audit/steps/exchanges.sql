@@ -1,9 +1,11 @@
 -- One row per converted currency: `own` of its minor units are worth `settled` of the market's.
--- A scale is the minor units in one whole unit.
+-- A scale is the minor units in one whole unit, and `step` is what one of the market's is worth.
 select
     rates.currency,
     rates.settlement_currency,
-    rates.rate,
+    rates.rate::decimal(18, 9) as rate,
+    money.minor_unit as own_unit,
+    markets.minor_unit * rates.rate::decimal(18, 9) as step,
     markets.minor_unit as settled_unit,
     (1000000000 // billionths(money.minor_unit))::integer as own_scale,
     (1000000000 // billionths(markets.minor_unit))::integer as settled_scale,

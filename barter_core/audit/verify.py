@@ -70,7 +70,7 @@ def verify(folder: Path) -> list[Finding]:
         ValueError,
         ArithmeticError,
     ) as error:
-        findings.append(Finding.of(*_SHAPE, [f"the plan cannot be read: {error}"]))
+        findings[1:2] = [Finding.of(*_SHAPE, [f"the plan cannot be read: {error}"])]
     return findings
 
 

@@ -12,7 +12,10 @@ create or replace macro billionths(number) as
 -- A published amount, rounded up should the currency have fewer decimals than it had.
 create or replace macro in_minor(amount, decimals) as
 least(
-    ceil(amount * [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000][decimals + 1]),
+    ceil(
+        amount::decimal(28, 8)
+        * [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000][decimals + 1]
+    ),
     getvariable('max_total_minor')
 )::bigint;
 

@@ -306,3 +306,21 @@ def test_a_net_payment_is_held_against_a_later_limit_in_the_home_currency(house)
     )
 
     assert later.totals.cash_used == 0
+
+
+def test_very_large_amounts_convert_are_amended_and_are_held(house):
+    rows = [
+        f"{pair},{n},98765432109876.54,{c}"
+        for n, (pair, c) in enumerate([("A,B", "USD"), ("B,A", "EUR")] * 2)
+    ]
+    old = house.bind(
+        settings=IN_EUROS,
+        ledger=ledger(*rows, more=",currency"),
+        rates=RATES,
+        liquidity="enterprise,limit,currency\nB,9876543210987.65,USD",
+    )
+
+    new = house.amend(old, invoices=["0"])
+
+    assert new.rows("setoffs", "set_off")[0] == "98765432109876.54"
+    assert house.run(night(1)).totals.debt_held == new.totals.debt_cleared

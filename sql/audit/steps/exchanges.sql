@@ -3,9 +3,9 @@
 select
     rates.currency,
     rates.settlement_currency,
-    rates.rate::decimal(18, 9) as rate,
+    rates.rate,
     money.minor_unit as own_unit,
-    markets.minor_unit * rates.rate::decimal(18, 9) as step,
+    markets.minor_unit * rates.rate as step,
     markets.minor_unit as settled_unit,
     (1000000000 // billionths(money.minor_unit))::integer as own_scale,
     (1000000000 // billionths(markets.minor_unit))::integer as settled_scale,

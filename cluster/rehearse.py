@@ -18,8 +18,8 @@ from typing import Any
 
 import dagster as dg
 
+from barter_core.plans.manifest import REPORT_FILE
 from barter_core.plans.store import Store
-from barter_core.plans.tables import PLAN_TABLES
 
 HERE = Path(__file__).absolute().parent
 BIN = Path(sys.executable).parent
@@ -108,7 +108,9 @@ def compare_with_local_runs(root: Path) -> None:
 
 def table_hashes(store: Store) -> dict[str, list[str]]:
     return {
-        plan_id: [store.manifest(plan_id).files[f"{table}.parquet"] for table in PLAN_TABLES]
+        plan_id: [
+            digest for name, digest in store.manifest(plan_id).files.items() if name != REPORT_FILE
+        ]
         for plan_id in sorted(store.history().plans)
     }
 

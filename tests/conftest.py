@@ -12,8 +12,10 @@ SLOW_FILES = {
     "test_definitions.py",
     "test_holds.py",
     "test_lifecycle.py",
+    "test_lots.py",
     "test_memory.py",
     "test_never_twice.py",
+    "test_notice.py",
     "test_thirty_nights.py",
 }
 

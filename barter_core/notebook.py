@@ -79,8 +79,8 @@ def settle(
     frames = {feed: _as_polars(frame) for feed, frame in feeds.items() if frame is not None}
     overrides = settings | {"alpha": alpha, "beta": beta}
     night = date or parse_settings(overrides).operations.today()
-    with tempfile.TemporaryDirectory(prefix="barter-") as folder:
-        run = Run(Request(frames, night, overrides=overrides), Path(folder))
+    request = Request(frames, night, overrides=overrides)
+    with Run(request, Path(tempfile.mkdtemp(prefix="barter-"))) as run:
         try:
             perform(run, "audit")
         finally:

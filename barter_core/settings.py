@@ -28,7 +28,13 @@ from pydantic_core import ErrorDetails
 from barter_core.banking import bic_fault, iban_fault
 from barter_core.errors import Problem, Refused
 from barter_core.file_settings import FileFormat, Layout
-from barter_core.units import MAX_AMOUNT_MINOR, MAX_CURRENCY_DECIMALS, MAX_WEIGHT, to_scaled
+from barter_core.units import (
+    MAX_AMOUNT_MINOR,
+    MAX_CURRENCY_DECIMALS,
+    MAX_TOTAL_MINOR,
+    MAX_WEIGHT,
+    to_scaled,
+)
 
 SETTINGS_FILE = "settings.toml"
 MAX_DAYS = 36_500  # a century either way, so that the night plus this many is still a date
@@ -185,10 +191,12 @@ class Settings(_Section):
         plain = (
             *("bilateral_first", "default_currency", "members_only", "confirmed_by"),
             *("due_within_days", "on_bad_file", "settlement_currency", "net_payments"),
+            "case_sensitive_ids",
         )
         return {name: getattr(self, name) for name in plain} | {
             "alpha_e2": to_scaled(self.alpha, 2),
             "beta_e2": to_scaled(self.beta, 2),
+            "max_total_minor": MAX_TOTAL_MINOR,
             "max_rejected_share": f"{self.max_rejected_share:f}",
             "budgeted_currencies": list(self.liquidity_budget),
             "min_delivery_currencies": list(self.min_delivery),

@@ -1,18 +1,21 @@
 """One Dagster step for each stage. A step builds all the tables of its stage."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import dagster as dg
 
 from barter_core.audit.verify import claims
 from barter_core.plans.manifest import REPORT_FILE, Manifest
+from barter_core.stages.draft import draft_file
 from barter_core.stages.sequence import perform
+from barter_core.warehouse.connection import parquet_source, quoted
 from pipelines import specs
 from pipelines.alerts import failure_hook
+from pipelines.lineage import TABLES_BY_STAGE
 from pipelines.market import Market
-from pipelines.resources import RUN_RESOURCES, open_run
+from pipelines.resources import RUN_RESOURCES, run_of
 from pipelines.steps import check_result, materialization, step_failures
 from pipelines.ui import report_url
 
@@ -20,16 +23,9 @@ Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
 
 
 def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
-    plan_tables = specs.sql_specs(market, "allocation", "plan")
-    plan_tables += specs.sql_specs(market, "plan", "plan", "parquet")
-    staged = specs.sql_specs(market, "staging", "staged")
     return [
         *specs.feed_specs(market),
-        _tables(market, "ingest", specs.raw_specs(market), specs.input_checks(market, "ingest")),
-        _tables(market, "staging", staged, specs.input_checks(market, "staging")),
-        _tables(market, "model", specs.sql_specs(market, "model", "model")),
-        _tables(market, "solve", specs.solve_specs(market), specs.input_checks(market, "solve")),
-        _tables(market, "plan", plan_tables, specs.input_checks(market, "plan")),
+        *(_tables(market, stage) for stage in TABLES_BY_STAGE),
         _draft(market),
         _published(market),
     ]
@@ -40,24 +36,24 @@ def _step_options(market: Market) -> dict[str, Any]:
     return {"required_resource_keys": RUN_RESOURCES, "hooks": {failure_hook(market)}}
 
 
-def _tables(
-    market: Market,
-    stage: str,
-    tables: Sequence[dg.AssetSpec],
-    checks: Sequence[dg.AssetCheckSpec] = (),
-) -> dg.AssetsDefinition:
+def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
+    tables, checks = specs.table_specs(market, stage), specs.input_checks(market, stage)
+
     @dg.multi_asset(name=stage, specs=tables, check_specs=checks, **_step_options(market))
     def build(context: dg.AssetExecutionContext) -> Results:
-        run = open_run(market, context)
+        run = run_of(context)
         with step_failures(run):
-            built = perform(run, stage)
+            perform(run, stage)
         if stage == "ingest":
             for feed, files in Counter(file.feed for file in run.state.inputs).items():
                 context.log_event(
                     dg.AssetMaterialization(market.key(f"{feed}_feed"), metadata={"files": files})
                 )
-        for table in built:
-            yield materialization(market.key(table.name), table)
+        for name in TABLES_BY_STAGE[stage]:
+            source = quoted(name)
+            if stage == "plan":
+                source = parquet_source(draft_file(run, name))
+            yield materialization(market.key(name), run.warehouse, source)
         for check in checks:
             yield check_result(check.asset_key, run.state.findings[check.name], check.blocking)
 
@@ -73,7 +69,7 @@ def _draft(market: Market) -> dg.AssetsDefinition:
 
     @dg.multi_asset(name="audit", specs=[draft], check_specs=checks, **_step_options(market))
     def audit(context: dg.AssetExecutionContext) -> Results:
-        run = open_run(market, context)
+        run = run_of(context)
         with step_failures(run):
             perform(run, "audit")
         yield dg.MaterializeResult(asset_key=draft.key, metadata={"plan_id": run.state.plan_id})
@@ -86,7 +82,7 @@ def _draft(market: Market) -> dg.AssetsDefinition:
 def _published(market: Market) -> dg.AssetsDefinition:
     @dg.multi_asset(name="publish", specs=[specs.published_spec(market)], **_step_options(market))
     def publish(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
-        run = open_run(market, context)
+        run = run_of(context)
         with step_failures(run):
             perform(run, "publish")
             manifest = market.store.manifest(run.state.plan_id)

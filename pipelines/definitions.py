@@ -10,7 +10,7 @@ from pipelines.assets import build_assets
 from pipelines.console import console
 from pipelines.jobs import lifecycle_jobs, nightly_job
 from pipelines.market import Market
-from pipelines.resources import Options, work_folder_resource
+from pipelines.resources import Options, run_resource
 from pipelines.triggers import approval_sensor, dead_runs_sensor, extracts_sensor, nightly_schedule
 
 __all__ = ["market_definitions"]
@@ -29,9 +29,9 @@ def define(market: Market) -> dg.Definitions:
         jobs=[nightly_job(market), *lifecycle_jobs(market)],
         schedules=[nightly_schedule(market)],
         sensors=[extracts_sensor(market), approval_sensor(market), dead_runs_sensor(market)],
-        resources={"options": Options(), "work_folder": work_folder_resource(market)},
+        resources={"options": Options(), "night_run": run_resource(market)},
         loggers={"console": console},
-        # The steps share one DuckDB file, and a process each would cost more than their work.
+        # The steps share one DuckDB database, and a process each would cost more than their work.
         executor=dg.in_process_executor,
     )
 

@@ -13,8 +13,8 @@ from pipelines.definitions import define
 from pipelines.exit_codes import FAILED, INTERRUPTED, QUERY_INTERRUPTED
 from pipelines.instance import open_instance
 from pipelines.jobs import NIGHTLY_JOB
+from pipelines.lineage import PUBLISHED
 from pipelines.market import Market
-from pipelines.specs import PUBLISHED
 
 _INTERRUPTIONS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError")
 _DISK_ERRORS = ("OSError", "IOException", "OperationalError")

@@ -1,8 +1,7 @@
-"""What an operator can set for one run from the launchpad, and the run's work folder."""
+"""What an operator can set for one run from the launchpad, and the run that its steps share."""
 
 import datetime as dt
 from collections.abc import Iterator
-from pathlib import Path
 
 import dagster as dg
 from pydantic import Field
@@ -32,17 +31,26 @@ class Options(dg.ConfigurableResource["Options"]):
     )
 
 
-def work_folder_resource(market: Market) -> dg.ResourceDefinition:
-    @dg.resource(description="The run's own folder, locked for as long as the run lives.")
-    def work_folder(context: dg.InitResourceContext) -> Iterator[Path]:
+def run_resource(market: Market) -> dg.ResourceDefinition:
+    @dg.resource(
+        description="The run's tables, and its folder, which is locked for as long as it lives.",
+        required_resource_keys={"options"},
+    )
+    def night_run(context: dg.InitResourceContext) -> Iterator[Run]:
         assert context.run is not None
         assert context.instance is not None
         # Here and not on the job, whose tags a run from the asset graph does not get.
         context.instance.add_run_tags(context.run.run_id, {OUT_TAG: str(market.store.root)})
+        night = dt.date.fromisoformat(context.run.tags["dagster/partition"])
         with claim_work_folder(market.store, work_name(context.run)) as folder:
-            yield folder
+            run = Run(_request(market, night, context.resources.options), folder)
+            try:
+                yield run
+            finally:
+                if folder.exists():  # it has not ended, and a re-execution can go on from here
+                    run.save()
 
-    return work_folder
+    return night_run
 
 
 def work_name(run: dg.DagsterRun) -> str:
@@ -50,15 +58,20 @@ def work_name(run: dg.DagsterRun) -> str:
     return run.root_run_id or run.run_id
 
 
-RUN_RESOURCES = {"options", "work_folder"}
+RUN_RESOURCES = {"night_run"}
 
 
-def open_run(market: Market, context: dg.AssetExecutionContext) -> Run:
-    options: Options = context.resources.options
+def run_of(context: dg.AssetExecutionContext) -> Run:
+    run: Run = context.resources.night_run
+    run.progress = context.log.info
+    return run
+
+
+def _request(market: Market, night: dt.date, options: Options) -> Request:
     weights = {"alpha": options.alpha, "beta": options.beta}
-    request = Request(
+    return Request(
         source=market.input_folder,
-        night=dt.date.fromisoformat(context.partition_key),
+        night=night,
         store=market.store,
         overrides={name: repr(value) for name, value in weights.items() if value is not None},
         without=Exclude(
@@ -67,4 +80,3 @@ def open_run(market: Market, context: dg.AssetExecutionContext) -> Run:
         cycles=options.cycles,
         wait_for_extracts=options.wait_for_extracts,
     )
-    return Run(request, context.resources.work_folder, context.log.info)

@@ -1,4 +1,4 @@
-"""The asset graph. Tables and their lineage come from the SQL files."""
+"""The assets and checks. Their descriptions come from the SQL files."""
 
 import datetime as dt
 
@@ -12,9 +12,16 @@ from barter_core.stages.ingest import RAW_TABLES, READING_CHECK
 from barter_core.stages.recall import MEMORY_CHECK
 from barter_core.stages.solve import LOTS_CHECK, SOLVED_TABLES
 from barter_core.warehouse.catalog import queries, query
+from pipelines.lineage import DRAFT, PUBLISHED, TABLES_BY_STAGE, parents
 from pipelines.market import Market
 
-DRAFT, PUBLISHED = "draft_plan", "published_plan"
+_GROUPS = {
+    "ingest": ("raw", "duckdb"),
+    "staging": ("staged", "duckdb"),
+    "model": ("model", "duckdb"),
+    "solve": ("circulation", "ortools"),
+    "plan": ("plan", "parquet"),
+}
 
 
 def feed_specs(market: Market) -> list[dg.AssetSpec]:
@@ -29,36 +36,20 @@ def feed_specs(market: Market) -> list[dg.AssetSpec]:
     ]
 
 
-def raw_specs(market: Market) -> list[dg.AssetSpec]:
-    sources = {f"raw_{feed}": [f"{feed}_feed"] for feed in FEEDS}
-    sources["raw_files"] = [f"{feed}_feed" for feed in FEEDS]
-    sources["raw_promises"] = ["raw_plans"]
-    sources["raw_currencies"] = sorted(query("queries/currencies_named").reads)
+def table_specs(market: Market, stage: str) -> list[dg.AssetSpec]:
+    group, kind = _GROUPS[stage]
+    descriptions = RAW_TABLES | SOLVED_TABLES
+    if stage in ("staging", "model", "plan"):
+        descriptions = {table.name: table.description for table in queries(stage)}
     return [
-        _spec(market, name, description, sources.get(name, []), "raw", "duckdb")
-        for name, description in RAW_TABLES.items()
-    ]
-
-
-def sql_specs(market: Market, folder: str, group: str, kind: str = "duckdb") -> list[dg.AssetSpec]:
-    return [
-        _spec(market, table.name, table.description, sorted(table.reads), group, kind)
-        for table in queries(folder)
-    ]
-
-
-def solve_specs(market: Market) -> list[dg.AssetSpec]:
-    reads = sorted({name for each in queries("solve") for name in each.reads})
-    return [
-        _spec(market, name, description, reads, "circulation", "ortools")
-        for name, description in SOLVED_TABLES.items()
+        _spec(market, name, descriptions[name], parents(name), group, kind)
+        for name in TABLES_BY_STAGE[stage]
     ]
 
 
 def draft_spec(market: Market) -> dg.AssetSpec:
     description = "The plan's tables and manifest. Its checks prove it feasible, and its bound."
-    tables = [table.name for table in queries("plan")]
-    return _spec(market, DRAFT, description, tables, "published", "parquet")
+    return _spec(market, DRAFT, description, parents(DRAFT), "published", "parquet")
 
 
 def published_spec(market: Market) -> dg.AssetSpec:
@@ -71,22 +62,20 @@ def published_spec(market: Market) -> dg.AssetSpec:
 
 
 def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:
-    """Warnings about the input, on the last table that each reads, and one check that blocks."""
+    """Warnings about the input, on one asset of each stage, and one check that blocks."""
+    checks = []
     if stage == "ingest":
         checks = [(*check, "raw_files") for check in (READING_CHECK, STALE_CHECK, SHRUNK_CHECK)]
-        checks.append((*MEMORY_CHECK, "raw_plans"))
+        checks.append((*MEMORY_CHECK, "raw_promises"))
+    elif stage == "staging":
+        in_sql = (*queries("warnings"), query(f"queries/{NOTHING_LOST_CHECK}"))
+        claims = [EXCLUSIONS_CHECK, *((check.name, check.description) for check in in_sql)]
+        checks = [(*claim, "row_outcomes") for claim in claims]
     elif stage == "solve":
         checks = [(*LOTS_CHECK, "circulation")]
     elif stage == "plan":
         outsiders = query(f"queries/{OUTSIDERS_CHECK}")
-        checks = [(outsiders.name, outsiders.description, "movements")]
-    else:
-        order = [table.name for table in queries("staging")]
-        checks = [(*EXCLUSIONS_CHECK, "excluded_invoices")]
-        checks += [
-            (check.name, check.description, [name for name in order if name in check.reads][-1])
-            for check in (*queries("warnings"), query(f"queries/{NOTHING_LOST_CHECK}"))
-        ]
+        checks = [(outsiders.name, outsiders.description, "statements")]
     return [
         dg.AssetCheckSpec(
             name, asset=market.key(table), description=claim, blocking=name == NOTHING_LOST_CHECK

@@ -10,7 +10,7 @@ import duckdb
 
 from barter_core.errors import Infeasible, Refused, Unsound
 from barter_core.findings import Finding
-from barter_core.stages.run import Run, TableFacts
+from barter_core.stages.run import Run
 from pipelines.exit_codes import exit_code
 
 RETRIES = 3
@@ -45,21 +45,24 @@ def step_failures(run: Run | None = None) -> Iterator[None]:
             metadata={"exit_code": exit_code(error), "warnings": "\n".join(warnings)},
             allow_retries=False,
         ) from None
+    except (KeyboardInterrupt, dg.DagsterExecutionInterruptedError):
+        if run:
+            run.discard()  # whoever stops a run does not want to wait for it to be saved
+        raise
 
 
 def _is_io(error: Exception) -> bool:
     return isinstance(error, OSError | duckdb.OperationalError)
 
 
-def materialization(key: dg.AssetKey, table: TableFacts) -> dg.MaterializeResult[None]:
-    columns = [dg.TableColumn(name, kind) for name, kind in table.columns.items()]
-    return dg.MaterializeResult(
-        asset_key=key,
-        metadata={
-            "dagster/row_count": table.rows,
-            "dagster/column_schema": dg.TableSchema(columns),
-        },
-    )
+def materialization(
+    key: dg.AssetKey, connection: duckdb.DuckDBPyConnection, source: str
+) -> dg.MaterializeResult[None]:
+    described = connection.execute(f"select * from {source} limit 0").description
+    columns = [dg.TableColumn(name, str(kind)) for name, kind, *_ in described]
+    [(rows,)] = connection.execute(f"select count(*) from {source}").fetchall()
+    metadata = {"dagster/row_count": rows, "dagster/column_schema": dg.TableSchema(columns)}
+    return dg.MaterializeResult(asset_key=key, metadata=metadata)
 
 
 def check_result(key: dg.AssetKey, finding: Finding, is_blocking: bool) -> dg.AssetCheckResult:

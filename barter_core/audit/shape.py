@@ -1,22 +1,30 @@
 """Checks generated from the declared tables. The other checks rely on them: a null or a row
 listed twice would slip through a comparison."""
 
+from functools import partial
+
+import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.tables import TEXT, Table, tables_of
 from barter_core.warehouse.connection import quoted
+from barter_core.warehouse.lanes import Lanes
 
 
-def faults(connection: Connection, manifest: Manifest) -> list[str]:
-    present = {name for (name,) in connection.execute("show tables").fetchall()}
-    found = []
-    for name, table in tables_of(manifest).items():
-        if name not in present:
-            found.append(f"the table {name} is missing")
-        else:
-            found += _column_faults(connection, name, table) or _row_faults(connection, name, table)
-    return found
+def faults(lanes: Lanes, manifest: Manifest) -> list[str]:
+    checks = [
+        lanes.submit(partial(_table_faults, name=name, table=table))
+        for name, table in tables_of(manifest).items()
+    ]
+    return [fault for check in checks for fault in check.result()]
+
+
+def _table_faults(connection: Connection, name: str, table: Table) -> list[str]:
+    try:
+        return _column_faults(connection, name, table) or _row_faults(connection, name, table)
+    except duckdb.CatalogException:
+        return [f"the table {name} is missing"]
 
 
 def _column_faults(connection: Connection, name: str, table: Table) -> list[str]:
@@ -33,15 +41,11 @@ def _row_faults(connection: Connection, name: str, table: Table) -> list[str]:
     required = [quoted(column) for column in table.columns if column not in table.optional]
     gap = " or ".join(f"{column} is null" for column in required) or "false"
     key = ", ".join(map(quoted, table.key))
-    [(foreign, gaps, equal_hashes)] = (
-        connection.table(name)
-        .aggregate(
-            "count(*) filter (where plan_id is distinct from getvariable('plan_id')), "
-            f"count(*) filter (where {gap}), "
-            + (f"count(*) - count(distinct hash({key}))" if key else "0")
-        )
-        .fetchall()
-    )
+    repeats = f"count(*) - count(distinct hash({key}))" if key else "0"
+    [(foreign, gaps, equal_hashes)] = connection.execute(
+        "select count(*) filter (where plan_id is distinct from getvariable('plan_id')), "
+        f"count(*) filter (where {gap}), {repeats} from {quoted(name)}"
+    ).fetchall()
     # Counting hashes is far quicker than counting keys, but two keys may share one.
     twice = equal_hashes and len(connection.table(name)) - len(
         connection.table(name).project(key).distinct()

@@ -1,6 +1,7 @@
 """Prove a plan from its folder alone, for `barter verify` and the blocking asset checks alike."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -9,10 +10,11 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.audit import cycles, distances, shape, summary
 from barter_core.findings import Finding
 from barter_core.plans.manifest import DamagedManifest, Manifest, read_manifest
-from barter_core.plans.reading import open_plan
+from barter_core.plans.reading import open_plan, plan_variables
 from barter_core.plans.tables import tables_of
 from barter_core.warehouse.catalog import queries, query
-from barter_core.warehouse.connection import create_table, run_check
+from barter_core.warehouse.connection import run_check
+from barter_core.warehouse.lanes import Lanes, side_by_side
 
 _FILES = ("files_are_unchanged", "Every file has the hash that the manifest records.")
 _SHAPE = ("tables_are_well_formed", "Every table has its columns, no gaps and no row twice.")
@@ -57,9 +59,11 @@ def verify(folder: Path) -> list[Finding]:
     findings = [Finding.of(*_FILES, _changed_files(folder, manifest))]
     try:
         with open_plan(folder, manifest) as connection:
-            findings.append(Finding.of(*_SHAPE, shape.faults(connection, manifest)))
-            if findings[-1].passed:
-                findings.extend(_check_content(connection, manifest))
+            connection.execute(query("audit/macros").text)
+            with side_by_side(connection, plan_variables(manifest)) as lanes:
+                findings.append(Finding.of(*_SHAPE, shape.faults(lanes, manifest)))
+                if findings[-1].passed:
+                    findings.extend(_check_content(lanes, manifest))
     except (duckdb.OutOfMemoryException, duckdb.IOException, duckdb.InterruptException):
         raise  # the machine's fault, not the plan's
     except (
@@ -74,14 +78,22 @@ def verify(folder: Path) -> list[Finding]:
     return findings
 
 
-def _check_content(connection: Connection, manifest: Manifest) -> Iterator[Finding]:
-    connection.execute(query("audit/macros").text)
-    for step in queries("audit/steps"):
-        create_table(connection, step)
-    for check in queries("audit/checks"):
-        yield run_check(connection, check)
-    for name, (claim, find_faults) in _PYTHON_CHECKS.items():
-        yield Finding.of(name, claim, find_faults(connection, manifest))
+def _check_content(lanes: Lanes, manifest: Manifest) -> Iterator[Finding]:
+    steps = [lanes.create(step) for step in queries("audit/steps")]
+    in_sql = [
+        lanes.submit(partial(run_check, check=check), check.reads)
+        for check in queries("audit/checks")
+    ]
+    in_python = [
+        lanes.submit(partial(_run_in_python, name=name, manifest=manifest), after=steps)
+        for name in _PYTHON_CHECKS
+    ]
+    return (check.result() for check in (*in_sql, *in_python))
+
+
+def _run_in_python(connection: Connection, name: str, manifest: Manifest) -> Finding:
+    claim, find_faults = _PYTHON_CHECKS[name]
+    return Finding.of(name, claim, find_faults(connection, manifest))
 
 
 def _changed_files(folder: Path, manifest: Manifest) -> list[str]:

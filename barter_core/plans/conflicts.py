@@ -42,10 +42,11 @@ def find_objections(store: Store, history: History, manifest: Manifest) -> Findi
     """Those that stand, that the plan has a line for, and that it was not made under."""
     check, plan = query("store/objected_lines"), history.plans[manifest.plan_id]
     known, own = history.objections(manifest.history_length or 0), (plan.plan_id, *plan.lineage)
-    raised_in = {number: history.raised_in(number) for number in history.objections()}
+    standing = history.objections()
+    raised_in = {number: history.raised_in(number) for number in standing}
     since = {
         number: each
-        for number, each in history.objections().items()
+        for number, each in standing.items()
         if number not in known and raised_in[number] not in own and each not in manifest.objections
     }
     if not since:

@@ -2,13 +2,21 @@
 
 import datetime as dt
 import hashlib
-import json
 from collections.abc import Iterable
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainSerializer,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from barter_core.errors import Problem, Refused
 from barter_core.findings import Finding
@@ -28,7 +36,10 @@ class _Record(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
-class InputFile(_Record):
+@dataclass(frozen=True, slots=True)
+class InputFile:
+    """No model of its own, since there may be a hundred thousand."""
+
     feed: str
     file: str
     sha256: str
@@ -37,6 +48,9 @@ class InputFile(_Record):
     rows: int
     skipped_rows: int
     how: str
+
+    def as_json(self) -> dict[str, Any]:
+        return dict(_INPUT_FILE.dump_python(self, mode="json"))
 
 
 class HeldPlan(_Record):
@@ -153,7 +167,17 @@ class Manifest(_Record):
         ]
 
     def write(self, folder: Path) -> None:
-        (folder / MANIFEST_FILE).write_text(self.model_dump_json(indent=1), encoding="utf-8")
+        """Indented to be read, but for the input files, which come last and take a line each."""
+        head = self.model_dump_json(indent=1, exclude={"inputs"}).removesuffix("\n}").encode()
+        inputs = b",\n  ".join(map(_INPUT_FILE.dump_json, self.inputs))
+        (folder / MANIFEST_FILE).write_bytes(b'%s,\n "inputs": [\n  %s\n ]\n}' % (head, inputs))
+
+
+_INPUT_FILE = TypeAdapter(InputFile)
+
+
+class _Versioned(BaseModel):
+    format_version: int
 
 
 class DamagedManifest(Refused):
@@ -164,16 +188,25 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST_FILE
     if not path.is_file():
         raise Refused(Problem(f"not a plan's folder: it has no {MANIFEST_FILE}", str(folder)))
+    content = path.read_bytes()
     try:
-        fields = json.loads(path.read_bytes())
-        require_known_format(fields["format_version"], path)
-        return Manifest.model_validate(fields)
+        try:
+            version = (manifest := _parsed(content)).format_version
+        except ValidationError:  # a later format may have other fields
+            require_known_format(_Versioned.model_validate_json(content).format_version, path)
+            raise
     except ValidationError as invalid:
         first = invalid.errors()[0]
-        cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
-    except (ValueError, KeyError, TypeError) as error:
-        cause = repr(error)
-    raise DamagedManifest(Problem(f"the manifest is damaged: {cause}", str(path)))
+        cause = ": ".join(filter(None, [".".join(map(str, first["loc"])), first["msg"]]))
+        raise DamagedManifest(Problem(f"the manifest is damaged: {cause}", str(path))) from None
+    require_known_format(version, path)
+    return manifest
+
+
+@lru_cache(maxsize=1)
+def _parsed(content: bytes) -> Manifest:
+    """A night reads the same manifest several times, and a large market's takes half a second."""
+    return Manifest.model_validate_json(content)
 
 
 def require_known_format(version: int, path: Path) -> None:

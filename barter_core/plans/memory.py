@@ -7,8 +7,9 @@ lists. Each plan's folder is read once. Whether it still binds is for the histor
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-import pyarrow as pa
+import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 from pydantic import BaseModel
 
@@ -32,24 +33,20 @@ from barter_core.warehouse.macros import define_macros
 
 _INDEX_FILE = "index.json"
 _DAMAGED = "is missing or damaged; restore the folder memory, or delete it to rebuild it from plans"
-_SENDERS = pa.schema({"enterprise": pa.utf8(), "list": pa.utf8(), "is_file": pa.bool_()})
-_PLANS = pa.schema(
-    {
-        "plan_no": pa.int32(),
-        "plan_id": pa.utf8(),
-        "plan_date": pa.date32(),
-        "is_booked": pa.bool_(),
-        "exceptions": pa.list_(pa.utf8()),
-    }
-)
-_OBJECTIONS = pa.schema(
-    {
-        "number": pa.int32(),
-        **dict.fromkeys(("subject", "kind", "enterprise", "counterparty", "reference"), pa.utf8()),
-        "other_ids": pa.list_(pa.utf8()),
-        "figures": pa.utf8(),
-    }
-)
+_SENDERS = pl.Schema({"enterprise": pl.String, "list": pl.String, "is_file": pl.Boolean})
+_PLANS: dict[str, Any] = {
+    "plan_no": pl.Int32,
+    "plan_id": pl.String,
+    "plan_date": pl.Date,
+    "is_booked": pl.Boolean,
+    "exceptions": pl.List(pl.String),
+}
+_OBJECTIONS: dict[str, Any] = {
+    "number": pl.Int32,
+    **dict.fromkeys(("subject", "kind", "enterprise", "counterparty", "reference"), pl.String),
+    "other_ids": pl.List(pl.String),
+    "figures": pl.String,
+}
 
 
 class _Batch(BaseModel):
@@ -133,7 +130,7 @@ class Memory:
             self._store.intact_manifest(plan_id, ["senders.parquet"])
             file = literal_path(self._store.folder(plan_id) / "senders.parquet")
             table = connection.read_parquet(file, hive_partitioning=False)
-            senders = table.project("enterprise, list, is_file").to_arrow_table()
+            senders = table.project("enterprise, list, is_file").pl()
         load_table(connection, "incoming_rows", senders)
         connection.execute(
             "insert into new_senders select *, ? from incoming_rows", [manifest.date]
@@ -143,10 +140,6 @@ class Memory:
         manifest = self._store.intact_manifest(plan_id)
         with open_plan(self._store.folder(plan_id), manifest) as plan:
             define_macros(plan, manifest.settings["case_sensitive_ids"])
-            if manifest.format_version == 1:  # it knows its extracts only by their files' hashes
-                hashes = pa.array([each.sha256 for each in manifest.inputs], pa.utf8())
-                plan.execute("drop view extracts")
-                load_table(plan, "extracts", pa.table({"fingerprint": hashes}))
             promises, spellings = (
                 plan.sql(query(f"store/plan_{table}").text).to_arrow_table()
                 for table in ("promises", "spellings")
@@ -193,10 +186,10 @@ class Memory:
 
 def load_objections(connection: Connection, by_number: Mapping[int, Objection]) -> None:
     rows = [
-        each.model_dump() | {"number": number, "subject": str(each)}
+        each.model_dump(mode="json") | {"number": number, "subject": str(each)}
         for number, each in by_number.items()
     ]
-    load_table(connection, "raw_objections", pa.Table.from_pylist(rows, _OBJECTIONS))
+    load_table(connection, "raw_objections", pl.DataFrame(rows, _OBJECTIONS))
 
 
 def load_memory(
@@ -216,10 +209,11 @@ def load_memory(
         )
         rows.create_view("remembered_promises" if table == "promises" else f"raw_{table}")
     listed = [
-        plan.model_dump() | {"plan_no": number, "plan_date": PlanState(plan.plan_id).date}
+        plan.model_dump(mode="json")
+        | {"plan_no": number, "plan_date": PlanState(plan.plan_id).date}
         for number, plan in enumerate(plans)
     ]
-    load_table(connection, "raw_plans", pa.Table.from_pylist(listed, _PLANS))
+    load_table(connection, "raw_plans", pl.DataFrame(listed, _PLANS))
     binding = query("store/binding_promises").text
     connection.execute(f"create or replace view raw_promises as\n{binding}")
 
@@ -235,8 +229,8 @@ def _read_index(path: Path) -> _Index:
         raise Refused(Problem(_DAMAGED, str(path))) from None
 
 
-def _senders_by_path(manifest: Manifest) -> pa.Table:
+def _senders_by_path(manifest: Manifest) -> pl.DataFrame:
     """A plan of format 1 has no table of senders, but it names its input files."""
     owners = {owner_of(each.feed, each.file) for each in manifest.inputs}
     rows = [{"enterprise": owner, "list": side, "is_file": True} for owner, side in owners if side]
-    return pa.Table.from_pylist(rows, _SENDERS)
+    return pl.DataFrame(rows, _SENDERS)

@@ -3,45 +3,56 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.tables import PLAN_TABLES, Table, tables_of
-from barter_core.units import MAX_TOTAL_MINOR
 from barter_core.warehouse.catalog import query
-from barter_core.warehouse.connection import connect, literal_path
+from barter_core.warehouse.connection import connect, parquet_source, quoted
 
 
 @contextmanager
 def open_plan(folder: Path, manifest: Manifest) -> Iterator[Connection]:
     """A connection with a view for each table, and the plan's settings as variables."""
-    variables = manifest.parsed_settings().variables() | {
-        "plan_id": manifest.plan_id,
-        "night": manifest.date,
-        "max_total_minor": MAX_TOTAL_MINOR,
-        "format_version": manifest.format_version,
-        "transport": manifest.transport,
-        "is_amendment": manifest.amends is not None,
-    }
-    with connect(variables=variables) as connection:
-        for weight in ("alpha_e2", "beta_e2"):  # their products pass 32 bits
-            connection.execute(f"set variable {weight} = getvariable('{weight}')::bigint")
+    with connect(variables=plan_variables(manifest)) as connection:
         attach_plan(connection, folder, manifest)
         connection.execute(query("views/valued").text)
         yield connection
 
 
+def plan_variables(manifest: Manifest) -> dict[str, Any]:
+    return manifest.parsed_settings().variables() | {
+        "plan_id": manifest.plan_id,
+        "night": manifest.date,
+        "format_version": manifest.format_version,
+        "transport": manifest.transport,
+        "is_amendment": manifest.amends is not None,
+    }
+
+
 def attach_plan(connection: Connection, folder: Path, manifest: Manifest, prefix: str = "") -> None:
     """Make a view of each table. One that the plan lacks by right reads as empty."""
     lacking = PLAN_TABLES.keys() - tables_of(manifest).keys()
-    for file in folder.glob("*.parquet"):
-        if file.stem not in lacking:
-            table = connection.read_parquet(literal_path(file), hive_partitioning=False)
-            table.project(_with_later_columns(file.stem, manifest)).create_view(prefix + file.stem)
-    for name in lacking:
-        no_rows = connection.sql("select null::varchar as plan_id where false")
-        no_rows.project(_with_later_columns(name, manifest)).create_view(prefix + name)
+    sources = dict.fromkeys(lacking, "(select null::varchar as plan_id where false)") | {
+        file.stem: parquet_source(file)
+        for file in folder.glob("*.parquet")
+        if file.stem not in lacking
+    }
+    for name, source in sources.items():
+        columns = _with_later_columns(name, manifest)
+        connection.execute(f"create view {quoted(prefix + name)} as select {columns} from {source}")
+    if manifest.format_version == 1:  # it knows its extracts only by their files' hashes
+        connection.execute(f"drop view {prefix}extracts")
+        connection.execute(
+            f"create table {prefix}extracts as "
+            "select '' as plan_id, unnest($feeds) as feed, unnest($hashes) as fingerprint",
+            {
+                "feeds": [each.feed for each in manifest.inputs],
+                "hashes": [each.sha256 for each in manifest.inputs],
+            },
+        )
 
 
 def define_lines(connection: Connection, prefix: str) -> None:

@@ -30,7 +30,7 @@ def write_views(root: Path, scratch: Path) -> None:
     unfinished = scratch / "views.unfinished"
     for leftover in scratch.glob("views.unfinished*"):
         leftover.unlink()
-    with connect(unfinished, {"barter_out": str(root)}) as connection:
+    with connect(unfinished, {"barter_out": str(root)}, scratch) as connection:
         connection.execute(script)
     move_into_place(unfinished, root / VIEWS_DATABASE)
     write_whole(script_file, script)

@@ -4,8 +4,6 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-import pyarrow as pa
-
 from barter_core.plans import lifecycle
 from barter_core.plans.conflicts import find_objections
 from barter_core.plans.manifest import Manifest, SittingOut
@@ -18,13 +16,13 @@ from barter_core.plans.work_folders import claim_work_folder
 from barter_core.reports.report import add_report
 from barter_core.stages.derive import build_folder, sitting_out
 from barter_core.stages.digests import amendment_id
-from barter_core.stages.draft import allocate, solved_facts, write_tables
+from barter_core.stages.draft import solved_facts, write_tables
 from barter_core.stages.publish import audit
 from barter_core.stages.run import Request, Run, State
 from barter_core.stages.sequence import require_passed
 from barter_core.stages.solve import solve
 from barter_core.warehouse.catalog import Query, queries, query
-from barter_core.warehouse.connection import create_table, load_table
+from barter_core.warehouse.connection import create_table
 from barter_core.warehouse.macros import define_macros
 
 _MODEL = (
@@ -59,19 +57,16 @@ def amend(
     if all_stand and plan.replaced_by and store.manifest(plan.replaced_by).objections == objections:
         return plan.replaced_by
     lifecycle.require_amendable(plan)
-    with claim_work_folder(store, uuid.uuid4().hex) as folder:
-        run = Run(Request(store.folder(plan_id), old.date, store), folder, progress)
-        run.state = State(settings=old.parsed_settings(), amends=plan_id, objections=objections)
-        try:
-            _model(run, store, old)
-            solve(run)
-            _write_draft(run, old)
-            audit(run)
-            require_passed(run.state.verdict)
-            add_report(run.draft, run.state.verdict)
-            lifecycle.replace(store, plan_id, run.draft, run.state.plan_id)
-        finally:
-            run.discard()
+    request = Request(store.folder(plan_id), old.date, store)
+    with claim_work_folder(store, uuid.uuid4().hex) as work, Run(request, work, progress) as run:
+        run.start(State(settings=old.parsed_settings(), amends=plan_id, objections=objections))
+        _model(run, store, old)
+        solve(run)
+        _write_draft(run, old)
+        audit(run)
+        require_passed(run.state.verdict)
+        add_report(run.draft, run.state.verdict)
+        lifecycle.replace(store, plan_id, run.draft, run.state.plan_id)
     return run.state.plan_id
 
 
@@ -95,17 +90,12 @@ def _objections(store: Store, old: Manifest, without: Without) -> tuple[Objectio
 
 
 def _model(run: Run, store: Store, old: Manifest) -> None:
-    with run.warehouse(is_new=True) as connection:
-        attach_plan(connection, store.folder(old.plan_id), old, prefix="old_")
-        define_lines(connection, "old_")
-        if old.format_version == 1:  # it knows its extracts only by their files' hashes
-            connection.execute("drop view old_extracts")
-            files = [{"plan_id": "", "feed": f.feed, "fingerprint": f.sha256} for f in old.inputs]
-            load_table(connection, "old_extracts", pa.Table.from_pylist(files))
-        load_objections(connection, dict(enumerate(run.state.objections)))
-        build_folder(connection, "amendment/staging")
-        for name in _MODEL:
-            create_table(connection, query(name))
+    attach_plan(run.warehouse, store.folder(old.plan_id), old, prefix="old_")
+    define_lines(run.warehouse, "old_")
+    load_objections(run.warehouse, dict(enumerate(run.state.objections)))
+    build_folder(run, "amendment/staging")
+    for name in _MODEL:
+        create_table(run.warehouse, query(name))
 
 
 def _write_draft(run: Run, old: Manifest) -> None:
@@ -115,13 +105,12 @@ def _write_draft(run: Run, old: Manifest) -> None:
         else each
         for each in queries("plan")
     ]
-    with run.warehouse() as connection:
-        run.state.plan_id = amendment_id(connection, old, run.state.objections)
-        allocate(run, connection)
-        create_table(connection, query("amendment/payment_references"))
-        write_tables(run, connection, [*tables, query("amendment/ceilings")])
-        changes = solved_facts(run, connection)
-        changes["sitting_out"] = _with_earlier_stock(sitting_out(connection), old.sitting_out)
+    run.state.plan_id = amendment_id(run.warehouse, old, run.state.objections)
+    build_folder(run, "allocation")
+    create_table(run.warehouse, query("amendment/payment_references"))
+    write_tables(run, [*tables, query("amendment/ceilings")])
+    changes = solved_facts(run)
+    changes["sitting_out"] = _with_earlier_stock(sitting_out(run.warehouse), old.sitting_out)
     old.model_copy(update=changes).write(run.draft)
 
 

@@ -1,6 +1,8 @@
 """The stages that are folders of SQL: staging, the model, and the allocation of flows."""
 
 from collections import defaultdict
+from concurrent.futures import Future
+from functools import partial
 
 from duckdb import DuckDBPyConnection as Connection
 
@@ -8,45 +10,60 @@ from barter_core.errors import Refused
 from barter_core.findings import Finding
 from barter_core.plans.manifest import SittingOut
 from barter_core.stages.ingest import RAW_TABLES
-from barter_core.stages.run import Run, TableFacts
+from barter_core.stages.run import Run
 from barter_core.units import to_decimal
-from barter_core.warehouse.catalog import queries, query
-from barter_core.warehouse.connection import create_table, run_check
+from barter_core.warehouse.catalog import Query, queries, query
+from barter_core.warehouse.connection import run_check
 
 EXCLUSIONS_CHECK = ("exclusions_match", "Every enterprise and invoice to leave out exists.")
 NOTHING_LOST_CHECK = "nothing_is_lost"
+_SPENT_AFTER_STAGING = ("raw_ledger", "staged_ledger")
 
 
-def stage(run: Run) -> list[TableFacts]:
-    """Each refusal and warning runs as soon as the tables that it reads exist."""
-    tables, built = [], set(RAW_TABLES)
+def stage(run: Run) -> None:
+    """Each refusal runs as soon as its tables exist, and all that follows it waits for it."""
+    built = set(RAW_TABLES)
     refusals, warnings = list(queries("refusals")), list(queries("warnings"))
-    with run.warehouse() as connection:
+    gates: list[Future[None]] = []
+    findings: list[Future[Finding]] = []
+    warn = partial(run_check, most=run.request.most_examples)
+    with run.lanes() as lanes:
         for table in queries("staging"):
-            create_table(connection, table)
-            tables.append(TableFacts.of(table.name, connection.table(table.name)))
+            lanes.create(table, after=gates)
             built.add(table.name)
-            for check in [each for each in warnings if each.reads <= built]:
-                warnings.remove(check)
-                run.note(run_check(connection, check, run.request.most_examples))
-            for check in [each for each in refusals if each.reads <= built]:
-                refusals.remove(check)
-                if not (finding := run_check(connection, check)).passed:
-                    raise Refused(*finding.lines())
-        run.note(run_check(connection, query(f"queries/{NOTHING_LOST_CHECK}")))
-        _check_exclusions(run, connection)
-    return tables
+            for check in _take_ready(warnings, built):
+                findings.append(lanes.submit(partial(warn, check=check), check.reads, gates))
+            for check in _take_ready(refusals, built):
+                gates = [lanes.submit(partial(_refuse, check=check), check.reads, gates)]
+        for finding in findings:
+            run.note(finding.result())
+        for gate in gates:
+            gate.result()
+    run.note(run_check(run.warehouse, query(f"queries/{NOTHING_LOST_CHECK}")))
+    _check_exclusions(run, run.warehouse)
 
 
-def model(run: Run) -> list[TableFacts]:
-    with run.warehouse() as connection:
-        return build_folder(connection, "model")
+def model(run: Run) -> None:
+    for name in _SPENT_AFTER_STAGING:
+        run.warehouse.execute(f"drop table if exists {name}")
+    build_folder(run, "model")
 
 
-def build_folder(connection: Connection, folder: str) -> list[TableFacts]:
-    for table in queries(folder):
-        create_table(connection, table)
-    return [TableFacts.of(table.name, connection.table(table.name)) for table in queries(folder)]
+def build_folder(run: Run, folder: str) -> None:
+    with run.lanes() as lanes:
+        for table in queries(folder):
+            lanes.create(table)
+
+
+def _take_ready(checks: list[Query], built: set[str]) -> list[Query]:
+    ready = [each for each in checks if each.reads <= built]
+    checks[:] = [each for each in checks if each not in ready]
+    return ready
+
+
+def _refuse(connection: Connection, check: Query) -> None:
+    if not (finding := run_check(connection, check)).passed:
+        raise Refused(*finding.lines())
 
 
 def row_outcomes(connection: Connection) -> dict[str, dict[str, int]]:

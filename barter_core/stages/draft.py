@@ -4,6 +4,7 @@ import datetime as dt
 import shutil
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,58 +16,56 @@ from barter_core.network.loading import transport_kind
 from barter_core.plans.manifest import FORMAT_VERSION, Manifest, Senders, Totals, sha256_of
 from barter_core.stages.derive import build_folder, row_outcomes, sitting_out
 from barter_core.stages.digests import plan_id
-from barter_core.stages.run import Run, TableFacts
+from barter_core.stages.run import Run
 from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import Query, queries, query
-from barter_core.warehouse.connection import literal_path, run_check, write_parquet
+from barter_core.warehouse.connection import run_check, write_parquet
 
 OUTSIDERS_CHECK = "only_members_are_bound"
 
 
-def write_draft(run: Run) -> list[TableFacts]:
-    state, night = run.state, run.request.night
-    with run.warehouse() as connection:
-        transport = transport_kind(connection)
-        state.plan_id = plan_id(connection, state, night, transport)
-        tables = allocate(run, connection) + write_tables(run, connection, queries("plan"))
-        run.note(run_check(connection, query(f"queries/{OUTSIDERS_CHECK}")))
-        Manifest(
-            date=night,
-            transport=transport,
-            row_outcomes=row_outcomes(connection),
-            warnings=tuple(each for each in state.findings.values() if not each.passed),
-            holds=state.holds,
-            input_digest=state.input_digest,
-            inputs=tuple(state.inputs),
-            time_zone=state.settings.operations.time_zone,
-            object_by=state.settings.operator.object_by(dt.datetime.now(dt.UTC)),
-            history_length=state.history_length,
-            senders=_senders(connection),
-            sitting_out=sitting_out(connection),
-            **solved_facts(run, connection),
-        ).write(run.draft)
-    return tables
+def write_draft(run: Run) -> None:
+    state, night, connection = run.state, run.request.night, run.warehouse
+    transport = transport_kind(connection)
+    state.plan_id = plan_id(connection, state, night, transport)
+    build_folder(run, "allocation")
+    write_tables(run, queries("plan"))
+    run.note(run_check(connection, query(f"queries/{OUTSIDERS_CHECK}")))
+    Manifest(
+        date=night,
+        transport=transport,
+        row_outcomes=row_outcomes(connection),
+        warnings=tuple(each for each in state.findings.values() if not each.passed),
+        holds=state.holds,
+        input_digest=state.input_digest,
+        inputs=tuple(state.inputs),
+        time_zone=state.settings.operations.time_zone,
+        object_by=state.settings.operator.object_by(dt.datetime.now(dt.UTC)),
+        history_length=state.history_length,
+        senders=_senders(connection),
+        sitting_out=sitting_out(connection),
+        **solved_facts(run),
+    ).write(run.draft)
 
 
-def allocate(run: Run, connection: Connection) -> list[TableFacts]:
-    connection.execute("set variable plan_id = ?", [run.state.plan_id])
-    return build_folder(connection, "allocation")
+def draft_file(run: Run, table: str) -> Path:
+    """The model's tables are published under their own names."""
+    return run.draft / f"{table.removeprefix('solved_')}.parquet"
 
 
-def write_tables(run: Run, connection: Connection, published: Sequence[Query]) -> list[TableFacts]:
+def write_tables(run: Run, published: Sequence[Query]) -> None:
     shutil.rmtree(run.draft, ignore_errors=True)
     run.draft.mkdir()
-    tables = []
-    for table in published:
-        # The model's tables are published under their own names.
-        file = run.draft / f"{table.name.removeprefix('solved_')}.parquet"
-        _write_table(connection, table, file)
-        written = connection.read_parquet(literal_path(file), hive_partitioning=False)
-        tables.append(TableFacts.of(table.name, written))
-    return tables
+    with run.lanes() as lanes:
+        writes = [
+            lanes.submit(partial(_write_table, table=table, file=draft_file(run, table.name)))
+            for table in published
+        ]
+        for write in writes:
+            write.result()
 
 
-def solved_facts(run: Run, connection: Connection) -> dict[str, Any]:
+def solved_facts(run: Run) -> dict[str, Any]:
     """The fields of the manifest that an amendment does not take from the old plan."""
     state = run.state
     return {
@@ -75,7 +74,7 @@ def solved_facts(run: Run, connection: Connection) -> dict[str, Any]:
         "created_at": dt.datetime.now(dt.UTC),
         "program_version": version("barter"),
         "settings": state.settings.recorded(),
-        "currencies": _totals(connection, state.bounds_e6),
+        "currencies": _totals(run.warehouse, state.bounds_e6),
         "files": {file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
         "lot_searches": state.lot_searches,
         "amends": state.amends,
@@ -86,10 +85,10 @@ def solved_facts(run: Run, connection: Connection) -> dict[str, Any]:
 def _write_table(connection: Connection, table: Query, file: Path) -> None:
     """The large tables cast to `minor_units`, for 64-bit decimals are much the quicker."""
     try:
-        connection.execute("create or replace type minor_units as decimal(18, 0)")
+        connection.execute("create or replace temporary type minor_units as decimal(18, 0)")
         write_parquet(connection, table, file)
     except (duckdb.OutOfRangeException, duckdb.ConversionException):
-        connection.execute("create or replace type minor_units as bigint")
+        connection.execute("create or replace temporary type minor_units as bigint")
         write_parquet(connection, table, file)
 
 

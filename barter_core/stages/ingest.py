@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import FeedFile, discover
 from barter_core.feeds.layouts.questions import Question
-from barter_core.feeds.reading import FeedReading, read_feed, read_frame
+from barter_core.feeds.reading import FeedReading, FileReading, read_feed, read_frame
 from barter_core.feeds.schema import FEEDS
 from barter_core.findings import Finding
 from barter_core.plans.manifest import InputFile
@@ -20,7 +20,7 @@ from barter_core.settings import Settings, load_settings
 from barter_core.stages import freshness
 from barter_core.stages.arrival import wait_for_extracts
 from barter_core.stages.recall import MEMORY_TABLES, recall
-from barter_core.stages.run import Request, Run, State, TableFacts
+from barter_core.stages.run import Request, Run, State
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import load_table
 
@@ -35,19 +35,20 @@ READING_CHECK = ("files_are_read_in_full", "Every file in the input folder was r
 _USUAL_SCALE = 4
 
 
-def ingest(run: Run) -> list[TableFacts]:
+def ingest(run: Run) -> None:
     """All feeds are read, and all tables made, before any fault of a file refuses the run."""
     request = run.request
     if request.wait_for_extracts and isinstance(request.source, Path):
         wait_for_extracts(request.source, request.night, run.progress)
-    state = run.state = State(settings=_settings(request))
+    run.start(state := State(settings=_settings(request)))
     forgives = _forgives(request, state.settings)
     files, warnings = _find_files(request, state.settings, forgives)
     # Whether the night goes on without such a file turns on who its owner is, which staging knows.
     may_sit_out = {file.name for file in files if file.enterprise and forgives}
     faults: defaultdict[str, list[str]] = defaultdict(list)
     refusals: list[Problem] = []
-    with run.warehouse(is_new=True) as connection:
+    with run.lanes() as lanes:
+        loads = []
         for feed in FEEDS:
             reading = _read(feed, files, request, state.settings)
             for problem in reading.refusals:
@@ -55,30 +56,32 @@ def ingest(run: Run) -> list[TableFacts]:
                     faults[problem.file].append(str(problem))
                 else:
                     refusals.append(problem)
-            dropped = [file.number for file in files if file.name in faults]
-            rows = (
-                reading.table.filter(~pl.col("file_no").is_in(dropped))
-                if dropped
-                else reading.table
-            )
-            load_table(connection, f"raw_{feed}", rows)
+            rows = reading.table
+            if faults:
+                dropped = [file.number for file in files if file.name in faults]
+                rows = rows.filter(~pl.col("file_no").is_in(dropped))
+            loads.append(lanes.submit(partial(load_table, name=f"raw_{feed}", arrow_data=rows)))
             warnings += reading.warnings
-            for file in reading.files:
-                kept = replace(file, rows=0) if file.name in faults else file
-                state.inputs.append(InputFile(file=file.name, **vars(kept)))
+            state.inputs += [_as_input(file, file.name in faults) for file in reading.files]
             state.studied_files += [file.name for file in reading.files if file.is_studied]
             state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Question)]
-            del reading, rows  # before the next feed is read
-        _load_files(connection, files, state.inputs, faults)
-        recall(run, connection, None if refusals else request.store)
-        _load_currencies(connection, state.settings)
-        tables = [TableFacts.of(name, connection.table(name)) for name in RAW_TABLES]
+            del reading, rows  # so that they are freed once they are loaded
+        _load_files(run.warehouse, files, state.inputs, faults)
+        for load in loads:
+            load.result()
+    recall(run, None if refusals else request.store)
+    _load_currencies(run.warehouse, state.settings)
     run.note(Finding.of(*READING_CHECK, warnings, request.most_examples))
     if refusals:
         raise Refused(*dict.fromkeys(refusals))
     for finding in freshness.check(run):
         run.note(finding)
-    return tables
+
+
+def _as_input(file: FileReading, is_dropped: bool) -> InputFile:
+    rows = 0 if is_dropped else file.rows
+    stamp = file.sha256, file.size_bytes, file.modified
+    return InputFile(file.feed, file.name, *stamp, rows, file.skipped_rows, file.how)
 
 
 def _settings(request: Request) -> Settings:

@@ -53,10 +53,9 @@ class InputCheck:
 def trial_run(folder: Path, night: dt.date | None, **overrides: object) -> Iterator[Run]:
     """A run in a temporary folder, on the given night or else the latest."""
     night = night or max(nights(folder), default=None) or load_settings(folder).operations.today()
-    with tempfile.TemporaryDirectory(prefix="barter-") as work:
-        yield Run(
-            Request(folder, night, overrides=overrides, most_examples=sys.maxsize), Path(work)
-        )
+    request = Request(folder, night, overrides=overrides, most_examples=sys.maxsize)
+    with Run(request, Path(tempfile.mkdtemp(prefix="barter-"))) as run:
+        yield run
 
 
 def check_input(folder: Path, night: dt.date | None) -> InputCheck:
@@ -93,17 +92,17 @@ def _check(run: Run) -> InputCheck:
     named = {_PLACE.split(line, 1)[0] for line in (*map(str, errors), *warnings)}
     unclean = {file.file for file in state.inputs if file.file in named} | {*state.studied_files}
     result = InputCheck(errors, warnings, state.inputs, unclean, draft_layouts=state.draft_layouts)
-    with run.warehouse() as connection:
-        if ("row_outcomes",) not in connection.execute("show tables").fetchall():
-            return result
-        totals = connection.execute(query("queries/open_totals").text).fetchall()
-        return replace(
-            result,
-            open_totals=[
-                OpenTotal(enterprise, side, currency, to_decimal(minor, decimals), is_own)
-                for enterprise, side, currency, minor, decimals, is_own in totals
-            ],
-            row_outcomes=row_outcomes(connection),
-            sitting_out=sitting_out(connection),
-            strangers=find_strangers(connection),
-        )
+    connection = run.warehouse
+    if ("row_outcomes",) not in connection.execute("show tables").fetchall():
+        return result
+    totals = connection.execute(query("queries/open_totals").text).fetchall()
+    return replace(
+        result,
+        open_totals=[
+            OpenTotal(enterprise, side, currency, to_decimal(minor, decimals), is_own)
+            for enterprise, side, currency, minor, decimals, is_own in totals
+        ],
+        row_outcomes=row_outcomes(connection),
+        sitting_out=sitting_out(connection),
+        strangers=find_strangers(connection),
+    )

@@ -5,18 +5,18 @@ from barter_core.cycles.decomposition import write_cycles
 from barter_core.errors import Refused
 from barter_core.plans.lifecycle import approve
 from barter_core.reports.report import add_report
-from barter_core.stages.run import Run, TableFacts
+from barter_core.stages.run import Run
 
 
-def audit(run: Run) -> list[TableFacts]:
+def audit(run: Run) -> None:
+    run.drop_tables()  # the auditor needs the room
     if run.request.cycles:
         run.progress("Splitting the plan into cycles")
         write_cycles(run.draft)
     run.state.verdict = verify(run.draft)
-    return []
 
 
-def publish(run: Run) -> list[TableFacts]:
+def publish(run: Run) -> None:
     store, plan_id = run.request.store, run.state.plan_id
     assert store is not None
     # A published plan keeps its report. After a failure past the rename, the draft has also moved.
@@ -39,4 +39,3 @@ def publish(run: Run) -> list[TableFacts]:
             except Refused as refusal:
                 published = f"plan {plan_id} is published as proposed, but cannot be approved"
                 raise Refused(published, *refusal.problems) from None
-    return []

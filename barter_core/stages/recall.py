@@ -2,8 +2,6 @@
 
 import datetime as dt
 
-from duckdb import DuckDBPyConnection as Connection
-
 from barter_core.findings import Finding
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan
@@ -24,8 +22,9 @@ MEMORY_CHECK = ("plans_are_remembered", "What each booked plan of the last year 
 _DAYS_TO_MISS_A_PLAN = 365
 
 
-def recall(run: Run, connection: Connection, store: Store | None) -> None:
+def recall(run: Run, store: Store | None) -> None:
     """Without a store, the tables are empty."""
+    connection = run.warehouse
     if store is None:
         load_memory(connection, {}, [])
         load_objections(connection, {})

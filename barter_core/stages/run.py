@@ -3,26 +3,27 @@
 import datetime as dt
 import shutil
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import duckdb
 from duckdb import DuckDBPyConnection as Connection
 from pydantic import BaseModel
 
 from barter_core.findings import MOST_EXAMPLES, Finding
-from barter_core.plans.durable import write_whole
+from barter_core.plans.durable import flush, write_whole
 from barter_core.plans.manifest import HeldPlan, InputFile, LotSearch
 from barter_core.plans.objections import Objection
 from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
-from barter_core.units import MAX_TOTAL_MINOR
-from barter_core.warehouse.connection import connect
-from barter_core.warehouse.macros import define_functions, define_macros
+from barter_core.warehouse.connection import connect, save_database
+from barter_core.warehouse.lanes import Lanes, side_by_side
+from barter_core.warehouse.macros import define_macros
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,21 +41,8 @@ class Request:
     most_examples: int = MOST_EXAMPLES
 
 
-@dataclass(frozen=True)
-class TableFacts:
-    name: str
-    rows: int
-    columns: dict[str, str]
-
-    @classmethod
-    def of(cls, name: str, relation: Any) -> Self:
-        return cls(
-            name, len(relation), dict(zip(relation.columns, map(str, relation.types), strict=True))
-        )
-
-
 class State(BaseModel):
-    """Saved after each stage, so that a failed run can go on from where it stopped."""
+    """What the stages have found, beside the tables."""
 
     settings: Settings = Settings()
     inputs: list[InputFile] = []
@@ -74,6 +62,8 @@ class State(BaseModel):
 
 
 class Run:
+    """Its tables are in memory. A run that fails can be saved, so that another goes on from it."""
+
     def __init__(
         self, request: Request, folder: Path, progress: Callable[[str], None] = lambda _: None
     ) -> None:
@@ -81,37 +71,72 @@ class Run:
         self.folder = folder
         self.draft = folder / "draft"
         self.progress = progress
-        self._state_file = folder / "state.json"
-        saved = self._state_file.exists()
-        self.state = State.model_validate_json(self._state_file.read_bytes()) if saved else State()
+        self._state_file, self._tables_file = folder / "state.json", folder / "tables.duckdb"
+        self._open = ExitStack()
+        self._warehouse: Connection | None = None
+        self.state = State()
+        if self._state_file.exists():
+            self.state = State.model_validate_json(self._state_file.read_bytes())
+            self._state_file.unlink()  # if this attempt is killed, its files are in no known state
 
-    def save(self) -> None:
-        write_whole(self._state_file, self.state.model_dump_json())
+    def __enter__(self) -> Self:
+        return self
 
-    def discard(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
+    def __exit__(self, *_: object) -> None:
+        self.discard()
+
+    @property
+    def warehouse(self) -> Connection:
+        """The run's own database, with the macros, and the settings as variables."""
+        if self._warehouse is None:
+            saved = self._tables_file if self._tables_file.exists() else None
+            self._warehouse = self._open.enter_context(connect(saved, self.variables, self.folder))
+            define_macros(self._warehouse, self.state.settings.case_sensitive_ids)
+        return self._warehouse
+
+    @property
+    def variables(self) -> dict[str, Any]:
+        settings = self.state.settings
+        return settings.variables() | {
+            "night": self.request.night,
+            "is_amendment": self.state.amends is not None,
+            "payment_date": settings.operator.payment_date(self.request.night),
+            "piece_units": _piece_units(),
+        }
+
+    def lanes(self) -> AbstractContextManager[Lanes]:
+        return side_by_side(self.warehouse, self.variables | {"plan_id": self.state.plan_id})
 
     def note(self, finding: Finding) -> None:
         self.state.findings[finding.name] = finding
 
-    @contextmanager
-    def warehouse(self, is_new: bool = False) -> Iterator[Connection]:
-        """The run's own DuckDB file, with the settings as variables."""
-        settings = self.state.settings
-        variables = settings.variables() | {
-            "night": self.request.night,
-            "plan_id": self.state.plan_id,
-            "is_amendment": self.state.amends is not None,
-            "payment_date": settings.operator.payment_date(self.request.night),
-            "max_total_minor": MAX_TOTAL_MINOR,
-            "piece_units": _piece_units(),
-            "has_transport_feed": any(file.feed == "transport" for file in self.state.inputs),
-        }
-        with connect(self.folder / "warehouse.duckdb", variables) as connection:
-            # The file lives for minutes. Choosing a compression takes longer than writing without.
-            connection.execute("set force_compression = 'uncompressed'")
-            (define_macros if is_new else define_functions)(connection, settings.case_sensitive_ids)
-            yield connection
+    def start(self, state: State) -> None:
+        self.drop_tables()
+        self.state = state
+
+    def drop_tables(self) -> None:
+        self._close()
+        for file in self.folder.glob(f"{self._tables_file.name}*"):
+            file.unlink()
+
+    def save(self) -> None:
+        """Where that fails, as it may on the disk that failed the run, the next one starts over."""
+        with suppress(OSError, duckdb.Error):
+            if self._warehouse and not self._tables_file.exists():
+                save_database(self._warehouse, self._tables_file)
+            self._close()
+            for file in self.draft.glob("*"):
+                flush(file)
+            write_whole(self._state_file, self.state.model_dump_json())
+        self._close()
+
+    def discard(self) -> None:
+        self._close()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _close(self) -> None:
+        self._warehouse = None
+        self._open.close()
 
 
 @cache

@@ -9,10 +9,10 @@ from barter_core.stages.derive import NOTHING_LOST_CHECK, model, stage
 from barter_core.stages.draft import write_draft
 from barter_core.stages.ingest import ingest
 from barter_core.stages.publish import audit, publish
-from barter_core.stages.run import Run, TableFacts
+from barter_core.stages.run import Run
 from barter_core.stages.solve import solve
 
-STAGES: dict[str, tuple[str, Callable[[Run], list[TableFacts]]]] = {
+STAGES: dict[str, tuple[str, Callable[[Run], None]]] = {
     "ingest": ("Reading the feeds", ingest),
     "staging": ("Reconciling invoices and stock", stage),
     "model": ("Deriving supply, demand, debt and transport", model),
@@ -23,22 +23,21 @@ STAGES: dict[str, tuple[str, Callable[[Run], list[TableFacts]]]] = {
 }
 
 
-def perform(run: Run, name: str) -> list[TableFacts]:
-    """Do one stage, after any earlier ones whose work the run's folder does not hold."""
+def perform(run: Run, name: str) -> None:
+    """Do one stage, after any earlier ones whose work the run does not hold."""
     earlier = list(STAGES)[: list(STAGES).index(name)]
+    if name in run.state.seconds:  # later stages may have dropped the tables that it read
+        run.state.seconds = {}
     if earlier and earlier[-1] not in run.state.seconds:
         perform(run, earlier[-1])
     run.state.seconds = {each: run.state.seconds[each] for each in earlier}
-    run.save()
     if "staging" in earlier:
         require_sound(run, with_verdict="audit" in earlier)
     doing, work = STAGES[name]
     run.progress(doing)
     started = time.perf_counter()
-    tables = work(run)
+    work(run)
     run.state.seconds[name] = time.perf_counter() - started
-    run.save()
-    return tables
 
 
 def require_sound(run: Run, with_verdict: bool) -> None:

@@ -9,7 +9,7 @@ from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import Settlement
 from barter_core.network.tables import CIRCULATION, NODE_POTENTIALS, flow_rows, potential_rows
 from barter_core.stages.infeasibility import explained
-from barter_core.stages.run import Run, TableFacts
+from barter_core.stages.run import Run
 from barter_core.warehouse.connection import load_table
 
 SOLVED_TABLES = {
@@ -23,11 +23,9 @@ LOTS_CHECK = (
 _POOR_PERCENT = 95
 
 
-def solve(run: Run) -> list[TableFacts]:
+def solve(run: Run) -> None:
     state = run.state
-    # The warehouse is closed while the solver works, which frees its memory.
-    with run.warehouse() as connection:
-        markets = load_markets(connection, state.settings, is_amendment=bool(state.amends))
+    markets = load_markets(run.warehouse, state.settings, is_amendment=bool(state.amends))
     flows, potentials = [CIRCULATION.to_frame()], [NODE_POTENTIALS.to_frame()]
     state.bounds_e6, state.lot_searches, advice = {}, {}, []
     for market in markets:
@@ -39,10 +37,8 @@ def solve(run: Run) -> list[TableFacts]:
             state.lot_searches[market.currency] = "complete" if settlement.is_best else "limited"
             advice += _advice(market, settlement)
     run.note(Finding.of(*LOTS_CHECK, advice))
-    with run.warehouse() as connection:
-        load_table(connection, "circulation", pl.concat(flows))
-        load_table(connection, "node_potentials", pl.concat(potentials))
-        return [TableFacts.of(name, connection.table(name)) for name in SOLVED_TABLES]
+    load_table(run.warehouse, "circulation", pl.concat(flows))
+    load_table(run.warehouse, "node_potentials", pl.concat(potentials))
 
 
 def _clear(run: Run, market: CurrencyMarket) -> Settlement:
@@ -51,8 +47,7 @@ def _clear(run: Run, market: CurrencyMarket) -> Settlement:
     except Refused as refusal:
         raise Refused(f"in {market.currency}, {refusal}") from None
     except Infeasible as cut:
-        with run.warehouse() as connection:
-            raise explained(cut, market, connection, run.state.settings) from None
+        raise explained(cut, market, run.warehouse, run.state.settings) from None
 
 
 def _advice(solved: CurrencyMarket, settlement: Settlement) -> list[str]:

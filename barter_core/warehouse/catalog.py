@@ -1,19 +1,19 @@
 """The SQL files. A file's name is its table's, and its leading comment is the description."""
 
-import json
-from collections.abc import Iterator
+import re
 from dataclasses import dataclass
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
-
-import duckdb
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout keeps it beside the package.
 SQL_ROOT = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+
+_COMMENT_OR_TEXT = re.compile(r"--.*|'[^']*'")
+_SOURCE = re.compile(r"\b(?:(?<!distinct )from|join)\s+(\w+)\b(?![.(])")
+_STEP = re.compile(r"(\w+)(?: \([\w\s,]*\))? as (?:(?:not )?materialized )?\(")
 
 
 @dataclass(frozen=True)
@@ -28,16 +28,9 @@ class Query:
 
     @cached_property
     def reads(self) -> frozenset[str]:
-        """The tables that it reads, by DuckDB's own parser."""
-        # A literal, because a parameter makes DuckDB import pandas.
-        source = duckdb.ConstantExpression(self.text)
-        serialised = duckdb.FunctionExpression("json_serialize_sql", source)
-        [(text,)] = _parser().values(serialised).fetchall()
-        if (tree := json.loads(text))["error"]:
-            raise ValueError(f"{self.name}.sql: {tree['error_message']}")
-        nodes = list(_walk(tree))
-        steps = {cte["key"] for node in nodes for cte in node.get("cte_map", {}).get("map", ())}
-        return frozenset({n["table_name"] for n in nodes if n.get("type") == "BASE_TABLE"} - steps)
+        """The tables that it reads. DuckDB's parser agrees, but is far slower at every start."""
+        code = _COMMENT_OR_TEXT.sub("", self.text)
+        return frozenset(_SOURCE.findall(code)) - frozenset(_STEP.findall(code))
 
 
 @cache
@@ -54,19 +47,3 @@ def queries(folder: str) -> tuple[Query, ...]:
     found = {file.stem: query(file.with_suffix("").as_posix()) for file in files}
     needs = {name: sorted(each.reads & found.keys()) for name, each in found.items()}
     return tuple(found[name] for name in TopologicalSorter(needs).static_order())
-
-
-@cache
-def _parser() -> duckdb.DuckDBPyConnection:
-    return duckdb.connect(config={"threads": 1})
-
-
-def _walk(tree: Any) -> Iterator[dict[str, Any]]:
-    pending = [tree]
-    while pending:
-        node = pending.pop()
-        if isinstance(node, dict):
-            yield node
-            pending.extend(node.values())
-        elif isinstance(node, list):
-            pending.extend(node)

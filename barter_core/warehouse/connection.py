@@ -15,16 +15,18 @@ from barter_core.warehouse.catalog import Query
 
 # DuckDB would take 80% of the machine. The reader and the solver need room beside it.
 _MEMORY_SHARE_OF_DEFAULT = 0.4
+_ROWS_PER_FETCH = 10_000
 
 
 @contextmanager
 def connect(
-    database: Path | None = None, variables: Mapping[str, Any] | None = None
+    database: Path | None = None,
+    variables: Mapping[str, Any] | None = None,
+    spill_in: Path | None = None,
 ) -> Iterator[Connection]:
-    """A connection to a file, or in memory. SQL reads the variables with `getvariable`."""
-    beside = database.parent if database else None
+    """A connection to a file, or in memory. What does not fit goes to a folder under `spill_in`."""
     with (
-        tempfile.TemporaryDirectory(prefix="barter-spill-", dir=beside) as spill,
+        tempfile.TemporaryDirectory(prefix="barter-spill-", dir=spill_in) as spill,
         duckdb.connect(
             database or ":memory:",
             config={
@@ -38,19 +40,34 @@ def connect(
         size, unit = default_limit.split()
         limit = f"{float(size) * _MEMORY_SHARE_OF_DEFAULT}{unit}"
         connection.execute("set memory_limit = ?", [limit])
-        connection.execute("set enable_progress_bar = false")
-        for name, value in (variables or {}).items():
-            connection.execute(f"set variable {quoted(name)} = ?", [value])
+        set_variables(connection, variables or {})
         yield connection
+
+
+def set_variables(connection: Connection, variables: Mapping[str, Any]) -> None:
+    """SQL reads them with `getvariable`. Each connection to a database has its own."""
+    connection.execute("set enable_progress_bar = false")
+    for name, value in variables.items():
+        connection.execute(f"set variable {quoted(name)} = ?", [value])
 
 
 def quoted(identifier: str) -> str:
     return '"' + identifier.replace('"', '""') + '"'
 
 
+def literal(text: str) -> str:
+    """For the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
 def literal_path(path: Path) -> str:
     """DuckDB reads every path as a pattern, so brackets and stars in one must be escaped."""
     return glob.escape(str(path.absolute()))
+
+
+def parquet_source(file: Path) -> str:
+    """What a query reads the file `from`."""
+    return f"read_parquet({literal(literal_path(file))}, hive_partitioning = false)"
 
 
 def create_table(connection: Connection, query: Query) -> None:
@@ -71,8 +88,17 @@ def write_parquet(connection: Connection, query: Query, file: Path) -> None:
     connection.execute(f"copy ({rows}) to ? ({options})", [str(file.absolute())])
 
 
+def save_database(connection: Connection, file: Path) -> None:
+    """Copy a database that is in memory to a new file."""
+    connection.execute(f"attach {literal(str(file.absolute()))} as saved")
+    connection.execute("copy from database memory to saved; detach saved")
+
+
 def run_check(connection: Connection, check: Query, most: int = MOST_EXAMPLES) -> Finding:
     """Run a query whose single column describes one fault a row."""
-    result = connection.sql(check.text).to_arrow_table()
-    examples = tuple(map(str, result.column(0).slice(0, most).to_pylist()))
-    return Finding(check.name, check.description, len(result), examples)
+    result = connection.execute(check.text)
+    count, examples = 0, list[str]()
+    while rows := result.fetchmany(_ROWS_PER_FETCH):
+        examples += [str(fault) for (fault,) in rows[: max(most - count, 0)]]
+        count += len(rows)
+    return Finding(check.name, check.description, count, tuple(examples))

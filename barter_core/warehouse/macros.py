@@ -14,19 +14,14 @@ from barter_core.warehouse.catalog import query
 
 
 def define_macros(connection: Connection, case_sensitive_ids: bool) -> None:
-    """The macros stay in the connection's database. A later one needs only `define_functions`."""
-    define_functions(connection, case_sensitive_ids)
-    for name in ("amounts", "identity", "reporting"):
-        connection.execute(query(f"macros/{name}").text)
-
-
-def define_functions(connection: Connection, case_sensitive_ids: bool) -> None:
+    """For all connections to the database."""
     # DuckDB has neither NFKC nor full case folding.
     _define_function(connection, "unicode_key", lambda id_: match_key(id_, case_sensitive_ids))
     _define_function(connection, "firm_key", firm_key)
     for function in (bank_code, bic_fault, iban_fault):
         _define_function(connection, function.__name__, function)
-    connection.execute("set variable case_sensitive_ids = ?", [case_sensitive_ids])
+    for name in ("amounts", "identity", "reporting"):
+        connection.execute(query(f"macros/{name}").text)
 
 
 def _define_function(connection: Connection, name: str, key_of: Callable[[str], str]) -> None:

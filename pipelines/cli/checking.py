@@ -139,7 +139,7 @@ def _as_record(result: "InputCheck") -> dict[str, object]:
         "unknown": list(map(asdict, result.strangers)),
         "sitting_out": [each.model_dump(mode="json") for each in result.sitting_out],
         "files": [
-            file.model_dump(mode="json") | {"is_clean": file.file not in result.unclean_files}
+            file.as_json() | {"is_clean": file.file not in result.unclean_files}
             for file in result.inputs
         ],
         "open_totals": list(map(vars, result.open_totals)),

@@ -1,15 +1,15 @@
 -- The auditor's own arithmetic. Gains are in millionths, and an arc costs minus twice its gain.
-create temporary macro billionths(number) as
+create macro billionths(number) as
 (number::decimal(38, 9) * 1000000000)::hugeint;
 
-create temporary macro setoff_gain(priority) as
-getvariable('beta_e2') * (priority * 100)::bigint * 100;
+create macro setoff_gain(priority) as
+getvariable('beta_e2')::bigint * (priority * 100)::bigint * 100;
 
-create temporary macro delivery_gain(cost_share) as
-getvariable('alpha_e2') * (10000 - (cost_share * 10000)::bigint);
+create macro delivery_gain(cost_share) as
+getvariable('alpha_e2')::bigint * (10000 - (cost_share * 10000)::bigint);
 
 -- Complementary slackness. A missing potential fails it, and a missing upper bound is infinite.
-create temporary macro is_slack_violated(reduced_cost, flow, lower, upper) as
+create macro is_slack_violated(reduced_cost, flow, lower, upper) as
 case
     when reduced_cost < 0 then flow is distinct from upper
     when reduced_cost > 0 then flow <> lower
@@ -17,14 +17,14 @@ case
 end;
 
 -- How far the flow is from the bound that its reduced cost asks for. Null is without end.
-create temporary macro slack(reduced_cost, flow, lower, upper) as
+create macro slack(reduced_cost, flow, lower, upper) as
 case when reduced_cost < 0 then upper - flow when reduced_cost > 0 then flow - lower end;
 
 -- A plan in whole lots has a gain_step of 0. Its slack is no fault, but adds to its bound.
-create temporary macro is_in_bound(amount, gain_step) as
+create macro is_in_bound(amount, gain_step) as
 coalesce(amount is not null and gain_step = 0, false);
 
-create temporary macro advice(reduced_cost) as
+create macro advice(reduced_cost) as
 case
     when reduced_cost < 0 then 'more'
     when reduced_cost > 0 then 'less'
@@ -32,18 +32,18 @@ case
 end;
 
 -- An amount in minor units, of which `scale` make one unit.
-create temporary macro whole(amount, scale) as
+create macro whole(amount, scale) as
 (amount::decimal(29, 8) * scale::decimal(9, 0))::hugeint;
 
 -- Whether rounding half up, to multiples of `step`, leaves this error.
-create temporary macro is_nearest(error, step) as
+create macro is_nearest(error, step) as
 coalesce(error + error > -step and error + error <= step, false);
 
-create temporary macro settles_all() as
+create macro settles_all() as
 getvariable('net_payments') and not getvariable('is_amendment');
 
 -- An amount in the settlement currency, rounded half up. `exchange` is its row of exchanges.
-create temporary macro settled_amount(amount, exchange) as
+create macro settled_amount(amount, exchange) as
 (
     (2 * whole(amount, exchange['own_scale']) * exchange['settled'] + exchange['own'])
     // (2 * exchange['own'])

@@ -19,7 +19,9 @@ lanes as (
 rates as (
     select good_no, transport_rate
     from known_goods
-    where transport_rate is not null and not getvariable('has_transport_feed')
+    where
+        transport_rate is not null
+        and 'lanes' not in (select transport_kind.kind from transport_kind)
 )
 
 select * from lanes

@@ -54,8 +54,9 @@ def test_all_definitions_load_with_the_lineage_of_the_sql(tmp_path, monkeypatch)
     parents = {name: {dep.asset_key.path[-1] for dep in spec.deps} for name, spec in specs.items()}
     assert parents["debt"] == {"staged_invoices"}
     assert {"supply", "demand", "debt", "transport"} < parents["circulation"]
-    for folder in ("staging", "model", "allocation", "plan"):
-        assert all(specs[table.name].description.startswith("One row") for table in queries(folder))
+    tables = [spec for spec in specs.values() if spec.group_name not in ("feeds", "published")]
+    assert all(spec.description.startswith("One row") for spec in tables)
+    assert {table.name for table in queries("plan")} < specs.keys()
     order = ["feeds", "raw", "staged", "model", "circulation", "plan", "published"]
     stage = {name: order.index(spec.group_name) for name, spec in specs.items()}
     assert all(stage[parent] <= stage[name] for name in specs for parent in parents[name])

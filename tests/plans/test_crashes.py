@@ -37,7 +37,6 @@ def test_every_moment_of_publishing_approving_and_cancelling_is_safe(house, tmp_
     with claim_work_folder(house.store, "first") as folder:
         run = Run(Request(house.input, NIGHT, house.store), folder)
         perform(run, "audit")
-        (folder / "warehouse.duckdb").unlink()
         spare = shutil.copytree(run.draft, tmp_path / "spare")
         plan_id = run.state.plan_id
         with monkeypatch.context() as patch:

@@ -15,8 +15,7 @@ from tests.markets import NIGHT, RING
 def test_a_row_that_is_lost_or_invented_stops_the_run(house, tmp_path, mishap):
     run = Run(Request(house.receive(ledger=RING).input, NIGHT), tmp_path)
     perform(run, "ingest")
-    with run.warehouse() as connection:
-        connection.execute(mishap)
+    run.warehouse.execute(mishap)
     with pytest.raises(Unsound, match=r"the ledger feed has \d rows"):
         perform(run, "model")
 
@@ -24,10 +23,10 @@ def test_a_row_that_is_lost_or_invented_stops_the_run(house, tmp_path, mishap):
 def test_the_rejected_share_is_exact_for_any_number_of_rows(house, tmp_path):
     run = Run(Request(house.receive(ledger=RING).input, NIGHT), tmp_path)
     perform(run, "staging")
-    with run.warehouse() as connection:
-        check = query("refusals/few_rows_are_rejected")
-        connection.execute("update row_outcomes set row_count = 1900000000")
-        connection.execute("insert into row_outcomes values ('ledger', 'rejected', 100000000, 0)")
-        assert run_check(connection, check).passed
-        connection.execute("insert into row_outcomes values ('ledger', 'rejected', 1, 0)")
-        assert not run_check(connection, check).passed
+    connection = run.warehouse
+    check = query("refusals/few_rows_are_rejected")
+    connection.execute("update row_outcomes set row_count = 1900000000")
+    connection.execute("insert into row_outcomes values ('ledger', 'rejected', 100000000, 0)")
+    assert run_check(connection, check).passed
+    connection.execute("insert into row_outcomes values ('ledger', 'rejected', 1, 0)")
+    assert not run_check(connection, check).passed

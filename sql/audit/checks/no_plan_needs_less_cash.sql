@@ -10,7 +10,7 @@ gains as (
     from debt
     where max_setoff > 0 and exists (select 1 from payers)
     union all
-    select currency, getvariable('alpha_e2') as gain
+    select currency, getvariable('alpha_e2')::bigint as gain
     from payers
     where getvariable('transport') = 'distance' and not getvariable('is_amendment')
     union all

@@ -1,7 +1,7 @@
 -- One row: how the cost of transport is set tonight. A rejected rate never makes transport free.
 select
     case
-        when getvariable('has_transport_feed') then 'lanes'
+        when 'transport' in (select raw_files.feed from raw_files) then 'lanes'
         when
             bool_or(transport_rate is not null or contains(problem, 'transport_rate'))
             then 'distance'

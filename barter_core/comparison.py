@@ -116,11 +116,11 @@ def _load(
             findings = (each for each in run.state.findings.values() if each.name != _RATES_CHECK)
             warn([line for finding in findings for line in finding.lines(5)])
         connection = run.warehouse
-        [(implied,)] = connection.execute(query("queries/rates_base").text).fetchall()
+        [(implied,)] = connection.execute(query("comparison/rates_base").text).fetchall()
         return _Model(
             run.request.night,
             load_markets(connection, run.state.settings),
-            dict(connection.execute(query("queries/open_debt").text).fetchall()),
+            dict(connection.execute(query("comparison/open_debt").text).fetchall()),
             dict(connection.table("exchange_rates").project("currency, rate").fetchall()),
             load_settings(folder).settlement_currency or implied,
             run.state.settings.bilateral_first,

@@ -45,7 +45,7 @@ def _reads() -> dict[str, frozenset[str]]:
     return {
         **{f"raw_{feed}": frozenset({f"{feed}_feed"}) for feed in FEEDS},
         "raw_files": frozenset(f"{feed}_feed" for feed in FEEDS),
-        "raw_currencies": query("queries/currencies_named").reads,
+        "raw_currencies": query("ingest/currencies_named").reads,
         **{table.name: table.reads for folder in folders for table in queries(folder)},
         **dict.fromkeys(SOLVED_TABLES, model),
         DRAFT: frozenset(TABLES_BY_STAGE["plan"]),

@@ -68,13 +68,13 @@ def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:
         checks = [(*check, "raw_files") for check in (READING_CHECK, STALE_CHECK, SHRUNK_CHECK)]
         checks.append((*MEMORY_CHECK, "raw_promises"))
     elif stage == "staging":
-        in_sql = (*queries("warnings"), query(f"queries/{NOTHING_LOST_CHECK}"))
+        in_sql = (*queries("warnings"), query(f"checks/{NOTHING_LOST_CHECK}"))
         claims = [EXCLUSIONS_CHECK, *((check.name, check.description) for check in in_sql)]
         checks = [(*claim, "row_outcomes") for claim in claims]
     elif stage == "solve":
         checks = [(*LOTS_CHECK, "circulation")]
     elif stage == "plan":
-        outsiders = query(f"queries/{OUTSIDERS_CHECK}")
+        outsiders = query(f"checks/{OUTSIDERS_CHECK}")
         checks = [(outsiders.name, outsiders.description, "statements")]
     return [
         dg.AssetCheckSpec(

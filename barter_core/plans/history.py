@@ -146,6 +146,10 @@ class History:
     def oldest_first(self) -> list[PlanState]:
         return sorted(self.plans.values(), key=lambda plan: (plan.date, plan.last_proposed))
 
+    def latest(self) -> PlanState | None:
+        """The latest night's newest plan that is not cancelled."""
+        return next((p for p in reversed(self.oldest_first()) if p.state != "cancelled"), None)
+
     def _next_path(self) -> Path:
         return self._folder / f"{self.length + 1:09}.json"
 

@@ -71,12 +71,11 @@ class Store:
                 self._show_approved(history)
 
     def find(self, history: History, plan_id: str | None) -> PlanState:
-        """The plan with that id, or else the latest night's newest plan that is not cancelled."""
+        """The plan with that id, or else the latest."""
         if plan_id is None:
-            standing = [plan for plan in history.oldest_first() if plan.state != "cancelled"]
-            if not standing:
-                raise Refused(Problem("holds no plan that stands", str(self.root)))
-            return standing[-1]
+            if latest := history.latest():
+                return latest
+            raise Refused(Problem("holds no plan that stands", str(self.root)))
         if plan_id not in history.plans:
             raise Refused(f"no plan {plan_id} in {self.root}; `barter plans` lists them")
         return history.plans[plan_id]

@@ -8,7 +8,7 @@ import duckdb
 
 from barter_core.errors import Problem, Refused
 from barter_core.plans.store import Store
-from barter_core.plans.views import views_script
+from barter_core.plans.views import quick_views_script
 from barter_core.warehouse.connection import connect
 
 _ROWS_PER_FETCH = 10_000
@@ -17,11 +17,15 @@ _ROWS_PER_FETCH = 10_000
 @contextmanager
 def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
     """The columns and rows of one `select`. Nothing else runs, so a query cannot change a plan."""
-    if not any(plan.last_proposed for plan in store.history().plans.values()):
+    history = store.history()
+    if not any(plan.last_proposed for plan in history.plans.values()):
         raise Refused(Problem("holds no plan yet", str(store.root)))
+    latest = history.latest()
     with connect(variables={"barter_out": str(store.root)}) as connection:
         try:
-            connection.execute(views_script(store.root))
+            connection.execute(
+                quick_views_script(store.root, latest and store.folder(latest.plan_id))
+            )
             statements = connection.extract_statements(text)
             # A pivot first creates a type, in this connection's own memory.
             kinds = [each.type for each in statements if each.type != duckdb.StatementType.CREATE]

@@ -17,7 +17,7 @@ from barter_core.warehouse.connection import run_check
 
 EXCLUSIONS_CHECK = ("exclusions_match", "Every enterprise and invoice to leave out exists.")
 NOTHING_LOST_CHECK = "nothing_is_lost"
-_SPENT_AFTER_STAGING = ("raw_ledger", "staged_ledger")
+_AFTER_STAGING = ("model", "solve", "allocation", "plan", "manifest", "comparison")
 
 
 def stage(run: Run) -> None:
@@ -39,12 +39,14 @@ def stage(run: Run) -> None:
             run.note(finding.result())
         for gate in gates:
             gate.result()
-    run.note(run_check(run.warehouse, query(f"queries/{NOTHING_LOST_CHECK}")))
+    run.note(run_check(run.warehouse, query(f"checks/{NOTHING_LOST_CHECK}")))
     _check_exclusions(run, run.warehouse)
 
 
 def model(run: Run) -> None:
-    for name in _SPENT_AFTER_STAGING:
+    """It first drops the staging tables that no later query reads, which are most of the memory."""
+    needed = {name for folder in _AFTER_STAGING for each in queries(folder) for name in each.reads}
+    for name in {"raw_ledger", *(table.name for table in queries("staging"))} - needed:
         run.warehouse.execute(f"drop table if exists {name}")
     build_folder(run, "model")
 
@@ -68,13 +70,15 @@ def _refuse(connection: Connection, check: Query) -> None:
 
 def row_outcomes(connection: Connection) -> dict[str, dict[str, int]]:
     outcomes: defaultdict[str, dict[str, int]] = defaultdict(dict)
-    for feed, outcome, rows, _ in connection.table("row_outcomes").order("all").fetchall():
+    for feed, outcome, rows in connection.execute(
+        query("manifest/rows_by_outcome").text
+    ).fetchall():
         outcomes[feed][outcome] = rows
     return dict(outcomes)
 
 
 def sitting_out(connection: Connection) -> tuple[SittingOut, ...]:
-    rows = connection.execute(query("queries/sitting_out_totals").text).fetchall()
+    rows = connection.execute(query("manifest/sitting_out_totals").text).fetchall()
     return tuple(
         SittingOut(
             currency=currency,
@@ -89,10 +93,10 @@ def sitting_out(connection: Connection) -> tuple[SittingOut, ...]:
 
 def _check_exclusions(run: Run, connection: Connection) -> None:
     """A standing exclusion may outlive its invoice. One given for this run alone is a typo."""
-    unmatched = connection.execute(query("queries/unmatched_exclusions").text).fetchall()
+    unmatched = connection.execute(query("checks/unmatched_exclusions").text).fetchall()
     causes = {given: f"the input has no {kind} {given} to leave out" for kind, given in unmatched}
     asked = run.request.without.enterprises + run.request.without.invoices
     if typos := [causes[given] for given in asked if given in causes]:
         raise Refused(*typos)
-    idle = connection.execute(query("queries/idle_objections").text).fetchall()
+    idle = connection.execute(query("checks/idle_objections").text).fetchall()
     run.note(Finding.of(*EXCLUSIONS_CHECK, [*causes.values(), *(cause for (cause,) in idle)]))

@@ -30,7 +30,7 @@ def write_draft(run: Run) -> None:
     state.plan_id = plan_id(connection, state, night, transport)
     build_folder(run, "allocation")
     write_tables(run, queries("plan"))
-    run.note(run_check(connection, query(f"queries/{OUTSIDERS_CHECK}")))
+    run.note(run_check(connection, query(f"checks/{OUTSIDERS_CHECK}")))
     Manifest(
         date=night,
         transport=transport,
@@ -93,7 +93,7 @@ def _write_table(connection: Connection, table: Query, file: Path) -> None:
 
 
 def _totals(connection: Connection, bounds_e6: Mapping[str, int]) -> dict[str, Totals]:
-    relation = connection.sql(query("queries/totals").text)
+    relation = connection.sql(query("manifest/totals").text)
     rows = [dict(zip(relation.columns, row, strict=True)) for row in relation.fetchall()]
     return {row["currency"]: _currency_totals(row, bounds_e6[row["currency"]]) for row in rows}
 
@@ -114,4 +114,4 @@ def _currency_totals(row: dict[str, Any], bound_e6: int) -> Totals:
 
 
 def _senders(connection: Connection) -> Senders:
-    return Senders(**dict(connection.execute(query("queries/senders_by_state").text).fetchall()))
+    return Senders(**dict(connection.execute(query("manifest/senders_by_state").text).fetchall()))

@@ -42,7 +42,7 @@ def explained(
         pronoun = "it" if len(members) == 1 else "they"
         lines.append(f"{subject} {must} {money(cut.shortfall)} more than {pronoun} can {can}:")
         parameters = {"members": members, "currency": market.currency, "as_debtors": must == "get"}
-        required = connection.execute(query("queries/required_setoffs").text, parameters).fetchall()
+        required = connection.execute(query("solve/required_setoffs").text, parameters).fetchall()
         invoices = [
             f"invoice {invoice} that {debtor} owes {creditor} has a min_setoff of {money(minimum)}"
             for invoice, debtor, creditor, minimum in required

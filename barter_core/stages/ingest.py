@@ -144,7 +144,7 @@ def _load_files(
 
 def _load_currencies(connection: Connection, settings: Settings) -> None:
     names = [
-        name for (name,) in connection.execute(query("queries/currencies_named").text).fetchall()
+        name for (name,) in connection.execute(query("ingest/currencies_named").text).fetchall()
     ]
     decimals = [settings.decimals_of(name) for name in names]
     scale = max([_USUAL_SCALE, *settings.decimals.values()])

@@ -95,7 +95,7 @@ def _check(run: Run) -> InputCheck:
     connection = run.warehouse
     if ("row_outcomes",) not in connection.execute("show tables").fetchall():
         return result
-    totals = connection.execute(query("queries/open_totals").text).fetchall()
+    totals = connection.execute(query("preflight/open_totals").text).fetchall()
     return replace(
         result,
         open_totals=[

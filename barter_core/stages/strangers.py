@@ -53,12 +53,12 @@ class Stranger:
 
 def find_strangers(connection: Connection) -> list[Stranger]:
     """The parties, largest first, and then the goods."""
-    known = connection.execute(query("queries/known_names").text).fetchall()
+    known = connection.execute(query("preflight/known_names").text).fetchall()
     members = {id_: name for kind, id_, name in known if kind == "enterprise"}
     like_a_member = _resemblance(members, _firm_words)
     like_a_good = _resemblance({i: name for kind, i, name in known if kind == "good"}, match_key)
     strangers = []
-    parties = connection.execute(query("queries/unknown_parties").text).fetchall()
+    parties = connection.execute(query("preflight/unknown_parties").text).fetchall()
     for place, (spelling, used_by, currency, minor, decimals, sits_out, twin) in enumerate(parties):
         likeness = twin and Likeness(twin, members.get(twin), "lists the same invoice")
         if not used_by and place < _MOST_COMPARED:
@@ -67,7 +67,7 @@ def find_strangers(connection: Connection) -> list[Stranger]:
         strangers.append(
             Stranger("enterprise", spelling, used_by, likeness, currency, amount, sits_out)
         )
-    goods = connection.execute(query("queries/unknown_goods").text).fetchall()
+    goods = connection.execute(query("preflight/unknown_goods").text).fetchall()
     for place, (spelling, used_by) in enumerate(goods):
         likeness = like_a_good(spelling) if place < _MOST_COMPARED else None
         strangers.append(Stranger("good", spelling, used_by, likeness))

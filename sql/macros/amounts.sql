@@ -9,15 +9,18 @@ create or replace macro power_of_ten(exponent) as
 create or replace macro billionths(number) as
 (number::decimal(38, 9) * 1000000000)::hugeint;
 
--- A published amount, rounded up should the currency have fewer decimals than it had.
+create or replace macro shifted(amount, decimals) as
+amount::decimal(28, 8)
+* [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000][decimals + 1];
+
+-- A published amount, rounded up should the currency have fewer decimals than it had. Rounding is
+-- ten times as quick where 64 bits hold it.
 create or replace macro in_minor(amount, decimals) as
-least(
-    ceil(
-        amount::decimal(28, 8)
-        * [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000][decimals + 1]
-    ),
-    getvariable('max_total_minor')
-)::bigint;
+case
+    when abs(shifted(amount, decimals)) < 10000000000
+        then ceil(shifted(amount, decimals)::decimal(18, 8))::bigint
+    else least(ceil(shifted(amount, decimals)), getvariable('max_total_minor'))::bigint
+end;
 
 -- One source's total for identical rows, or null if it lists none. Those that it leaves out count
 -- at the others' figure, so that they do not pass for booked.

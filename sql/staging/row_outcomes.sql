@@ -32,6 +32,10 @@ outcomes (feed, outcome, row_count, total_minor) as (
     select 'ledger', 'merged', report_count - 1, given_minor - reported_minor from merged_invoices
     where report_count > 1 or given_minor <> reported_minor
     union all
+    select 'ledger', 'merged', 1, open_minor from staged_ledger
+    anti join tangled_pairs using (debtor_no, creditor_no)
+    where problem is null and reporter = 'debtor'
+    union all
     select 'ledger', 'rejected', 0, open_minor from ledger_problems
     union all
     select 'inventory', if(sits_out is null, 'used', 'sitting out'), row_count, stated_minor

@@ -2,6 +2,7 @@
 with hashed as not materialized (
     select *, hash(debtor_no, creditor_no, source_hash, invoice_key) as report_hash
     from staged_ledger
+    semi join irregular_pairs using (debtor_no, creditor_no)
     where problem is null
 ),
 

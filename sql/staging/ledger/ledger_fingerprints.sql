@@ -51,4 +51,4 @@ select distinct
 from unnumbered
 inner join lists using (list_hash, file_no)
 inner join staged_ledger as staged using (file_no, line)
-where staged.problem is null
+where staged.problem is null and staged.has_generated_id

@@ -4,6 +4,7 @@
 with recursive pairs as (
     select debtor_no, creditor_no, bool_or(reporter = 'other') as has_third_source
     from staged_ledger
+    semi join irregular_pairs using (debtor_no, creditor_no)
     where problem is null
     group by debtor_no, creditor_no
     having min(source_hash) <> max(source_hash)

@@ -61,7 +61,7 @@ plain as (
         max_setoff_minor
     from staged_ledger
     anti join tangled_pairs using (debtor_no, creditor_no)
-    where problem is null
+    where problem is null and reporter <> 'debtor' -- whose row repeats the creditor's
 ),
 
 together as (

@@ -1,36 +1,22 @@
 -- One row per debtor and creditor whose ledger rows cannot be taken one by one as they stand.
--- Only these pairs go through matching, holds and credit notes, which stages a plain ledger in
--- half the time. A pair that is listed here without need comes out the same.
-with special as (
+-- Only these pairs go through matching, holds and credit notes, which takes several times as long.
+-- A pair that is listed here without need comes out the same.
+with benched as (
     select enterprise_no from known_enterprises
-    where is_sender or sits_out is not null
-),
-
-marked as not materialized (
-    select
-        *,
-        has_generated_id
-        or source_hash <> hash(null::varchar)
-        or is_disputed
-        or least(amount_minor, open_minor) < 0
-        or debtor_no in (select special.enterprise_no from special)
-        or creditor_no in (select special.enterprise_no from special)
-        or coalesce(getvariable('confirmed_by') <> 'anyone', false)
-        or getvariable('due_within_days') is not null
-        or len(getvariable('excluded_invoices')::varchar[]) > 0 as is_tangled,
-        hash(debtor_no, creditor_no, invoice_key) as invoice_hash
-    from staged_ledger
-),
-
-repeated as (
-    select invoice_hash from marked
-    where not is_tangled
-    group by invoice_hash
-    having count(*) > 1
+    where sits_out is not null
 )
 
-select debtor_no, creditor_no from marked
-where is_tangled or invoice_hash in (select repeated.invoice_hash from repeated)
+select debtor_no, creditor_no from staged_ledger
+where
+    has_generated_id
+    or is_disputed
+    or least(amount_minor, open_minor) < 0
+    or debtor_no in (select benched.enterprise_no from benched)
+    or creditor_no in (select benched.enterprise_no from benched)
+    or getvariable('due_within_days') is not null
+    or len(getvariable('excluded_invoices')::varchar[]) > 0
+union
+select debtor_no, creditor_no from irregular_pairs
 union
 select debtor_no, creditor_no from spoiled_pairs
 union

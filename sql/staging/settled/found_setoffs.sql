@@ -12,14 +12,17 @@ unchanged as (
     where creditor_no is not null
 ),
 
-found as (
-    select distinct
-        promised.* exclude (look_alikes, other_ids),
-        debts.debt_no,
-        debts.debtor_no,
-        debts.creditor_no,
-        debts.currency as held_currency
+-- Most set-offs have one candidate, and need no ranking.
+contested as (
+    select promise_no from setoff_candidates
+    group by promise_no
+    having count(*) > 1
+),
+
+best as (
+    select distinct promise_no, debt_no
     from setoff_candidates as candidates
+    semi join contested using (promise_no)
     inner join raw_promises as promised using (promise_no)
     inner join promised_debts as debts using (debt_no)
     qualify
@@ -32,6 +35,25 @@ found as (
                 promised.is_credit_note <> debts.is_credit_note,
                 debts.debtor_no, debts.creditor_no, debts.debt_key, debts.currency
         ) = 1
+),
+
+chosen as (
+    select promise_no, debt_no from setoff_candidates
+    anti join contested using (promise_no)
+    union all
+    select promise_no, debt_no from best
+),
+
+found as (
+    select
+        promised.* exclude (look_alikes, other_ids),
+        debts.debt_no,
+        debts.debtor_no,
+        debts.creditor_no,
+        debts.currency as held_currency
+    from chosen
+    inner join raw_promises as promised using (promise_no)
+    inner join promised_debts as debts using (debt_no)
 ),
 
 labels as (

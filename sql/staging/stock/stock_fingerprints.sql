@@ -1,16 +1,22 @@
 -- One row per listing and list that it is in: all rows that spell the enterprise that way.
 -- A fingerprint ignores their order and format, and the zeros and punctuation of item codes.
-with lists as (
+with codes as (
+    select good, bare_key(match_key(good)) as code from raw_inventory
+    group by good
+),
+
+lists as (
     select
         match_key(enterprise) as list_key,
         fingerprint(sum(row_digest([
-            bare_key(match_key(good)),
+            codes.code,
             (coalesce(supply_minor, 0) - coalesce(demand_minor, 0))::varchar,
             coalesce(on_hand, 0)::varchar,
             coalesce(reserved, 0)::varchar,
             coalesce(target, 0)::varchar
         ]))) as fingerprint
     from raw_inventory
+    left join codes using (good)
     group by match_key(enterprise)
 )
 

@@ -69,6 +69,10 @@ def many_exports() -> Feeds:
     }
 
 
+def three_invoices() -> Feeds:
+    return {"ledger": _ledger(np.array([0, 1, 2]), np.array([1, 2, 0]))}
+
+
 def _ledger(debtor: Array, creditor: Array) -> pl.DataFrame:
     return pl.DataFrame(
         {
@@ -82,6 +86,7 @@ def _ledger(debtor: Array, creditor: Array) -> pl.DataFrame:
 
 
 SHAPES: dict[str, Callable[[], Feeds]] = {
+    "three-invoices": three_invoices,
     "ring": ring,
     "chains": chains,
     "hub": hub,

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -23,7 +24,9 @@ ROOT = Path(__file__).parent.parent
 MARKETS = ROOT / "benchmarks" / "markets"
 BARTER = Path(sys.executable).with_name("barter")
 DATE = "2026-12-20"
+NEXT_DATE = "2026-12-21"
 PAST_PLANS = "past-plans"
+IMPORTS = "import dagster, duckdb, polars, scipy.sparse.csgraph, ortools.graph.python.max_flow"
 # SimpleMinCostFlow can take far longer on a long ring than anyone should wait.
 BASELINE_PATIENCE_SECONDS = 120
 RSS_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
@@ -95,20 +98,32 @@ def barter(name: str) -> tuple[Result, Process]:
     """`barter run`, and `barter verify` on its plan."""
     folder = market(name)
     with tempfile.TemporaryDirectory(dir=MARKETS) as out:
-        whole = timed(BARTER, "run", folder, "--out", out, "--date", DATE, "--json")
-        summary = json.loads(whole.output)
-        verify = timed(BARTER, "verify", summary["path"])
+        result, summary = _run(folder, out, DATE)
+        return result, timed(BARTER, "verify", summary["path"])
+
+
+@cache
+def next_night(name: str) -> Result:
+    """The same files again, with the first night's plan approved and booked by nobody."""
+    with tempfile.TemporaryDirectory(dir=MARKETS) as out:
+        _, summary = _run(market(name), out, DATE)
+        timed(BARTER, "approve", summary["plan_id"], "--out", out)
+        return _run(market(name), out, NEXT_DATE)[0]
+
+
+def _run(folder: Path, out: str | Path, date: str) -> tuple[Result, dict[str, Any]]:
+    whole = timed(BARTER, "run", folder, "--out", out, "--date", date, "--json")
+    summary = json.loads(whole.output)
     totals = summary["currencies"]["EUR"]
     amounts = (Decimal(totals[name]) for name in ("objective", "cash_used", "bound"))
-    return Result(whole, summary["seconds"], *amounts), verify
+    return Result(whole, summary["seconds"], *amounts), summary
 
 
 def amendments(name: str, count: int) -> Iterator[tuple[float, int]]:
     """For invoices drawn from the plan, each by itself: the seconds, and the members changed."""
     with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
         out = Path(scratch, "out")
-        run = timed(BARTER, "run", market(name), "--out", out, "--date", DATE, "--json")
-        old = json.loads(run.output)["plan_id"]
+        old = _run(market(name), out, DATE)[1]["plan_id"]
         drawn = f"select invoice_id from setoffs order by md5(invoice_id) limit {count}"
         for row in json.loads(timed(BARTER, "sql", drawn, "--out", out, "--format", "json").output):
             copy = shutil.copytree(out, Path(scratch, row["invoice_id"]))
@@ -123,10 +138,28 @@ def check(name: str) -> Process:
     return timed(BARTER, "check", market(name))
 
 
-def night_after(past: str) -> float:
-    """The seconds of a small run after one `night` or a `year`: the least of five."""
-    folder = market(PAST_PLANS)
+def against_imports(name: str) -> list[float]:
+    """The least seconds of five runs, and of five imports of what a run cannot do without."""
     with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
-        out = shutil.copytree(folder / past, Path(scratch, "out"))
-        command = BARTER, "run", folder / "input", "--out", out, "--date", DATE
-        return min(timed(*command).seconds for _ in range(5))
+        run = BARTER, "run", market(name), "--out", scratch, "--date"
+        timed(*run, DATE)
+        # Each on a new night, or else it would find its plan published and write no report.
+        nights = [f"2027-01-0{day}" for day in range(1, 6)]
+        rounds = [
+            (timed(*run, night).seconds, timed(sys.executable, "-c", IMPORTS).seconds)
+            for night in nights
+        ]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
+
+
+def after_year_and_night(*arguments: str | Path) -> list[float]:
+    """A command's least seconds of five, after a year of plans and after one plan."""
+    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+        outs = [
+            shutil.copytree(market(PAST_PLANS) / past, Path(scratch, past))
+            for past in ("year", "night")
+        ]
+        rounds = [
+            [timed(BARTER, *arguments, "--out", out).seconds for out in outs] for _ in range(5)
+        ]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]

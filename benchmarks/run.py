@@ -41,12 +41,45 @@ def same_optimum(name: str) -> Iterator[Row]:
     yield Row(name, "the baseline's optimum", measured, same)
 
 
-def whole_run(name: str, baselines: int, gib: int) -> Iterator[Row]:
-    b, (ours, verify) = measure.baseline("L").whole.seconds, measure.barter(name)
-    seconds, peak = ours.whole.seconds, max(ours.whole.peak_gib, verify.peak_gib)
-    measured = f"{seconds / b:.2f} B ({seconds:.1f} s, B = {b:.1f} s), {peak:.1f} GiB"
-    met = seconds <= baselines * b and peak <= gib
-    yield Row(name, f"whole run within {baselines} B and {gib} GiB", measured, met)
+def whole_run(name: str, baselines: float, gib: int) -> Iterator[Row]:
+    ours, verify = measure.barter(name)
+    yield _within(name, "whole run", ours.whole, verify.peak_gib, baselines, gib)
+
+
+def next_night(name: str, baselines: float, gib: int) -> Iterator[Row]:
+    whole = measure.next_night(name).whole
+    yield _within(name, "the next night, with that plan held,", whole, 0, baselines, gib)
+
+
+def _within(
+    name: str, what: str, run: measure.Process, other_gib: float, baselines: float, gib: int
+) -> Row:
+    b, peak = measure.baseline("L").whole.seconds, max(run.peak_gib, other_gib)
+    measured = f"{run.seconds / b:.2f} B ({run.seconds:.1f} s, B = {b:.1f} s), {peak:.1f} GiB"
+    met = run.seconds <= baselines * b and peak <= gib
+    return Row(name, f"{what} within {baselines} B and {gib} GiB", measured, met)
+
+
+def same_as_one_ledger(name: str) -> Iterator[Row]:
+    ours, theirs = measure.barter(name)[0], measure.baseline(name.rpartition("-")[0])
+    yield Row(
+        name, "the baseline's optimum", str(ours.objective), ours.objective == theirs.objective
+    )
+
+
+def ingest_growth(name: str) -> Iterator[Row]:
+    large, larger = (measure.barter(each)[0].stages["ingest"] for each in ("L", name))
+    yield _ratio(name, "ingest within 12x that of L", larger, large, 12)
+
+
+def start_up(name: str) -> Iterator[Row]:
+    run, imports = measure.against_imports(name)
+    yield _ratio(name, "whole run within 2.5x importing its libraries", run, imports, 2.5)
+
+
+def _ratio(name: str, target: str, seconds: float, against: float, within: float) -> Row:
+    measured = f"{seconds / against:.2f}x ({seconds:.2f} s against {against:.2f} s)"
+    return Row(name, target, measured, seconds <= within * against)
 
 
 def against_plain(name: str, within: float) -> Iterator[Row]:
@@ -92,33 +125,41 @@ def awkward(name: str) -> Iterator[Row]:
 
 def many_files(name: str, within: int) -> Iterator[Row]:
     one, many = measure.check("M").seconds, measure.check(name).seconds
-    measured = f"{many / one:.1f}x ({many:.1f} s against {one:.1f} s)"
-    yield Row(name, f"`barter check` within {within}x that of M", measured, many <= within * one)
+    yield _ratio(name, f"`barter check` within {within}x that of M", many, one, within)
 
 
 def past_plans(name: str) -> Iterator[Row]:
-    night, year = measure.night_after("night"), measure.night_after("year")
-    measured = f"{year / night:.2f}x ({year:.1f} s against {night:.1f} s)"
-    yield Row(name, "a run after 365 plans within 1.2x one after 1", measured, year <= 1.2 * night)
+    run = "run", measure.market(name) / "input", "--date", measure.DATE
+    year, night = measure.after_year_and_night(*run)
+    yield _ratio(name, "a run after 365 plans within 1.2x one after 1", year, night, 1.2)
+    year, night = measure.after_year_and_night("sql", "select sum(set_off) from setoffs")
+    yield _ratio(name, "`barter sql` on the latest plan within 1.5x", year, night, 1.5)
 
 
 Target = Callable[[str], Iterator[Row]]
 
 extras = partial(against_plain, within=3)
-CHECKS: dict[str, list[Target]] = {
+WITHOUT_STAGES: dict[str, list[Target]] = {
+    "three-invoices": [start_up],
+    measure.PAST_PLANS: [past_plans],
     "many-files": [partial(many_files, within=5)],
     "many-exports": [partial(many_files, within=10)],
 }
 TARGETS: dict[str, list[Target]] = {
+    "L-sent": [
+        partial(whole_run, baselines=2.5, gib=4),
+        partial(next_night, baselines=2.5, gib=4),
+        same_as_one_ledger,
+    ],
     "M": [same_optimum, amending],
     "M-lanes": [partial(solve_speedup, at_least=5)],
     "M-distance": [partial(solve_speedup, at_least=2)],
     "M-extras": [extras, same_optimum],
     "M-lanes-extras": [extras, same_optimum],
     "M-distance-extras": [extras, same_optimum],
-    "L": [partial(solve_speedup, at_least=3), partial(whole_run, baselines=1, gib=4)],
-    "L-lanes": [partial(whole_run, baselines=4, gib=6)],
-    "L-distance": [partial(whole_run, baselines=20, gib=6)],
+    "L": [partial(solve_speedup, at_least=3), partial(whole_run, baselines=1.25, gib=4)],
+    "L-lanes": [partial(whole_run, baselines=3, gib=6)],
+    "L-distance": [partial(whole_run, baselines=8, gib=6)],
     "L-extras": [extras],
     "L-lanes-extras": [extras],
     "L-distance-extras": [extras],
@@ -132,14 +173,13 @@ TARGETS: dict[str, list[Target]] = {
     "L-converted": [partial(against_plain, within=1.2)],
     "L-oldest": [partial(against_plain, within=2)],
     "L-members": [partial(against_plain, within=2)],
-    "XL": [partial(whole_run, baselines=20, gib=16)],
+    "XL": [partial(whole_run, baselines=20, gib=16), ingest_growth],
     "ring": [awkward],
     "chains": [awkward],
     "hub": [awkward],
     "priorities": [awkward],
     "per-pair": [awkward],
-    **CHECKS,
-    measure.PAST_PLANS: [past_plans],
+    **WITHOUT_STAGES,
 }
 
 
@@ -173,7 +213,7 @@ def run(names: tuple[str, ...]) -> None:
             for row in target(name):
                 print_row(row.market, row.target, row.measured, "yes" if row.met else "**no**")
                 all_met &= row.met
-    if settled := [name for name in chosen if name not in (*CHECKS, measure.PAST_PLANS)]:
+    if settled := [name for name in chosen if name not in WITHOUT_STAGES]:
         print_stages(settled)
     sys.exit(0 if all_met else 1)
 

@@ -78,6 +78,19 @@ def in_currencies(feeds: Feeds) -> Feeds:
     return feeds | mixed | {"rates": listed}
 
 
+def as_members_send_it(feeds: Feeds) -> Feeds:
+    """Each invoice is in its creditor's file of receivables, and its debtor's of payables."""
+    files = {name: feed for name, feed in feeds.items() if name != "ledger"}
+    for side, owner, other in (
+        ("receivables", "creditor", "debtor"),
+        ("payables", "debtor", "creditor"),
+    ):
+        rows = feeds["ledger"].rename({other: "counterparty"})
+        for (member,), own in rows.partition_by(owner, as_dict=True, include_key=False).items():
+            files[f"ledger/{side}/{member}"] = own
+    return files
+
+
 def extra_settings(size: Size) -> str:
     return f'alpha = 0.5\nbeta = 2\n\n[liquidity_budget]\nEUR = "{size.enterprises * 500}.00"\n'
 

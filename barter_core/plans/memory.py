@@ -146,12 +146,13 @@ class Memory:
             )
         load_table(connection, "incoming_rows", spellings)
         connection.execute("insert into new_spellings by name from incoming_rows")
-        load_table(connection, "incoming_rows", promises)
+        connection.register("incoming_promises", promises)
         connection.execute(
             "insert into new_promises by name "
-            "select ? as held_by, rowid as row_no, * from incoming_rows",
+            "select ? as held_by, row_number() over () as row_no, * from incoming_promises",
             [plan_id],
         )
+        connection.unregister("incoming_promises")
 
     def _add_promises(self, connection: Connection, plan_ids: list[str]) -> None:
         """A batch takes in those no larger than itself, so that a thousand plans make ten files."""

@@ -20,12 +20,10 @@ def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tup
     history = store.history()
     if not any(plan.last_proposed for plan in history.plans.values()):
         raise Refused(Problem("holds no plan yet", str(store.root)))
-    latest = history.latest()
+    folder = store.folder(latest.plan_id) if (latest := history.latest()) else None
     with connect(variables={"barter_out": str(store.root)}) as connection:
         try:
-            connection.execute(
-                quick_views_script(store.root, latest and store.folder(latest.plan_id))
-            )
+            connection.execute(quick_views_script(store.root, folder))
             statements = connection.extract_statements(text)
             # A pivot first creates a type, in this connection's own memory.
             kinds = [each.type for each in statements if each.type != duckdb.StatementType.CREATE]

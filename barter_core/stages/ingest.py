@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -19,10 +18,11 @@ from barter_core.plans.manifest import InputFile
 from barter_core.settings import Settings, load_settings
 from barter_core.stages import freshness
 from barter_core.stages.arrival import wait_for_extracts
-from barter_core.stages.recall import MEMORY_TABLES, recall
+from barter_core.stages.recall import MEMORY_TABLES, recall, remember_new_plans
 from barter_core.stages.run import Request, Run, State
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import load_table
+from barter_core.warehouse.lanes import Lanes
 
 RAW_TABLES = {f"raw_{feed}": f"One row per row of the {feed} feed, typed." for feed in FEEDS} | {
     "raw_files": "One row per input file: whose it is, and its rows or why it cannot be read.",
@@ -41,34 +41,11 @@ def ingest(run: Run) -> None:
     if request.wait_for_extracts and isinstance(request.source, Path):
         wait_for_extracts(request.source, request.night, run.progress)
     run.start(state := State(settings=_settings(request)))
-    forgives = _forgives(request, state.settings)
-    files, warnings = _find_files(request, state.settings, forgives)
-    # Whether the night goes on without such a file turns on who its owner is, which staging knows.
-    may_sit_out = {file.name for file in files if file.enterprise and forgives}
-    faults: defaultdict[str, list[str]] = defaultdict(list)
-    refusals: list[Problem] = []
     with run.lanes() as lanes:
-        loads = []
-        for feed in FEEDS:
-            reading = _read(feed, files, request, state.settings)
-            for problem in reading.refusals:
-                if problem.file in may_sit_out:
-                    faults[problem.file].append(str(problem))
-                else:
-                    refusals.append(problem)
-            rows = reading.table
-            if faults:
-                dropped = [file.number for file in files if file.name in faults]
-                rows = rows.filter(~pl.col("file_no").is_in(dropped))
-            loads.append(lanes.submit(partial(load_table, name=f"raw_{feed}", arrow_data=rows)))
-            warnings += reading.warnings
-            state.inputs += [_as_input(file, file.name in faults) for file in reading.files]
-            state.studied_files += [file.name for file in reading.files if file.is_studied]
-            state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Question)]
-            del reading, rows  # so that they are freed once they are loaded
-        _load_files(run.warehouse, files, state.inputs, faults)
-        for load in loads:
-            load.result()
+        store = request.store
+        remembering = lanes.submit(lambda _: remember_new_plans(store) if store else None)
+        refusals, warnings = _load_feeds(request, state, lanes)
+        remembering.result()
     recall(run, None if refusals else request.store)
     _load_currencies(run.warehouse, state.settings)
     run.note(Finding.of(*READING_CHECK, warnings, request.most_examples))
@@ -76,6 +53,37 @@ def ingest(run: Run) -> None:
         raise Refused(*dict.fromkeys(refusals))
     for finding in freshness.check(run):
         run.note(finding)
+
+
+def _load_feeds(
+    request: Request, state: State, lanes: Lanes
+) -> tuple[list[Problem], list[Problem]]:
+    """Each feed is loaded while the next is read. Returns the refusals and the warnings."""
+    forgives = _forgives(request, state.settings)
+    files, warnings = _find_files(request, state.settings, forgives)
+    # Whether the night goes on without such a file turns on who its owner is, which staging knows.
+    may_sit_out = {file.name for file in files if forgives and file.enterprise}
+    faults: defaultdict[str, list[str]] = defaultdict(list)
+    refusals: list[Problem] = []
+    for feed in FEEDS:
+        reading = _read(feed, files, request, state.settings)
+        for problem in reading.refusals:
+            if problem.file in may_sit_out:
+                faults[problem.file].append(str(problem))
+            else:
+                refusals.append(problem)
+        rows = reading.table
+        if faults:
+            dropped = [file.number for file in files if file.name in faults]
+            rows = rows.filter(~pl.col("file_no").is_in(dropped))
+        lanes.load(f"raw_{feed}", rows)
+        warnings += reading.warnings
+        state.inputs += [_as_input(file, file.name in faults) for file in reading.files]
+        state.studied_files += [file.name for file in reading.files if file.is_studied]
+        state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Question)]
+        del reading, rows  # so that they are freed once they are loaded
+    lanes.load("raw_files", _file_rows(files, state.inputs, faults))
+    return refusals, warnings
 
 
 def _as_input(file: FileReading, is_dropped: bool) -> InputFile:
@@ -121,12 +129,9 @@ def _read(
     return read_feed(feed, own, settings)
 
 
-def _load_files(
-    connection: Connection,
-    files: Sequence[FeedFile],
-    inputs: Sequence[InputFile],
-    faults: Mapping[str, list[str]],
-) -> None:
+def _file_rows(
+    files: Sequence[FeedFile], inputs: Sequence[InputFile], faults: Mapping[str, list[str]]
+) -> pl.DataFrame:
     rows = {each.file: each.rows for each in inputs}
     hashes = {each.file: each.sha256 for each in inputs}
     columns = {
@@ -139,7 +144,7 @@ def _load_files(
         "side": pl.Series([file.side for file in files], dtype=pl.String),
         "faults": pl.Series([faults.get(file.name) for file in files], dtype=pl.List(pl.String)),
     }
-    load_table(connection, "raw_files", pl.DataFrame(columns))
+    return pl.DataFrame(columns)
 
 
 def _load_currencies(connection: Connection, settings: Settings) -> None:

@@ -1,7 +1,9 @@
 """What the output folder tells a night: the plans that bind it, and who has reported before."""
 
 import datetime as dt
+from contextlib import suppress
 
+from barter_core.errors import Refused
 from barter_core.findings import Finding
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan
@@ -20,6 +22,12 @@ MEMORY_TABLES = {
 }
 MEMORY_CHECK = ("plans_are_remembered", "What each booked plan of the last year settled is known.")
 _DAYS_TO_MISS_A_PLAN = 365
+
+
+def remember_new_plans(store: Store) -> None:
+    """The slow part of recalling, which can be done meanwhile. `recall` reports what fails here."""
+    with suppress(Refused), store.locked() as history:
+        Memory(store).catch_up(history)
 
 
 def recall(run: Run, store: Store | None) -> None:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.warehouse.catalog import Query
-from barter_core.warehouse.connection import create_table, set_variables
+from barter_core.warehouse.connection import create_table, load_table, set_variables
 
 T = TypeVar("T")
 
@@ -55,6 +55,9 @@ class Lanes:
         future = self.submit(lambda lane: create_table(lane, table), table.reads, after)
         self._tables[table.name] = future
         return future
+
+    def load(self, name: str, arrow_data: object) -> None:
+        self._tables[name] = self.submit(lambda lane: load_table(lane, name, arrow_data))
 
     def finish(self) -> None:
         for future in self._tables.values():

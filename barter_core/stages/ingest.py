@@ -76,7 +76,8 @@ def _load_feeds(
         if faults:
             dropped = [file.number for file in files if file.name in faults]
             rows = rows.filter(~pl.col("file_no").is_in(dropped))
-        lanes.load(f"raw_{feed}", rows)
+        # As Arrow it is handed over as it is. DuckDB would first copy a frame into one piece.
+        lanes.load(f"raw_{feed}", rows.to_arrow(compat_level=pl.CompatLevel.newest()))
         warnings += reading.warnings
         state.inputs += [_as_input(file, file.name in faults) for file in reading.files]
         state.studied_files += [file.name for file in reading.files if file.is_studied]

@@ -126,9 +126,14 @@ class Operations(_Section):
     stale_after_hours: Annotated[int, Field(gt=0)] = 36
     max_shrink_share: Share = Decimal("0.5")
     webhook_url: Annotated[str, StringConstraints(pattern=r"^https?://")] | None = None
+    webhook_format: Literal["json", "teams"] | None = None
+    late_after_minutes: Annotated[int, Field(ge=0, le=1380)] = 60
 
     def today(self) -> dt.date:
         return dt.datetime.now(ZoneInfo(self.time_zone)).date()
+
+    def due(self, night: dt.date) -> dt.datetime:
+        return dt.datetime.combine(night, self.run_at, ZoneInfo(self.time_zone))
 
 
 class Settings(_Section):

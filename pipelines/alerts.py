@@ -1,16 +1,23 @@
-"""Telling the operator's webhook that a night has failed."""
+"""What the operator's webhook is told: a run has failed, a plan is ready, extracts are late."""
 
-import json
-import logging
-import urllib.request
+import datetime as dt
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import dagster as dg
 
 from barter_core.errors import Refused
-from barter_core.settings import load_settings
+from barter_core.plans.manifest import Manifest
+from barter_core.reports import summary
+from barter_core.settings import Operations, load_settings
+from pipelines import webhook
 from pipelines.market import Market
+from pipelines.ui import report_url
 
-_TIMEOUT_SECONDS = 10
+REPORTED_TAG = "barter/failure_reported"
+_MOST_WARNINGS = 10
+
+Warn = Callable[[str], None]
 
 
 def failure_hook(market: Market) -> dg.HookDefinition:
@@ -20,30 +27,70 @@ def failure_hook(market: Market) -> dg.HookDefinition:
         assert run is not None
         error = context.op_exception
         cause = getattr(error, "description", None) or str(error and (error.__cause__ or error))
-        post_failure(market, run, cause, context.log)
+        report_failure(market, context.instance, run, cause, context.log.warning)
 
     return hook
 
 
-def post_failure(market: Market, run: dg.DagsterRun, cause: str, log: logging.Logger) -> None:
-    """A webhook that is down is logged, and never hides the failure that it was to report."""
-    try:
-        operations = load_settings(market.input_folder).operations
-    except Refused:  # the settings may be what broke the run
-        operations = market.operations
+def report_failure(
+    market: Market, instance: dg.DagsterInstance, run: dg.DagsterRun, cause: str, warn: Warn
+) -> None:
+    """The run is marked once the webhook has the alert. Until then, a sensor tries again."""
+    if post_failure(market, run.tags.get("dagster/partition"), run.run_id, cause, warn):
+        instance.add_run_tags(run.run_id, {REPORTED_TAG: "yes"})
+
+
+def post_failure(
+    market: Market, night: str | None, run_id: str | None, cause: str, warn: Warn
+) -> bool:
+    title = f"Barter: the run of {night} for {market.title} failed."
+    facts = {"event": "failed", "date": night, "run_id": run_id, "cause": cause}
+    return _post(market, webhook.Message(title, [cause], facts), warn)
+
+
+def post_plan(
+    market: Market, manifest: Manifest, state: str, warnings: Sequence[str], warn: Warn
+) -> None:
+    lines = [
+        f"Plan {manifest.plan_id}: {summary.quality(manifest.currencies)}, {state}",
+        *summary.describe_currencies(manifest.currencies),
+        *summary.describe_senders(manifest.senders),
+        *summary.describe_sitting_out(manifest.sitting_out),
+        *(f"Warning: {line}" for line in warnings[:_MOST_WARNINGS]),
+    ]
+    if len(warnings) > _MOST_WARNINGS:
+        lines.append("The report has the other warnings.")
+    lines.append(f"Report: {report_url(manifest.plan_id)}")
+    facts = manifest.model_dump(mode="json", include={"date", "plan_id", "currencies"})
+    facts |= {"event": "ready", "state": state, "warnings": warnings}
+    title = f"Barter: the plan of {manifest.date} for {market.title} is ready."
+    _post(market, webhook.Message(title, lines, facts), warn)
+
+
+def post_lateness(market: Market, night: dt.date, cause: str, warn: Warn) -> bool:
+    title = f"Barter: the night of {night} for {market.title} is late."
+    facts = {"event": "late", "date": night.isoformat(), "cause": cause}
+    return _post(market, webhook.Message(title, [cause], facts), warn)
+
+
+def _post(market: Market, message: webhook.Message, warn: Warn) -> bool:
+    """False if the webhook is down. That is logged, and never hides what it was to report."""
+    operations = _operations(market)
     if operations.webhook_url is None:
-        return
-    night, name = run.tags.get("dagster/partition"), market.name or market.input_folder.name
-    body = {
-        "text": f"Barter: the run of {night} for {name} failed. {cause}",
-        "market": name,
-        "date": night,
-        "run_id": run.run_id,
-        "cause": cause,
-    }
-    headers = {"Content-Type": "application/json"}
-    request = urllib.request.Request(operations.webhook_url, json.dumps(body).encode(), headers)
+        return True
+    message.facts["market"] = market.title
     try:
-        urllib.request.urlopen(request, timeout=_TIMEOUT_SECONDS).close()
-    except OSError as error:
-        log.warning(f"The failure could not be posted to the webhook: {error}")
+        webhook.post(operations.webhook_url, operations.webhook_format, message)
+    except webhook.Undelivered as error:
+        warn(f"The webhook could not be told: {error}")
+        return False
+    return True
+
+
+def _operations(market: Market) -> Operations:
+    """The settings may be what broke the run. A service then still knows those it started with."""
+    with suppress(Refused, OSError):
+        return load_settings(market.input_folder).operations
+    with suppress(Refused, OSError):
+        return market.operations
+    return Operations()

@@ -12,7 +12,7 @@ from barter_core.stages.draft import draft_file
 from barter_core.stages.sequence import perform
 from barter_core.warehouse.connection import parquet_source, quoted
 from pipelines import specs
-from pipelines.alerts import failure_hook
+from pipelines.alerts import failure_hook, post_plan
 from pipelines.lineage import TABLES_BY_STAGE
 from pipelines.market import Market
 from pipelines.resources import RUN_RESOURCES, run_of
@@ -86,9 +86,11 @@ def _published(market: Market) -> dg.AssetsDefinition:
         with step_failures(run):
             perform(run, "publish")
             manifest = market.store.manifest(run.state.plan_id)
+            state = market.store.history().plans[manifest.plan_id].state
         run.discard()
         folder = market.store.folder(manifest.plan_id)
         warnings = [line for each in run.state.findings.values() for line in each.lines(5)]
+        post_plan(market, manifest, state, warnings, context.log.warning)
         return dg.MaterializeResult(
             metadata={
                 "plan_id": manifest.plan_id,

@@ -1,4 +1,4 @@
-# Barter writes this file once. Change it as you like.
+# Change this file as you like. Barter only ever adds run_monitoring, should that be missing.
 telemetry:
   enabled: false
 nux:
@@ -15,3 +15,10 @@ concurrency:
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
+
+# Without this, a run that was starting when the service stopped would block all later ones.
+run_monitoring:
+  enabled: true
+  start_timeout_seconds: 120
+  cancel_timeout_seconds: 120
+  poll_interval_seconds: 30

@@ -11,7 +11,8 @@ from pipelines.console import console
 from pipelines.jobs import lifecycle_jobs, nightly_job
 from pipelines.market import Market
 from pipelines.resources import Options, run_resource
-from pipelines.triggers import approval_sensor, dead_runs_sensor, extracts_sensor, nightly_schedule
+from pipelines.triggers import approval_sensor, extracts_sensor, nightly_schedule
+from pipelines.watching import dead_runs_sensor, late_night_sensor
 
 __all__ = ["market_definitions"]
 
@@ -28,7 +29,12 @@ def define(market: Market) -> dg.Definitions:
         assets=build_assets(market),
         jobs=[nightly_job(market), *lifecycle_jobs(market)],
         schedules=[nightly_schedule(market)],
-        sensors=[extracts_sensor(market), approval_sensor(market), dead_runs_sensor(market)],
+        sensors=[
+            extracts_sensor(market),
+            approval_sensor(market),
+            dead_runs_sensor(market),
+            late_night_sensor(market),
+        ],
         resources={"options": Options(), "night_run": run_resource(market)},
         loggers={"console": console},
         # The steps share one DuckDB database, and a process each would cost more than their work.

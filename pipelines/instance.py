@@ -2,8 +2,10 @@
 
 import glob
 import os
+import re
 import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,13 +13,18 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock
 
+from barter_core.plans.durable import write_whole
 from barter_core.plans.store import Store
+
+_SETTINGS = "dagster.yaml"
+_USUAL_SETTINGS = Path(__file__).with_name(_SETTINGS)
+_MONITORING = re.compile(r"^#.*\nrun_monitoring:\n(?: .*\n)+", re.MULTILINE)
 
 
 @contextmanager
 def open_instance(store: Store) -> Iterator[dg.DagsterInstance]:
     try:
-        with _for_one_run(dagster_home(store)) as instance:
+        with dagster_home(store) as home, _for_one_run(home) as instance:
             yield instance
     except Exception as error:
         cause = error.__cause__ or error
@@ -26,31 +33,56 @@ def open_instance(store: Store) -> Iterator[dg.DagsterInstance]:
         raise
 
 
-def dagster_home(store: Store) -> Path:
+@contextmanager
+def dagster_home(store: Store) -> Iterator[Path]:
     """DAGSTER_HOME if it is set, or else a folder beside the plans."""
     store.create()
-    if chosen := os.getenv("DAGSTER_HOME"):
-        return Path(chosen)
+    with _without_pattern(Path(os.getenv("DAGSTER_HOME") or _own_home(store))) as home:
+        yield home
+
+
+@contextmanager
+def _without_pattern(folder: Path) -> Iterator[Path]:
+    """Dagster reads its settings' path as a pattern, and brackets there would drop them all."""
+    if glob.escape(str(folder)) == str(folder):
+        yield folder
+        return
+    with tempfile.TemporaryDirectory(prefix="barter-") as scratch:
+        (link := Path(scratch, "dagster")).symlink_to(folder.absolute())
+        yield link
+
+
+def _own_home(store: Store) -> Path:
     home, unfinished = store.root / ".dagster", store.work / "dagster"
     # Dagster cannot share or resume the creation of its databases.
     with FileLock(store.work / "dagster.lock"):
         if not home.exists():
             shutil.rmtree(unfinished, ignore_errors=True)
             unfinished.mkdir()
-            shutil.copyfile(Path(__file__).with_name("dagster.yaml"), unfinished / "dagster.yaml")
-            with _for_one_run(unfinished) as instance:
+            shutil.copyfile(_USUAL_SETTINGS, unfinished / _SETTINGS)
+            with _without_pattern(unfinished) as folder, _for_one_run(folder) as instance:
                 instance.get_runs_count()
                 instance.all_asset_keys()
                 instance.all_instigator_state()
             unfinished.rename(home)
+        if "run_monitoring" not in _sections(home):  # as in a folder of format 1
+            [section] = _MONITORING.findall(_USUAL_SETTINGS.read_text(encoding="utf-8"))
+            write_whole(home / _SETTINGS, f"{_settings(home)}\n{section}")
     return home
+
+
+def _settings(home: Path) -> str:
+    file = home / _SETTINGS
+    return file.read_text(encoding="utf-8") if file.exists() else ""
+
+
+def _sections(home: Path) -> list[str]:
+    return re.findall(r"^(\w+):", _settings(home), re.MULTILINE)
 
 
 def _for_one_run(home: Path) -> dg.DagsterInstance:
     """With the quicker event log, unless the operator has chosen a storage."""
-    file = home / "dagster.yaml"
-    settings = dg.config_from_files([glob.escape(str(file))]) if file.exists() else {}
-    if any(key.endswith("storage") for key in settings or {}):
+    if any(section.endswith("storage") for section in _sections(home)):
         return dg.DagsterInstance.from_config(str(home))
     runs = {"base_dir": str(home / "history" / "runs")}
     log = {"module": "pipelines.event_log", "class": "OpenEventLog", "config": runs}

@@ -6,7 +6,7 @@ import dagster as dg
 from pydantic import Field
 
 from barter_core.plans import lifecycle
-from pipelines.market import Market
+from pipelines.market import OUT_TAG, Market
 from pipelines.steps import step_failures
 
 NIGHTLY_JOB = "nightly_settlement"
@@ -27,6 +27,7 @@ def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does
     return dg.define_asset_job(
         NIGHTLY_JOB,
         description="From the night's extracts to a published, proved plan.",
+        run_tags={OUT_TAG: str(market.store.root)},
     )
 
 

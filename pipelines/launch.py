@@ -8,13 +8,16 @@ from typing import Any
 
 import dagster as dg
 
+from barter_core.errors import Refused
 from barter_core.plans.work_folders import clear_dead_runs
+from pipelines.alerts import post_failure, report_failure
 from pipelines.definitions import define
 from pipelines.exit_codes import FAILED, INTERRUPTED, QUERY_INTERRUPTED
 from pipelines.instance import open_instance
 from pipelines.jobs import NIGHTLY_JOB
 from pipelines.lineage import PUBLISHED
 from pipelines.market import Market
+from pipelines.terminal import warn
 
 _INTERRUPTIONS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError")
 _DISK_ERRORS = ("OSError", "IOException", "OperationalError")
@@ -31,6 +34,14 @@ class Outcome:
 
 def run_night(market: Market, night: dt.date, options: dict[str, Any]) -> Outcome:
     """`options` are fields of the `Options` resource."""
+    try:
+        return _run_job(market, night, options)
+    except (Refused, OSError) as error:  # before Dagster could record a run
+        post_failure(market, night.isoformat(), None, str(error), _warn)
+        raise
+
+
+def _run_job(market: Market, night: dt.date, options: dict[str, Any]) -> Outcome:
     job = define(market).resolve_job_def(NIGHTLY_JOB)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     clear_dead_runs(market.store)  # before Dagster needs room to record the run
@@ -41,8 +52,12 @@ def run_night(market: Market, night: dt.date, options: dict[str, Any]) -> Outcom
             partition_key=night.isoformat(),
             raise_on_error=False,
         )
-    if not result.success:
-        return _failure(result)
+        if not result.success:
+            outcome = _failure(result)
+            run = instance.get_run_by_id(result.run_id)
+            if run and not result.get_step_failure_events():  # a step posts its own failure
+                report_failure(market, instance, run, outcome.error, _warn)
+            return outcome
     [facts] = [
         _values(event.materialization.metadata)
         for event in result.get_asset_materialization_events()
@@ -74,6 +89,10 @@ def _failure(result: dg.ExecuteInProcessResult) -> Outcome:
             is_a_bug = error.cls_name not in _DISK_ERRORS
             return Outcome(FAILED, error.to_string() if is_a_bug else error.message)
     return Outcome(INTERRUPTED, "Interrupted.")
+
+
+def _warn(message: str) -> None:
+    warn([message])
 
 
 def _values(metadata: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,12 +1,14 @@
 """One market: where its feeds and plans are, and what it is called in a shared deployment."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import dagster as dg
 
+from barter_core.errors import Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
 from barter_core.settings import Operations, load_settings
@@ -25,6 +27,10 @@ class Market:
     def operations(self) -> Operations:
         return load_settings(self.input_folder).operations
 
+    @property
+    def title(self) -> str:
+        return self.name or self.input_folder.name
+
     def today(self) -> dt.date:
         return self.operations.today()
 
@@ -33,7 +39,7 @@ class Market:
         """From the first night with a folder or a plan, up to tonight or the last such night."""
         known = [self.today(), *nights(self.input_folder)]
         known += [night for night in (self.operations.first_night, self.extra_night) if night]
-        if self.store.plans.is_dir():
+        with suppress(Refused):  # a run reports a damaged history, so the definitions must load
             known += [plan.date for plan in self.store.history().plans.values()]
         return dg.DailyPartitionsDefinition(
             start_date=min(known).isoformat(),

@@ -39,7 +39,7 @@ def run_resource(market: Market) -> dg.ResourceDefinition:
     def night_run(context: dg.InitResourceContext) -> Iterator[Run]:
         assert context.run is not None
         assert context.instance is not None
-        # Here and not on the job, whose tags a run from the asset graph does not get.
+        # A run from the asset graph does not get the job's tags.
         context.instance.add_run_tags(context.run.run_id, {OUT_TAG: str(market.store.root)})
         night = dt.date.fromisoformat(context.run.tags["dagster/partition"])
         with claim_work_folder(market.store, work_name(context.run)) as folder:

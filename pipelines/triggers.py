@@ -1,20 +1,15 @@
-"""What starts a night's run, approves its plan in time, and notices that a run has died."""
+"""What starts a night's run, and approves its plan in time."""
 
 import datetime as dt
-import json
 
 import dagster as dg
 
 from barter_core.feeds.discovery import nights
 from barter_core.plans.waiting import approve_due
-from barter_core.plans.work_folders import is_working
 from barter_core.settings import load_settings
 from barter_core.stages.arrival import arrival
-from barter_core.stages.freshness import last_night
-from pipelines.alerts import post_failure
 from pipelines.jobs import NIGHTLY_JOB
-from pipelines.market import OUT_TAG, Market
-from pipelines.resources import work_name
+from pipelines.market import Market
 
 _WAIT_FOR_EXTRACTS = {"resources": {"options": {"config": {"wait_for_extracts": True}}}}
 
@@ -45,10 +40,7 @@ def extracts_sensor(market: Market) -> dg.SensorDefinition:
         today = market.today()
         dated = [night for night in nights(market.input_folder) if night <= today]
         night = max(dated, default=today)
-        last = last_night(market.store, night) if market.store.plans.is_dir() else None
-        found = arrival(
-            market.input_folder, night, {file.feed for file in last.inputs} if last else ()
-        )
+        found = arrival(market.input_folder, night, market.store)
         if found.waiting_for:
             return dg.SkipReason(f"{night}: {found.waiting_for}")
         # Dagster starts no second run for a key that it has seen.
@@ -70,27 +62,3 @@ def approval_sensor(market: Market) -> dg.SensorDefinition:
         return dg.SkipReason(news or "No plan is due.")
 
     return objections_closed
-
-
-def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
-    @dg.sensor(
-        minimum_interval_seconds=60,
-        default_status=dg.DefaultSensorStatus.RUNNING,
-        description="Fails runs that were killed, so that they raise an alert and free the queue.",
-    )
-    def dead_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
-        started = dg.RunsFilter(
-            statuses=[dg.DagsterRunStatus.STARTED], tags={OUT_TAG: str(market.store.root)}
-        )
-        runs = context.instance.get_runs(started)
-        idle = [run for run in runs if not is_working(market.store, work_name(run))]
-        # Twice in a row, since a run holds no lock for a moment as it starts and ends.
-        dead = [run for run in idle if run.run_id in json.loads(context.cursor or "[]")]
-        for run in dead:
-            cause = "Its process was killed, or its machine stopped."
-            context.instance.report_run_failed(run, cause)
-            post_failure(market, run, cause, context.log)
-        context.update_cursor(json.dumps([run.run_id for run in idle]))
-        return dg.SkipReason(f"{len(dead)} of {len(runs)} started runs had died.")
-
-    return dead_runs

@@ -38,7 +38,12 @@ def serve(input_folder: Path, store: Store, port: int) -> int:
         reports = report_server(store, port + 1)
     except OSError:
         raise Refused(f"ports {port} and {port + 1} must be free; choose with --port") from None
-    home = dagster_home(store)
+    with dagster_home(store) as home:
+        threading.Thread(target=reports.serve_forever, daemon=True).start()
+        return _run_dagster(input_folder, store, home, port)
+
+
+def _run_dagster(input_folder: Path, store: Store, home: Path, port: int) -> int:
     environment = {_REPORTS_URL: f"http://{HOST}:{port + 1}", **os.environ} | {
         "DAGSTER_HOME": str(home),
         "BARTER_INPUT": str(input_folder.absolute()),
@@ -48,10 +53,11 @@ def serve(input_folder: Path, store: Store, port: int) -> int:
     command += ["-m", "pipelines.definitions", "--host", HOST, "--port", str(port)]
     # A background job inherits an ignored SIGINT, and Dagster would then ignore SIGTERM too.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    with subprocess.Popen([*command, "--log-level", "warning"], cwd=home, env=environment) as ui:
+    with subprocess.Popen(
+        [*command, "--log-level", "warning"], cwd=store.work, env=environment
+    ) as ui:
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: ui.terminate())
-        threading.Thread(target=reports.serve_forever, daemon=True).start()
         tell(f"The UI will be at http://{HOST}:{port} in a moment. Ctrl-C stops it.")
         return ui.wait()
 

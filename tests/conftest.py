@@ -16,6 +16,7 @@ SLOW_FILES = {
     "test_memory.py",
     "test_never_twice.py",
     "test_notice.py",
+    "test_service.py",
     "test_thirty_nights.py",
 }
 

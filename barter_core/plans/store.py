@@ -51,12 +51,15 @@ class Store:
             history.plans.setdefault(manifest.parent.name, PlanState(manifest.parent.name))
         return history
 
+    def lock(self) -> FileLock:
+        return FileLock(self.root / ".lock")
+
     @contextmanager
     def locked(self) -> Iterator[History]:
         """The only way to change the store. It also finishes what a killed writer left undone."""
         self.history()
         self.create()
-        with FileLock(self.root / ".lock"):
+        with self.lock():
             history = self.history()
             for plan in history.oldest_first():
                 if not plan.last_proposed:

@@ -17,7 +17,7 @@ def claim_work_folder(store: Store, name: str) -> Iterator[Path]:
     store.create()
     folder = store.work / f"run-{name}"
     lock = _lock_of(folder)
-    with store.locked():
+    with store.lock():
         try:
             lock.acquire()
         except Timeout:
@@ -35,12 +35,12 @@ def claim_work_folder(store: Store, name: str) -> Iterator[Path]:
 def clear_dead_runs(store: Store) -> None:
     """Their folders may be what has filled the disk."""
     store.create()
-    with store.locked():
+    with store.lock():
         _clear_unlocked(store)
 
 
 def is_working(store: Store, name: str) -> bool:
-    with store.locked():
+    with store.lock():
         return _is_locked(store.work / f"run-{name}")
 
 

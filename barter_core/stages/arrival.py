@@ -2,7 +2,9 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Callable, Collection
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic, sleep, time
@@ -10,10 +12,14 @@ from time import monotonic, sleep, time
 from barter_core.errors import Refused
 from barter_core.feeds.discovery import discover
 from barter_core.identifiers import match_key
+from barter_core.plans.manifest import Manifest
+from barter_core.plans.store import Store
 from barter_core.settings import load_settings
+from barter_core.stages.freshness import last_night
 
 MOST_WAIT_SECONDS = 2 * 3600
 POLL_SECONDS = 10
+_DAY = dt.timedelta(1)
 
 
 @dataclass(frozen=True)
@@ -22,8 +28,11 @@ class Arrival:
     fingerprint: str = ""  # changes whenever a file does
 
 
-def arrival(folder: Path, night: dt.date, usual_feeds: Collection[str] = ()) -> Arrival:
+def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival:
     """With a ready file, the sender says when all is there. Without one, time must tell."""
+    last = None
+    with suppress(Refused):  # a damaged output folder is for the run to report
+        last = last_night(store, night) if store else None
     try:
         settings = load_settings(folder)
         extract = discover(folder, night, keep_bad_files=True)
@@ -39,6 +48,7 @@ def arrival(folder: Path, night: dt.date, usual_feeds: Collection[str] = ()) -> 
             return Arrival(f"{file.name}: {file.fault}")
     # A copy may carry the original's modification time, but never its change time.
     newest = max(statuses, key=lambda name: statuses[name].st_ctime)
+    usual_feeds = {file.feed for file in last.inputs} if last else set()
     if operations.ready_file:
         marker = (extract.night_folder or folder) / operations.ready_file
         own = [name for name in statuses if (folder / name).is_relative_to(marker.parent)]
@@ -46,7 +56,11 @@ def arrival(folder: Path, night: dt.date, usual_feeds: Collection[str] = ()) -> 
             return Arrival(f"{marker.name} has not arrived")
         if any(statuses[name].st_ctime > marker.stat().st_ctime for name in own):
             return Arrival(f"{marker.name} is older than the extracts")
-    elif missing := sorted(set(usual_feeds) - {file.feed for file in extract.files}):
+        signalled = dt.datetime.fromtimestamp(marker.stat().st_ctime, dt.UTC)
+        is_spent = last and signalled < last.created_at and _are_inputs_of(last, statuses)
+        if not extract.night_folder and (is_spent or signalled < operations.due(night - _DAY)):
+            return Arrival(f"{marker.name} is that of an earlier night")
+    elif missing := sorted(usual_feeds - {file.feed for file in extract.files}):
         return Arrival(f"the last night had {', '.join(missing)}, which has not arrived")
     elif time() - statuses[newest].st_ctime < operations.quiet_seconds:
         return Arrival(f"{newest} changed less than {operations.quiet_seconds} seconds ago")
@@ -54,9 +68,16 @@ def arrival(folder: Path, night: dt.date, usual_feeds: Collection[str] = ()) -> 
     return Arrival(fingerprint=hashlib.sha256(repr(listing).encode()).hexdigest()[:16])
 
 
-def wait_for_extracts(folder: Path, night: dt.date, progress: Callable[[str], None]) -> None:
+def _are_inputs_of(plan: Manifest, statuses: Mapping[str, os.stat_result]) -> bool:
+    modified = {name: dt.datetime.fromtimestamp(s.st_mtime, dt.UTC) for name, s in statuses.items()}
+    return modified == {each.file: each.modified for each in plan.inputs}
+
+
+def wait_for_extracts(
+    folder: Path, night: dt.date, store: Store | None, progress: Callable[[str], None]
+) -> None:
     deadline, told = monotonic() + MOST_WAIT_SECONDS, None
-    while cause := arrival(folder, night).waiting_for:
+    while cause := arrival(folder, night, store).waiting_for:
         if monotonic() > deadline:
             raise Refused(f"the extracts of {night} are still not complete: {cause}")
         if cause != told:

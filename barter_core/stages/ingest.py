@@ -39,7 +39,7 @@ def ingest(run: Run) -> None:
     """All feeds are read, and all tables made, before any fault of a file refuses the run."""
     request = run.request
     if request.wait_for_extracts and isinstance(request.source, Path):
-        wait_for_extracts(request.source, request.night, run.progress)
+        wait_for_extracts(request.source, request.night, request.store, run.progress)
     run.start(state := State(settings=_settings(request)))
     with run.lanes() as lanes:
         store = request.store

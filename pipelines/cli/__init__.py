@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Any
 
@@ -16,6 +17,13 @@ from pipelines.terminal import complain
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order of use, not of the alphabet
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # Ids are in file names, arguments and output, and a cron job's locale may be ASCII.
+        if sys.getfilesystemencoding() != "utf-8" and "utf8" not in sys._xoptions:
+            command = [sys.executable, "-X", "utf8", *sys.orig_argv[1:]]
+            os.execve(sys.executable, command, os.environ | {"PYTHONUTF8": "1"})
+        return super().main(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -1,6 +1,7 @@
 """The commands, as a user types them."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,9 @@ import dagster as dg
 import pytest
 from click.testing import CliRunner
 
+from barter_core.plans.store import Store
 from pipelines.cli import main
+from pipelines.instance import dagster_home, open_instance
 from tests.markets import NIGHT, RING
 
 
@@ -141,3 +144,28 @@ def test_help_imports_nothing_heavy():
     ).stdout.split()
     assert "verify" in loaded
     assert not {"dagster", "duckdb", "polars", "numpy"} & set(loaded)
+
+
+def test_an_ascii_locale_does_not_stop_an_export(house):
+    house.settle(ledger=RING.replace(",A,", ",Müller,"))
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [Path(sys.executable).with_name("barter"), "export", "--out", house.out]
+    subprocess.run([*command, "--enterprise", "Müller"], env=ascii_only, check=True)
+    assert len(list(house.out.glob("exports/*/müller-*"))) == 3
+
+
+def test_a_run_that_cannot_even_start_reaches_the_webhook(house, webhook):
+    house.receive(ledger=RING, settings=f"[operations]\n{webhook.setting}")
+    house.out.write_text("a file")
+    assert barter("run", house.input, "--out", house.out).exit_code == 3
+    [cause] = webhook.causes()
+    assert "cannot be used as the output folder" in cause
+
+
+def test_an_earlier_dagster_home_gains_run_monitoring_whatever_its_path(tmp_path):
+    store = Store(tmp_path / "[north]*")
+    with dagster_home(store) as home:
+        (home / "dagster.yaml").write_text("telemetry:\n  enabled: false\n")
+    with open_instance(store) as instance:
+        assert instance.run_monitoring_enabled
+        assert not instance.telemetry_enabled

@@ -2,14 +2,10 @@
 
 import datetime as dt
 import errno
-import json
 import os
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from zoneinfo import ZoneInfo
 
 import dagster as dg
-import pytest
 
 from barter_core.network import clearing
 from barter_core.stages import arrival, sequence, solve
@@ -29,22 +25,6 @@ def definitions(house):
 def launch(house, **arguments):
     job = definitions(house).resolve_job_def("nightly_settlement")
     return job.execute_in_process(partition_key=str(NIGHT), raise_on_error=False, **arguments)
-
-
-@pytest.fixture
-def webhook():
-    posts = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        yield f'webhook_url = "http://127.0.0.1:{server.server_port}/secret"', posts
-        server.shutdown()
 
 
 def test_all_definitions_load_with_the_lineage_of_the_sql(tmp_path, monkeypatch):
@@ -99,7 +79,7 @@ def test_a_blocking_check_stops_a_wrong_plan_and_alerts_the_webhook(house, monke
         settlement.set_off[0] -= 1
         return settlement
 
-    setting, posts = webhook
+    setting, posts = webhook.setting, webhook.posts
     house.receive(ledger=RING, settings=OPERATIONS + setting)
     monkeypatch.setattr(solve, "clear", one_cent_off)
     result = launch(house)
@@ -119,7 +99,7 @@ def test_a_blocking_check_stops_a_wrong_plan_and_alerts_the_webhook(house, monke
 
 
 def test_bad_input_is_not_retried(house, webhook):
-    setting, posts = webhook
+    setting, posts = webhook.setting, webhook.posts
     house.receive(ledger="debtor,amount\nA,1", settings=OPERATIONS + setting)
     result = launch(house)
     assert "STEP_UP_FOR_RETRY" not in [event.event_type_value for event in result.all_events]
@@ -201,16 +181,56 @@ def test_stale_and_shrunken_feeds_are_warned_of(house):
     ]
 
 
-def test_a_killed_run_is_failed_and_reported(house, webhook):
-    setting, posts = webhook
-    house.receive(ledger=RING, settings=OPERATIONS + setting).store.create()
+def test_a_killed_run_is_failed_and_reported_once_the_webhook_is_up(house, webhook):
+    house.receive(ledger=RING, settings=OPERATIONS + webhook.setting).store.create()
     sensor = definitions(house).resolve_sensor_def("dead_runs")
     with dg.DagsterInstance.ephemeral() as instance:
         status, tags = dg.DagsterRunStatus.STARTED, {OUT_TAG: str(house.out)}
         run = instance.add_run(dg.DagsterRun("nightly_settlement", status=status, tags=tags))
         context = dg.build_sensor_context(instance)
         sensor(context)
-        assert not posts
+        assert not instance.get_run_by_id(run.run_id).is_failure
+        webhook.answers["/secret"] = 503, None
         sensor(context)
         assert instance.get_run_by_id(run.run_id).is_failure
-    assert "killed" in posts[0]["cause"]
+        webhook.answers.clear()
+        sensor(context)
+        sensor(context)
+    assert webhook.causes() == ["Its process was killed, or its machine stopped."]
+
+
+def test_a_late_night_is_posted_once(house, webhook):
+    settings = f'{OPERATIONS}ready_file = "READY"\n{webhook.setting}'
+    house.receive(ledger=RING, settings=settings).store.create()
+    sensor = definitions(house).resolve_sensor_def("late_night")
+    with dg.DagsterInstance.ephemeral() as instance:
+        sensor(dg.build_sensor_context(instance))
+        assert not webhook.posts  # the service has only just started
+        context = dg.build_sensor_context(instance, cursor=str(NIGHT))
+        sensor(context)
+        sensor(context)
+    assert webhook.causes("late") == ["The extracts are not complete: READY has not arrived"]
+
+
+def test_a_ready_file_counts_for_one_night(house):
+    def waiting_for(date):
+        return arrival.arrival(house.input, date, house.store).waiting_for
+
+    house.receive(ledger=RING, settings='[operations]\nready_file = "READY"')
+    (house.input / "READY").touch()
+    assert waiting_for(dt.date.today() + dt.timedelta(3)) == "READY is that of an earlier night"
+    house.run()
+    assert waiting_for(NIGHT) is None
+    assert waiting_for(night(1)) == "READY is that of an earlier night"
+    (house.input / "READY").touch()
+    assert waiting_for(night(1)) is None
+
+
+def test_a_scheduled_run_waits_for_a_feed_that_the_last_night_had(house, monkeypatch):
+    stock, settings = "enterprise,good,supply\nA,coal,5\n", "[operations]\nquiet_seconds = 0"
+    house.settle(ledger=RING, inventory=stock)
+    house.receive(ledger=RING, settings=settings)
+    monkeypatch.setattr(
+        arrival, "sleep", lambda _: (house.input / "inventory.csv").write_text(stock)
+    )
+    assert house.run(night(1), wait_for_extracts=True).rows("supply", "good") == ["coal"]

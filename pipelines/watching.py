@@ -1,0 +1,110 @@
+"""The sensors that make sure that trouble is heard of. They are on from the start."""
+
+import datetime as dt
+import json
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+
+from barter_core.plans.work_folders import is_working
+from barter_core.settings import load_settings
+from barter_core.stages.arrival import arrival
+from pipelines.alerts import REPORTED_TAG, post_lateness, report_failure
+from pipelines.market import OUT_TAG, Market
+from pipelines.resources import work_name
+
+# A failure is offered to a webhook that is down for this long.
+_RETRY_WINDOW = dt.timedelta(days=1)
+_CODE_SERVER = "[DagsterApiServer]"
+
+
+def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
+    @dg.sensor(
+        minimum_interval_seconds=30,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        description="Fails runs that were killed, and posts each failure that is not yet posted.",
+    )
+    def dead_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        instance, tags = context.instance, {OUT_TAG: str(market.store.root)}
+        started = instance.get_runs(
+            dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=tags)
+        )
+        idle = [run for run in started if not is_working(market.store, work_name(run))]
+        # Twice in a row, since a run holds no lock for a moment as it starts and ends.
+        dead = [run for run in idle if run.run_id in json.loads(context.cursor or "[]")]
+        for run in dead:
+            instance.report_run_failed(run, "Its process was killed, or its machine stopped.")
+        context.update_cursor(json.dumps([run.run_id for run in idle]))
+
+        since = dt.datetime.now(dt.UTC) - _RETRY_WINDOW
+        failed = dg.RunsFilter(
+            statuses=[dg.DagsterRunStatus.FAILURE], tags=tags, updated_after=since
+        )
+        unheard = [run for run in instance.get_runs(failed) if REPORTED_TAG not in run.tags]
+        for run in unheard:
+            report_failure(market, instance, run, _cause(instance, run), context.log.warning)
+        return dg.SkipReason(f"{len(dead)} runs had died, and {len(unheard)} failures were new.")
+
+    return dead_runs
+
+
+def late_night_sensor(market: Market) -> dg.SensorDefinition:
+    @dg.sensor(
+        minimum_interval_seconds=60,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        description="Posts once if a night has no plan and no run well after its time.",
+    )
+    def late_night(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        operations = load_settings(market.input_folder).operations
+        patience = dt.timedelta(minutes=operations.late_after_minutes)
+        # The latest night whose time, and the patience after it, have passed.
+        moment = dt.datetime.now(ZoneInfo(operations.time_zone)) - patience
+        night = moment.date() - dt.timedelta(moment.time() < operations.run_at)
+        if context.cursor is None:  # what was due before the first start is not news
+            context.update_cursor(night.isoformat())
+        if str(context.cursor) >= night.isoformat():
+            return dg.SkipReason(f"Nothing is due since the night of {night}.")
+        cause = _why_late(market, context.instance, night)
+        if not cause or post_lateness(market, night, cause, context.log.warning):
+            context.update_cursor(night.isoformat())
+        return dg.SkipReason(cause or f"The night of {night} is in time.")
+
+    return late_night
+
+
+def _why_late(market: Market, instance: dg.DagsterInstance, night: dt.date) -> str | None:
+    if any(market.store.plans.glob(f"{night}-*")):
+        return None
+    if waiting_for := arrival(market.input_folder, night, market.store).waiting_for:
+        return f"The extracts are not complete: {waiting_for}"
+    tags = {OUT_TAG: str(market.store.root), "dagster/partition": night.isoformat()}
+    runs = instance.get_runs(dg.RunsFilter(tags=tags))
+    if any(
+        run.status in (dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.FAILURE) for run in runs
+    ):
+        return None  # either will be heard of
+    return "No run has started. Have new extracts arrived, and is a trigger switched on?"
+
+
+def _cause(instance: dg.DagsterInstance, run: dg.DagsterRun) -> str:
+    """In the words of the step that failed, or else of the first error that was recorded."""
+    kinds = dg.DagsterEventType
+    troubles = {
+        kinds.STEP_FAILURE,
+        kinds.RESOURCE_INIT_FAILURE,
+        kinds.ENGINE_EVENT,
+        kinds.RUN_FAILURE,
+    }
+    events = [entry.get_dagster_event() for entry in instance.all_logs(run.run_id, troubles)]
+    for event in events:
+        if event.is_step_failure and (stated := event.step_failure_data.user_failure_data):
+            return stated.description or ""
+        if error := getattr(event.event_specific_data, "error", None):
+            while error.cause:
+                error = error.cause
+            return str(error.message).strip()
+    # Dagster's code server says how a worker ended, and then fails the run without a cause.
+    messages = [event.message for event in events if event.message]
+    if ends := [text for text in messages if text.startswith(_CODE_SERVER)]:
+        return f"Its process was killed: {ends[-1].removeprefix(_CODE_SERVER).strip()}"
+    return messages[-1] if messages else "Dagster recorded no cause."

@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from barter_core.errors import Problem, Refused
+from barter_core.feeds.walking import Found, visible_names, walk
 
 Side = Literal["receivables", "payables"]
 
@@ -26,24 +27,26 @@ _DATA_SUFFIXES = frozenset(
 _KNOWN_SUFFIX = "|".join(
     map(re.escape, sorted(READABLE_SUFFIXES | _SOURCE_SUFFIXES | _DATA_SUFFIXES))
 )
-_SUFFIXES = re.compile(f"(?<=[^/])(?:{_KNOWN_SUFFIX})+$", re.IGNORECASE)  # as in ACME.csv.part
+_SUFFIXES = re.compile(rf"(?=\.)(?<=[^/])(?:{_KNOWN_SUFFIX})+$", re.I)  # as in ACME.csv.part
 _NIGHT = re.compile(r"\d{4}-\d\d-\d\d")
-_SYSTEM_NAMES = frozenset({"thumbs.db", "desktop.ini", "__macosx", "_success"})
 _ARCHIVE_NAMES = frozenset({"archive", "archived", "backup", "old", "архив"})
 _COPY_MARK = re.compile(r"( ?\(\d\)| (- |— )?(copy|копия)( \(?\d\)?)?)$", re.IGNORECASE)
 _SAVE_AS = "save it as CSV, TSV, XLSX, Parquet or JSON Lines"
 _MOST_FILES_NAMED = 20  # of a folder that is no feed
 
 
-@dataclass(frozen=True)
-class FeedFile:
+class FeedFile(NamedTuple):
     number: int
     feed: str
-    path: Path
+    location: str | Path
     name: str
     enterprise: str | None = None  # whose own export it is, going by its path
     side: Side | None = None
     fault: str | None = None  # why it cannot be read
+
+    @property
+    def path(self) -> Path:
+        return Path(self.location)
 
 
 @dataclass(frozen=True)
@@ -91,111 +94,113 @@ class _Survey:
         self.unread: list[Problem] = []
         self.refusals: list[Problem] = []
         self._folder = folder
+        self._prefix_length = len(str(folder / "x")) - 1  # the folder "." adds none
         self._keep_bad_files = keep_bad_files
-        self._provider: dict[str, Path] = {}
+        self._provider: dict[str, str] = {}
         self._name_by_inode: dict[tuple[int, int], str] = {}
 
     def add_level(self, level: Path) -> None:
         entries: dict[str, list[Path]] = {feed: [] for feed in FEED_NAMES}
-        for path in _visible(level):
+        for path in (level / name for name in visible_names(level)):
             if level == self._folder and (path.name == "settings.toml" or _night_of(path)):
                 continue
             feed = path.name.partition(".")[0].strip().lower()
             if feed in entries and not (path.is_dir() and path.suffix):
                 entries[feed].append(path)
             elif path.name == "settings.toml":
-                self._report(path, "only the settings.toml at the top level applies")
+                self._report_all(path, "only the settings.toml at the top level applies")
             else:
-                self._report(path, f"a feed is named {', '.join(FEED_NAMES)}")
+                self._report_all(path, f"a feed is named {', '.join(FEED_NAMES)}")
         for feed, paths in entries.items():
             if feed in self._provider:
                 for path in paths:
-                    self._report(path, f"{self._name(self._provider[feed])} replaces it")
+                    self._report_all(path, f"{self._name(self._provider[feed])} replaces it")
             elif paths:
-                self._add_feed(feed, level, paths)
+                self._add_feed(feed, paths)
 
-    def _add_feed(self, feed: str, level: Path, entries: list[Path]) -> None:
-        paths = [path for entry in entries for path in _walk(entry)]
-        readable: dict[str, Path] = {}
-        others: list[Path] = []
-        for path in paths:
-            if any(part.lower() in _ARCHIVE_NAMES for part in path.parts[len(level.parts) : -1]):
-                self._report(path, "it is in an archive folder")
-            elif path.suffix.lower() in READABLE_SUFFIXES:
-                self._offer(feed, level, path, readable)
+    def _add_feed(self, feed: str, entries: list[Path]) -> None:
+        files = [file for entry in entries for file in walk(entry)]
+        readable: dict[str, Found] = {}
+        others: list[Found] = []
+        for file in files:
+            if not _ARCHIVE_NAMES.isdisjoint(map(str.lower, file.folders)):
+                self._report(file.location, "it is in an archive folder")
+            elif file.suffix.lower() in READABLE_SUFFIXES:
+                self._offer(feed, file, readable)
             else:
-                others.append(path)
+                others.append(file)
         saved = set(readable)
-        for path in sorted(others, key=lambda path: path.suffix.lower() not in _SOURCE_SUFFIXES):
-            is_source = path.suffix.lower() in _SOURCE_SUFFIXES
-            is_the_feed = path.parent == level and not readable
-            if _without_suffix(path) in (saved if is_source else readable):
-                self._report(path, "a file of the same name is read in its place")
-            elif is_source and (is_the_feed or _holds_data(path)):
-                self._offer(feed, level, path, readable)
-            elif _holds_data(path):
+        for file in sorted(others, key=lambda file: file.suffix.lower() not in _SOURCE_SUFFIXES):
+            is_source = file.suffix.lower() in _SOURCE_SUFFIXES
+            is_the_feed = not file.folders and not readable
+            if file.without_suffix in (saved if is_source else readable):
+                self._report(file.location, "a file of the same name is read in its place")
+            elif is_source and (is_the_feed or _holds_data(file)):
+                self._offer(feed, file, readable)
+            elif _holds_data(file):
                 self._refuse(
-                    feed, path, f"looks like part of {feed} but cannot be read; {_SAVE_AS}"
+                    feed, file, f"looks like part of {feed} but cannot be read; {_SAVE_AS}"
                 )
             else:
-                self._report(path, f"if it is part of {feed}, {_SAVE_AS}")
+                self._report(file.location, f"if it is part of {feed}, {_SAVE_AS}")
         if folders := [entry for entry in entries if entry.is_dir()]:
-            self._provider[feed] = folders[0]
+            self._provider[feed] = str(folders[0])
         elif readable:
-            self._provider[feed] = next(iter(readable.values()))
+            self._provider[feed] = next(iter(readable.values())).location
 
-    def _offer(self, feed: str, level: Path, path: Path, readable: dict[str, Path]) -> None:
-        if path.parent == level and "." in path.stem:
-            self._report(path, f"the feed's file is named {feed}{path.suffix}")
-        elif (twin := readable.setdefault(_without_suffix(path), path)) is not path:
-            self._refuse(feed, path, f"{self._name(twin)} may hold the same rows; keep one of them")
+    def _offer(self, feed: str, file: Found, readable: dict[str, Found]) -> None:
+        if not file.folders and "." in file.stem:
+            self._report(file.location, f"the feed's file is named {feed}{file.suffix}")
+        elif (twin := readable.setdefault(file.without_suffix, file)) is not file:
+            cause = f"{self._name(twin.location)} may hold the same rows; keep one of them"
+            self._refuse(feed, file, cause)
         else:
-            self._add_file(feed, path)
+            self._add_file(feed, file)
 
-    def _add_file(self, feed: str, path: Path) -> None:
-        if not path.is_file():
-            self._refuse(feed, path, "is a broken link or not a regular file")
+    def _add_file(self, feed: str, file: Found) -> None:
+        if file.inode is None:
+            self._refuse(feed, file, "is a broken link or not a regular file")
             return
-        name, status = self._name(path), path.stat()
-        first_name = self._name_by_inode.setdefault((status.st_dev, status.st_ino), name)
+        inside = self._inside(file.location)
+        name = _printable(inside)
+        first_name = self._name_by_inode.setdefault(file.inode, name)
         if first_name != name:
-            self._report(path, f"it is the same file as {first_name}")
+            self._report(file.location, f"it is the same file as {first_name}")
             return
-        enterprise, side = owner_of(feed, self._inside(path))
+        enterprise, side = owner_of(feed, inside)
         if enterprise is not None and _printable(enterprise) != enterprise:
             self._refuse(
-                feed, path, "its name, which gives the enterprise, is not UTF-8; rename it"
+                feed, file, "its name, which gives the enterprise, is not UTF-8; rename it"
             )
-            return
-        original = path.with_stem(_COPY_MARK.sub("", path.stem) or path.stem)
-        if enterprise == path.stem and original != path and original.exists():
+        elif enterprise == file.stem and (original := _original_of(file)):
             cause = f"looks like a copy of {original.name}, but would count as another enterprise"
-            self._refuse(feed, path, f"{cause}; keep one of them", original)
-            return
-        self.files.append(FeedFile(len(self.files), feed, path, name, enterprise, side))
+            self._refuse(feed, file, f"{cause}; keep one of them", original)
+        else:
+            number = len(self.files)
+            self.files.append(FeedFile(number, feed, file.location, name, enterprise, side))
 
-    def _report(self, entry: Path, why: str) -> None:
-        paths: list[Path] = []
-        for path in _walk(entry):
-            paths.append(path)
-            if len(paths) > _MOST_FILES_NAMED:
-                paths = [entry]
-                break
-        self.unread += [Problem(f"not read: {why}", self._name(path)) for path in paths]
+    def _report_all(self, entry: Path, why: str) -> None:
+        locations = [file.location for file in islice(walk(entry), _MOST_FILES_NAMED + 1)]
+        for location in [str(entry)] if locations[_MOST_FILES_NAMED:] else locations:
+            self._report(location, why)
 
-    def _refuse(self, feed: str, path: Path, cause: str, original: Path | None = None) -> None:
-        name = self._name(path)
-        enterprise, side = owner_of(feed, self._name(original or path))
+    def _report(self, location: str, why: str) -> None:
+        self.unread.append(Problem(f"not read: {why}", self._name(location)))
+
+    def _refuse(self, feed: str, file: Found, cause: str, original: Path | None = None) -> None:
+        name = self._name(file.location)
+        enterprise, side = owner_of(feed, self._name(str(original)) if original else name)
         if self._keep_bad_files and enterprise is not None:
-            self.files.append(FeedFile(len(self.files), feed, path, name, enterprise, side, cause))
+            number = len(self.files)
+            self.files.append(FeedFile(number, feed, file.location, name, enterprise, side, cause))
         else:
             self.refusals.append(Problem(cause, name))
 
-    def _inside(self, path: Path) -> str:
-        return "/".join(path.parts[len(self._folder.parts) :])
+    def _inside(self, location: str) -> str:
+        return location[self._prefix_length :].replace(os.sep, "/")
 
-    def _name(self, path: Path) -> str:
-        return _printable(self._inside(path))
+    def _name(self, location: str) -> str:
+        return _printable(self._inside(location))
 
 
 def _night_of(path: Path) -> date | None:
@@ -230,40 +235,25 @@ def owner_of(feed: str, name: str) -> tuple[str | None, Side | None]:
     return None, None
 
 
-def _visible(folder: Path) -> list[Path]:
-    names = sorted(os.listdir(folder))  # noqa: PTH208 - sorting names is far faster than paths
-    return [
-        folder / name
-        for name in names
-        if not name.startswith((".", "~$")) and name.lower() not in _SYSTEM_NAMES
-    ]
+def _original_of(file: Found) -> Path | None:
+    """The file beside it of which its name says that it is a copy."""
+    stem = _COPY_MARK.sub("", file.stem)
+    if stem in ("", file.stem):
+        return None
+    original = Path(file.location).with_stem(stem)
+    return original if original.exists() else None
 
 
-def _walk(entry: Path, ancestors: frozenset[Path] = frozenset()) -> Iterator[Path]:
-    """The files at or under `entry`. A link back to a folder above it is not followed."""
-    if not entry.is_dir():
-        yield entry
-        return
-    ancestors = ancestors or frozenset(entry.parent.resolve().parents) | {entry.parent.resolve()}
-    if (target := entry.resolve()) not in ancestors:
-        for path in _visible(entry):
-            yield from _walk(path, ancestors | {target})
-
-
-def _holds_data(path: Path) -> bool:
-    if path.suffix.lower() in ("", ".txt") and path.is_file():
-        with path.open("rb") as file:
-            lines = [line for line in file.read(4096).splitlines() if line.strip(b"\0")]
+def _holds_data(file: Found) -> bool:
+    if file.suffix.lower() in ("", ".txt") and file.inode:
+        with Path(file.location).open("rb") as stream:
+            lines = [line for line in stream.read(4096).splitlines() if line.strip(b"\0")]
         counts = {mark: [line.count(mark.encode()) for line in lines] for mark in "\t;|│,"}
         # Prose has commas too, but not as many on every line.
         is_even = any(len(set(each[:20])) == 1 and each[1:] and each[0] for each in counts.values())
         return is_even or any(sum(n > 1 for n in counts[mark]) > 1 for mark in "\t;|│")
-    return path.suffix.lower() in _DATA_SUFFIXES | _SOURCE_SUFFIXES
-
-
-def _without_suffix(path: Path) -> str:
-    return str(path).removesuffix(path.suffix)
+    return file.suffix.lower() in _DATA_SUFFIXES | _SOURCE_SUFFIXES
 
 
 def _printable(name: str) -> str:
-    return os.fsencode(name).decode(errors="backslashreplace")
+    return name if name.isascii() else os.fsencode(name).decode(errors="backslashreplace")

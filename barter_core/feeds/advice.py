@@ -12,17 +12,19 @@ _DETECTED = FileFormat()
 
 def format_of(name: str, formats: Mapping[str, FileFormat]) -> FileFormat:
     """All the globs that match the file, together. Where they differ, the longest wins."""
-    if not formats:
+    globs = [glob for glob in formats if _matches(name, glob)]
+    if not globs:
         return _DETECTED
     keys: dict[str, str] = {}
-    for glob in sorted(formats, key=lambda glob: _exactness(name, glob)):
-        if _matches(name, glob):
-            keys |= formats[glob].model_dump(exclude_none=True)
+    for glob in sorted(globs, key=lambda glob: _exactness(name, glob)):
+        keys |= formats[glob].model_dump(exclude_none=True)
     return FileFormat.model_validate(keys)
 
 
 def layouts_of(name: str, layouts: Mapping[str, Layout]) -> tuple[str, ...]:
     """The operator's layouts that may apply to the file, the most exact first."""
+    if not layouts:
+        return ()
     found = [
         (max(fitting), title)
         for title, layout in layouts.items()

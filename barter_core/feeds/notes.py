@@ -14,7 +14,7 @@ from barter_core.file_settings import FileFormat
 _MOST_LINES = 10
 
 
-@dataclass
+@dataclass(slots=True)
 class FileNotes:
     number: int
     name: str
@@ -41,7 +41,7 @@ class FileNotes:
         self.warnings.append(Problem(cause, self.name, line))
 
     def has(self, column: str) -> bool:
-        return any(field.name == column for field in self.fields)
+        return column in [field.name for field in self.fields]
 
 
 def some_lines(lines: Sequence[int]) -> str:
@@ -52,7 +52,6 @@ def some_lines(lines: Sequence[int]) -> str:
 
 def by_file(texts: Mapping[int, str | None]) -> pl.Expr:
     """On each row, the text that is given for its file."""
-    numbers, values = pl.Series(list(texts), dtype=pl.Int32), list(texts.values())
-    return pl.col("file_no").replace_strict(
-        numbers, pl.Series(values, dtype=pl.String), default=None
-    )
+    # The last is for all the later files.
+    listed = pl.Series(list(map(texts.get, range(max(texts, default=0) + 2))), dtype=pl.String)
+    return pl.lit(listed).gather(pl.col("file_no").clip(upper_bound=len(listed) - 1))

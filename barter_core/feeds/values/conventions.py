@@ -32,6 +32,10 @@ class Cells(NamedTuple):
     text: str | None
 
 
+_NO_CELLS = Cells(0, None, None)
+_Tally = dict[int, tuple[int, int, str]]  # the fields of `Cells`, for each file that has any
+
+
 class Evidence(NamedTuple):
     first: Cells  # these make sense under the first convention only
     second: Cells
@@ -65,12 +69,21 @@ def decide(
     cells = pl.concat(part.lazy() for part in slices)
     conventions = Conventions()
     numbers = [column for column in columns if column.kind in NUMERIC - SMALL]
-    by_file: dict[int, dict[Column, Evidence]] = {}
-    for column in numbers:
-        conventions.comma_files[column.name] = []
-        for number, evidence in _number_evidence(cells, column):
-            by_file.setdefault(number, {})[column] = evidence
-    for number, evidences in by_file.items():
+    tallies = [_number_tallies(cells, column) for column in numbers]
+    conventions.comma_files = {column.name: [] for column in numbers}
+    # Most files show nothing but decimal points, which leaves nothing to weigh.
+    weighed = {number for number, file in files.items() if file.format.decimal_mark}
+    weighed.update(*(tally for _, *others in tallies for tally in others))
+    points = [(column.name, each[0]) for column, each in zip(numbers, tallies, strict=True)]
+    for number in set().union(*(tally for _, tally in points)) - weighed:
+        names = [name for name, tally in points if number in tally]
+        files[number].how.append(_described(".", names))
+    for number in weighed:
+        evidences = {
+            column: Evidence(*_of_file(number, each))
+            for column, each in zip(numbers, tallies, strict=True)
+            if any(number in tally for tally in each)
+        }
         marks = {
             column.name: decimal_mark(column, evidences, files[number]) for column in evidences
         }
@@ -87,35 +100,38 @@ def decide(
 
 
 def describe_marks(marks: Mapping[str, str], file: FileNotes) -> None:
-    for mark, spoken in _MARK_NAMES.items():
+    for mark in _MARK_NAMES:
         if names := [name for name in marks if marks[name] == mark]:
-            file.how.append(f"{spoken} in {', '.join(names)}")
+            file.how.append(_described(mark, names))
 
 
-def _weigh(cells: pl.LazyFrame, name: str, *sorts: pl.Expr) -> Iterator[tuple[int, list[Cells]]]:
-    """For each file with any cell of these sorts, the cells of each sort."""
+def _described(mark: str, names: Sequence[str]) -> str:
+    return f"{_MARK_NAMES[mark]} in {', '.join(names)}"
+
+
+def _weigh(cells: pl.LazyFrame, name: str, *sorts: pl.Expr) -> list[_Tally]:
+    """A tally for each sort of cell."""
     tallies = pl.collect_all(
         cells.filter(sort)
         .group_by("file_no")
         .agg(pl.len(), pl.col("line").first(), pl.col(name).first())
         for sort in sorts
     )
-    by_sort = [{number: Cells(*rest) for number, *rest in tally.iter_rows()} for tally in tallies]
-    for number in sorted(set().union(*by_sort)):
-        yield number, [tally.get(number, Cells(0, None, None)) for tally in by_sort]
+    return [{row[0]: row[1:] for row in tally.rows()} for tally in tallies]
 
 
-def _number_evidence(cells: pl.LazyFrame, column: Column) -> Iterator[tuple[int, Evidence]]:
-    point, comma, typed, digits = (
-        pl.col(f"{column.name}.{part}") for part in ("point", "comma", "typed", "digits")
+def _of_file(number: int, tallies: Sequence[_Tally]) -> list[Cells]:
+    return [Cells(*tally[number]) if number in tally else _NO_CELLS for tally in tallies]
+
+
+def _number_tallies(cells: pl.LazyFrame, column: Column) -> list[_Tally]:
+    point, comma, is_open, digits = (
+        pl.col(f"{column.name}.{part}") for part in ("point", "comma", "open", "digits")
     )
-    is_open = point & comma & ~typed & digits.str.contains_any([".", ","])
-    unusual = digits.str.contains(",", literal=True)
+    unusual = pl.when(is_open).then(digits).str.contains(",", literal=True)
     if column.kind is Kind.MONEY:
         unusual |= pl.col("currency.decimals") < 3
-    sorts = (point & ~comma, comma & ~point, is_open, is_open & unusual)
-    for number, tallies in _weigh(cells, column.name, *sorts):
-        yield number, Evidence(*tallies)
+    return _weigh(cells, column.name, point & ~comma, comma & ~point, is_open, is_open & unusual)
 
 
 def decimal_mark(column: Column, evidences: dict[Column, Evidence], file: FileNotes) -> str:
@@ -160,8 +176,10 @@ def _date_orders(
         year_unclear,
         day.ne_missing(year),
     )
-    for number, (*tallies, unclear, _) in _weigh(cells, name, *sorts):
-        file, evidence = files[number], Evidence(*tallies)
+    tallies = _weigh(cells, name, *sorts)
+    for number in sorted(set().union(*tallies)):
+        *found, unclear, _ = _of_file(number, tallies)
+        file, evidence = files[number], Evidence(*found)
         if file.date_order:
             yield number, file.date_order
             continue

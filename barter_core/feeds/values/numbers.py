@@ -13,6 +13,8 @@ from barter_core.feeds.columns import SMALL, Column
 from barter_core.feeds.values.distinct import with_each_distinct
 
 _SCALE = 18  # decimals of the exact value, before it is cut to its column's own
+# No mark in it can group thousands, and it has no more decimals than most currencies.
+_SIMPLE = r"^-?[0-9]{1,18}(?:\.[0-9]{1,2})?$"
 _BARE = rf"^[{EXACT}{FLOAT}]?-?[0-9]+(?:[.,][0-9]+)?$"
 _DIGITS = r"[0-9](?:[0-9.,'\s]*[0-9])?(?:[eE][-+]?[0-9]+)?"
 _LOOKALIKES = (
@@ -46,6 +48,8 @@ def _shows_cents(digits: pl.Expr, decimal_mark: str) -> pl.Expr:
 def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool]) -> pl.DataFrame:
     """Add each cell's signed digits, its unit, and the decimal marks with which it makes sense."""
     name, cell = column.name, pl.col(column.name)
+    if cells.lazy().select(cell.str.contains(_SIMPLE).all()).collect().item():
+        return _with_parts(cells, name, _simple_parts(column))
     text = cell.str.strip_chars_start(EXACT + FLOAT)
     is_bare, has_marks = (
         cells.lazy()
@@ -71,12 +75,35 @@ def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool])
         point = comma = either
     elif has_marks:
         point, comma = (pl.when(is_typed).then(either).otherwise(fits) for fits in (point, comma))
-    parts = {"point": point, "comma": comma, "typed": is_typed if has_marks else pl.lit(False)}
-    return (
-        cells.lazy()
-        .with_columns(part.fill_null(False).alias(f"{name}.{key}") for key, part in parts.items())
-        .collect()
-    )
+    point, comma = point.fill_null(False), comma.fill_null(False)
+    typed = is_typed.fill_null(False) if has_marks else pl.lit(False)
+    is_open = point & comma & ~typed & digits.str.contains_any([".", ","])
+    parts = {"point": point, "comma": comma, "typed": typed, "open": is_open}
+    return _with_parts(cells, name, parts | {"simple": pl.lit(False)})
+
+
+def is_simple(cells: pl.DataFrame, name: str) -> bool:
+    """Whether `scan` found only numbers such as 12 and -12.50 in the column."""
+    return cells[f"{name}.simple"].all()
+
+
+def _simple_parts(column: Column) -> dict[str, pl.Expr]:
+    cell = pl.col(column.name)
+    is_whole = ~cell.str.contains(".", literal=True).fill_null(True)
+    return {
+        "digits": cell,
+        "unit": pl.lit(None, pl.String),
+        "point": cell.is_not_null(),
+        "comma": cell.is_not_null() if column.kind in SMALL else is_whole,
+        "typed": pl.lit(False),
+        "open": pl.lit(False),
+        "simple": pl.lit(True),
+    }
+
+
+def _with_parts(cells: pl.DataFrame, name: str, parts: dict[str, pl.Expr]) -> pl.DataFrame:
+    named = (part.alias(f"{name}.{key}") for key, part in parts.items())
+    return cells.lazy().with_columns(named).collect()
 
 
 def _take_apart(
@@ -116,6 +143,8 @@ def canonical(cells: pl.DataFrame, column: Column, has_comma: pl.Expr) -> pl.Exp
     digits = pl.col(f"{name}.digits")
     has_comma = has_comma & ~pl.col(f"{name}.typed")
     fits = pl.when(has_comma).then(pl.col(f"{name}.comma")).otherwise(pl.col(f"{name}.point"))
+    if is_simple(cells, name):
+        return pl.when(fits).then(digits)
     if column.kind in SMALL:
         digits = digits.str.replace(",", ".", literal=True)
     elif cells.select((has_comma | digits.str.contains(r"[,'\s]")).any()).item():
@@ -125,6 +154,13 @@ def canonical(cells: pl.DataFrame, column: Column, has_comma: pl.Expr) -> pl.Exp
             .otherwise(digits.str.replace_all(r"[,'\s]", ""))
         )
     return pl.when(fits).then(digits)
+
+
+def with_simple_count(work: pl.LazyFrame, decimals: pl.Expr) -> pl.LazyFrame:
+    """`with_count` for simple numbers and at least two decimals, where nothing can be left over."""
+    hundredths = pl.col("text").cast(pl.Decimal(38, 2)).to_physical()
+    scale = pl.lit(10, pl.Int64).pow(decimals - 2)
+    return work.with_columns(count=hundredths * scale, is_inexact=False)
 
 
 def with_count(work: pl.LazyFrame, decimals: pl.Expr, is_float: pl.Expr) -> pl.LazyFrame:

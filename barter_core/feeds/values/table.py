@@ -1,5 +1,6 @@
 """From a feed's cells to its raw table: all files in one pass, each under its own conventions."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 
@@ -30,6 +31,11 @@ _DECIMALS = {
     Kind.QUANTITY: QUANTITY.scale,
 }
 _UNITS = {Kind.SHARE: "%", Kind.RATE: "%", Kind.DEGREES: "°"}
+_OWNER_COLUMNS = {
+    "receivables": ("creditor", "reported_by"),
+    "payables": ("debtor", "reported_by"),
+    None: ("enterprise",),
+}
 
 
 def read_values(
@@ -39,10 +45,10 @@ def read_values(
     if not slices:
         return RAW_SCHEMAS[feed].to_frame()
     columns = [column for column in COLUMNS[feed] if column.name in slices[0].columns]
+    owners, header_units = _owners(files), _header_units(files)
     for index in range(len(slices)):
-        slices[index] = _scan(
-            _with_owners(tidy(slices[index], columns), files), columns, files, settings
-        )
+        cells = _with_owners(tidy(slices[index], columns), owners)
+        slices[index] = _scan(cells.with_columns(**header_units), columns, settings)
     if feed == "ledger":
         _warn_of_bare_amounts(slices, files)
     conventions = decide(slices, columns, files)
@@ -56,24 +62,36 @@ def raw_name(column: Column) -> str:
     return column.name + _SUFFIXES.get(column.kind, "")
 
 
-def _with_owners(cells: pl.DataFrame, files: Mapping[int, FileNotes]) -> pl.DataFrame:
-    """Fill in the enterprise whose own export a file is."""
-    owners: dict[str, dict[int, str | None]] = {}
+def _owners(files: Mapping[int, FileNotes]) -> dict[str, pl.Expr]:
+    """By column: the enterprise whose own export a file is, for the files that lack the column."""
+    owners: defaultdict[str, dict[int, str | None]] = defaultdict(dict)
     for file in files.values():
         if file.enterprise is not None:
-            party = "debtor" if file.side == "payables" else "creditor"
-            for name in (party, "reported_by") if file.side else ("enterprise",):
-                if not file.has(name):
-                    owners.setdefault(name, {})[file.number] = trimmed(file.enterprise) or None
+            owner = trimmed(file.enterprise) or None
+            given = [field.name for field in file.fields]
+            for name in _OWNER_COLUMNS[file.side]:
+                if name not in given:
+                    owners[name][file.number] = owner
+    return {name: by_file(names) for name, names in owners.items()}
+
+
+def _with_owners(cells: pl.DataFrame, owners: Mapping[str, pl.Expr]) -> pl.DataFrame:
     return cells.with_columns(
-        (by_file(names).fill_null(pl.col(name)) if name in cells else by_file(names)).alias(name)
-        for name, names in owners.items()
+        (owner.fill_null(pl.col(name)) if name in cells else owner).alias(name)
+        for name, owner in owners.items()
     )
 
 
-def _scan(
-    cells: pl.DataFrame, columns: list[Column], files: Mapping[int, FileNotes], settings: Settings
-) -> pl.DataFrame:
+def _header_units(files: Mapping[int, FileNotes]) -> dict[str, pl.Expr]:
+    units: defaultdict[str, dict[int, str | None]] = defaultdict(dict)
+    for file in files.values():
+        for field in file.fields:
+            if field.unit:
+                units[field.name][file.number] = field.unit
+    return {f"{name}.header_unit": by_file(each) for name, each in units.items()}
+
+
+def _scan(cells: pl.DataFrame, columns: list[Column], settings: Settings) -> pl.DataFrame:
     """All that can be read before the conventions are known."""
     if "currency" not in cells:
         cells = cells.with_columns(currency=pl.lit(None, pl.String))
@@ -85,14 +103,6 @@ def _scan(
             cells = dates.scan(cells, name)
         elif column.kind is Kind.FLAG:
             cells = with_each_distinct(cells, [name], _read_flag, {f"{name}.value": pl.Boolean})
-    header_units: dict[str, dict[int, str | None]] = {}
-    for file in files.values():
-        for field in file.fields:
-            if field.unit:
-                header_units.setdefault(field.name, {})[file.number] = field.unit
-    cells = cells.with_columns(
-        by_file(units).alias(f"{name}.header_unit") for name, units in header_units.items()
-    )
     return _with_currency(cells, [c.name for c in columns if c.kind in PRICED], settings)
 
 
@@ -216,7 +226,11 @@ def _with_number(cells: pl.DataFrame, column: Column, comma_files: list[int]) ->
         is_inexact = is_too_large = pl.lit(False)
     else:
         decimals = pl.col("currency.decimals") if kind is Kind.MONEY else pl.lit(_DECIMALS[kind])
-        work = numbers.with_count(work, decimals - 2 * is_percent.cast(pl.Int8), is_float)
+        decimals -= 2 * is_percent.cast(pl.Int8)
+        if numbers.is_simple(cells, name) and cells.select((decimals >= 2).all()).item():
+            work = numbers.with_simple_count(work, decimals)
+        else:
+            work = numbers.with_count(work, decimals, is_float)
         count, is_inexact = pl.col("count"), pl.col("is_inexact")
         if kind in (Kind.PRICE, Kind.QUANTITY):
             is_inexact &= ~is_float  # a third of a tonne has no last decimal

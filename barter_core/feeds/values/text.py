@@ -17,16 +17,12 @@ _UNUSUAL = rf"^$|^[{_BLANK}#={FAULT}\\]|[{_BLANK}]$|{_DAMAGED}|E\+"
 
 
 def trimmed(text: str) -> str:
-    return re.sub(_OUTER_BLANKS, "", text)
+    return text if text.isalnum() else re.sub(_OUTER_BLANKS, "", text)
 
 
 def tidy(cells: pl.DataFrame, columns: list[Column]) -> pl.DataFrame:
     """Trim the cells and make blanks null. A cell without usable text gives its row a problem."""
-    unusual = (
-        cells.lazy()
-        .select(pl.col(column.name).str.contains(_unusual(column)).any() for column in columns)
-        .collect()
-    )
+    unusual = cells.lazy().select(map(_has_unusual, columns)).collect()
     work = cells.lazy()
     if cells["problem"].count():  # a broken row's figures may stand in the wrong columns
         figures = [c.name for c in columns if c.kind not in (Kind.IDENTIFIER, Kind.LABEL)]
@@ -52,8 +48,12 @@ def _may_spell_null(column: Column) -> bool:
     return not column.required and column.kind not in (Kind.IDENTIFIER, Kind.LABEL)
 
 
-def _unusual(column: Column) -> str:
-    return f"{_UNUSUAL}|{_NO_VALUE}" if _may_spell_null(column) else _UNUSUAL
+def _has_unusual(column: Column) -> pl.Expr:
+    cells = pl.col(column.name)
+    if column.kind in (Kind.CURRENCY, Kind.DATE, Kind.FLAG):  # few distinct values
+        cells = cells.unique()
+    pattern = f"{_UNUSUAL}|{_NO_VALUE}" if _may_spell_null(column) else _UNUSUAL
+    return cells.str.contains(pattern).any()
 
 
 def _fault(column: Column) -> pl.Expr:

@@ -116,9 +116,13 @@ def _suspects(
     # A row that names two parties, or a party and a good, is data whatever they are called.
     if feed == "ledger":
         is_suspect = is_label("invoice_id")
-        for side, party in (("receivables", "debtor"), ("payables", "creditor")):
-            if numbers := [file.number for file in files.values() if file.side == side]:
-                is_suspect |= pl.col("file_no").is_in(numbers) & is_label(party)
+        receivables, payables = (
+            pl.col("file_no").is_in([n for n, file in files.items() if file.side == side])
+            for side in ("receivables", "payables")
+        )
+        if any(file.side for file in files.values()):
+            party = pl.when(receivables).then("debtor").when(payables).then("creditor")
+            is_suspect |= party.str.contains(pattern("likely"))
     else:
         is_suspect = is_label("good" if feed == "inventory" else _identifiers(feed)[0])
     has_problem = pl.col("problem").is_not_null()

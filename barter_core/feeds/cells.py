@@ -6,8 +6,8 @@ internal use, so that no convention for written numbers is applied to it.
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
@@ -53,7 +53,7 @@ class Header:
         return not self.missing and self.fit[1] > 1
 
 
-class HeaderFinder(Protocol):
+class HeaderFinder(Hashable, Protocol):
     feed: str
 
     def header(self, row: Sequence[str]) -> Header: ...
@@ -74,9 +74,9 @@ class Splitter(Hashable, Protocol[Body]):
         """The cells of these files, by file number. It may empty `bodies` to free their memory."""
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Source(Generic[Body]):
-    """A file whose header has been found."""
+    """A file whose header has been found. Files that start alike may share one."""
 
     header: Header
     splitter: Splitter[Body]
@@ -85,7 +85,13 @@ class Source(Generic[Body]):
     header_given: str | None = None
     top: Sequence[Sequence[str]] = ()  # the rows down to the header's last
     favours_point: bool = False  # a format that is hardly ever written with decimal commas
-    warnings: list[Problem] = field(default_factory=list)
+    warnings: tuple[Problem, ...] = ()
+
+    def with_warning(self, cause: str, line: int | None = None) -> "Source[Body]":
+        return replace(self, warnings=(*self.warnings, Problem(cause, line=line)))
+
+
+Opened = tuple[Source[Any], Any]  # and its body
 
 
 class Row(NamedTuple):

@@ -1,9 +1,10 @@
 """From a feed's files, or a caller's frame, to its raw table, with an account of each file."""
 
 import hashlib
+import io
 import os
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -12,10 +13,10 @@ import polars as pl
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.advice import format_of, layouts_of
-from barter_core.feeds.cells import Splitter
+from barter_core.feeds.cells import Opened, Source, Splitter
 from barter_core.feeds.discovery import FeedFile, Side
 from barter_core.feeds.formats.frames import open_frame
-from barter_core.feeds.formats.opening import JSON_SUFFIXES, Opened, open_file
+from barter_core.feeds.formats.opening import JSON_SUFFIXES, open_file
 from barter_core.feeds.layouts import misgivings, screening
 from barter_core.feeds.layouts.catalog import key_of
 from barter_core.feeds.layouts.euro_rates import read_euro_rates
@@ -25,19 +26,18 @@ from barter_core.feeds.layouts.header.lexicon import Lexicon
 from barter_core.feeds.layouts.header.roles import KnownHeader, Owner
 from barter_core.feeds.layouts.header.titles import read_titles
 from barter_core.feeds.layouts.rows.totals import without_other_rows
-from barter_core.feeds.layouts.study import Study
 from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG, check_width
 from barter_core.feeds.notes import FileNotes
 from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.feeds.values.table import PAST_LIMIT, read_values
+from barter_core.feeds.walking import suffix_of
 from barter_core.settings import SETTINGS_FILE, Settings
 
 _SLICE_ROWS = 2**20  # bounds the memory that reading values takes on the way
 _CHANGED = "changed while it was being read; run again once it is complete"
 
 
-@dataclass(frozen=True)
-class FileReading:
+class FileReading(NamedTuple):
     number: int
     feed: str
     name: str
@@ -66,13 +66,21 @@ class _Stamp(NamedTuple):
     modified: datetime
 
 
+class _Outset(NamedTuple):
+    """What follows from a source alone, for each file that shares it."""
+
+    header: KnownHeader
+    how: tuple[str, ...]
+    warnings: tuple[Problem, ...]
+    is_plain: bool
+
+
 def read_feed(feed: str, files: Sequence[FeedFile], settings: Settings) -> FeedReading:
     if not files:
         faults = tuple(unknown_mappings(feed, settings))
         return FeedReading(RAW_SCHEMAS[feed].to_frame(), (), faults, ())
     reader = _FeedReader(feed, settings)
-    for file in files:
-        reader.add_file(file, is_alone=len(files) == 1)
+    reader.add_files(files)
     return reader.finish()
 
 
@@ -92,27 +100,27 @@ class _FeedReader:
         self._lexicon = Lexicon(feed, settings)
         self._files: dict[int, FileNotes] = {}
         self._stamps: dict[int, _Stamp] = {}
-        self._openers: dict[int, Callable[[], Opened | None]] = {}
-        self._vocabularies: dict[tuple[Owner, tuple[str, ...]], Vocabulary] = {}
+        self._origins: dict[int, FeedFile | pl.DataFrame] = {}
+        self._outsets: dict[Source[Any], _Outset] = {}
+        self._vocabularies: dict[tuple[Side | None, bool, tuple[str, ...]], Vocabulary] = {}
         self._bodies: dict[tuple[Splitter[Any], KnownHeader], dict[int, Any]] = defaultdict(dict)
         self._euro_rates: list[pl.DataFrame] = []
-        self._study = Study(feed, self._files, settings)
+        self._to_study: list[tuple[FileNotes, Source[Any], Any]] = []
 
-    def add_file(self, file: FeedFile, is_alone: bool) -> None:
-        notes = self._new_notes(file.number, file.name, file.enterprise, file.side)
-        self._openers[file.number] = lambda: self._open(file, is_alone)
-        self._add(notes)
+    def add_files(self, files: Sequence[FeedFile]) -> None:
+        self._origins |= {file.number: file for file in files}
+        for file in files:
+            self._add(self._new_notes(file.number, file.name, file.enterprise, file.side))
 
     def add_frame(self, frame: pl.DataFrame, number: int) -> None:
-        notes = self._new_notes(number, self._feed, None, None)
+        self._origins[number] = frame
         self._stamps[number] = _Stamp("", 0, datetime.now(UTC))
-        self._openers[number] = lambda: open_frame(frame, self._vocabulary(notes), "a frame")
-        self._add(notes)
+        self._add(self._new_notes(number, self._feed, None, None))
 
     def finish(self) -> FeedReading:
         table = self._in_bulk()
-        if len(studied := self._values(self._study.cells())):
-            table = pl.concat([table, studied]).sort("file_no", "line") if len(table) else studied
+        if len(studied := self._values(self._studied_cells())):
+            table = _in_order([table, studied]) if len(table) else studied
         table = without_other_rows(self._feed, table, self._files, self._settings, self._vocabulary)
         table = pl.concat([table, *self._euro_rates])
         if table["problem"].count():
@@ -141,20 +149,28 @@ class _FeedReader:
         return notes
 
     def _vocabulary(self, notes: FileNotes) -> Vocabulary:
-        owner = Owner(notes.side, notes.enterprise is not None)
-        kind = owner, layouts_of(notes.name, self._settings.layouts)
+        kind = side, is_known, layouts = (
+            notes.side,
+            notes.enterprise is not None,
+            layouts_of(notes.name, self._settings.layouts),
+        )
         if kind not in self._vocabularies:
-            self._vocabularies[kind] = Vocabulary(self._feed, self._settings, self._lexicon, *kind)
+            self._vocabularies[kind] = Vocabulary(
+                self._feed, self._settings, self._lexicon, Owner(side, is_known), layouts
+            )
         return self._vocabularies[kind]
 
-    def _open(self, file: FeedFile, is_alone: bool) -> Opened | None:
-        notes, suffix = self._files[file.number], file.path.suffix.lower()
+    def _open(self, notes: FileNotes) -> Opened | None:
+        file = self._origins[notes.number]
+        if not isinstance(file, FeedFile):
+            return open_frame(file, self._vocabulary(notes), "a frame")
+        suffix = suffix_of(str(file.location).rpartition(os.sep)[2]).lower()
         content, stamp = _read_whole(file)
         if self._stamps.setdefault(file.number, stamp).sha256 != stamp.sha256:
             raise Refused(_CHANGED)
         if len(content) < 1024 and not content.strip(b" \t\r\n\0\x1a\xef\xbb\xbf\xff\xfe"):
             notes.how.append("empty")
-            needs_header = is_alone and suffix not in JSON_SUFFIXES
+            needs_header = len(self._origins) == 1 and suffix not in JSON_SUFFIXES
             (notes.refuse if needs_header else notes.warn)("is empty; did the export fail?")
             return None
         if self._feed == "rates" and (rates := read_euro_rates(content, file.number)) is not None:
@@ -166,33 +182,50 @@ class _FeedReader:
 
     def _add(self, notes: FileNotes, is_doubted: bool = False) -> None:
         try:
-            if (opened := self._openers[notes.number]()) is None:
+            if (opened := self._open(notes)) is None:
                 return
             source, body = opened
-            header = self._vocabulary(notes).header(source.header.titles)
-            check_width(len(header.titles), source.header_line)
-            if scales := list(describing.scales(header, source.top[:-1])):
-                raise Refused(*scales)
+            if (outset := self._outsets.get(source)) is None:
+                outset = self._outsets[source] = self._outset(source, self._vocabulary(notes))
         except Refused as refused:
             for problem in refused.problems:
                 notes.refuse(problem.cause, problem.line)
             return
-        notes.header, notes.fields = header, header.fields
+        notes.header, notes.fields = outset.header, outset.header.fields
         notes.header_line, notes.header_given = source.header_line, source.header_given
         notes.favours_point = source.favours_point
         notes.records = notes.skipped_rows = max(len(source.top) - 1, 0)
-        notes.how += [source.how, describing.describe(header)]
-        for cause in describing.near_misses(self._feed, header):
-            notes.warn(cause)
-        for warning in source.warnings:
+        notes.how += outset.how
+        for warning in outset.warnings:
             notes.warn(warning.cause, warning.line)
-        is_doubted |= self._feed == "ledger" and any(
-            read_titles(header, source.top, self._settings)
-        )
-        if header.is_plain and not is_doubted:
-            self._bodies[source.splitter, header][notes.number] = body
+        if outset.is_plain and not is_doubted:
+            self._bodies[source.splitter, outset.header][notes.number] = body
         else:
-            self._study.add(notes, source, body)
+            self._to_study.append((notes, source, body))
+
+    def _outset(self, source: Source[Any], vocabulary: Vocabulary) -> _Outset:
+        header = vocabulary.header(source.header.titles)
+        check_width(len(header.titles), source.header_line)
+        if scales := list(describing.scales(header, source.top[:-1])):
+            raise Refused(*scales)
+        has_titles = self._feed == "ledger" and any(read_titles(header, source.top, self._settings))
+        return _Outset(
+            header,
+            how=(source.how, describing.describe(header)),
+            warnings=(*map(Problem, describing.near_misses(self._feed, header)), *source.warnings),
+            is_plain=header.is_plain and not has_titles,
+        )
+
+    def _studied_cells(self) -> Iterable[pl.DataFrame]:
+        if not self._to_study:
+            return ()
+        from barter_core.feeds.layouts.study import Study  # slow to import, and often not needed
+
+        study = Study(self._feed, self._files, self._settings)
+        for each in self._to_study:
+            study.add(*each)
+        self._to_study.clear()
+        return study.cells()
 
     def _in_bulk(self) -> pl.DataFrame:
         """The rows of the plain files. One that is doubted is opened again, for the study."""
@@ -240,21 +273,26 @@ class _FeedReader:
 
     def _warn_of_copies(self) -> None:
         firsts: dict[tuple[str, str | None, Side | None], FileNotes] = {}
+        copies = Counter(stamp.sha256 for stamp in self._stamps.values())
         for number, stamp in self._stamps.items():
             file = self._files[number]
+            if copies[stamp.sha256] == 1:
+                continue
             owner = None if file.has("enterprise") else file.enterprise
             first = firsts.setdefault((stamp.sha256, owner, file.side), file)
             if first is not file and file.records > file.skipped_rows:
                 file.warn(f"is an exact copy of {first.name}; remove one, or rows may count twice")
 
     def _unused_mappings(self) -> list[Problem]:
+        if not self._settings.columns.get(self._feed):
+            return []
         headers = {file.header for file in self._files.values() if file.header}
         keys = {key_of(title) for header in headers for title in header.titles}
         return [
             Problem(
                 f'no {self._feed} file has the header "{header}", set for {name}', SETTINGS_FILE
             )
-            for name, header in self._settings.columns.get(self._feed, {}).items()
+            for name, header in self._settings.columns[self._feed].items()
             if headers and key_of(header) not in keys
         ]
 
@@ -272,13 +310,18 @@ class _FeedReader:
 
 
 def _slices(parts: list[pl.DataFrame]) -> list[pl.DataFrame]:
-    """The cells in the order of files and lines."""
-    if not parts:
-        return []
-    cells = pl.concat(parts, how="diagonal")
-    if len(parts) > 1:
-        cells = cells.sort("file_no", "line")
-    return list(cells.iter_slices(_SLICE_ROWS))
+    return list(_in_order(parts).iter_slices(_SLICE_ROWS)) if parts else []
+
+
+def _in_order(parts: list[pl.DataFrame]) -> pl.DataFrame:
+    """By file and line. Parts that only need to follow one another are not sorted."""
+    if len(parts) == 1:
+        return parts[0]
+    parts = sorted(parts, key=lambda part: part["file_no"][0] if len(part) else 0)
+    rows = pl.concat(parts, how="diagonal")
+    place = pl.col("file_no").cast(pl.Int64) * 2**32 + pl.col("line")
+    is_in_order = rows.lazy().select((place >= place.shift()).all()).collect().item()
+    return rows if is_in_order else rows.sort(place)
 
 
 def _read_whole(file: FeedFile) -> tuple[bytes, _Stamp]:
@@ -286,7 +329,7 @@ def _read_whole(file: FeedFile) -> tuple[bytes, _Stamp]:
     if file.fault:
         raise Refused(file.fault)
     try:
-        with file.path.open("rb", buffering=0) as stream:
+        with io.FileIO(file.location) as stream:
             before = os.fstat(stream.fileno())
             content = stream.readall()
             after = os.fstat(stream.fileno())

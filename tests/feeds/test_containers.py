@@ -134,7 +134,8 @@ def test_damage_and_excess_are_refused(own, content, cause):
 
 @pytest.mark.parametrize("content", [XLS, ODS, XML], ids=["xls", "ods", "xml"])
 def test_a_file_past_the_size_limit_is_refused(own, monkeypatch, content):
-    monkeypatch.setattr("barter_core.feeds.formats.opening.MAX_SLOW_BYTES", 100)
+    for module in ("opening", "workbooks"):
+        monkeypatch.setattr(f"barter_core.feeds.formats.{module}.MAX_SLOW_BYTES", 100)
     assert "past the limit of 0 MiB" in own(content, suffix=".xls").refusal
 
 

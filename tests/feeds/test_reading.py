@@ -85,7 +85,7 @@ def test_columns_are_read_up_to_the_limit(read):
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, workbook, monkeypatch):
-    monkeypatch.setattr("barter_core.feeds.formats.opening.MAX_WORKBOOK_BYTES", 2**20)
+    monkeypatch.setattr("barter_core.feeds.formats.workbooks.MAX_WORKBOOK_BYTES", 2**20)
     stream = io.BytesIO(workbook([HEADER.split(",")]))
     with zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 2**21)

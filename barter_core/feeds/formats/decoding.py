@@ -16,6 +16,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
+_WIDE_MARKS = tuple(mark for mark, _ in _BYTE_ORDER_MARKS)
 _CHUNK_BYTES = 2**24
 _SAMPLE_BYTES = 2**20
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
@@ -56,7 +57,8 @@ def decode(content: bytes, encoding: str | None, name: str) -> list[Text]:
     """
     if content.startswith(codecs.BOM_UTF8):
         encoding = "UTF-8"
-    encoding = next((e for mark, e in _BYTE_ORDER_MARKS if content.startswith(mark)), encoding)
+    elif content.startswith(_WIDE_MARKS):
+        encoding = next(e for mark, e in _BYTE_ORDER_MARKS if content.startswith(mark))
     encoding = encoding or _unmarked_utf16(content)
     if encoding in (None, "UTF-8") and _is_utf8(content):
         return [Text(_plain_lines(content), "UTF-8")]

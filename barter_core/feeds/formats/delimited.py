@@ -1,19 +1,20 @@
 """Delimited text. Regular lines are split in bulk; only irregular ones are looked at one by one."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from statistics import mode
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.cells import RAGGED, Field, Header, HeaderFinder, Row, Source, frame_of
 from barter_core.feeds.columns import COLUMNS, NUMERIC, Kind
 from barter_core.feeds.formats.decoding import Text
+from barter_core.feeds.formats.lines import Lines, data_lines
 from barter_core.feeds.limits import (
     MAX_COLUMNS,
     MAX_HEADER_ROW,
@@ -33,11 +34,6 @@ _NEVER_BLANK = {
 }
 
 
-class Lines(NamedTuple):
-    content: bytes  # the whole file, which is not copied just to cut its header off
-    header_lines: int
-
-
 class _Record(NamedTuple):
     line: int
     last_line: int
@@ -48,6 +44,51 @@ class _Record(NamedTuple):
 def open_delimited(
     text: Text, delimiter: str | None, finder: HeaderFinder
 ) -> tuple[Source[Lines], Lines]:
+    source, header_lines = _usual_source(text, delimiter, finder), 1
+    if source is None:
+        source, header_lines = _searched_source(text, delimiter, finder)
+    if _may_be_cut_short(text.utf8, source.header):
+        cause = "the last amount has fewer decimals than those above it; was the file cut short?"
+        source = source.with_warning(cause, text.utf8.count(b"\n") + 1)
+    return source, Lines(text.utf8, header_lines)
+
+
+def _usual_source(text: Text, delimiter: str | None, finder: HeaderFinder) -> Source[Lines] | None:
+    """What the search would find where a header comes first and regular rows follow it."""
+    start = text.utf8.find(b"\n", 0, MAX_ROW_CHARACTERS) + 1
+    usual = _as_header(text.utf8[:start], text.encoding, delimiter, finder) if start else None
+    if usual is None:
+        return None
+    source, regular_rows = usual
+    rows = regular_rows.match(text.utf8, start)
+    return source if rows and rows.end() <= MAX_ROW_CHARACTERS else None
+
+
+@lru_cache(maxsize=1024)
+def _as_header(
+    first_line: bytes, encoding: str, delimiter: str | None, finder: HeaderFinder
+) -> tuple[Source[Lines], re.Pattern[bytes]] | None:
+    """The source that this line makes, and a pattern for the lines that leave it at that."""
+    (line,) = _first_lines(first_line, 1)
+    delimiter = delimiter or max(_DELIMITERS, key=line.count)
+    if delimiter not in ",;\t|" or _SEP_LINE.fullmatch(line) or _leaves_open(line, delimiter):
+        return None
+    record = _Record(1, 1, line, _split(line, delimiter)[0])
+    header = finder.header(record.cells)
+    if not (header.is_convincing and header.fields):
+        return None
+    width, mark = len(header.titles), re.escape(delimiter)
+    cell = f'(?:"[^"\\n]*"|[^"\\n{mark}]*+)'
+    row = rf"(?:{cell}{mark}){{{width - 1}}}{cell}(?:\r?\n|\Z)"
+    # A row with a figure cannot be the header's second.
+    rows = rf"(?=[^\n1-9]*+[1-9])(?:{row}|\Z){{{_GLANCE_LINES - 1}}}"
+    return _source(header, [record], encoding, delimiter, width), re.compile(rows.encode())
+
+
+def _searched_source(
+    text: Text, delimiter: str | None, finder: HeaderFinder
+) -> tuple[Source[Lines], int]:
+    """The source of any file, and the last line of its header."""
     lines = _first_lines(text.utf8, _GLANCE_LINES)
     if declared := _SEP_LINE.fullmatch(lines[0]):
         delimiter = delimiter or declared[1]
@@ -64,20 +105,22 @@ def open_delimited(
     if any(len(below.cells) != width for below in records[row + 1 :]):
         sample = _first_lines(text.utf8, record.last_line + _SAMPLE_LINES)[record.last_line :]
         width = _usual_width(_records(sample, delimiter), header)
+    return _source(header, records[: row + 1], text.encoding, delimiter, width), record.last_line
+
+
+def _source(
+    header: Header, top: list[_Record], encoding: str, delimiter: str, width: int
+) -> Source[Lines]:
     separated = _DELIMITERS.get(delimiter, f'"{delimiter}"')
-    source = Source(
+    return Source(
         header,
         _LineSplitter(header, delimiter, width),
-        f"text in {text.encoding}, separated by {separated}; header on line {record.line}",
-        header_line=record.line,
-        header_given=record.given,
-        top=[above.cells for above in records[: row + 1]],
+        f"text in {encoding}, separated by {separated}; header on line {top[-1].line}",
+        header_line=top[-1].line,
+        header_given=top[-1].given,
+        top=[record.cells for record in top],
         favours_point=delimiter == ",",
     )
-    if _may_be_cut_short(text.utf8, header):
-        cause = "the last amount has fewer decimals than those above it; was the file cut short?"
-        source.warnings.append(Problem(cause, line=text.utf8.count(b"\n") + 1))
-    return source, Lines(text.utf8, record.last_line)
 
 
 def _first_lines(content: bytes, count: int) -> list[str]:
@@ -115,7 +158,7 @@ def _records(lines: list[str], delimiter: str) -> list[_Record]:
     start = 0
     while start < len(lines):
         end = start + 1
-        if '"' in lines[start] and re.match(_opens_quote(delimiter), lines[start]):
+        if _leaves_open(lines[start], delimiter):
             closing = (i for i in range(end, len(lines)) if lines[i].count('"') % 2)
             end = next(closing, start) + 1
             if not re.match(_well_formed(delimiter), "\n".join(lines[start:end])):
@@ -139,7 +182,7 @@ def _usual_width(records: list[_Record], header: Header) -> int:
 
 
 def _may_be_cut_short(content: bytes, header: Header) -> bool:
-    if not re.search(rb"[\d.]\Z", content[-1:]):
+    if content[-1] not in b"0123456789.":
         return False
     if not any(
         f.kind is Kind.MONEY and f.position + 1 == len(header.titles) for f in header.fields
@@ -167,6 +210,10 @@ def _field(delimiter: str) -> str:
 @cache
 def _opens_quote(delimiter: str) -> str:
     return f'^(?:{_field(delimiter)}{_escaped(delimiter)})*{_padding(delimiter)}"{_QUOTED}$'
+
+
+def _leaves_open(line: str, delimiter: str) -> bool:
+    return '"' in line and re.match(_opens_quote(delimiter), line) is not None
 
 
 def _well_formed(delimiter: str) -> str:
@@ -198,7 +245,7 @@ class _LineSplitter:
     width: int  # of a regular row
 
     def split(self, bodies: dict[int, Lines], fields: Sequence[Field]) -> pl.DataFrame:
-        lines = _data_lines(bodies)
+        lines = data_lines(bodies)
         if not lines["given"].str.contains('"', literal=True).any():
             return self._with_irregular(self._split_bare(lines, fields), fields)
         records = self._join_continued(lines)
@@ -214,13 +261,19 @@ class _LineSplitter:
     def _split_bare(self, lines: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:
         given = pl.col("given")
         last = max(field.position for field in fields)
-        delimiters = given.str.count_matches(self.delimiter, literal=True)
+        parts = pl.col("fields").struct
+        if last + 1 == self.width:  # one part more then shows the width, without a count
+            split = given.str.split_exact(self.delimiter, self.width)
+            has_width = parts[last].is_not_null() & parts[self.width].is_null()
+        else:
+            split = given.str.split_exact(self.delimiter, last)
+            has_width = given.str.count_matches(self.delimiter, literal=True) == self.width - 1
         return (
             lines.lazy()
-            .with_columns(fields=given.str.splitn(self.delimiter, last + 2))
+            .with_columns(fields=split)
             .with_columns(
-                *(pl.col("fields").struct[f.position].alias(f.name) for f in fields),
-                is_regular=(delimiters == self.width - 1) & self._is_padded(),
+                *(parts[f.position].alias(f.name) for f in fields),
+                is_regular=has_width & self._is_padded(),
             )
             .drop("fields")
             .collect()
@@ -255,26 +308,27 @@ class _LineSplitter:
     def _join_continued(self, lines: pl.DataFrame) -> pl.DataFrame:
         """Make one record of the lines that a quoted field runs over."""
         given, file_no = lines["given"], lines["file_no"]
-        openings = given.str.contains(_opens_quote(self.delimiter)).arg_true().to_numpy()
+        openings = given.str.contains(_opens_quote(self.delimiter)).arg_true()
         if not len(openings):
             return lines
-        odd = (given.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_numpy()
-        closings = np.searchsorted(odd, openings, side="right")
-        kept = np.ones(len(lines), dtype=bool)
+        odd = (given.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
+        continued: list[int] = []
         joined: dict[int, str] = {}
-        for start, closing in zip(openings.tolist(), closings.tolist(), strict=True):
-            if not kept[start] or closing == len(odd):
+        for start in openings:
+            closing = bisect_right(odd, start)
+            if (continued and start <= continued[-1]) or closing == len(odd):
                 continue
-            end = int(odd[closing])
+            end = odd[closing]
             if file_no[start] != file_no[end] or end - start > MAX_ROW_CHARACTERS:
                 continue
             parts = given[start : end + 1].to_list()
             if self._is_one_record(parts):
                 joined[start] = "\n".join(parts)
-                kept[start + 1 : end + 1] = False
-        if joined:
-            lines = lines.with_columns(given.scatter(list(joined), list(joined.values())))
-        return lines.filter(kept)
+                continued += range(start + 1, end + 1)
+        if not joined:
+            return lines
+        lines = lines.with_columns(given.scatter(list(joined), list(joined.values())))
+        return lines.filter(~pl.row_index().is_in(continued))
 
     def _is_one_record(self, parts: list[str]) -> bool:
         """Two stray quotes must not swallow the rows between them."""
@@ -290,9 +344,9 @@ class _LineSplitter:
         return len(cells) == self.width > 1 and all(re.search(r"\d", cells[p]) for p in figures)
 
     def _with_irregular(self, cells: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:
-        irregular = cells.filter(~pl.col("is_regular")).select("file_no", "line", "given")
-        if irregular.is_empty():
+        if cells["is_regular"].all():
             return cells.drop("is_regular")
+        irregular = cells.select("file_no", "line", "given").filter(~cells["is_regular"])
         rows: dict[int, list[Row]] = {}
         for number, line, given in irregular.iter_rows():
             rows.setdefault(number, []).append(self._row(line, given, fields))
@@ -314,29 +368,3 @@ class _LineSplitter:
             problem = "the row has a quotation mark that is never closed"
         cells += [""] * (expected - len(cells))
         return Row(line, given, problem, [cells[field.position] for field in fields])
-
-
-def _data_lines(bodies: dict[int, Lines]) -> pl.DataFrame:
-    """Every line below the files' headers."""
-    files = pl.DataFrame(
-        {
-            "file_no": pl.Series(list(bodies), dtype=pl.Int32),
-            "header_lines": [body.header_lines for body in bodies.values()],
-        }
-    )
-    if len(bodies) == 1:
-        number, (content, header_lines) = bodies.popitem()
-        lines = pl.read_lines(content, name="given").slice(header_lines)
-        line = pl.int_range(header_lines + 1, header_lines + 1 + len(lines), dtype=pl.Int32)
-        lines = lines.with_columns(file_no=pl.lit(number, pl.Int32), line=line)
-    else:
-        contents = [body.content.removesuffix(b"\n") + b"\n" for body in bodies.values()]
-        bodies.clear()
-        counts = [content.count(b"\n") for content in contents]
-        lines = (
-            files[np.repeat(np.arange(len(files)), counts)]
-            .hstack(pl.read_lines(b"".join(contents), name="given"))
-            .with_columns(line=pl.int_range(1, pl.len() + 1, dtype=pl.Int32).over("file_no"))
-            .filter(pl.col("line") > pl.col("header_lines"))
-        )
-    return lines.select("file_no", "line", "given", problem=pl.lit(None, pl.String))

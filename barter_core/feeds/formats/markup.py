@@ -10,18 +10,7 @@ from barter_core.feeds.formats.sheets import ParsedBook
 from barter_core.feeds.limits import MAX_SLOW_CELLS, check_cells, check_width
 
 _DECLARATION = re.compile(rb"^\s*<\?xml[^>]*>")
-_MARKUP = re.compile(rb"\s*<(?:[!?]|html|head|body|meta|table|div|style|workbook)", re.IGNORECASE)
-_CHARSET = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?(windows-125\d|iso-8859-\d+)""", re.I)
 _MOST_NESTED_TABLES = 20
-
-
-def is_markup(utf8: bytes) -> bool:
-    return _MARKUP.match(utf8) is not None
-
-
-def declared_encoding(content: bytes) -> str | None:
-    found = _CHARSET.search(content[:2048]) if is_markup(content) else None
-    return found[1].decode() if found else None
 
 
 def read_markup(utf8: bytes) -> ParsedBook:

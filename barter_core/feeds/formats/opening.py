@@ -1,72 +1,65 @@
 """Which format a file is in, going by its bytes rather than its name."""
 
-import io
-import struct
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
-from xml.etree.ElementTree import ParseError
+import re
+from typing import Any, Literal
 
-from python_calamine import CalamineError
-from xlrd import XLRDError
-from xlrd.compdoc import CompDocError
-
-from barter_core.errors import Problem, Refused
 from barter_core.feeds.advice import how_to_set
-from barter_core.feeds.cells import HeaderFinder, Source
-from barter_core.feeds.formats import markup
+from barter_core.feeds.cells import HeaderFinder, Opened, Source
 from barter_core.feeds.formats.decoding import Text, decode
 from barter_core.feeds.formats.delimited import open_delimited
 from barter_core.feeds.formats.frames import open_frame, read_parquet
 from barter_core.feeds.formats.json_lines import open_json_lines
-from barter_core.feeds.formats.ods import read_ods
-from barter_core.feeds.formats.sheets import Book, open_book
-from barter_core.feeds.formats.xls import XlsBook
-from barter_core.feeds.formats.xlsx import XlsxBook
-from barter_core.feeds.limits import MAX_SLOW_BYTES, MAX_WORKBOOK_BYTES, check_size
+from barter_core.feeds.limits import MAX_SLOW_BYTES, check_size
 from barter_core.file_settings import FileFormat
 
 JSON_SUFFIXES = (".jsonl", ".ndjson")
-Opened = tuple[Source[Any], Any]
 
-_DAMAGE = (
-    *(CalamineError, XLRDError, CompDocError, zipfile.BadZipFile, zlib.error, struct.error),
-    *(ParseError, EOFError, LookupError, OSError, RuntimeError, ValueError, ArithmeticError),
-    *(AssertionError, AttributeError, TypeError),  # how xlrd meets a damaged record
-)
+_MARKUP = re.compile(rb"\s*<(?:[!?]|html|head|body|meta|table|div|style|workbook)", re.IGNORECASE)
+_CHARSET = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?(windows-125\d|iso-8859-\d+)""", re.I)
 
 
 def open_file(
     content: bytes, name: str, suffix: str, file_format: FileFormat, finder: HeaderFinder
 ) -> Opened:
-    def workbook(read: Callable[[bytes], Book], content: bytes) -> Opened:
-        with _refusing_damage():
-            return open_book(read(content), file_format.sheet, finder, name)
-
-    def open_text(text: Text) -> Opened:
-        if suffix in JSON_SUFFIXES:
-            return open_json_lines(text, finder)
-        if markup.is_markup(text.utf8):
-            check_size(len(content), MAX_SLOW_BYTES, "has")
-            return workbook(markup.read_markup, text.utf8)
-        return open_delimited(text, file_format.delimiter, finder)
-
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         check_size(len(content), MAX_SLOW_BYTES, "has")
-        return workbook(XlsBook, content)
+        return _open_workbook("xls", content, name, file_format, finder)
     if content.startswith(b"PK\x03\x04") or suffix in (".xlsx", ".xlsm", ".ods"):
-        return workbook(_unpack, content)
+        return _open_workbook("archive", content, name, file_format, finder)
     if suffix == ".parquet":
         return open_frame(read_parquet(content), finder, "Parquet")
-    texts = decode(content, file_format.encoding or markup.declared_encoding(content), name)
-    text, (source, body) = max(((t, open_text(t)) for t in texts), key=_likelihood)
+    readings: list[tuple[Text, Opened]] = []
+    for text in decode(content, file_format.encoding or _declared_encoding(content), name):
+        if suffix in JSON_SUFFIXES:
+            readings.append((text, open_json_lines(text, finder)))
+        elif _MARKUP.match(text.utf8):
+            check_size(len(content), MAX_SLOW_BYTES, "has")
+            readings.append((text, _open_workbook("markup", text.utf8, name, file_format, finder)))
+        else:
+            readings.append((text, open_delimited(text, file_format.delimiter, finder)))
+    text, (source, body) = max(readings, key=_likelihood) if readings[1:] else readings[0]
     if text.inferred_word and not _confirms(source, text):
         fix = how_to_set(name, "encoding", "<its encoding>")
         cause = f'read as {text.encoding}, which gives "{text.inferred_word}"; if not so, {fix}'
-        source.warnings.append(Problem(cause))
+        source = source.with_warning(cause)
     return source, body
+
+
+def _open_workbook(
+    container: Literal["xls", "archive", "markup"],
+    content: bytes,
+    name: str,
+    file_format: FileFormat,
+    finder: HeaderFinder,
+) -> Opened:
+    from barter_core.feeds.formats import workbooks  # its libraries are slow to import
+
+    return workbooks.open_workbook(container, content, file_format.sheet, finder, name)
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    found = _CHARSET.search(content[:2048]) if _MARKUP.match(content) else None
+    return found[1].decode() if found else None
 
 
 def _likelihood(reading: tuple[Text, Opened]) -> tuple[tuple[bool, int, int], bool]:
@@ -77,25 +70,3 @@ def _likelihood(reading: tuple[Text, Opened]) -> tuple[tuple[bool, int, int], bo
 def _confirms(source: Source[Any], text: Text) -> bool:
     """Whether the headers are in a language that is written in this code page."""
     return source.header.encoding == text.encoding.lower()
-
-
-def _unpack(content: bytes) -> Book:
-    """The archive is checked against the limits before anything large is unpacked."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    size = sum(member.file_size for member in archive.infolist())
-    check_size(size, MAX_WORKBOOK_BYTES, "unpacks to")
-    is_ods = "content.xml" in archive.namelist()
-    if is_ods:
-        check_size(archive.getinfo("content.xml").file_size, MAX_SLOW_BYTES, "unpacks to")
-    if damaged := archive.testzip():  # which also catches a size that is understated
-        raise zipfile.BadZipFile(f"{damaged} is damaged")
-    return read_ods(archive.read("content.xml")) if is_ods else XlsxBook(content, archive)
-
-
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except _DAMAGE as error:
-        cause = f"is not a readable workbook, or has a password ({error}); export it again"
-        raise Refused(cause) from None

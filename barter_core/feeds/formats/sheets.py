@@ -9,7 +9,7 @@ from typing import Protocol
 
 import polars as pl
 
-from barter_core.errors import Problem, Refused
+from barter_core.errors import Refused
 from barter_core.feeds.advice import how_to_set
 from barter_core.feeds.cells import (
     FAULT,
@@ -96,7 +96,7 @@ def open_book(
     others = [each for each in book.sheets if each != title and (each in found or each not in tops)]
     if others and chosen is None:
         cause = f'only the sheet "{title}" is read, not: {", ".join(others)}'
-        source.warnings.append(Problem(cause))
+        source = source.with_warning(cause)
     return source, book.sheet(title)
 
 

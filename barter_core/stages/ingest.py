@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -64,8 +63,8 @@ def ingest(run: Run) -> list[TableFacts]:
             load_table(connection, f"raw_{feed}", rows)
             warnings += reading.warnings
             for file in reading.files:
-                kept = replace(file, rows=0) if file.name in faults else file
-                state.inputs.append(InputFile(file=file.name, **vars(kept)))
+                kept = file._replace(rows=0) if file.name in faults else file
+                state.inputs.append(InputFile(file=file.name, **kept._asdict()))
             state.studied_files += [file.name for file in reading.files if file.is_studied]
             state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Question)]
             del reading, rows  # before the next feed is read

@@ -24,6 +24,8 @@ WordList = Literal[
     _AroundAmount, _InHeader, _InDoubt, _InTitles, _Levels, _OnOtherRows, _OfOneSide, _InCells
 ]
 _LONGEST_CODE = 3
+_FIGURE = re.compile(r"-?[\d.]+")
+_NOT_IN_KEY = re.compile(r"[^\w%€$£₽¥]|_")
 _SPELLED_OUT = str.maketrans({"№": "no", "#": "no", "°": "o", "ł": "l", "Ł": "l"})
 
 
@@ -105,10 +107,10 @@ def sign_of_mark(word: str) -> int | None:
 @lru_cache(maxsize=2**14)
 def key_of(text: str) -> str:
     """What is left of a header or a word without its case, accents, spacing and punctuation."""
-    if re.fullmatch(r"-?[\d.]+", text):
+    if _FIGURE.fullmatch(text):
         return text.removesuffix(".0")
     plain = unicodedata.normalize("NFKD", text.translate(_SPELLED_OUT)).casefold()
-    return re.sub(r"[^\w%€$£₽¥]|_", "", plain).replace("номер", "no") or text.strip()
+    return _NOT_IN_KEY.sub("", plain).replace("номер", "no") or text.strip()
 
 
 def _load(folder: str) -> tuple[KnownLayout, ...]:

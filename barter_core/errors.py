@@ -1,7 +1,14 @@
 """The outcomes that are not faults of the program. Each maps to an exit code."""
 
+import errno
 from collections.abc import Iterable
 from dataclasses import dataclass
+
+# What a network share or a busy disk gets over. A full disk or a missing file stays as it is.
+PASSING_ERRORS = (
+    *(errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ESTALE),
+    *(errno.ETIMEDOUT, errno.ECONNRESET, errno.EHOSTUNREACH),
+)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Running a stage as a Dagster step: its failures, retries and metadata."""
 
-import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,23 +7,13 @@ from contextlib import contextmanager
 import dagster as dg
 import duckdb
 
-from barter_core.errors import Infeasible, Refused, Unsound
+from barter_core.errors import PASSING_ERRORS, Infeasible, Refused, Unsound
 from barter_core.findings import Finding
 from barter_core.stages.run import Run
 from pipelines.exit_codes import exit_code
 
 RETRIES = 3
 RETRY_SECONDS = 5
-# What a network share or a busy disk gets over. A full disk or a missing file stays as it is.
-_PASSING_ERRORS = (
-    errno.EIO,
-    errno.EAGAIN,
-    errno.EBUSY,
-    errno.ESTALE,
-    errno.ETIMEDOUT,
-    errno.ECONNRESET,
-    errno.EHOSTUNREACH,
-)
 
 
 @contextmanager
@@ -33,7 +22,7 @@ def step_failures(run: Run | None = None) -> Iterator[None]:
     try:
         yield
     except (Refused, Infeasible, Unsound, OSError, duckdb.OperationalError) as error:
-        if any(os.strerror(code) in str(error) for code in _PASSING_ERRORS if _is_io(error)):
+        if any(os.strerror(code) in str(error) for code in PASSING_ERRORS if _is_io(error)):
             raise dg.RetryRequested(RETRIES, RETRY_SECONDS) from error
         findings = run.state.findings.values() if run else ()
         warnings = [line for finding in findings for line in finding.lines(10)]

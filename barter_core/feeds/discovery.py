@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from barter_core.errors import Problem, Refused
+from barter_core.errors import PASSING_ERRORS, Problem, Refused
 from barter_core.feeds.walking import Found, visible_names, walk
 
 Side = Literal["receivables", "payables"]
@@ -77,6 +77,8 @@ def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> 
         for level in (night_folder, folder) if night_folder else (folder,):
             survey.add_level(level)
     except OSError as error:
+        if error.errno in PASSING_ERRORS:
+            raise
         raise Refused(Problem(f"cannot be read: {error.strerror}", error.filename)) from None
     if not survey.refusals and not any(f.feed in ("ledger", "inventory") for f in survey.files):
         cause = "has neither a ledger nor an inventory; expected a file such as ledger.csv"

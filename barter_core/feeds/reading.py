@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from barter_core.errors import Problem, Refused
+from barter_core.errors import PASSING_ERRORS, Problem, Refused
 from barter_core.feeds.advice import format_of, layouts_of
 from barter_core.feeds.cells import Opened, Source, Splitter
 from barter_core.feeds.discovery import FeedFile, Side
@@ -334,6 +334,8 @@ def _read_whole(file: FeedFile) -> tuple[bytes, _Stamp]:
             content = stream.readall()
             after = os.fstat(stream.fileno())
     except OSError as error:
+        if error.errno in PASSING_ERRORS:  # no fault of the file, so the run tries again
+            raise OSError(error.errno, error.strerror, file.name) from None
         raise Refused(f"cannot be read: {error.strerror}") from None
     if before.st_mtime_ns != after.st_mtime_ns or not before.st_size == after.st_size == len(
         content

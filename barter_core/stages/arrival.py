@@ -37,7 +37,7 @@ def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival
         settings = load_settings(folder)
         extract = discover(folder, night, keep_bad_files=True)
         statuses = {file.name: file.path.stat() for file in extract.files if file.path.exists()}
-    except (Refused, FileNotFoundError) as cause:
+    except (Refused, OSError) as cause:
         return Arrival(str(cause))
     operations, excluded = settings.operations, set(map(match_key, settings.exclude.enterprises))
     for file in extract.files:

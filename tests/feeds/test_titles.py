@@ -26,3 +26,7 @@ def test_a_title_may_give_the_currency(own, title, owed):
 def test_a_title_that_speaks_against_the_rows_is_asked_about(own, title):
     assert f'the title "{title}"' in own(title + LIST).refusal
     assert own(title + LIST, settings=own(title + LIST).answer("ignore_titles")).owed == {"A": 100}
+
+
+def test_a_title_gives_the_currency_where_no_default_is_set(read):
+    assert read("All amounts in USD" + LIST, "ledger/receivables/ME.csv").owed == {"A USD": 100}

@@ -2,11 +2,14 @@
 
 import datetime as dt
 import errno
+import io
 import os
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import dagster as dg
 
+from barter_core.feeds import reading
 from barter_core.network import clearing
 from barter_core.stages import arrival, sequence, solve
 from barter_core.warehouse.catalog import queries
@@ -96,6 +99,21 @@ def test_a_blocking_check_stops_a_wrong_plan_and_alerts_the_webhook(house, monke
     assert "enterprises_are_in_balance" in post["cause"]
     [manifest] = house.store.work.glob("run-*/draft/manifest.json")
     assert "secret" not in manifest.read_text()
+
+
+def test_a_passing_error_on_an_input_file_is_retried(house, monkeypatch):
+    house.receive(ledger=RING, settings=OPERATIONS)
+    hiccups, real = [OSError(errno.EIO, os.strerror(errno.EIO))], io.FileIO
+
+    def flaky(path):
+        if hiccups and path.endswith("ledger.csv"):
+            raise hiccups.pop()
+        return real(path)
+
+    monkeypatch.setattr(reading, "io", SimpleNamespace(FileIO=flaky))
+    monkeypatch.setattr(steps, "RETRY_SECONDS", 0)
+    assert launch(house).success
+    assert not hiccups
 
 
 def test_bad_input_is_not_retried(house, webhook):

@@ -35,7 +35,7 @@ class Readings(NamedTuple):
 def scan(cells: pl.DataFrame, name: str) -> pl.DataFrame:
     """Add a column `<name>.<field>` for each field of `Readings`. A time of day is dropped."""
     day = pl.col(name)
-    if (cells[name].str.len_bytes() > len("2026-04-03")).any():
+    if cells[name].str.contains(":", literal=True).any():
         day = day.str.replace(_TIME, "")
     dtypes = (pl.Date,) * 3 + (pl.Boolean,) * 3
     schema = {f"{name}.{part}": t for part, t in zip(Readings._fields, dtypes, strict=True)}

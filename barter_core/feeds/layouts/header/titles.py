@@ -30,7 +30,7 @@ def _currency(header: KnownHeader, lines: list[str], settings: Settings) -> str 
     # A name in capitals, such as "MADE IN TOP", names no currency.
     found = (re.search(pattern, line) for line in lines if ":" in line or not line.isupper())
     codes = {each[1] for each in found if each and is_currency(each[1], settings)} - {_NO_FILTER}
-    is_open = "currency" not in header.places and settings.default_currency not in (*codes, "XXX")
+    is_open = "currency" not in header.places and settings.default_currency not in codes
     return codes.pop() if len(codes) == 1 and is_open else None
 
 

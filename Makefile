@@ -40,9 +40,13 @@ constraints:
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Barter needs Python 3.11 or later: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	@echo "Making a Python environment in .venv"
+	@$(PYTHON) -m venv .venv
 
+# pip's own output is shown only if it fails.
 .venv/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt \
-		--editable '.$(if $(filter barter,$*),,[$*])'
+	@echo "Installing Barter and its libraries, which takes a minute or two"
+	@$(BIN)/pip install --disable-pip-version-check --constraint constraints.txt \
+		--editable '.$(if $(filter barter,$*),,[$*])' > .venv/install.log 2>&1 \
+		|| { tail -n 30 .venv/install.log; echo "The whole log is .venv/install.log"; exit 1; }
 	@touch $@

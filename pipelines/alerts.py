@@ -12,7 +12,7 @@ from barter_core.reports import summary
 from barter_core.settings import Operations, load_settings
 from pipelines import webhook
 from pipelines.market import Market
-from pipelines.ui import report_url
+from pipelines.pages import report_url
 
 REPORTED_TAG = "barter/failure_reported"
 _MOST_WARNINGS = 10

@@ -15,9 +15,9 @@ from pipelines import specs
 from pipelines.alerts import failure_hook, post_plan
 from pipelines.lineage import TABLES_BY_STAGE
 from pipelines.market import Market
+from pipelines.pages import report_url
 from pipelines.resources import RUN_RESOURCES, run_of
 from pipelines.steps import check_result, materialization, step_failures
-from pipelines.ui import report_url
 
 Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
 

@@ -1,26 +1,27 @@
 """The nightly job, and a job for each step in a plan's life."""
 
 import datetime as dt
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import dagster as dg
-from pydantic import Field
 
+from barter_core.errors import Refused
 from barter_core.plans import lifecycle
+from barter_core.plans.history import system_user
+from barter_core.plans.store import Store
+from barter_core.stages import amendment
 from pipelines.market import OUT_TAG, Market
 from pipelines.steps import step_failures
 
 NIGHTLY_JOB = "nightly_settlement"
 
-
-class PlanChoice(dg.Config):
-    plan_id: str = Field(description="As in published_plan's metadata, or `barter plans`.")
-
-
-class Booking(PlanChoice):
-    first_night: str | None = Field(
-        default=None, description="YYYY-MM-DD. The default is tomorrow."
-    )
-    enterprise: str | None = Field(default=None, description="The default is all enterprises.")
+Choices = Mapping[str, Any]
+Step = Callable[[Store, Choices], str]
+_NESTED = {
+    key: dg.Field(dg.Any, is_required=False) for key in ("ops", "loggers", "execution", "resources")
+}
 
 
 def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does not export its type
@@ -32,28 +33,101 @@ def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does
 
 
 def lifecycle_jobs(market: Market) -> list[dg.JobDefinition]:
-    @dg.op(description="Make a proposed plan binding.")
-    def approve(context: dg.OpExecutionContext, config: PlanChoice) -> None:
-        with step_failures():
-            context.log.info(lifecycle.approve(market.store, config.plan_id))
-
-    @dg.op(description="Withdraw a plan, and release what it holds.")
-    def cancel(context: dg.OpExecutionContext, config: PlanChoice) -> None:
-        with step_failures():
-            context.log.info(lifecycle.cancel(market.store, config.plan_id))
-
-    @dg.op(description="Record from which night's extracts on a plan is reflected.")
-    def book(context: dg.OpExecutionContext, config: Booking) -> None:
-        night = dt.date.fromisoformat(config.first_night) if config.first_night else None
-        with step_failures():
-            outcome = lifecycle.record_booking(
-                market.store, config.plan_id, night, config.enterprise
-            )
-            context.log.info(outcome)
-
-    return [
-        dg.GraphDefinition(f"{op.name}_plan", node_defs=[op], description=op.description).to_job(
-            executor_def=dg.in_process_executor
-        )
-        for op in (approve, cancel, book)
+    steps: list[tuple[str, str, Step]] = [
+        ("approve", "Make a proposed plan binding.", _approve),
+        ("amend", "Replace a plan by one without what is objected to.", _amend),
+        ("cancel", "Withdraw a plan, and release what it holds.", _cancel),
+        ("book", "Record from which night's extracts on a plan is reflected.", _book),
     ]
+    plans = fitting_plans(market.store)
+    return [
+        _job(market, name, description, step, _fields(name, plans.get(name, "")))
+        for name, description, step in steps
+    ]
+
+
+def launch_config(name: str, plan_id: str) -> str:
+    """What the launchpad shows for that step on that plan."""
+    fields = _fields(name, plan_id).items()
+    return "".join(f"{key}: {json.dumps(field.default_value)}\n" for key, field in fields)
+
+
+def fitting_plans(store: Store) -> dict[str, str]:
+    """By step, the latest plan that can take it."""
+    try:
+        history = store.history()
+    except (Refused, OSError):  # a run reports what is wrong with the output folder
+        return {}
+    return {
+        step: plan.plan_id for plan in history.oldest_first() for step in history.next_steps(plan)
+    }
+
+
+def _fields(name: str, plan_id: str) -> dict[str, dg.Field]:
+    fields = {
+        "plan_id": _text("As on the front page, or in `barter plans`.", plan_id),
+        "by": _text("Your name, for the history.", system_user()),
+    }
+    if name == "book":
+        fields["first_night"] = _text("The first night whose extracts show it. Blank is tomorrow.")
+        fields["enterprise"] = _text("The one member that has booked it. Blank is all.")
+    if name == "amend":
+        fields["without_invoices"] = _texts('Such as ["77"] or ["DEBTOR/CREDITOR/77"].')
+        fields["without_enterprises"] = _texts('Such as ["MILL"].')
+        fields["without_deliveries"] = _texts('Such as ["SELLER/BUYER/GOOD"].')
+    return fields
+
+
+def _job(
+    market: Market, name: str, description: str, step: Step, fields: dict[str, dg.Field]
+) -> dg.JobDefinition:
+    @dg.op(name=name, description=description, config_schema=fields)
+    def act(context: dg.OpExecutionContext) -> None:
+        choices = context.op_config
+        actor = f"{choices['by'] or system_user()}, in Dagster run {context.run.run_id[:8]}"
+        with step_failures():
+            if not choices["plan_id"]:
+                raise Refused(f"give a plan_id: no plan is waiting for this step ({name})")
+            context.log.info(step(Store(market.store.root, actor), choices))
+
+    def nested(given: Choices) -> Choices:
+        """The launchpad shows the fields alone. Dagster's own nested form works too."""
+        own = {"ops": {name: {"config": {key: given[key] for key in fields}}}}
+        return own | {key: value for key, value in given.items() if key not in fields}
+
+    graph = dg.GraphDefinition(f"{name}_plan", node_defs=[act], description=description)
+    flat = dg.ConfigMapping(nested, fields | _NESTED)
+    return graph.to_job(config=flat, executor_def=dg.in_process_executor)
+
+
+def _approve(store: Store, choices: Choices) -> str:
+    return lifecycle.approve(store, choices["plan_id"])
+
+
+def _cancel(store: Store, choices: Choices) -> str:
+    return lifecycle.cancel(store, choices["plan_id"])
+
+
+def _book(store: Store, choices: Choices) -> str:
+    try:
+        night = dt.date.fromisoformat(choices["first_night"]) if choices["first_night"] else None
+    except ValueError:
+        raise Refused(f"{choices['first_night']} is not a date such as 2026-12-20") from None
+    return lifecycle.record_booking(store, choices["plan_id"], night, choices["enterprise"] or None)
+
+
+def _amend(store: Store, choices: Choices) -> str:
+    lists = [choices[f"without_{things}"] for things in ("invoices", "enterprises", "deliveries")]
+    if not any(lists):
+        raise Refused("say what to leave out, in one of the without_ lists")
+    new_id = amendment.amend(store, choices["plan_id"], amendment.Without(*lists))
+    replaced = f"Plan {new_id} replaces {choices['plan_id']}."
+    return "\n".join([replaced, *amendment.still_binding(store)])
+
+
+def _text(description: str, default: str = "") -> dg.Field:
+    return dg.Field(dg.Noneable(str), default_value=default, description=description)
+
+
+def _texts(description: str) -> dg.Field:
+    return dg.Field([str], default_value=[], description=description)

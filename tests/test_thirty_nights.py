@@ -34,7 +34,7 @@ def test_thirty_nights(tmp_path):
             assert len(list(house.store.plans.iterdir())) == number
             assert {folder.name for folder in house.store.approved.iterdir()} == {*house.binding}
         if number % 8 == 1:
-            arguments = [tmp_path, str(night(number)), str(rng.randrange(2, 54))]
+            arguments = [tmp_path, str(night(number)), str(rng.randrange(33))]
             killed = subprocess.run(
                 [sys.executable, "-c", KILLED_RUN, *arguments], cwd=Path(__file__).parents[1]
             )

@@ -43,6 +43,7 @@ class PlanState:
     booked_from: dict[str | None, dt.date] = field(default_factory=dict)
     replaced_by: str | None = None
     lineage: tuple[str, ...] = ()  # the plans that it amends, the nearest first
+    last_event: Event | None = None
 
     @property
     def date(self) -> dt.date:
@@ -57,6 +58,7 @@ class PlanState:
         return self.state in ("approved", "booked")
 
     def apply(self, event: Event) -> None:
+        self.last_event = event
         if event.action == "proposed" or event.replaces:
             self.first_proposed = self.first_proposed or event.sequence
             self.last_proposed = event.sequence
@@ -88,8 +90,8 @@ class PlanState:
 class History:
     """One numbered file per event. Only the holder of the store's lock may append."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, actor: str | None = None) -> None:
+        self._folder, self._actor = folder, actor
         self._events: list[Event] = []
         self.plans: dict[str, PlanState] = {}
         for path in sorted(folder.glob("[0-9]*.json")):
@@ -135,7 +137,7 @@ class History:
         event = Event(
             sequence=self.length + 1,
             recorded_at=dt.datetime.now(dt.UTC),
-            recorded_by=_user(),
+            recorded_by=self._actor or system_user(),
             plan_id=plan_id,
             action=action,
             **details,
@@ -144,11 +146,24 @@ class History:
         self._apply(event)
 
     def oldest_first(self) -> list[PlanState]:
-        return sorted(self.plans.values(), key=lambda plan: (plan.date, plan.last_proposed))
+        return sorted(self.plans.values(), key=_age)
 
     def latest(self) -> PlanState | None:
         """The latest night's newest plan that is not cancelled."""
-        return next((p for p in reversed(self.oldest_first()) if p.state != "cancelled"), None)
+        standing = (plan for plan in reversed(self.plans.values()) if plan.state != "cancelled")
+        return max(standing, key=_age, default=None)
+
+    def superseded_by(self, plan: PlanState) -> str | None:
+        """For a proposal, the latest plan, if that is a newer one."""
+        latest = self.latest() if plan.state == "proposed" else None
+        return latest.plan_id if latest and latest.plan_id != plan.plan_id else None
+
+    def next_steps(self, plan: PlanState) -> tuple[str, ...]:
+        """What the operator may do with a plan that is waiting, the usual step first."""
+        if plan.state not in ("proposed", "approved") or self.superseded_by(plan):
+            return ()
+        usual = "book" if plan.is_binding else "approve"
+        return (usual, "amend", "cancel") if plan.can_be_amended else (usual,)
 
     def _next_path(self) -> Path:
         return self._folder / f"{self.length + 1:09}.json"
@@ -156,6 +171,10 @@ class History:
     def _apply(self, event: Event) -> None:
         self._events.append(event)
         _apply_to(self.plans, event)
+
+
+def _age(plan: PlanState) -> tuple[str, int]:
+    return plan.plan_id[:10], plan.last_proposed
 
 
 def _apply_to(plans: dict[str, PlanState], event: Event) -> None:
@@ -174,7 +193,7 @@ def _read_event(path: Path) -> Event:
         raise Refused(Problem("is damaged; restore it from the backup", str(path))) from None
 
 
-def _user() -> str:
+def system_user() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name

@@ -1,25 +1,47 @@
 """From what an operator types to the enterprise, invoice or delivery of an open plan."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
 from duckdb import DuckDBPyConnection as Connection
+from rapidfuzz import fuzz, process
 
 from barter_core.errors import Refused
-from barter_core.firm_names import firm_key
+from barter_core.firm_names import firm_key, parse_name
 from barter_core.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.objections import Objection
 from barter_core.warehouse.catalog import query
 
 _INVOICE_FIELDS = ("enterprise", "counterparty", "reference", "other_ids", "figures")
+_COUNTRY = re.compile(r"^\s*[A-Za-z]{2}(?=\W*\d)")
+_MOST_SUGGESTED = 3
+_LEAST_LIKENESS = 70  # out of 100
 
 
-def find_enterprise(connection: Connection, manifest: Manifest, given: str) -> str:
-    """The plan's id for an enterprise, which may be given by any text that it goes by."""
+def find_enterprise(
+    connection: Connection, manifest: Manifest, given: str, loosely: bool = False
+) -> str:
+    """The plan's id for an enterprise, which may be given by any text that it goes by.
+
+    Where nothing is changed, `loosely` also takes a member's own code for it, or a part of its
+    name, if that fits only one.
+    """
     if enterprise := _find(connection, manifest, given):
         return enterprise
-    raise Refused(f"plan {manifest.plan_id} has no enterprise {given}")
+    texts = _texts(connection)
+    words = {*parse_name(given).words}
+    known = [(id_, {*parse_name(text).words}) for id_, text in texts if words]
+    fitting = {id_ for id_, own in known if words == own}
+    fitting = fitting or {id_ for id_, own in known if words < own}
+    if loosely and len(fitting) == 1:
+        return fitting.pop()
+    names = dict(connection.execute("select enterprise, name from enterprises").fetchall())
+    likely = sorted(fitting)[:_MOST_SUGGESTED] or _alike(given, texts)
+    shown = " or ".join(f"{id_} ({names[id_]})" if names.get(id_) else id_ for id_ in likely)
+    advice = f"; did you mean {shown}?" if likely else ""
+    raise Refused(f"plan {manifest.plan_id} has no enterprise {given}{advice}")
 
 
 def find_invoices(connection: Connection, manifest: Manifest, given: str) -> list[Objection]:
@@ -67,11 +89,35 @@ def _paths(connection: Connection, manifest: Manifest, given: str) -> list[tuple
 def _find(connection: Connection, manifest: Manifest, given: str) -> str | None:
     ids = connection.table("enterprises").project("enterprise, enterprise")
     others = connection.table("spellings").filter("kind = 'enterprise' and used_by is null")
-    for known, key in ((ids, _id_key(manifest)), (others.project("id, spelling"), firm_key)):
-        wanted = key(given.strip())
-        if len(found := {id_ for id_, text in known.fetchall() if key(text) == wanted}) == 1:
+    # The spellings have each tax id with and without its country, unless the register names none.
+    tax_ids = connection.table("enterprises").filter("tax_id is not null")
+    for known, key, text in (
+        (ids, _id_key(manifest), given.strip()),
+        (others.project("id, spelling"), firm_key, given),
+        (tax_ids.project("enterprise, tax_id"), firm_key, _COUNTRY.sub("", given)),
+    ):
+        wanted = key(text)
+        if len(found := {id_ for id_, own in known.fetchall() if key(own) == wanted}) == 1:
             return str(found.pop())
     return None
+
+
+def _texts(connection: Connection) -> list[tuple[str, str]]:
+    """Each enterprise's id, with each text that anyone has used for it."""
+    return connection.execute(
+        "select enterprise, unnest([enterprise, coalesce(name, enterprise)]) from enterprises "
+        "union select id, spelling from spellings where kind = 'enterprise' order by all"
+    ).fetchall()
+
+
+def _alike(given: str, texts: list[tuple[str, str]]) -> list[str]:
+    parts = [(id_, part) for id_, text in texts for part in (text, *text.split())]
+    choices = [match_key(part) for _, part in parts]
+    found = process.extract(
+        match_key(given), choices, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS, limit=20
+    )
+    best = (parts[index][0] for _, score, index in found if score > found[0][1] - 5)
+    return list(dict.fromkeys(best))[:_MOST_SUGGESTED]
 
 
 def _id_key(manifest: Manifest) -> Callable[[str], str]:

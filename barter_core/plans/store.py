@@ -20,8 +20,9 @@ _UNUSABLE_IN_A_PATH = re.compile(r"[?\\\ud800-\udfff]|%[0-9a-fA-F]{2}")
 
 
 class Store:
-    def __init__(self, root: Path) -> None:
-        self.root = root.absolute()
+    def __init__(self, root: Path, actor: str | None = None) -> None:
+        """The history names the `actor` for each step, or else the system's user."""
+        self.root, self._actor = root.absolute(), actor
         self.plans = self.root / "plans"
         self.approved = self.root / "approved"
         self.memory = self.root / "memory"
@@ -46,7 +47,7 @@ class Store:
         if not self.plans.is_dir():
             cause = "is not an output folder; `barter run` makes one"
             raise Refused(Problem(cause, str(self.root)))
-        history = History(self._history)
+        history = History(self._history, self._actor)
         for manifest in sorted(self.plans.glob(f"[0-9]*-*-*/{MANIFEST_FILE}")):
             history.plans.setdefault(manifest.parent.name, PlanState(manifest.parent.name))
         return history

@@ -32,7 +32,7 @@ def explain(
     """Unless `in_full`, each currency's lists stop after the largest few."""
     limits = (None, None) if in_full else (_MOST_CYCLES, _MOST_LEFT_OVER)
     with open_published(store, plan_id) as plan:
-        enterprise = find_enterprise(plan.connection, plan.manifest, given)
+        enterprise = find_enterprise(plan.connection, plan.manifest, given, loosely=True)
         invoices = list(read(plan.connection, "own_invoices", enterprise=enterprise))
         if invoice_id is None:
             lines = list(_tell_all(plan, enterprise, invoices, *limits))

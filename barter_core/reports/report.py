@@ -16,6 +16,7 @@ _MOST_CURRENCIES = 8
 _MOST_RANKED = 8
 _MOST_FLOWS = 24
 _MOST_LISTED = 20
+_MOST_LINES = 200
 
 # By the `band` of debt_by_age.sql and of relief.sql.
 _AGES = ("Not due", "1–30", "31–60", "61–90", "Over 90", "No date")
@@ -40,6 +41,8 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
             "ranked": grouped(
                 read(connection, "ranked_enterprises", most=_MOST_RANKED), "currency"
             ),
+            "deliveries": grouped(read(connection, "every_delivery", most=_MOST_LINES), "currency"),
+            "payments": grouped(read(connection, "every_payment", most=_MOST_LINES), "currency"),
             "goods": grouped(read(connection, "ranked_goods", most=_MOST_RANKED), "currency"),
         }
         lists = {
@@ -69,7 +72,7 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
 def _section(currency: str, rows: dict[str, list[Row]]) -> dict[str, object]:
     ages, reliefs = rows["ages"], rows["reliefs"]
     return {
-        "rates": rows["rates"],
+        **{name: rows[name] for name in ("rates", "deliveries", "payments")},
         "currencies": [currency, *(row["currency"] for row in rows["rates"])],
         "age_chart": any(_AGES[row["band"]] != "No date" for row in ages)
         and charts.columns(

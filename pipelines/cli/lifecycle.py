@@ -19,7 +19,8 @@ def plans(out: Path, as_json: bool) -> None:
 
     store = Store(out)
     listed, rows = [], []
-    for plan in store.history().oldest_first():
+    for plan in (history := store.history()).oldest_first():
+        superseded_by = history.superseded_by(plan)
         is_archived = not store.folder(plan.plan_id).is_dir()
         currencies = {} if is_archived else store.manifest(plan.plan_id).currencies
         by_enterprise = {name: str(night) for name, night in plan.booked_from.items() if name}
@@ -31,6 +32,7 @@ def plans(out: Path, as_json: bool) -> None:
                 "state": plan.state,
                 "replaces": next(iter(plan.lineage), None),
                 "replaced_by": plan.replaced_by,
+                "superseded_by": superseded_by,
                 "path": str(store.folder(plan.plan_id)),
                 "booked_from": by_all and str(by_all),
                 "booked_from_by_enterprise": by_enterprise,
@@ -41,7 +43,8 @@ def plans(out: Path, as_json: bool) -> None:
         )
         state = plan.state + (f" from {by_all}" if by_all else "")
         state += f", booked by {len(by_enterprise)}" if by_enterprise and not by_all else ""
-        state += f", replaced by {plan.replaced_by}" if plan.replaced_by else ""
+        newer = plan.replaced_by or superseded_by
+        state += f", replaced by {newer}" if newer else ""
         figures: list[tuple[object, ...]] = [
             (name, each.debt_cleared, each.goods_exchanged) for name, each in currencies.items()
         ]

@@ -1,6 +1,7 @@
 """The commands that read an input folder."""
 
 import datetime as dt
+import shlex
 import shutil
 import sys
 import time
@@ -9,11 +10,33 @@ from typing import Any
 
 import click
 
+from barter_core.errors import Problem, Refused
 from pipelines.cli import options
 from pipelines.cli.announcing import announce
 from pipelines.cli.checking import check
 from pipelines.cli.presenting import comparison_lines
 from pipelines.terminal import complain, say, warn
+
+
+@click.command()
+@click.argument("folder", type=options.PATH)
+def init(folder: Path) -> None:
+    """Write a new market: its settings, with the safe choices explained, and empty feeds."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise Refused(Problem("is not an empty folder, so nothing was written", str(folder)))
+    source = Path(__file__).parents[1] / "new_market"
+    for name in ("ledger/receivables", "ledger/payables", "inventory"):
+        (folder / name).mkdir(parents=True)
+    for file in source.iterdir():
+        shutil.copyfile(file, folder / file.name)
+    say(
+        f"Wrote a new market to {folder}. Next:",
+        f"  1. Read {folder / 'settings.toml'}, and set the currency.",
+        f"  2. List the members in {folder / 'enterprises.csv'}.",
+        f"  3. Save each member's open invoices as {folder / 'ledger/receivables/ID.csv'}",
+        f"     and {folder / 'ledger/payables/ID.csv'}.",
+        f"  4. barter check {shlex.quote(str(folder))}",
+    )
 
 
 @click.command()
@@ -73,15 +96,15 @@ def _run(
     "--port",
     type=click.IntRange(1, 65534),
     default=3000,
-    help="Reports are served on the next one.",
+    help="Dagster's port. The plans are served on the next one.",
     show_default=True,
 )
 def ui(input_folder: Path, out: Path, port: int) -> None:
-    """Serve the Dagster UI on this machine, with its schedule and sensors."""
+    """Serve your plans and the Dagster UI on this machine, and run the nights."""
     from barter_core.plans.store import Store
     from pipelines.ui import serve
 
     sys.exit(serve(input_folder, Store(out), port))
 
 
-COMMANDS = [demo, check, run, ui]
+COMMANDS = [demo, init, check, run, ui]

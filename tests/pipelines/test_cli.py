@@ -169,3 +169,25 @@ def test_an_earlier_dagster_home_gains_run_monitoring_whatever_its_path(tmp_path
     with open_instance(store) as instance:
         assert instance.run_monitoring_enabled
         assert not instance.telemetry_enabled
+
+
+def test_a_new_market_is_sound_and_never_overwrites(tmp_path):
+    assert barter("init", tmp_path / "new").exit_code == 0
+    assert barter("check", tmp_path / "new").stdout.endswith("The input can be settled.\n")
+    (tmp_path / "new" / "settings.toml").write_text("alpha = 2")
+    assert barter("init", tmp_path / "new").exit_code == 3
+    assert (tmp_path / "new" / "settings.toml").read_text() == "alpha = 2"
+
+
+def test_a_member_is_found_by_any_name_and_a_near_one_is_suggested(house):
+    register = "enterprise,name,tax_id\nA,Weir Mill Ltd,4100-21\nB,Weir Bakery Ltd,DE555\nC,Farm,"
+    plan, out = house.settle(ledger=RING, enterprises=register), ("--out", house.out)
+    for given in ("a", "weir mill limited", "Weir Mill", "mill", "410021", "AT 410021"):
+        assert barter("explain", given, *out).stdout.startswith("A in plan")
+    both = "did you mean A (Weir Mill Ltd) or B (Weir Bakery Ltd)?"
+    assert both in barter("explain", "Weir", *out).stderr
+    assert "did you mean B (Weir Bakery Ltd)?" in barter("explain", "Bakry", *out).stderr
+    assert barter("explain", "AT555", *out).exit_code == 3
+    # A step that changes something takes no guess.
+    amend = barter("amend", plan.id, "--without-enterprise", "mill", *out)
+    assert (amend.exit_code, "did you mean A" in amend.stderr) == (3, True)

@@ -45,6 +45,17 @@ def test_many_currencies_keep_it_small(random_markets):
     assert len(page) < 300_000
 
 
+def test_a_small_plan_lists_every_delivery_and_payment(demo):
+    deliveries, payments = page_of(demo.plan).split("<details>")[1:]
+    for part, table, column in (
+        (deliveries, "deliveries", "value"),
+        (payments, "payments", "amount"),
+    ):
+        listed, amounts = part.partition("</details>")[0], demo.plan.table(table)[column]
+        assert listed.count("<tr><td>") == len(amounts) > 0
+        assert all(f">{amount:,.2f}<" in listed for amount in amounts)
+
+
 def test_an_empty_plan_says_so(house):
     assert "Nothing to clear" in page_of(house.settle(ledger="debtor,creditor,amount"))
 

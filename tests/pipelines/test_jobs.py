@@ -1,0 +1,32 @@
+"""The jobs of a plan's life."""
+
+from pipelines.definitions import market_definitions
+from tests.markets import RING, night
+
+
+def launch(house, name, **choices):
+    job = market_definitions(house.input, house.out).resolve_job_def(f"{name}_plan")
+    return job.execute_in_process(choices, raise_on_error=False)
+
+
+def cause(result):
+    return result.get_step_failure_events()[0].step_failure_data.user_failure_data.description
+
+
+def test_each_job_offers_the_latest_fitting_plan_and_records_who_acted(house):
+    house.receive(ledger=RING).store.create()
+    assert "no plan is waiting" in cause(launch(house, "approve"))
+    house.settle(ledger=RING)
+    plan = house.settle(night(1), ledger=RING + "4,B,A,30.00,EUR")
+
+    assert "say what to leave out" in cause(launch(house, "amend"))
+    assert launch(house, "amend", without_invoices=["4"]).success
+    amended = house.store.history().plans[plan.id].replaced_by
+    assert launch(house, "approve", by="Ann").success
+    approval = house.store.history().plans[amended].last_event
+    assert (approval.action, approval.recorded_by[:19]) == ("approved", "Ann, in Dagster run")
+
+    assert "not a date" in cause(launch(house, "book", first_night="soon"))
+    assert launch(house, "book", enterprise="A", first_night=str(night(3))).success
+    assert house.store.history().plans[amended].booked_from == {"A": night(3)}
+    assert "no plan is waiting" in cause(launch(house, "cancel"))

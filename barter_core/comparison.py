@@ -14,6 +14,7 @@ from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import NOTHING, Liquidity, Listings, Market
 from barter_core.settings import load_settings
 from barter_core.solver.arcs import Integers, sum_by
+from barter_core.solver.progress import Progress, silent
 from barter_core.stages.preflight import trial_run
 from barter_core.stages.sequence import perform
 from barter_core.units import MAX_AMOUNT_MINOR, to_decimal, to_scaled
@@ -64,7 +65,7 @@ def compare(
     folder: Path,
     night: dt.date | None = None,
     budgets: Sequence[Decimal] = (),
-    progress: Callable[[str], None] = lambda _: None,
+    progress: Progress = silent,
     warn: Callable[[list[str]], None] = lambda _: None,
 ) -> Comparison:
     """The budgets apply to each currency in turn. No plan is held, and none is published."""
@@ -90,7 +91,7 @@ class _Model:
     bilateral_first: bool
 
     def compare(
-        self, market: CurrencyMarket, budgets: Sequence[Decimal], progress: Callable[[str], None]
+        self, market: CurrencyMarket, budgets: Sequence[Decimal], progress: Progress
     ) -> CurrencyComparison:
         debt_open = self.debt_open.get(market.currency, 0)
         trials = _Trials(market, debt_open, progress)
@@ -164,9 +165,7 @@ def _in_minor_units(budgets: Sequence[Decimal], market: CurrencyMarket) -> list[
 class _Trials:
     """Variations on one currency's market. Each adds a means to the one before."""
 
-    def __init__(
-        self, market: CurrencyMarket, debt_open: int, progress: Callable[[str], None]
-    ) -> None:
+    def __init__(self, market: CurrencyMarket, debt_open: int, progress: Progress) -> None:
         self._debt_open = debt_open
         self.assumptions: list[str] = []
         self._market, self._decimals = market.market, market.decimals

@@ -2,14 +2,11 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import dagster as dg
 
-from barter_core.errors import Refused
 from barter_core.plans.manifest import Manifest
 from barter_core.reports import summary
-from barter_core.settings import Operations, load_settings
 from pipelines import webhook
 from pipelines.market import Market
 from pipelines.pages import report_url
@@ -75,7 +72,7 @@ def post_lateness(market: Market, night: dt.date, cause: str, warn: Warn) -> boo
 
 def _post(market: Market, message: webhook.Message, warn: Warn) -> bool:
     """False if the webhook is down. That is logged, and never hides what it was to report."""
-    operations = _operations(market)
+    operations = market.current_operations()
     if operations.webhook_url is None:
         return True
     message.facts["market"] = market.title
@@ -85,12 +82,3 @@ def _post(market: Market, message: webhook.Message, warn: Warn) -> bool:
         warn(f"The webhook could not be told: {error}")
         return False
     return True
-
-
-def _operations(market: Market) -> Operations:
-    """The settings may be what broke the run. A service then still knows those it started with."""
-    with suppress(Refused, OSError):
-        return load_settings(market.input_folder).operations
-    with suppress(Refused, OSError):
-        return market.operations
-    return Operations()

@@ -27,6 +27,14 @@ class Market:
     def operations(self) -> Operations:
         return load_settings(self.input_folder).operations
 
+    def current_operations(self) -> Operations:
+        """For alerts. If the settings are what is broken, a service knows those it started with."""
+        with suppress(Refused, OSError):
+            return load_settings(self.input_folder).operations
+        with suppress(Refused, OSError):
+            return self.operations
+        return Operations()
+
     @property
     def title(self) -> str:
         return self.name or self.input_folder.name

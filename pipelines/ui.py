@@ -1,5 +1,6 @@
 """The service: Dagster's UI and daemon on loopback, and the operator's pages beside them."""
 
+import datetime as dt
 import json
 import os
 import signal
@@ -12,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from barter_core.errors import Problem, Refused
+from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
 from barter_core.settings import load_settings
 from pipelines.instance import dagster_home
@@ -48,7 +50,7 @@ def _run_dagster(input_folder: Path, store: Store, home: Path, port: int) -> int
     command += ["-m", LOCATION, "--host", HOST, "--port", str(port), "--log-level", "warning"]
     # A background job inherits an ignored SIGINT, and Dagster would then ignore SIGTERM too.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    offered = fitting_plans(store)
+    loaded = _defining_facts(input_folder, store)
     with subprocess.Popen(command, cwd=store.work, env=environment) as ui:
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: ui.terminate())
@@ -57,14 +59,23 @@ def _run_dagster(input_folder: Path, store: Store, home: Path, port: int) -> int
         while True:
             with suppress(subprocess.TimeoutExpired):
                 return ui.wait(_SECONDS_BETWEEN_LOOKS)
-            if (fitting := fitting_plans(store)) != offered:
-                with suppress(OSError):  # Dagster is not up yet, so the next look tries again
+            # With broken settings the loaded definitions stay, and their sensors raise the alarm.
+            with suppress(Refused, OSError):
+                if (facts := _defining_facts(input_folder, store)) != loaded:
                     _reload_definitions(port)
-                    offered = fitting
+                    loaded = facts
+
+
+def _defining_facts(input_folder: Path, store: Store) -> tuple[object, ...]:
+    """What Dagster reads only when it loads the definitions: the times, the nights, the plans."""
+    operations = load_settings(input_folder).operations
+    known = [operations.today(), *nights(input_folder)]
+    first_night = min(*known, operations.first_night or dt.date.max)
+    days_ahead = max(known) - operations.today()
+    return operations.run_at, operations.time_zone, first_night, days_ahead, fitting_plans(store)
 
 
 def _reload_definitions(port: int) -> None:
-    """The plans that the jobs offer are part of the definitions."""
     query = "mutation($name: String!) { reloadRepositoryLocation(repositoryLocationName: $name) "
     query += "{ __typename } }"
     request = urllib.request.Request(

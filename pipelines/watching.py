@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 
 from barter_core.plans.work_folders import is_working
-from barter_core.settings import load_settings
 from barter_core.stages.arrival import arrival
 from pipelines.alerts import REPORTED_TAG, post_lateness, report_failure
 from pipelines.market import OUT_TAG, Market
@@ -55,7 +54,7 @@ def late_night_sensor(market: Market) -> dg.SensorDefinition:
         description="Posts once if a night has no plan and no run well after its time.",
     )
     def late_night(context: dg.SensorEvaluationContext) -> dg.SkipReason:
-        operations = load_settings(market.input_folder).operations
+        operations = market.current_operations()
         patience = dt.timedelta(minutes=operations.late_after_minutes)
         # The latest night whose time, and the patience after it, have passed.
         moment = dt.datetime.now(ZoneInfo(operations.time_zone)) - patience

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from barter_core.errors import Unsound
+from barter_core.solver.arcs import Integers
 
 OUT_OF_BALANCE = "the plan does not split into cycles: an enterprise is out of balance"
 
-Integers = NDArray[np.int64]
 Cycle = tuple[int, list[int]]  # its amount, and its arcs in order
 _Neighbours = list[dict[int, int]]  # by node: each neighbour, with the first arc that has flow left
 

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.units import to_decimal, to_scaled
 from barter_core.warehouse.catalog import query
-from barter_core.warehouse.connection import quoted
+from barter_core.warehouse.connection import set_variables
 
 Row = dict[str, Any]
 
@@ -27,8 +27,7 @@ _ROWS_PER_FETCH = 10_000
 def read(connection: Connection, name: str, **variables: object) -> Iterator[Row]:
     """Stream a query of `sql/reports`. Finish with its rows before starting another."""
     decimals = dict(connection.execute("select currency, decimals from currencies").fetchall())
-    for variable, value in variables.items():
-        connection.execute(f"set variable {quoted(variable)} = ?", [value])
+    set_variables(connection, variables)
     result = connection.execute(query(f"reports/{name}").text)
     columns = [column for column, *_ in result.description]
     figures = [column for column, kind, *_ in result.description if kind.id == "decimal"]

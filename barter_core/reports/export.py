@@ -20,6 +20,7 @@ from barter_core.reports.notice_workbook import as_workbook
 from barter_core.reports.pages import render
 from barter_core.reports.published import PublishedPlan, open_published
 from barter_core.reports.spreadsheet_text import as_cell
+from barter_core.solver.progress import Progress, silent
 
 FORMATS = ("html", "xlsx", "csv")  # for the members
 BANK_FORMAT = "pain.001"
@@ -34,7 +35,6 @@ _JOURNAL_COLUMNS = (
     *("original_currency", "original_amount", "quantity", "unit"),
 )
 _FILES_PER_NEWS = 2000
-Progress = Callable[[str], None]
 
 
 @dataclass
@@ -54,7 +54,7 @@ def export(
     enterprises: Sequence[str] = (),
     folder: Path | None = None,
     formats: Collection[str] = FORMATS,
-    progress: Progress = lambda _: None,
+    progress: Progress = silent,
 ) -> Export:
     """Without `enterprises`, for all that take part, and all whose part has changed."""
     exports = store.root / "exports"

@@ -1,7 +1,7 @@
 """A smaller plan from a published one, without what was objected to. It reads no input."""
 
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from barter_core.plans import lifecycle
@@ -14,6 +14,7 @@ from barter_core.plans.reading import attach_plan, define_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.reports.report import add_report
+from barter_core.solver.progress import Progress, silent
 from barter_core.stages.derive import build_folder, sitting_out
 from barter_core.stages.digests import amendment_id
 from barter_core.stages.draft import solved_facts, write_tables
@@ -45,9 +46,7 @@ class Without:
     deliveries: Sequence[str] = ()
 
 
-def amend(
-    store: Store, plan_id: str, without: Without, progress: Callable[[str], None] = lambda _: None
-) -> str:
+def amend(store: Store, plan_id: str, without: Without, progress: Progress = silent) -> str:
     """Replace the plan, and return the new one's id. It is safe to repeat."""
     history = store.history()
     plan = store.find(history, plan_id)

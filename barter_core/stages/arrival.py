@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +15,7 @@ from barter_core.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.store import Store
 from barter_core.settings import load_settings
+from barter_core.solver.progress import Progress
 from barter_core.stages.freshness import last_night
 
 MOST_WAIT_SECONDS = 2 * 3600
@@ -74,7 +75,7 @@ def _are_inputs_of(plan: Manifest, statuses: Mapping[str, os.stat_result]) -> bo
 
 
 def wait_for_extracts(
-    folder: Path, night: dt.date, store: Store | None, progress: Callable[[str], None]
+    folder: Path, night: dt.date, store: Store | None, progress: Progress
 ) -> None:
     deadline, told = monotonic() + MOST_WAIT_SECONDS, None
     while cause := arrival(folder, night, store).waiting_for:

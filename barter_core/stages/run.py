@@ -3,7 +3,7 @@
 import datetime as dt
 import shutil
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -21,6 +21,7 @@ from barter_core.plans.manifest import HeldPlan, InputFile, LotSearch
 from barter_core.plans.objections import Objection
 from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
+from barter_core.solver.progress import Progress, silent
 from barter_core.warehouse.connection import connect, save_database
 from barter_core.warehouse.lanes import Lanes, side_by_side
 from barter_core.warehouse.macros import define_macros
@@ -64,9 +65,7 @@ class State(BaseModel):
 class Run:
     """Its tables are in memory. A run that fails can be saved, so that another goes on from it."""
 
-    def __init__(
-        self, request: Request, folder: Path, progress: Callable[[str], None] = lambda _: None
-    ) -> None:
+    def __init__(self, request: Request, folder: Path, progress: Progress = silent) -> None:
         self.request = request
         self.folder = folder
         self.draft = folder / "draft"

@@ -23,7 +23,8 @@ from barter_core.network.routes import (
     set_apart,
     without_pairs,
 )
-from barter_core.solver.primal_dual import Solution, solve
+from barter_core.solver.arcs import Solution
+from barter_core.solver.primal_dual import solve
 from barter_core.solver.progress import Progress, silent, throttled
 from barter_core.units import SHARE_SCALE
 

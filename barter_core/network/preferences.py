@@ -8,8 +8,7 @@ import numpy as np
 from barter_core.network.graph import Graph
 from barter_core.network.market import MostMembers, Oldest
 from barter_core.network.routes import Routes
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, sum_by
-from barter_core.solver.primal_dual import Solution
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, Solution, sum_by
 from barter_core.solver.progress import Progress
 from barter_core.solver.ties import Ties
 from barter_core.units import SHARE_SCALE

@@ -1,8 +1,8 @@
 """Solve a market with transport by distance on a small, changing set of its routes.
 
 Each listing is its own depot. The optimum with free transport is the start. From there, searches
-for routes that are nearly tight alternate with a few rounds of the solver, at ever finer steps.
-The routes of the last balanced flow are always kept, so the solver can always balance again.
+for routes that are nearly tight alternate with guesses and rounds of the solver, at ever finer
+steps. Rounds always have the routes of the last balanced flow, so they can always balance again.
 """
 
 import numpy as np
@@ -12,14 +12,20 @@ from barter_core.network.market import Distances, Market
 from barter_core.network.pair_search import PairSearch
 from barter_core.network.pairing import pair
 from barter_core.network.routes import Routes, by_good, own_depots, without_pairs
-from barter_core.solver.arcs import Integers, sum_by
-from barter_core.solver.primal_dual import CUT_ROUNDS, Solution, refine, solve
+from barter_core.solver.arcs import Integers, Solution, sum_by
+from barter_core.solver.estimate import REACH, estimate
+from barter_core.solver.primal_dual import CLUSTER_STEP_RATIO, refine, solve
 from barter_core.solver.progress import Progress
 
-# Potentials move most at the first step, and soon make its routes stale.
-FIRST_ROUNDS = 4
+# Each has a search of its own, because potentials move most at first and make the routes stale.
+FIRST_GUESSES = 5
+ROUNDS = 16  # before the routes are searched again
 # A route is worth having if its reduced cost is below this many steps.
-NEAR_STEPS = 4
+NEAR_STEPS = 8
+# A step is done once a search finds no reduced cost further below zero than this many steps.
+MISSED_STEPS = 4
+
+_State = tuple[Integers, Solution]  # the pairs that have routes, and a solution on those
 
 
 def solve_by_distance(
@@ -29,29 +35,41 @@ def solve_by_distance(
     search = PairSearch(market, distances)
     graph = Graph(market, own_depots(market), share_step=1)
     pairs, solution = _with_free_transport(graph, search, progress)
-    step, rounds = _first_step(graph, search, pairs), FIRST_ROUNDS
-    optimal_on_routes = False
-    while True:
+    feasible, typical = pairs, _typical_cost(graph, search, pairs)
+
+    def searched(pairs: Integers, solution: Solution, step: int, reach: int) -> _State:
         solution = _with_idle_listings_priced_out(graph, search, pairs, solution)
         origin, destination = (solution.potentials[n] for n in (graph.origin, graph.destination))
-        found = search.cheapest(
-            origin, destination, graph.share_step_cost, step, NEAR_STEPS * step, progress
-        )
-        pairs, solution = _with_pairs(graph, pairs, solution, found)
-        routes = _routes(market, search, pairs)
-        if optimal_on_routes:
-            reduced = graph.route_arcs(routes).reduced_cost(solution.potentials)
-            if (reduced >= 0).all():
-                return graph, routes, solution
+        unit = graph.share_step_cost
+        found = search.cheapest(origin, destination, unit, step, reach * step, progress)
+        return _with_pairs(graph, pairs, solution, np.concatenate([feasible, found]))
 
+    for step in (2 * typical >> n for n in range(min(FIRST_GUESSES, typical.bit_length()))):
+        pairs, solution = _estimated(graph, search, *searched(pairs, solution, step, REACH), [step])
+
+    step, rounds = max(1, typical // 4), ROUNDS
+    pairs, solution = searched(pairs, solution, step, NEAR_STEPS)
+    routes = _routes(market, search, pairs)
+    while True:
         solution = _with_routeless_listings_parked(graph, routes, solution, step)
-        solution, balanced = refine(graph.arcs(routes), solution, step, progress, rounds)
-        optimal_on_routes = balanced and step == 1
+        arcs = graph.arcs(routes)
+        solution, balanced = refine(arcs, solution, step, progress, rounds, in_clusters=True)
         if not balanced:
             rounds *= 2
-        elif step > 1:
-            step, rounds = step // 2, CUT_ROUNDS
-            pairs, solution = _without_unused_pairs(graph, pairs, solution)
+        finer = max(1, step // CLUSTER_STEP_RATIO)
+        pairs, solution = searched(pairs, solution, finer if balanced else step, NEAR_STEPS)
+        routes = _routes(market, search, pairs)
+        missed = -int(graph.route_arcs(routes).reduced_cost(solution.potentials).min(initial=0))
+        if balanced and step == 1 and not missed:
+            return graph, routes, solution
+        # What a step leaves wrong takes many more rounds to mend at the next.
+        if balanced and step > 1 and missed <= MISSED_STEPS * step:
+            step, rounds = finer, ROUNDS
+            feasible, _ = _without_unused_pairs(graph, pairs, solution)
+            if step > 1:
+                guessed = _estimated(graph, search, pairs, solution, [2 * step, step, step // 2])
+                pairs, solution = searched(*guessed, step, NEAR_STEPS)
+                routes = _routes(market, search, pairs)
 
 
 def every_route(market: Market, distances: Distances) -> Routes:
@@ -66,9 +84,7 @@ def _routes(market: Market, search: PairSearch, pairs: Integers) -> Routes:
     return Routes(supply_row, len(market.supply.good) + demand_row, shares)
 
 
-def _with_free_transport(
-    graph: Graph, search: PairSearch, progress: Progress
-) -> tuple[Integers, Solution]:
+def _with_free_transport(graph: Graph, search: PairSearch, progress: Progress) -> _State:
     """The optimum if goods travelled free. It is feasible exactly if the market is."""
     depots, routes = by_good(search.sellers.good, search.buyers.good)
     depots, routes = without_pairs(depots, routes, graph.market.barred)
@@ -81,11 +97,21 @@ def _with_free_transport(
     return pairs, Solution(flow, solution.potentials[nodes])
 
 
-def _first_step(graph: Graph, search: PairSearch, pairs: Integers) -> int:
+def _typical_cost(graph: Graph, search: PairSearch, pairs: Integers) -> int:
     """A power of two near the cost of a route between partners chosen regardless of distance."""
     shares = search.cost_share_e4(*search.rows(pairs))
     typical = graph.share_step_cost * int(shares.mean()) if len(shares) else 0
     return 1 << (typical // 2).bit_length()
+
+
+def _estimated(
+    graph: Graph, search: PairSearch, pairs: Integers, solution: Solution, steps: list[int]
+) -> _State:
+    """A guess at each step in turn, and the pairs that the last one uses."""
+    arcs = graph.arcs(_routes(graph.market, search, pairs))
+    for step in steps:
+        solution = estimate(arcs, solution, step)
+    return _without_unused_pairs(graph, pairs, solution)
 
 
 def _with_idle_listings_priced_out(
@@ -106,7 +132,7 @@ def _with_routeless_listings_parked(
     graph: Graph, routes: Routes, solution: Solution, step: int
 ) -> Solution:
     """Make the arcs of listings without a route too dear to be tight, so that rounds skip them."""
-    gap = np.full(graph.depots.count, 2 * NEAR_STEPS * step)
+    gap = np.full(graph.depots.count, NEAR_STEPS * step)
     gap[routes.origin] = gap[routes.destination] = 0
     gap[graph.depots.origin] *= -1
     potentials = solution.potentials.copy()
@@ -114,9 +140,7 @@ def _with_routeless_listings_parked(
     return Solution(solution.flow, potentials)
 
 
-def _with_pairs(
-    graph: Graph, pairs: Integers, solution: Solution, more: Integers
-) -> tuple[Integers, Solution]:
+def _with_pairs(graph: Graph, pairs: Integers, solution: Solution, more: Integers) -> _State:
     union = np.sort(np.concatenate([pairs, more]))
     union = union[np.diff(union, prepend=-1) > 0]
     flow = np.concatenate([solution.flow[: graph.first_route], np.zeros_like(union)])
@@ -124,9 +148,7 @@ def _with_pairs(
     return union, Solution(flow, solution.potentials)
 
 
-def _without_unused_pairs(
-    graph: Graph, pairs: Integers, solution: Solution
-) -> tuple[Integers, Solution]:
+def _without_unused_pairs(graph: Graph, pairs: Integers, solution: Solution) -> _State:
     fixed, carried = np.split(solution.flow, [graph.first_route])
     flow = np.concatenate([fixed, carried[carried > 0]])
     return pairs[carried > 0], Solution(flow, solution.potentials)

@@ -75,6 +75,12 @@ class Arcs(Columns):
         return sum_by(self.head, flow, nodes) - sum_by(self.tail, flow, nodes)
 
 
+@dataclass(frozen=True)
+class Solution:
+    flow: Integers
+    potentials: Integers
+
+
 def sum_by(group: Integers, values: Integers, groups: int) -> Integers:
     """The total of each group. `np.bincount` would round them to floats."""
     totals = np.zeros(groups, np.int64)

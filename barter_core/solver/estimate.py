@@ -1,82 +1,136 @@
-"""Guesses at the potentials, which spare the exact method its dearest rounds.
+"""Guesses at the optimum, which spare the exact method its dearest rounds.
 
-Only speed depends on them: the exact method reaches the optimum from any potentials.
+Only speed depends on them: the exact method reaches the optimum from any start.
 """
 
+import math
 import os
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, repeat, starmap
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, sum_by
+from barter_core.solver.arcs import MAX_TOTAL_FLOW, UNBOUNDED, Arcs, Integers, Solution, sum_by
+from barter_core.solver.residual import strong_components
 
 Floats = NDArray[np.float32]
 
-ITERATIONS = 30
+ITERATIONS = 40
 # The share of its capacity that an arc gains in one iteration, per step of negative reduced cost.
-# Potentials move at the inverse rate; any faster and they oscillate.
 FILL_RATE = 0.25
+# Potentials move at this share of the inverse rate; any faster and they oscillate.
+DAMPING = 0.5
+# Each iteration goes this many times as far as the plain method would. It converges below 2.
+OVERSHOOT = 1.8
+# In steps: how far a potential may move, and how far from tight an arc may be to take part.
+REACH = 4
 # Not by the number of cores, so that every machine adds the same floats in the same order.
 BLOCK_ARCS = 700_000
+MIN_BLOCK_ARCS = 50_000
 
 
-def estimate_potentials(arcs: Arcs, nodes: int, step: int) -> Integers:
-    """Potentials near the optimal ones, in multiples of `step`, the size of the largest costs.
+def estimate(arcs: Arcs, start: Solution, step: int) -> Solution:
+    """A better guess than `start`, whose potentials are taken to be right to about `step`.
 
-    They come from a few iterations of the primal-dual hybrid gradient method, in floating point.
+    It comes from a few iterations of the primal-dual hybrid gradient method, in floating point.
+    The flow is within its bounds, but only roughly balanced.
     """
-    capacity, weight = _capacities(arcs, nodes)
-    required = -arcs.excess(arcs.lower, nodes)
-    cost = (arcs.cost / step).astype(np.float32)
-    edges = np.linspace(0, len(arcs), 2 + len(arcs) // BLOCK_ARCS, dtype=int)
+    nodes = len(start.potentials)
+    reduced = arcs.reduced_cost(start.potentials)
+    is_near = (reduced < REACH * step) & ((reduced > -REACH * step) | (arcs.upper == UNBOUNDED))
+    rows = np.flatnonzero(is_near | ((start.flow > arcs.lower) & (start.flow < arcs.upper)))
+    flow = np.where(reduced < 0, arcs.upper, arcs.lower)
+    flow[rows] = arcs.lower[rows]
+    required = -arcs.excess(flow, nodes).astype(np.float32)
+    capacity, weight = _capacities(arcs, rows, nodes)
+
+    def block(part: slice) -> _Block:
+        own = rows[part]
+        cost = (reduced[own] / step).astype(np.float32)
+        carried = (start.flow[own] - flow[own]).astype(np.float32)
+        ends = np.stack([arcs.tail[own], arcs.head[own]], axis=1, dtype=np.int32)
+        return _Block(ends, nodes, cost, capacity[part], weight[part], carried)
+
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        blocks = list(
-            pool.map(
-                lambda rows: _Block(arcs, rows, nodes, cost[rows], capacity[rows], weight[rows]),
-                starmap(slice, pairwise(edges)),
-            )
-        )
-        # Otherwise forced flow through a node of small arcs would throw its potential far off.
-        node_weight = np.maximum(sum(block.node_weight for block in blocks), np.abs(required) + 1)
-        potentials = np.zeros(nodes)
-        previous: NDArray[np.number] = required
-        for _ in range(ITERATIONS):
-            rounded = repeat(potentials.astype(np.float32))
-            deficit = required + sum(pool.map(_Block.adjust, blocks, rounded))
-            potentials += (2 * deficit - previous) / (node_weight * FILL_RATE)
-            previous = deficit
-    return potentials.clip(-nodes, nodes).round().astype(np.int64) * step
+        blocks = list(pool.map(block, _parts(len(rows))))
+        shift = _iterate(blocks, required, pool.map if len(blocks) > 1 else map)
+    carried = np.concatenate([block.flow for block in blocks])
+    if carried.sum(dtype=np.float64) < MAX_TOTAL_FLOW / 2:  # or excesses might not fit 64 bits
+        flow[rows] += carried.astype(np.int64)
+        np.minimum(flow, arcs.upper, out=flow)
+    return Solution(flow, start.potentials + np.rint(shift * np.float64(step)).astype(np.int64))
+
+
+def _parts(count: int) -> Iterator[slice]:
+    """An even number of blocks, unless threads would cost more than they save."""
+    blocks = 1 if count < 2 * MIN_BLOCK_ARCS else 2 * math.ceil(count / (2 * BLOCK_ARCS))
+    return starmap(slice, pairwise(np.linspace(0, count, blocks + 1, dtype=int)))
 
 
 class _Block:
     """The estimated flow on some of the arcs. Blocks are adjusted side by side."""
 
     def __init__(
-        self, arcs: Arcs, rows: slice, nodes: int, cost: Floats, capacity: Floats, weight: Floats
+        self,
+        ends: NDArray[np.int32],
+        nodes: int,
+        cost: Floats,
+        capacity: Floats,
+        weight: Floats,
+        flow: Floats,
     ) -> None:
-        tail, head = arcs.tail[rows], arcs.head[rows]
-        ends = np.stack([tail, head], axis=1, dtype=np.int32).ravel()
-        offsets = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
-        signs = np.tile(np.array([1, -1], np.float32), len(tail))
-        self._incidence = csr_array((signs, ends, offsets), shape=(len(tail), nodes))
-        self._cost, self._capacity, self._rate = cost, capacity, weight * np.float32(FILL_RATE)
-        self._flow = np.zeros(len(tail), np.float32)
-        self.node_weight = np.bincount(tail, weight, nodes) + np.bincount(head, weight, nodes)
+        offsets = np.arange(0, ends.size + 1, 2, dtype=np.int32)
+        signs = np.tile(np.array([1, -1], np.float32), len(ends))
+        self._incidence = csr_array((signs, ends.ravel(), offsets), shape=(len(ends), nodes))
+        self._transposed = self._incidence.T
+        # An arc that rests on a bound, far from tight, should not hold its ends back.
+        rests = (flow <= 0) | (flow >= capacity)
+        self._rate = weight * FILL_RATE / np.square(1 + 2 * np.abs(cost) * rests * flow.any())
+        self._cost, self._capacity = cost, capacity
+        self.flow, self._overshot = flow, flow.copy()
+        self.node_rate = sum(np.bincount(end, self._rate, nodes) for end in ends.T)
 
-    def adjust(self, potentials: Floats) -> Floats:
+    def outflow(self) -> Floats:
+        leaving: Floats = self._transposed @ self.flow
+        return leaving
+
+    def adjust(self, shift: Floats) -> Floats:
         """Move the flow as the reduced costs ask, and return what then leaves each node."""
-        change = self._incidence @ potentials
+        change = self._incidence @ shift
         change += self._cost
         change *= self._rate
-        self._flow -= change
-        np.maximum(self._flow, 0, out=self._flow)
-        np.minimum(self._flow, self._capacity, out=self._flow)
-        deficit: Floats = self._incidence.T @ self._flow
-        return deficit
+        np.subtract(self._overshot, change, out=self.flow)
+        np.maximum(self.flow, 0, out=self.flow)
+        np.minimum(self.flow, self._capacity, out=self.flow)
+        np.subtract(self.flow, self._overshot, out=change)
+        change *= OVERSHOOT
+        self._overshot += change
+        return self.outflow()
+
+
+def _iterate(
+    blocks: list[_Block], required: Floats, each: Callable[..., Iterator[Floats]]
+) -> Floats:
+    """By node, how many steps its potential should move."""
+    previous = sum(each(_Block.outflow, blocks), required)
+    # Otherwise forced flow through a node of small arcs would throw its potential far off.
+    least = (np.abs(previous) + 1) * FILL_RATE
+    node_rate = np.maximum(sum(block.node_rate for block in blocks), least)
+    speed = (OVERSHOOT * DAMPING / node_rate).astype(np.float32)
+    shift = np.zeros_like(required)
+    for _ in range(ITERATIONS):
+        deficit = sum(each(_Block.adjust, blocks, repeat(shift)), required)
+        change = deficit - previous
+        deficit += change
+        deficit *= speed
+        shift += deficit
+        shift.clip(-REACH, REACH, out=shift)
+        change *= OVERSHOOT
+        previous += change
+    return shift
 
 
 def rank_components(arcs: Arcs, feasible: Integers, potentials: Integers, step: int) -> Integers:
@@ -84,29 +138,25 @@ def rank_components(arcs: Arcs, feasible: Integers, potentials: Integers, step: 
 
     Rounds would find the same along a chain, but only a few links at a time.
     """
-    ahead, back = feasible < arcs.upper, feasible > arcs.lower
-    start = np.concatenate([arcs.tail[ahead], arcs.head[back]])
-    end = np.concatenate([arcs.head[ahead], arcs.tail[back]])
-    graph = csr_array((np.ones(len(start)), (start, end)), shape=(len(potentials),) * 2)
-    # SciPy numbers a component after all those that it reaches.
-    _, component = connected_components(graph, connection="strong")
+    component = strong_components(arcs, feasible, len(potentials))
     size = np.bincount(component)
     height = 2 * size.cumsum() - size - len(potentials)
     ranked: Integers = height[component] * step + potentials * (size[component] > 1)
     return ranked
 
 
-def _capacities(arcs: Arcs, nodes: int) -> tuple[Floats, Floats]:
-    """What each arc can carry, and what it is likely to: unbounded arcs share their ends' room."""
-    rows = np.flatnonzero(arcs.upper == UNBOUNDED)
-    tail, head = arcs.tail[rows], arcs.head[rows]
-    room = arcs.upper - arcs.lower
-    if len(rows):
+def _capacities(arcs: Arcs, rows: Integers, nodes: int) -> tuple[Floats, Floats]:
+    """What these arcs can carry, and are likely to: unbounded arcs share their ends' room."""
+    room = arcs.upper[rows]
+    unbounded = np.flatnonzero(room == UNBOUNDED)
+    tail, head = arcs.tail[rows[unbounded]], arcs.head[rows[unbounded]]
+    room -= arcs.lower[rows]
+    if len(unbounded):
         upper = np.maximum(arcs.upper, 0)
-        upper[rows] = 0
+        upper[upper == UNBOUNDED] = 0
         enters, leaves = sum_by(arcs.head, upper, nodes), sum_by(arcs.tail, upper, nodes)
-        room[rows] = np.minimum(enters[tail], leaves[head])
+        room[unbounded] = np.minimum(enters[tail], leaves[head])
     capacity = room.astype(np.float32)
     weight = capacity.copy()
-    weight[rows] /= np.sqrt(np.bincount(tail)[tail] * np.bincount(head)[head])
+    weight[unbounded] /= np.sqrt(np.bincount(tail)[tail] * np.bincount(head)[head])
     return capacity, weight

@@ -1,6 +1,6 @@
 """Minimum-cost circulation by the primal-dual method with cost scaling.
 
-An arc is tight if its reduced cost, rounded down to a multiple of the current step, is zero. Every
+An arc is tight if its reduced cost, rounded to a multiple of the current step, is zero. Every
 other arc sits at the bound that its reduced cost asks for, which leaves nodes out of balance. A
 round moves all the excess it can over tight arcs, then shifts potentials to make new arcs tight.
 A balanced flow at step 1 is optimal, and its potentials prove it.
@@ -8,14 +8,22 @@ A balanced flow at step 1 is optimal, and its potentials prove it.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
 
 from barter_core.errors import Infeasible
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, check_potentials, scale_potentials
-from barter_core.solver.estimate import estimate_potentials, rank_components
+from barter_core.solver.arcs import (
+    UNBOUNDED,
+    Arcs,
+    Integers,
+    Solution,
+    check_potentials,
+    scale_potentials,
+)
+from barter_core.solver.clusters import shift_clusters
+from barter_core.solver.estimate import estimate, rank_components
 from barter_core.solver.progress import Progress, silent
 from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances, push
 
@@ -26,11 +34,12 @@ STEP_RATIO = 4
 # Rounds leave aside the arcs whose reduced cost is further from zero than this.
 NEAR_STEPS = 24
 
-
-@dataclass(frozen=True)
-class Solution:
-    flow: Integers
-    potentials: Integers
+# With a largest cost and a number of arcs from these on, guesses are cheaper than coarse steps.
+MANY_COSTS = 16
+MANY_ARCS = 50_000
+GUESSES = 9  # each at half the step of the one before
+SKIPPED_RATIO = 40  # of the largest cost to the first step that rounds then take
+CLUSTER_STEP_RATIO = 8
 
 
 def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
@@ -44,13 +53,32 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
     dearest = int(arcs.cost.max(initial=0)) if flow.any() else 0
     first_step = max(1, dearest, -int(arcs.cost.min(initial=0)))
     _make_feasible(arcs, flow, nodes)
-    guess = Solution(flow, estimate_potentials(arcs, nodes, first_step))
+    guess = estimate(arcs, Solution(flow, np.zeros(nodes, np.int64)), first_step)
+    is_large = first_step >= MANY_COSTS and len(arcs) >= MANY_ARCS
+    if is_large and (optimum := _solve_shallow(arcs, guess, first_step, progress)):
+        return optimum
     solution, balanced = refine(arcs, guess, first_step, progress, CUT_ROUNDS)
     if not balanced:  # the network is deep
         ranked = rank_components(arcs, flow, solution.potentials, first_step)
         solution, _ = refine(arcs, Solution(solution.flow, ranked), first_step, progress)
-    for step in _finer_steps(first_step):
+    for step in _finer_steps(first_step, STEP_RATIO):
         solution, _ = refine(arcs, solution, step, progress)
+    return solution
+
+
+def _solve_shallow(
+    arcs: Arcs, guess: Solution, first_step: int, progress: Progress
+) -> Solution | None:
+    """Let ever finer guesses stand in for the coarse steps. In a deep network they cannot."""
+    for halvings in range(1, min(GUESSES, first_step.bit_length())):
+        progress(f"estimating prices at cost step {first_step >> halvings:,}")
+        guess = estimate(arcs, guess, first_step >> halvings)
+    start = max(1, first_step // SKIPPED_RATIO)
+    solution, balanced = refine(arcs, guess, start, progress, 2 * CUT_ROUNDS, in_clusters=True)
+    if not balanced:
+        return None
+    for step in _finer_steps(start, CLUSTER_STEP_RATIO):
+        solution, _ = refine(arcs, solution, step, progress, in_clusters=True)
     return solution
 
 
@@ -58,32 +86,38 @@ def improve(arcs: Arcs, nodes: int, progress: Progress) -> Solution:
     """Like `solve`, for changes to a good flow: zero is within all bounds, and the best guess."""
     solution = Solution(np.zeros(len(arcs), np.int64), np.zeros(nodes, np.int64))
     first_step = int(np.abs(arcs.cost).max(initial=1))
-    for step in (first_step, *_finer_steps(first_step)):
+    for step in (first_step, *_finer_steps(first_step, STEP_RATIO)):
         solution, _ = refine(arcs, solution, step, progress)
     return solution
 
 
 def refine(
-    arcs: Arcs, start: Solution, step: int, progress: Progress, rounds: int | None = None
+    arcs: Arcs,
+    start: Solution,
+    step: int,
+    progress: Progress,
+    rounds: int | None = None,
+    *,
+    in_clusters: bool = False,
 ) -> tuple[Solution, bool]:
     """From any flow and potentials, find a circulation that is optimal to within `step` an arc.
 
     Also returns whether the flow is balanced, which it is unless `rounds` ran out.
+    `in_clusters` pays if `start` is nearly right for most nodes.
     """
     potentials = _admit_unbounded(arcs, start.potentials, step)
-    reduced = arcs.reduced_cost(potentials)
-    reduced //= step
+    reduced = _in_steps(arcs, potentials, step)
     flow = start.flow.copy()
     np.copyto(flow, arcs.upper, where=reduced < 0)
     np.copyto(flow, arcs.lower, where=reduced > 0)
     excess = arcs.excess(flow, len(potentials))
 
     near = _NearArcs(arcs, reduced, flow, NEAR_STEPS)
-    side, horizon = EXCESS, 2
+    side, horizon = EXCESS, NEAR_STEPS // 3 if in_clusters else 2
     for done in islice(count(), rounds):
         if near.margin < horizon:
             near.write_back(flow)
-            reduced = arcs.reduced_cost(potentials) // step
+            reduced = _in_steps(arcs, potentials, step)
             near = _NearArcs(arcs, reduced, flow, max(NEAR_STEPS, 4 * horizon))
         if not excess.any():
             break
@@ -100,9 +134,14 @@ def refine(
             shift = side * np.minimum(distance - targets.max(), 0)
             # Far enough for most targets. Looking further would bring in arcs for nothing.
             horizon = min(2 * int(np.median(targets)), MAX_DISTANCE)
+        near.apply(shift)
+        if in_clusters and done < CUT_ROUNDS:
+            most = int(min(near.margin, NEAR_STEPS))
+            further = shift_clusters(near.arcs, near.reduced, near.flow, excess, most)
+            near.apply(further)
+            shift += further
         potentials += scale_potentials(shift, step)
         check_potentials(potentials)
-        near.apply(shift)
         side = -side
     near.write_back(flow)
     return Solution(flow, potentials), not excess.any()
@@ -130,22 +169,30 @@ class _NearArcs:
         flow[self._rows] = self.flow
 
 
-def _finer_steps(first: int) -> Iterator[int]:
+def _in_steps(arcs: Arcs, potentials: Integers, step: int) -> Integers:
+    """The reduced costs, to the nearest step."""
+    reduced = arcs.reduced_cost(potentials)
+    reduced += step // 2
+    reduced //= step
+    return reduced
+
+
+def _finer_steps(first: int, ratio: int) -> Iterator[int]:
     """Powers of the ratio, from half the first step or less down to 1."""
     step = 1
-    while 2 * step * STEP_RATIO <= first:
-        step *= STEP_RATIO
+    while 2 * step * ratio <= first:
+        step *= ratio
     while first > 1 and step:
         yield step
-        step //= STEP_RATIO
+        step //= ratio
 
 
 def _admit_unbounded(arcs: Arcs, potentials: Integers, step: int) -> Integers:
     """Lower potentials until no unbounded arc has a negative reduced cost: it cannot be filled."""
     potentials = potentials.copy()
     unbounded = arcs[np.flatnonzero(arcs.upper == UNBOUNDED)]
-    while (reduced := unbounded.reduced_cost(potentials)).min(initial=0) < 0:
-        admitted = potentials[unbounded.head] + reduced // step * step
+    while (reduced := _in_steps(unbounded, potentials, step)).min(initial=0) < 0:
+        admitted = potentials[unbounded.head] + reduced * step
         np.minimum.at(potentials, unbounded.head, admitted)
     return potentials
 

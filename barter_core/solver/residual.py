@@ -1,4 +1,4 @@
-"""Searches of the residual network: maximum flow on OR-Tools, shortest paths on SciPy.
+"""Searches of the residual network: maximum flow on OR-Tools, the others on SciPy.
 
 The side `EXCESS` is what nodes with an excess can reach; `DEFICIT` is what can reach a deficit.
 """
@@ -6,7 +6,7 @@ The side `EXCESS` is what nodes with an excess can reach; `DEFICIT` is what can 
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from barter_core.solver.arcs import Arcs, Integers
 
@@ -69,3 +69,16 @@ def distances(
     found = dijkstra(graph, indices=origins, min_only=True, limit=horizon - 1)
     capped: Integers = np.minimum(found, horizon).astype(np.int64)
     return capped
+
+
+def strong_components(arcs: Arcs, flow: Integers, nodes: int, room: int = 1) -> Integers:
+    """By node, its component over the arcs that have this much room, forwards or backwards.
+
+    SciPy numbers a component after all those that it reaches.
+    """
+    ahead, back = flow + room <= arcs.upper, flow - room >= arcs.lower
+    start = np.concatenate([arcs.tail[ahead], arcs.head[back]])
+    end = np.concatenate([arcs.head[ahead], arcs.tail[back]])
+    graph = csr_array((np.ones(len(start)), (start, end)), shape=(nodes, nodes))
+    component: Integers = connected_components(graph, connection="strong")[1].astype(np.int64)
+    return component

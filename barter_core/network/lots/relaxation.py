@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from barter_core.network.graph import Graph
 from barter_core.network.market import Deliveries, Lots, Market
 from barter_core.network.routes import Routes
-from barter_core.solver.arcs import Arcs, Integers, exact_dot
-from barter_core.solver.primal_dual import Solution
+from barter_core.solver.arcs import Arcs, Integers, Solution, exact_dot
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
@@ -14,6 +15,7 @@ from barter_core.units import SHARE_SCALE
 
 PARTNERS = 8  # sought for each listing in one search
 TILE = 256  # pairs are priced in squares of this side, which stay in the cache
+THREADS = 2  # more would mostly wait for the interpreter lock
 FEW_PAIRS = 256  # a good with no more than this is cheaper to list in full than to search
 # In radians: how far the arccosine of a dot product can be from the haversine, with a margin.
 ANGLE_ERROR = 2e-7
@@ -80,11 +82,9 @@ class PairSearch:
         So at step 1, if any pair has a negative reduced cost, one such pair is in the result.
         """
         noise = self._random.random((TILE, TILE)) * step
-        found = [self._small_goods_pairs]
-        for done, good in enumerate(self._large_goods):
-            progress(
-                f"pricing good {done + 1:,} of {len(self._large_goods):,} at cost step {step:,}"
-            )
+
+        def search(good: int) -> list[Integers]:
+            found = []
             sellers, buyers = self.sellers.rows_of(good), self.buyers.rows_of(good)
             # Leave out those who would be too dear even with free transport.
             highest, lowest = destination[buyers].max(), origin[sellers].min()
@@ -99,7 +99,14 @@ class PairSearch:
                 reduced[self._barred_in(rows, columns)] = ceiling
                 i, j = _least(reduced, noise, ceiling, per_row, per_column)
                 found.append(self.pairs(rows[i], columns[j]))
-        return np.concatenate(found)
+            return found
+
+        pairs, goods = [self._small_goods_pairs], len(self._large_goods)
+        with ThreadPoolExecutor(THREADS) as pool:
+            for done, found in enumerate(pool.map(search, self._large_goods), start=1):
+                progress(f"pricing good {done:,} of {goods:,} at cost step {step:,}")
+                pairs += found
+        return np.concatenate(pairs)
 
     def all_pairs(self, supply_rows: Integers) -> Integers:
         good = self.sellers.good[supply_rows]

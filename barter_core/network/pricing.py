@@ -19,7 +19,8 @@ from barter_core.solver.progress import Progress
 
 # Each has a search of its own, because potentials move most at first and make the routes stale.
 FIRST_GUESSES = 5
-ROUNDS = 16  # before the routes are searched again
+# Before the routes are searched again. The very first rounds move some potentials far.
+FIRST_ROUNDS, ROUNDS = 4, 24
 # A route is worth having if its reduced cost is below this many steps.
 NEAR_STEPS = 8
 # A step is done once a search finds no reduced cost further below zero than this many steps.
@@ -47,7 +48,7 @@ def solve_by_distance(
     for step in (2 * typical >> n for n in range(min(FIRST_GUESSES, typical.bit_length()))):
         pairs, solution = _estimated(graph, search, *searched(pairs, solution, step, REACH), [step])
 
-    step, rounds = max(1, typical // 4), ROUNDS
+    step, rounds = max(1, typical // 4), FIRST_ROUNDS
     pairs, solution = searched(pairs, solution, step, NEAR_STEPS)
     routes = _routes(market, search, pairs)
     while True:
@@ -55,7 +56,7 @@ def solve_by_distance(
         arcs = graph.arcs(routes)
         solution, balanced = refine(arcs, solution, step, progress, rounds, in_clusters=True)
         if not balanced:
-            rounds *= 2
+            rounds = max(ROUNDS, 2 * rounds)
         finer = max(1, step // CLUSTER_STEP_RATIO)
         pairs, solution = searched(pairs, solution, finer if balanced else step, NEAR_STEPS)
         routes = _routes(market, search, pairs)

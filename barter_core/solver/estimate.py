@@ -32,7 +32,7 @@ BLOCK_ARCS = 700_000
 MIN_BLOCK_ARCS = 50_000
 
 
-def estimate(arcs: Arcs, start: Solution, step: int) -> Solution:
+def estimate(arcs: Arcs, start: Solution, step: int, iterations: int = ITERATIONS) -> Solution:
     """A better guess than `start`, whose potentials are taken to be right to about `step`.
 
     It comes from a few iterations of the primal-dual hybrid gradient method, in floating point.
@@ -56,7 +56,7 @@ def estimate(arcs: Arcs, start: Solution, step: int) -> Solution:
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         blocks = list(pool.map(block, _parts(len(rows))))
-        shift = _iterate(blocks, required, pool.map if len(blocks) > 1 else map)
+        shift = _iterate(blocks, required, iterations, pool.map if len(blocks) > 1 else map)
     carried = np.concatenate([block.flow for block in blocks])
     if carried.sum(dtype=np.float64) < MAX_TOTAL_FLOW / 2:  # or excesses might not fit 64 bits
         flow[rows] += carried.astype(np.int64)
@@ -112,7 +112,7 @@ class _Block:
 
 
 def _iterate(
-    blocks: list[_Block], required: Floats, each: Callable[..., Iterator[Floats]]
+    blocks: list[_Block], required: Floats, iterations: int, each: Callable[..., Iterator[Floats]]
 ) -> Floats:
     """By node, how many steps its potential should move."""
     previous = sum(each(_Block.outflow, blocks), required)
@@ -121,7 +121,7 @@ def _iterate(
     node_rate = np.maximum(sum(block.node_rate for block in blocks), least)
     speed = (OVERSHOOT * DAMPING / node_rate).astype(np.float32)
     shift = np.zeros_like(required)
-    for _ in range(ITERATIONS):
+    for _ in range(iterations):
         deficit = sum(each(_Block.adjust, blocks, repeat(shift)), required)
         change = deficit - previous
         deficit += change

@@ -31,6 +31,7 @@ from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances
 # That settles most steps. Later rounds pay for shortest paths, which can shift much further.
 CUT_ROUNDS = 16
 STEP_RATIO = 4
+ROUGH_ITERATIONS = 20  # of a guess that only has to be right to the largest cost
 # Rounds leave aside the arcs whose reduced cost is further from zero than this.
 NEAR_STEPS = 24
 
@@ -53,10 +54,11 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
     dearest = int(arcs.cost.max(initial=0)) if flow.any() else 0
     first_step = max(1, dearest, -int(arcs.cost.min(initial=0)))
     _make_feasible(arcs, flow, nodes)
-    guess = estimate(arcs, Solution(flow, np.zeros(nodes, np.int64)), first_step)
+    start = Solution(flow, np.zeros(nodes, np.int64))
     is_large = first_step >= MANY_COSTS and len(arcs) >= MANY_ARCS
-    if is_large and (optimum := _solve_shallow(arcs, guess, first_step, progress)):
+    if is_large and (optimum := _solve_shallow(arcs, start, first_step, progress)):
         return optimum
+    guess = estimate(arcs, start, first_step, ROUGH_ITERATIONS)
     solution, balanced = refine(arcs, guess, first_step, progress, CUT_ROUNDS)
     if not balanced:  # the network is deep
         ranked = rank_components(arcs, flow, solution.potentials, first_step)
@@ -70,7 +72,7 @@ def _solve_shallow(
     arcs: Arcs, guess: Solution, first_step: int, progress: Progress
 ) -> Solution | None:
     """Let ever finer guesses stand in for the coarse steps. In a deep network they cannot."""
-    for halvings in range(1, min(GUESSES, first_step.bit_length())):
+    for halvings in range(min(GUESSES, first_step.bit_length())):
         progress(f"estimating prices at cost step {first_step >> halvings:,}")
         guess = estimate(arcs, guess, first_step >> halvings)
     start = max(1, first_step // SKIPPED_RATIO)
@@ -128,20 +130,18 @@ def refine(
         if done < CUT_ROUNDS:
             shift = np.zeros_like(excess)
             shift[cut] = -side
+            if in_clusters:
+                most = int(min(near.margin, NEAR_STEPS))
+                shift = shift_clusters(near.arcs, near.reduced, near.flow, excess, shift, most)
         else:
             distance = distances(near.arcs, near.reduced, near.flow, excess, side, horizon)
             targets = distance[side * excess < 0]
             shift = side * np.minimum(distance - targets.max(), 0)
             # Far enough for most targets. Looking further would bring in arcs for nothing.
             horizon = min(2 * int(np.median(targets)), MAX_DISTANCE)
-        near.apply(shift)
-        if in_clusters and done < CUT_ROUNDS:
-            most = int(min(near.margin, NEAR_STEPS))
-            further = shift_clusters(near.arcs, near.reduced, near.flow, excess, most)
-            near.apply(further)
-            shift += further
         potentials += scale_potentials(shift, step)
         check_potentials(potentials)
+        near.apply(shift)
         side = -side
     near.write_back(flow)
     return Solution(flow, potentials), not excess.any()

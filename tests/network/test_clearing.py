@@ -206,6 +206,14 @@ def test_pricing_reaches_the_optimum_of_the_full_graph(seed):
     assert_optimal(random_market(seed, "distance", size=40))
 
 
+@pytest.mark.parametrize("transport", TRANSPORTS)
+@pytest.mark.parametrize("seed", range(400, 415))
+def test_guesses_and_clusters_reach_it_too(seed, transport, monkeypatch):
+    monkeypatch.setattr(primal_dual, "MANY_ARCS", 0)
+    monkeypatch.setattr(primal_dual, "MANY_COSTS", 0)
+    assert_optimal(random_market(seed, transport, size=40))
+
+
 @pytest.mark.usefixtures("small_searches")
 @pytest.mark.parametrize("transport", TRANSPORTS)
 @pytest.mark.parametrize("seed", range(200, 215))

@@ -20,7 +20,7 @@ from barter_core.solver.progress import Progress
 # Each has a search of its own, because potentials move most at first and make the routes stale.
 FIRST_GUESSES = 5
 # Before the routes are searched again. The very first rounds move some potentials far.
-FIRST_ROUNDS, ROUNDS = 4, 24
+FIRST_ROUNDS, ROUNDS = 12, 24
 # A route is worth having if its reduced cost is below this many steps.
 NEAR_STEPS = 8
 # A step is done once a search finds no reduced cost further below zero than this many steps.

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.errors import Infeasible, NoPlanFound, Refused
 from barter_core.network.clearing import clear
 from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import NOTHING, Liquidity, Listings, Market
 from barter_core.settings import load_settings
-from barter_core.solver.arcs import Integers, sum_by
+from barter_core.solver.arcs import sum_by
 from barter_core.solver.progress import Progress, silent
 from barter_core.stages.preflight import trial_run
 from barter_core.stages.sequence import perform

@@ -1,13 +1,11 @@
 """The cost of carrying goods over a distance. The solver and the auditor must agree on it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from barter_core.arrays import Floats, Integers
 from barter_core.units import SHARE_SCALE
 
 EARTH_RADIUS_KM = 6371.0088
-
-Floats = NDArray[np.float64]
 
 
 def great_circle_km(lat_a: Floats, lon_a: Floats, lat_b: Floats, lon_b: Floats) -> Floats:
@@ -19,6 +17,6 @@ def great_circle_km(lat_a: Floats, lon_a: Floats, lat_b: Floats, lon_b: Floats) 
     return km
 
 
-def cost_share_e4(km: Floats, rate: Floats | float) -> NDArray[np.int64]:
+def cost_share_e4(km: Floats, rate: Floats | float) -> Integers:
     """Rate times distance, rounded half up to 4 decimals."""
     return np.floor(km * rate * SHARE_SCALE + 0.5).astype(np.int64)

@@ -87,7 +87,7 @@ def settle(
             for finding in run.state.findings.values():
                 if not finding.passed:
                     warnings.warn("\n".join(finding.lines(5)), stacklevel=2)
-        require_sound(run, with_verdict=True)
+        require_sound(run.state, with_verdict=True)
         manifest = read_manifest(run.draft)
         tables = {
             name: pl.read_parquet((run.draft / f"{name}.parquet").read_bytes())

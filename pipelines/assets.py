@@ -52,7 +52,7 @@ def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
         for name in TABLES_BY_STAGE[stage]:
             source = quoted(name)
             if stage == "plan":
-                source = parquet_source(draft_file(run, name))
+                source = parquet_source(draft_file(run.draft, name))
             yield materialization(market.key(name), run.warehouse, source)
         for check in checks:
             yield check_result(check.asset_key, run.state.findings[check.name], check.blocking)

@@ -9,9 +9,9 @@ from operator import itemgetter
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.cycles.peeling import OUT_OF_BALANCE, Cycle
 from barter_core.errors import Unsound
-from barter_core.solver.arcs import Integers
 
 _Path = tuple[int, int, tuple[int, ...]]  # its far end, its amount and its arcs
 _Joined = tuple[int, int, int, tuple[int, ...]]  # its start, its end, its amount and its arcs

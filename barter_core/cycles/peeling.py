@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.errors import Unsound
-from barter_core.solver.arcs import Integers
 
 OUT_OF_BALANCE = "the plan does not split into cycles: an enterprise is out of balance"
 

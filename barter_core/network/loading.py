@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
+from barter_core.arrays import Integers
 from barter_core.network.market import (
     Ceilings,
     Debts,
@@ -22,7 +23,6 @@ from barter_core.network.market import (
 )
 from barter_core.plans.manifest import TransportKind
 from barter_core.settings import Settings
-from barter_core.solver.arcs import Integers
 from barter_core.units import to_scaled
 from barter_core.warehouse.catalog import query
 

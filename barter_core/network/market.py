@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from barter_core.solver.arcs import Columns, Integers
+from barter_core.arrays import Floats, Integers, Mask
+from barter_core.solver.arcs import Columns
 
-Floats = NDArray[np.float64]
 NOTHING: Integers = np.zeros(0, np.int64)
 
 
@@ -91,7 +90,7 @@ class Lots:
     min_delivery: int
 
     @cached_property
-    def is_whole(self) -> NDArray[np.bool_]:
+    def is_whole(self) -> Mask:
         """By good: whether its deliveries cannot have just any value."""
         return (self.value > 1) | (self.min_delivery > 1)
 

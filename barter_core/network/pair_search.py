@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
+from barter_core.arrays import Floats, Integers
 from barter_core.geography import EARTH_RADIUS_KM, cost_share_e4, great_circle_km
-from barter_core.network.market import NOTHING, Distances, Floats, Listings, Market, Pairs
-from barter_core.solver.arcs import Integers
+from barter_core.network.market import NOTHING, Distances, Listings, Market, Pairs
 from barter_core.solver.progress import Progress
 from barter_core.units import SHARE_SCALE
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.network.graph import GoodsFlows
 from barter_core.network.market import Deliveries, Market, Oldest
 from barter_core.network.routes import Depots, Routes
-from barter_core.solver.arcs import Integers, sum_by
+from barter_core.solver.arcs import sum_by
 
 _HASH_BITS = 10
 

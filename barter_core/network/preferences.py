@@ -5,10 +5,11 @@ The arcs are the graph's, in its order. Any that follow those are fixed.
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.network.graph import Graph
 from barter_core.network.market import MostMembers, Oldest
 from barter_core.network.routes import Routes
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, Solution, sum_by
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, sum_by
 from barter_core.solver.progress import Progress
 from barter_core.solver.ties import Ties
 from barter_core.units import SHARE_SCALE

@@ -7,12 +7,13 @@ steps. Rounds always have the routes of the last balanced flow, so they can alwa
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.network.graph import Graph
 from barter_core.network.market import Distances, Market
 from barter_core.network.pair_search import PairSearch
 from barter_core.network.pairing import pair
 from barter_core.network.routes import Routes, by_good, own_depots, without_pairs
-from barter_core.solver.arcs import Integers, Solution, sum_by
+from barter_core.solver.arcs import Solution, sum_by
 from barter_core.solver.estimate import REACH, estimate
 from barter_core.solver.primal_dual import CLUSTER_STEP_RATIO, refine, solve
 from barter_core.solver.progress import Progress

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.network.market import Deliveries, Lanes, Market, Pairs
-from barter_core.solver.arcs import UNBOUNDED, Integers
+from barter_core.solver.arcs import UNBOUNDED
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from barter_core.findings import Finding
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan, Manifest
 from barter_core.plans.memory import Memory, load_memory, load_objections
-from barter_core.plans.reading import open_plan
+from barter_core.plans.reading import define_figured_invoices, open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import create_table, load_table, run_check
@@ -58,7 +58,7 @@ def find_objections(store: Store, history: History, manifest: Manifest) -> Findi
         define_macros(connection, manifest.settings["case_sensitive_ids"])
         load_objections(connection, since)
         load_table(connection, "former_spellings", pa.concat_tables(spellings))
-        connection.sql(query("store/figured_invoices").text).create_view("figured_invoices")
+        define_figured_invoices(connection)
         _follow_ids(connection)
         return run_check(connection, check)
 

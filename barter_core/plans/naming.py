@@ -12,6 +12,7 @@ from barter_core.firm_names import firm_key, parse_name
 from barter_core.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.objections import Objection
+from barter_core.plans.reading import define_figured_invoices
 from barter_core.warehouse.catalog import query
 
 _INVOICE_FIELDS = ("enterprise", "counterparty", "reference", "other_ids", "figures")
@@ -46,7 +47,7 @@ def find_enterprise(
 
 def find_invoices(connection: Connection, manifest: Manifest, given: str) -> list[Objection]:
     """Given as ID or as DEBTOR/CREDITOR/ID. Several pairs may use one id. It needs the macros."""
-    connection.sql(query("store/figured_invoices").text).create_view("figured_invoices")
+    define_figured_invoices(connection)
     readings = [(None, None, given), *_paths(connection, manifest, given)]
     for is_loose in (False, True):
         found = [

@@ -61,6 +61,11 @@ def define_lines(connection: Connection, prefix: str) -> None:
     connection.execute(f"create view {prefix}lines as\n{text}")
 
 
+def define_figured_invoices(connection: Connection) -> None:
+    """Make the view that gives each invoice without a number its key. It needs the macros."""
+    connection.sql(query("store/figured_invoices").text).create_view("figured_invoices")
+
+
 def _with_later_columns(name: str, manifest: Manifest) -> str:
     """A plan of an earlier format reads like one of today's."""
     stored = tables_of(manifest).get(name, Table({})).columns

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from barter_core.arrays import Integers
 from barter_core.errors import Refused
-
-Integers = NDArray[np.int64]
 
 # The upper bound of an arc that has none. Such arcs must form no cycle and have no negative cost.
 UNBOUNDED = 2**63 - 1

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from barter_core.arrays import Integers
 from barter_core.errors import Infeasible, Refused
-from barter_core.solver.arcs import MAX_TOTAL_FLOW, Arcs, Integers, exact_dot, exact_sum, max_cost
+from barter_core.solver.arcs import MAX_TOTAL_FLOW, Arcs, exact_dot, exact_sum, max_cost
 from barter_core.solver.primal_dual import solve
 
 # Potentials are indexed by node, so even unused numbers take memory: 2 GiB at this limit.

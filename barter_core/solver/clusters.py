@@ -6,7 +6,8 @@ Each such cluster becomes one node. The next full round shows where a cluster ha
 
 import numpy as np
 
-from barter_core.solver.arcs import Arcs, Integers, sum_by
+from barter_core.arrays import Integers
+from barter_core.solver.arcs import Arcs, sum_by
 from barter_core.solver.residual import EXCESS, push, strong_components
 
 # An arc joins a cluster if it has room for a typical excess divided by this. More room would mean

@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from barter_core.solver.arcs import MAX_TOTAL_FLOW, UNBOUNDED, Arcs, Integers, Solution, sum_by
+from barter_core.arrays import Integers
+from barter_core.solver.arcs import MAX_TOTAL_FLOW, UNBOUNDED, Arcs, Solution, sum_by
 from barter_core.solver.residual import strong_components
 
-Floats = NDArray[np.float32]
+Singles = NDArray[np.float32]  # precise enough for a guess, and half the memory to pass over
 
 ITERATIONS = 40
 # The share of its capacity that an arc gains in one iteration, per step of negative reduced cost.
@@ -77,10 +78,10 @@ class _Block:
         self,
         ends: NDArray[np.int32],
         nodes: int,
-        cost: Floats,
-        capacity: Floats,
-        weight: Floats,
-        flow: Floats,
+        cost: Singles,
+        capacity: Singles,
+        weight: Singles,
+        flow: Singles,
     ) -> None:
         offsets = np.arange(0, ends.size + 1, 2, dtype=np.int32)
         signs = np.tile(np.array([1, -1], np.float32), len(ends))
@@ -93,11 +94,11 @@ class _Block:
         self.flow, self._overshot = flow, flow.copy()
         self.node_rate = sum(np.bincount(end, self._rate, nodes) for end in ends.T)
 
-    def outflow(self) -> Floats:
-        leaving: Floats = self._transposed @ self.flow
+    def outflow(self) -> Singles:
+        leaving: Singles = self._transposed @ self.flow
         return leaving
 
-    def adjust(self, shift: Floats) -> Floats:
+    def adjust(self, shift: Singles) -> Singles:
         """Move the flow as the reduced costs ask, and return what then leaves each node."""
         change = self._incidence @ shift
         change += self._cost
@@ -112,8 +113,8 @@ class _Block:
 
 
 def _iterate(
-    blocks: list[_Block], required: Floats, iterations: int, each: Callable[..., Iterator[Floats]]
-) -> Floats:
+    blocks: list[_Block], required: Singles, iterations: int, each: Callable[..., Iterator[Singles]]
+) -> Singles:
     """By node, how many steps its potential should move."""
     previous = sum(each(_Block.outflow, blocks), required)
     # Otherwise forced flow through a node of small arcs would throw its potential far off.
@@ -145,7 +146,7 @@ def rank_components(arcs: Arcs, feasible: Integers, potentials: Integers, step: 
     return ranked
 
 
-def _capacities(arcs: Arcs, rows: Integers, nodes: int) -> tuple[Floats, Floats]:
+def _capacities(arcs: Arcs, rows: Integers, nodes: int) -> tuple[Singles, Singles]:
     """What these arcs can carry, and are likely to: unbounded arcs share their ends' room."""
     room = arcs.upper[rows]
     unbounded = np.flatnonzero(room == UNBOUNDED)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from barter_core.solver.arcs import Arcs, Integers, exact_dot
+from barter_core.arrays import Integers
+from barter_core.solver.arcs import Arcs, exact_dot
 
 # In CP-SAT's deterministic time, which counts work. One unit is a second or two.
 MOST_WORK = 5.0

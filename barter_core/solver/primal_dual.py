@@ -13,15 +13,9 @@ from itertools import count, islice
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.errors import Infeasible
-from barter_core.solver.arcs import (
-    UNBOUNDED,
-    Arcs,
-    Integers,
-    Solution,
-    check_potentials,
-    scale_potentials,
-)
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, check_potentials, scale_potentials
 from barter_core.solver.clusters import shift_clusters
 from barter_core.solver.estimate import estimate, rank_components
 from barter_core.solver.progress import Progress, silent

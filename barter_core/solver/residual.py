@@ -8,7 +8,8 @@ from ortools.graph.python.max_flow import SimpleMaxFlow
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from barter_core.solver.arcs import Arcs, Integers
+from barter_core.arrays import Integers
+from barter_core.solver.arcs import Arcs
 
 EXCESS, DEFICIT = 1, -1
 

@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers, Solution
+from barter_core.arrays import Integers
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution
 from barter_core.solver.primal_dual import improve
 from barter_core.solver.progress import Progress
 

@@ -108,7 +108,7 @@ def _write_draft(run: Run, old: Manifest) -> None:
     build_folder(run, "allocation")
     create_table(run.warehouse, query("amendment/payment_references"))
     write_tables(run, [*tables, query("amendment/ceilings")])
-    changes = solved_facts(run)
+    changes = solved_facts(run.warehouse, run.state, run.draft)
     changes["sitting_out"] = _with_earlier_stock(sitting_out(run.warehouse), old.sitting_out)
     old.model_copy(update=changes).write(run.draft)
 

@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.errors import Refused
 from barter_core.findings import Finding
 from barter_core.plans.manifest import SittingOut
+from barter_core.settings import Exclude
 from barter_core.stages.ingest import RAW_TABLES
 from barter_core.stages.run import Run
 from barter_core.units import to_decimal
@@ -35,12 +36,11 @@ def stage(run: Run) -> None:
                 findings.append(lanes.submit(partial(warn, check=check), check.reads, gates))
             for check in _take_ready(refusals, built):
                 gates = [lanes.submit(partial(_refuse, check=check), check.reads, gates)]
-        for finding in findings:
-            run.note(finding.result())
+        run.note(*(finding.result() for finding in findings))
         for gate in gates:
             gate.result()
     run.note(run_check(run.warehouse, query(f"checks/{NOTHING_LOST_CHECK}")))
-    _check_exclusions(run, run.warehouse)
+    run.note(_check_exclusions(run.warehouse, run.request.without))
 
 
 def model(run: Run) -> None:
@@ -91,12 +91,12 @@ def sitting_out(connection: Connection) -> tuple[SittingOut, ...]:
     )
 
 
-def _check_exclusions(run: Run, connection: Connection) -> None:
+def _check_exclusions(connection: Connection, for_this_run: Exclude) -> Finding:
     """A standing exclusion may outlive its invoice. One given for this run alone is a typo."""
     unmatched = connection.execute(query("checks/unmatched_exclusions").text).fetchall()
     causes = {given: f"the input has no {kind} {given} to leave out" for kind, given in unmatched}
-    asked = run.request.without.enterprises + run.request.without.invoices
+    asked = for_this_run.enterprises + for_this_run.invoices
     if typos := [causes[given] for given in asked if given in causes]:
         raise Refused(*typos)
     idle = connection.execute(query("checks/idle_objections").text).fetchall()
-    run.note(Finding.of(*EXCLUSIONS_CHECK, [*causes.values(), *(cause for (cause,) in idle)]))
+    return Finding.of(*EXCLUSIONS_CHECK, [*causes.values(), *(cause for (cause,) in idle)])

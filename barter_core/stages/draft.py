@@ -16,7 +16,7 @@ from barter_core.network.loading import transport_kind
 from barter_core.plans.manifest import FORMAT_VERSION, Manifest, Senders, Totals, sha256_of
 from barter_core.stages.derive import build_folder, row_outcomes, sitting_out
 from barter_core.stages.digests import plan_id
-from barter_core.stages.run import Run
+from barter_core.stages.run import Run, State
 from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import run_check, write_parquet
@@ -44,13 +44,13 @@ def write_draft(run: Run) -> None:
         history_length=state.history_length,
         senders=_senders(connection),
         sitting_out=sitting_out(connection),
-        **solved_facts(run),
+        **solved_facts(connection, state, run.draft),
     ).write(run.draft)
 
 
-def draft_file(run: Run, table: str) -> Path:
+def draft_file(draft: Path, table: str) -> Path:
     """The model's tables are published under their own names."""
-    return run.draft / f"{table.removeprefix('solved_')}.parquet"
+    return draft / f"{table.removeprefix('solved_')}.parquet"
 
 
 def write_tables(run: Run, published: Sequence[Query]) -> None:
@@ -58,24 +58,23 @@ def write_tables(run: Run, published: Sequence[Query]) -> None:
     run.draft.mkdir()
     with run.lanes() as lanes:
         writes = [
-            lanes.submit(partial(_write_table, table=table, file=draft_file(run, table.name)))
+            lanes.submit(partial(_write_table, table=table, file=draft_file(run.draft, table.name)))
             for table in published
         ]
         for write in writes:
             write.result()
 
 
-def solved_facts(run: Run) -> dict[str, Any]:
+def solved_facts(connection: Connection, state: State, draft: Path) -> dict[str, Any]:
     """The fields of the manifest that an amendment does not take from the old plan."""
-    state = run.state
     return {
         "format_version": FORMAT_VERSION,
         "plan_id": state.plan_id,
         "created_at": dt.datetime.now(dt.UTC),
         "program_version": version("barter"),
         "settings": state.settings.recorded(),
-        "currencies": _totals(run.warehouse, state.bounds_e6),
-        "files": {file.name: sha256_of(file) for file in sorted(run.draft.iterdir())},
+        "currencies": _totals(connection, state.bounds_e6),
+        "files": {file.name: sha256_of(file) for file in sorted(draft.iterdir())},
         "lot_searches": state.lot_searches,
         "amends": state.amends,
         "objections": state.objections,

@@ -8,18 +8,16 @@ from barter_core.findings import Finding
 from barter_core.plans.manifest import InputFile, Manifest
 from barter_core.plans.store import Store
 from barter_core.settings import Operations
-from barter_core.stages.run import Run
 
 STALE_CHECK = ("feeds_are_fresh", "The ledger and the inventory are new since the last night.")
 SHRUNK_CHECK = ("feeds_keep_their_size", "No feed has shrunk sharply since the last night.")
 _NIGHTLY_FEEDS = ("ledger", "inventory")  # the others rarely change
 
 
-def check(run: Run) -> list[Finding]:
-    if run.request.store is None:
-        return []
-    night, inputs, limits = run.request.night, run.state.inputs, run.state.settings.operations
-    last = last_night(run.request.store, night)
+def check(
+    store: Store, night: dt.date, inputs: Sequence[InputFile], limits: Operations
+) -> list[Finding]:
+    last = last_night(store, night)
     return [
         Finding.of(*STALE_CHECK, _stale(inputs, last, night, limits)),
         Finding.of(*SHRUNK_CHECK, _shrunk(inputs, last, limits) if last else []),

@@ -37,22 +37,21 @@ _USUAL_SCALE = 4
 
 def ingest(run: Run) -> None:
     """All feeds are read, and all tables made, before any fault of a file refuses the run."""
-    request = run.request
+    request, store = run.request, run.request.store
     if request.wait_for_extracts and isinstance(request.source, Path):
-        wait_for_extracts(request.source, request.night, request.store, run.progress)
+        wait_for_extracts(request.source, request.night, store, run.progress)
     run.start(state := State(settings=_settings(request)))
     with run.lanes() as lanes:
-        store = request.store
         remembering = lanes.submit(lambda _: remember_new_plans(store) if store else None)
         refusals, warnings = _load_feeds(request, state, lanes)
         remembering.result()
-    recall(run, None if refusals else request.store)
+    recall(run, None if refusals else store)
     _load_currencies(run.warehouse, state.settings)
     run.note(Finding.of(*READING_CHECK, warnings, request.most_examples))
     if refusals:
         raise Refused(*dict.fromkeys(refusals))
-    for finding in freshness.check(run):
-        run.note(finding)
+    if store:
+        run.note(*freshness.check(store, request.night, state.inputs, state.settings.operations))
 
 
 def _load_feeds(

@@ -106,8 +106,8 @@ class Run:
     def lanes(self) -> AbstractContextManager[Lanes]:
         return side_by_side(self.warehouse, self.variables | {"plan_id": self.state.plan_id})
 
-    def note(self, finding: Finding) -> None:
-        self.state.findings[finding.name] = finding
+    def note(self, *findings: Finding) -> None:
+        self.state.findings |= {finding.name: finding for finding in findings}
 
     def start(self, state: State) -> None:
         self.drop_tables()

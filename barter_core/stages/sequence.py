@@ -9,7 +9,7 @@ from barter_core.stages.derive import NOTHING_LOST_CHECK, model, stage
 from barter_core.stages.draft import write_draft
 from barter_core.stages.ingest import ingest
 from barter_core.stages.publish import audit, publish
-from barter_core.stages.run import Run
+from barter_core.stages.run import Run, State
 from barter_core.stages.solve import solve
 
 STAGES: dict[str, tuple[str, Callable[[Run], None]]] = {
@@ -32,7 +32,7 @@ def perform(run: Run, name: str) -> None:
         perform(run, earlier[-1])
     run.state.seconds = {each: run.state.seconds[each] for each in earlier}
     if "staging" in earlier:
-        require_sound(run, with_verdict="audit" in earlier)
+        require_sound(run.state, with_verdict="audit" in earlier)
     doing, work = STAGES[name]
     run.progress(doing)
     started = time.perf_counter()
@@ -40,10 +40,10 @@ def perform(run: Run, name: str) -> None:
     run.state.seconds[name] = time.perf_counter() - started
 
 
-def require_sound(run: Run, with_verdict: bool) -> None:
+def require_sound(state: State, with_verdict: bool) -> None:
     """Dagster's blocking checks stop a run sooner, but they can be deselected, and this cannot."""
-    require_passed([run.state.findings[NOTHING_LOST_CHECK]])
-    require_passed(run.state.verdict if with_verdict else ())
+    require_passed([state.findings[NOTHING_LOST_CHECK]])
+    require_passed(state.verdict if with_verdict else ())
 
 
 def require_passed(findings: Iterable[Finding]) -> None:

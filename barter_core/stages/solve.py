@@ -1,6 +1,7 @@
 """From the model tables to the circulation."""
 
 import polars as pl
+from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Infeasible, Refused
 from barter_core.findings import Finding
@@ -8,6 +9,8 @@ from barter_core.network.clearing import clear
 from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import Settlement
 from barter_core.network.tables import CIRCULATION, NODE_POTENTIALS, flow_rows, potential_rows
+from barter_core.settings import Settings
+from barter_core.solver.progress import Progress
 from barter_core.stages.infeasibility import explained
 from barter_core.stages.run import Run
 from barter_core.warehouse.connection import load_table
@@ -29,7 +32,7 @@ def solve(run: Run) -> None:
     flows, potentials = [CIRCULATION.to_frame()], [NODE_POTENTIALS.to_frame()]
     state.bounds_e6, state.lot_searches, advice = {}, {}, []
     for market in markets:
-        settlement = _clear(run, market)
+        settlement = _clear(market, run.warehouse, state.settings, run.progress)
         flows += flow_rows(market, settlement)
         potentials += potential_rows(market, settlement)
         state.bounds_e6[market.currency] = settlement.bound_e6
@@ -41,13 +44,15 @@ def solve(run: Run) -> None:
     load_table(run.warehouse, "node_potentials", pl.concat(potentials))
 
 
-def _clear(run: Run, market: CurrencyMarket) -> Settlement:
+def _clear(
+    market: CurrencyMarket, connection: Connection, settings: Settings, progress: Progress
+) -> Settlement:
     try:
-        return clear(market.market, lambda news: run.progress(f"{market.currency}: {news}"))
+        return clear(market.market, lambda news: progress(f"{market.currency}: {news}"))
     except Refused as refusal:
         raise Refused(f"in {market.currency}, {refusal}") from None
     except Infeasible as cut:
-        raise explained(cut, market, run.warehouse, run.state.settings) from None
+        raise explained(cut, market, connection, settings) from None
 
 
 def _advice(solved: CurrencyMarket, settlement: Settlement) -> list[str]:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from barter_core.network.market import Floats
-from barter_core.solver.arcs import Integers
+from barter_core.arrays import Floats, Integers
 
 _MOST_MIXES = 2**15  # of each half of the listings
 _NEIGHBOURS = 8  # for each mix of one half, so many that fit are tried of the other

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.errors import Infeasible
 from barter_core.network.graph import Graph
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.pairing import pair
 from barter_core.network.routes import by_delivery
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers
+from barter_core.solver.arcs import UNBOUNDED, Arcs
 from barter_core.solver.primal_dual import solve
 from barter_core.solver.progress import Progress
 

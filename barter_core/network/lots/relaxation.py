@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from barter_core.arrays import Integers, Mask
 from barter_core.network.graph import Graph
 from barter_core.network.market import Deliveries, Lots, Market
 from barter_core.network.routes import Routes
-from barter_core.solver.arcs import Arcs, Integers, Solution, exact_dot
+from barter_core.solver.arcs import Arcs, Solution, exact_dot
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Relaxation:
         return self.graph.worth or -int(self.graph.split(self.arcs.cost).set_off.min(initial=-1))
 
     @cached_property
-    def is_divisible(self) -> NDArray[np.bool_]:
+    def is_divisible(self) -> Mask:
         """By arc: the debts, the cash, and the goods that may move in any amount."""
         return self.by_good(~self.lots.is_whole, 1).astype(bool)
 

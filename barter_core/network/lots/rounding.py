@@ -8,14 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
+from barter_core.arrays import Floats, Integers
 from barter_core.network.graph import GoodsFlows
 from barter_core.network.lots.knapsack import best_mix
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.lots.tolerance import Tolerance
-from barter_core.network.market import Deliveries, Floats
+from barter_core.network.market import Deliveries
 from barter_core.network.pairing import pair
 from barter_core.network.routes import Depots, Routes, own_depots
-from barter_core.solver.arcs import Integers, sum_by
+from barter_core.solver.arcs import sum_by
 from barter_core.solver.progress import Progress
 
 # Penalties: what a unit costs that its member cannot take up, in usual gains.

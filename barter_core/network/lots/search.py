@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from barter_core.arrays import Integers
 from barter_core.errors import Infeasible, NoPlanFound
 from barter_core.network.lots.narrowing import narrowed
 from barter_core.network.lots.relaxation import Relaxation
@@ -13,15 +14,7 @@ from barter_core.network.market import Deliveries, Distances, Market, Settlement
 from barter_core.network.pairing import pair
 from barter_core.network.preferences import choose
 from barter_core.solver import exhaustive
-from barter_core.solver.arcs import (
-    UNBOUNDED,
-    Arcs,
-    Integers,
-    Solution,
-    exact_dot,
-    exact_sum,
-    sum_by,
-)
+from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, exact_dot, exact_sum, sum_by
 from barter_core.solver.primal_dual import solve
 from barter_core.solver.progress import Progress
 

@@ -7,12 +7,11 @@ bound. They are floats, and only guide the rounding: the plan itself is balanced
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from barter_core.arrays import Floats, Integers, Mask
 from barter_core.network.graph import Graph
 from barter_core.network.lots.relaxation import Relaxation
-from barter_core.network.market import Floats
-from barter_core.solver.arcs import UNBOUNDED, Arcs, Integers
+from barter_core.solver.arcs import UNBOUNDED, Arcs
 
 # A member's arcs are pooled in tiers that end at these shares of the usual gain.
 _TIERS = np.array([0.001, 0.1, 0.4, 1.2, 2.5])
@@ -65,7 +64,7 @@ class Tolerance:
             self._end[member, 0, -1].clip(max=2**61)
         )
 
-    def is_past(self, surplus: Integers) -> NDArray[np.bool_]:
+    def is_past(self, surplus: Integers) -> Mask:
         return (surplus > self._end[:, 0, -1]) | (-surplus > self._end[:, 1, -1])
 
 

@@ -3,15 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from barter_core.arrays import Integers, Mask
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.market import Deliveries
-from barter_core.solver.arcs import Arcs, Integers
+from barter_core.solver.arcs import Arcs
 from barter_core.solver.progress import Progress
 from barter_core.solver.residual import DEFICIT, EXCESS, push
-
-Mask = NDArray[np.bool_]
 
 
 def trimmed(

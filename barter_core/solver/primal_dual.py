@@ -25,7 +25,7 @@ from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances
 # That settles most steps. Later rounds pay for shortest paths, which can shift much further.
 CUT_ROUNDS = 16
 STEP_RATIO = 4
-ROUGH_ITERATIONS = 20  # of a guess that only has to be right to the largest cost
+ROUGH_ITERATIONS = 30  # of a guess that only has to be right to the largest cost
 # Rounds leave aside the arcs whose reduced cost is further from zero than this.
 NEAR_STEPS = 24
 
@@ -52,7 +52,8 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
     is_large = first_step >= MANY_COSTS and len(arcs) >= MANY_ARCS
     if is_large and (optimum := _solve_shallow(arcs, start, first_step, progress)):
         return optimum
-    guess = estimate(arcs, start, first_step, ROUGH_ITERATIONS)
+    # A rough flow would leave a small excess everywhere, which slows the first maximum flows.
+    guess = Solution(flow, estimate(arcs, start, first_step, ROUGH_ITERATIONS).potentials)
     solution, balanced = refine(arcs, guess, first_step, progress, CUT_ROUNDS)
     if not balanced:  # the network is deep
         ranked = rank_components(arcs, flow, solution.potentials, first_step)

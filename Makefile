@@ -43,10 +43,11 @@ $(BIN)/pip:
 	@echo "Making a Python environment in .venv"
 	@$(PYTHON) -m venv .venv
 
-# pip's own output is shown only if it fails.
+# pip's own output is shown only if it fails. It compiles the libraries, but not an editable Barter.
 .venv/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Barter and its libraries, which takes a minute or two"
 	@$(BIN)/pip install --disable-pip-version-check --constraint constraints.txt \
 		--editable '.$(if $(filter barter,$*),,[$*])' > .venv/install.log 2>&1 \
 		|| { tail -n 30 .venv/install.log; echo "The whole log is .venv/install.log"; exit 1; }
+	@$(BIN)/python -m compileall -q barter_core pipelines
 	@touch $@

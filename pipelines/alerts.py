@@ -1,4 +1,4 @@
-"""What the operator's webhook is told: a run has failed, a plan is ready, extracts are late."""
+"""What the operator's webhook is told: a failure, a plan that is ready or stuck, a late night."""
 
 import datetime as dt
 from collections.abc import Callable, Sequence
@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 import dagster as dg
 
 from barter_core.plans.manifest import Manifest
+from barter_core.plans.waiting import Approval
 from barter_core.reports import summary
 from pipelines import webhook
 from pipelines.market import Market
 from pipelines.pages import report_url
 
-REPORTED_TAG = "barter/failure_reported"
+# Its value is the run's id, because a re-execution inherits the tags of the run that failed.
+_REPORTED_TAG = "barter/failure_reported"
 _MOST_WARNINGS = 10
 
 Warn = Callable[[str], None]
@@ -31,10 +33,15 @@ def failure_hook(market: Market) -> dg.HookDefinition:
 
 def report_failure(
     market: Market, instance: dg.DagsterInstance, run: dg.DagsterRun, cause: str, warn: Warn
-) -> None:
+) -> bool:
     """The run is marked once the webhook has the alert. Until then, a sensor tries again."""
-    if post_failure(market, run.tags.get("dagster/partition"), run.run_id, cause, warn):
-        instance.add_run_tags(run.run_id, {REPORTED_TAG: "yes"})
+    if is_told := post_failure(market, run.tags.get("dagster/partition"), run.run_id, cause, warn):
+        instance.add_run_tags(run.run_id, {_REPORTED_TAG: run.run_id})
+    return is_told
+
+
+def is_reported(run: dg.DagsterRun) -> bool:
+    return run.tags.get(_REPORTED_TAG) == run.run_id
 
 
 def post_failure(
@@ -62,6 +69,13 @@ def post_plan(
     facts |= {"event": "ready", "state": state, "warnings": warnings}
     title = f"Barter: the plan of {manifest.date} for {market.title} is ready."
     _post(market, webhook.Message(title, lines, facts), warn)
+
+
+def post_refusal(market: Market, approval: Approval, warn: Warn) -> bool:
+    plan_id, cause = approval.plan_id, approval.news
+    title = f"Barter: plan {plan_id} for {market.title} needs you."
+    facts = {"event": "not_approved", "date": plan_id[:10], "plan_id": plan_id, "cause": cause}
+    return _post(market, webhook.Message(title, [cause], facts), warn)
 
 
 def post_lateness(market: Market, night: dt.date, cause: str, warn: Warn) -> bool:

@@ -11,6 +11,7 @@ from barter_core.errors import Refused
 from barter_core.plans import lifecycle
 from barter_core.plans.history import system_user
 from barter_core.plans.store import Store
+from barter_core.plans.waiting import Waiting
 from barter_core.stages import amendment
 from pipelines.market import OUT_TAG, Market
 from pipelines.steps import step_failures
@@ -55,12 +56,11 @@ def launch_config(name: str, plan_id: str) -> str:
 def fitting_plans(store: Store) -> dict[str, str]:
     """By step, the latest plan that can take it."""
     try:
-        history = store.history()
+        now = Waiting(store, history := store.history())
+        plans = history.oldest_first()
+        return {step: plan.plan_id for plan in plans for step in now.next_steps(plan)}
     except (Refused, OSError):  # a run reports what is wrong with the output folder
         return {}
-    return {
-        step: plan.plan_id for plan in history.oldest_first() for step in history.next_steps(plan)
-    }
 
 
 def _fields(name: str, plan_id: str) -> dict[str, dg.Field]:
@@ -86,8 +86,7 @@ def _job(
         choices = context.op_config
         actor = f"{choices['by'] or system_user()}, in Dagster run {context.run.run_id[:8]}"
         with step_failures():
-            if not choices["plan_id"]:
-                raise Refused(f"give a plan_id: no plan is waiting for this step ({name})")
+            _require_named_plan(name, context.run.run_config, choices)
             context.log.info(step(Store(market.store.root, actor), choices))
 
     def nested(given: Choices) -> Choices:
@@ -98,6 +97,16 @@ def _job(
     graph = dg.GraphDefinition(f"{name}_plan", node_defs=[act], description=description)
     flat = dg.ConfigMapping(nested, fields | _NESTED)
     return graph.to_job(config=flat, executor_def=dg.in_process_executor)
+
+
+def _require_named_plan(name: str, launched: Choices, choices: Choices) -> None:
+    """The default is there to fill in the launchpad. No step is taken on a plan that nobody saw."""
+    if "ops" in launched and launched.keys() & choices.keys():
+        raise Refused("give the fields either by themselves or under ops, not both ways")
+    if not choices["plan_id"]:
+        raise Refused(f"give a plan_id: no plan is waiting for this step ({name})")
+    if "plan_id" not in launched.get("ops", {}).get(name, {}).get("config", launched):
+        raise Refused(f"give a plan_id: the latest that fits is {choices['plan_id']}")
 
 
 def _approve(store: Store, choices: Choices) -> str:

@@ -8,6 +8,7 @@ from barter_core.feeds.discovery import nights
 from barter_core.plans.waiting import approve_due
 from barter_core.settings import load_settings
 from barter_core.stages.arrival import arrival
+from pipelines.alerts import post_refusal
 from pipelines.jobs import NIGHTLY_JOB
 from pipelines.market import Market
 
@@ -55,10 +56,18 @@ def approval_sensor(market: Market) -> dg.SensorDefinition:
         default_status=dg.DefaultSensorStatus.RUNNING,
         description="With auto_approve, approves a plan once the time to object to it has passed.",
     )
-    def objections_closed() -> dg.SkipReason:
+    def objections_closed(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         if not (load_settings(market.input_folder).auto_approve and market.store.plans.is_dir()):
             return dg.SkipReason("auto_approve is off, or there is no plan yet.")
-        news = "\n".join(approve_due(market.store, dt.datetime.now(dt.UTC)))
-        return dg.SkipReason(news or "No plan is due.")
+        approvals = list(approve_due(market.store, dt.datetime.now(dt.UTC)))
+        known = (context.cursor or "").split()
+        told = [
+            each.plan_id
+            for each in approvals
+            if each.is_refused
+            and (each.plan_id in known or post_refusal(market, each, context.log.warning))
+        ]
+        context.update_cursor(" ".join(told))
+        return dg.SkipReason("\n".join(each.news for each in approvals) or "No plan is due.")
 
     return objections_closed

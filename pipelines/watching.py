@@ -1,20 +1,36 @@
 """The sensors that make sure that trouble is heard of. They are on from the start."""
 
 import datetime as dt
-import json
+from time import time
 from zoneinfo import ZoneInfo
 
 import dagster as dg
+from pydantic import BaseModel
 
 from barter_core.plans.work_folders import is_working
 from barter_core.stages.arrival import arrival
-from pipelines.alerts import REPORTED_TAG, post_lateness, report_failure
+from pipelines.alerts import is_reported, post_lateness, report_failure
 from pipelines.market import OUT_TAG, Market
 from pipelines.resources import work_name
 
 # A failure is offered to a webhook that is down for this long.
 _RETRY_WINDOW = dt.timedelta(days=1)
 _CODE_SERVER = "[DagsterApiServer]"
+
+
+class _Watch(BaseModel):
+    """What the sensor `dead_runs` keeps between two looks."""
+
+    idle: list[str] = []
+    offers: dict[str, tuple[float, float]] = {}  # by run: when it was first and last offered
+
+    def is_due(self, run_id: str, now: float) -> bool:
+        """The pauses double, since a webhook that answers too late may yet show every post."""
+        first, last = self.offers.get(run_id, (now, now))
+        return now - last >= last - first
+
+    def offered(self, run_id: str, now: float) -> None:
+        self.offers[run_id] = self.offers.get(run_id, (now, now))[0], now
 
 
 def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
@@ -25,23 +41,30 @@ def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
     )
     def dead_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         instance, tags = context.instance, {OUT_TAG: str(market.store.root)}
+        watch = _Watch.model_validate_json(context.cursor or "{}")
         started = instance.get_runs(
             dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=tags)
         )
         idle = [run for run in started if not is_working(market.store, work_name(run))]
         # Twice in a row, since a run holds no lock for a moment as it starts and ends.
-        dead = [run for run in idle if run.run_id in json.loads(context.cursor or "[]")]
+        dead = [run for run in idle if run.run_id in watch.idle]
         for run in dead:
             instance.report_run_failed(run, "Its process was killed, or its machine stopped.")
-        context.update_cursor(json.dumps([run.run_id for run in idle]))
+        watch.idle = [run.run_id for run in idle]
 
-        since = dt.datetime.now(dt.UTC) - _RETRY_WINDOW
+        now = time()
+        since = dt.datetime.fromtimestamp(now, dt.UTC) - _RETRY_WINDOW
         failed = dg.RunsFilter(
             statuses=[dg.DagsterRunStatus.FAILURE], tags=tags, updated_after=since
         )
-        unheard = [run for run in instance.get_runs(failed) if REPORTED_TAG not in run.tags]
-        for run in unheard:
-            report_failure(market, instance, run, _cause(instance, run), context.log.warning)
+        unheard = {run.run_id: run for run in instance.get_runs(failed) if not is_reported(run)}
+        watch.offers = {id_: times for id_, times in watch.offers.items() if id_ in unheard}
+        for run in (run for id_, run in unheard.items() if watch.is_due(id_, now)):
+            cause = _cause(instance, run)
+            if not report_failure(market, instance, run, cause, context.log.warning):
+                watch.offered(run.run_id, now)
+                break  # each further one would wait for the same timeout
+        context.update_cursor(watch.model_dump_json())
         return dg.SkipReason(f"{len(dead)} runs had died, and {len(unheard)} failures were new.")
 
     return dead_runs
@@ -51,7 +74,7 @@ def late_night_sensor(market: Market) -> dg.SensorDefinition:
     @dg.sensor(
         minimum_interval_seconds=60,
         default_status=dg.DefaultSensorStatus.RUNNING,
-        description="Posts once if a night has no plan and no run well after its time.",
+        description="Posts once if a night has no plan well after its time.",
     )
     def late_night(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         operations = market.current_operations()
@@ -77,11 +100,10 @@ def _why_late(market: Market, instance: dg.DagsterInstance, night: dt.date) -> s
     if waiting_for := arrival(market.input_folder, night, market.store).waiting_for:
         return f"The extracts are not complete: {waiting_for}"
     tags = {OUT_TAG: str(market.store.root), "dagster/partition": night.isoformat()}
-    runs = instance.get_runs(dg.RunsFilter(tags=tags))
-    if any(
-        run.status in (dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.FAILURE) for run in runs
-    ):
-        return None  # either will be heard of
+    for run in instance.get_runs(dg.RunsFilter(tags=tags), limit=1):
+        if run.is_failure:
+            return None  # that has an alert of its own
+        return "Its run was stopped." if run.is_finished else "Its run has not finished."
     return "No run has started. Have new extracts arrived, and is a trigger switched on?"
 
 

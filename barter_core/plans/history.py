@@ -153,18 +153,6 @@ class History:
         standing = (plan for plan in reversed(self.plans.values()) if plan.state != "cancelled")
         return max(standing, key=_age, default=None)
 
-    def superseded_by(self, plan: PlanState) -> str | None:
-        """For a proposal, the latest plan, if that is a newer one."""
-        latest = self.latest() if plan.state == "proposed" else None
-        return latest.plan_id if latest and latest.plan_id != plan.plan_id else None
-
-    def next_steps(self, plan: PlanState) -> tuple[str, ...]:
-        """What the operator may do with a plan that is waiting, the usual step first."""
-        if plan.state not in ("proposed", "approved") or self.superseded_by(plan):
-            return ()
-        usual = "book" if plan.is_binding else "approve"
-        return (usual, "amend", "cancel") if plan.can_be_amended else (usual,)
-
     def _next_path(self) -> Path:
         return self._folder / f"{self.length + 1:09}.json"
 

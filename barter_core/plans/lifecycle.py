@@ -35,7 +35,6 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
                 f"run {plan.date} again",
                 *conflicts.lines(5),
             )
-        newer = history.superseded_by(plan)
         history.append(plan_id, "approved")
     outcome = f"Plan {plan_id} is approved, and is in {store.approved / plan_id}"
     if (newest := history.oldest_first()[-1].date) > plan.date:
@@ -43,8 +42,8 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
             f"\nIt rests on the extracts of {plan.date}, and there are newer ones of {newest}. "
             "Cancel it if any of its invoices has been paid since."
         )
-    elif newer:
-        outcome += f"\nA later run of that night made plan {newer}. Did you mean that one?"
+    elif (latest := history.latest()) and latest.plan_id != plan_id:
+        outcome += f"\nA later run of that night made plan {latest.plan_id}. Did you mean that one?"
     return outcome
 
 

@@ -1,26 +1,80 @@
-"""Automatic approval, once the time to object to a plan has passed."""
+"""Which plans still wait for a step, and approval once the time to object has passed."""
 
 import datetime as dt
 from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
 from barter_core.errors import Refused
+from barter_core.plans.history import History, PlanState
 from barter_core.plans.lifecycle import approve
+from barter_core.plans.manifest import read_manifest
 from barter_core.plans.store import Store
 
 # After this, too much may have been paid since the extracts, so a person must decide.
 _LAPSE = dt.timedelta(days=2)
 
 
-def approve_due(store: Store, now: dt.datetime) -> Iterator[str]:
-    """Approve each night's newest plan if it is waiting and due, and tell what happened."""
-    newest = {plan.date: plan for plan in store.history().oldest_first()}
-    for plan in newest.values():
-        if plan.state != "proposed" or not store.folder(plan.plan_id).is_dir():
-            continue
-        manifest = store.manifest(plan.plan_id)
-        deadline = manifest.object_by
-        if deadline and manifest.settings["auto_approve"] and deadline <= now < deadline + _LAPSE:
-            try:
-                yield approve(store, plan.plan_id)
-            except Refused as refusal:
-                yield f"Not approved automatically: {refusal.problems[0]}"
+class Approval(NamedTuple):
+    plan_id: str
+    is_refused: bool
+    news: str
+
+
+class Waiting:
+    """The plans as they stand at one moment."""
+
+    def __init__(self, store: Store, history: History, now: dt.datetime | None = None) -> None:
+        self._store, self._latest = store, history.latest()
+        self._now = now or dt.datetime.now(dt.UTC)
+        self._newest = {plan.date: plan for plan in history.oldest_first()}
+
+    def approved_at(self, plan: PlanState) -> dt.datetime | None:
+        """When it is approved unless someone acts. Only a night's newest proposal is."""
+        if plan.state != "proposed" or self._newest[plan.date] != plan:
+            return None
+        deadline = self._deadline(plan)
+        return deadline if deadline and self._now < deadline + _LAPSE else None
+
+    def due(self) -> list[PlanState]:
+        plans = self._newest.values()
+        return [plan for plan in plans if (time := self.approved_at(plan)) and time <= self._now]
+
+    def superseded_by(self, plan: PlanState) -> str | None:
+        """For a proposal, the latest plan, unless it is that one or is yet to be approved."""
+        if plan.state != "proposed" or not self._latest or self._latest == plan:
+            return None
+        # The latest plan says whether approval is automatic, which spares reading all the others.
+        is_pending = self._deadline(self._latest) and self.approved_at(plan)
+        return None if is_pending else self._latest.plan_id
+
+    def replaced_by(self, plan: PlanState) -> str | None:
+        """Its amendment, or the plan that supersedes it."""
+        return plan.replaced_by or self.superseded_by(plan)
+
+    def next_steps(self, plan: PlanState) -> tuple[str, ...]:
+        """What the operator may do with a plan that is waiting, the usual step first."""
+        if plan.state not in ("proposed", "approved") or self.superseded_by(plan):
+            return ()
+        usual = "book" if plan.is_binding else "approve"
+        return (usual, "amend", "cancel") if plan.can_be_amended else (usual,)
+
+    def _deadline(self, plan: PlanState) -> dt.datetime | None:
+        folder = self._store.folder(plan.plan_id)
+        return _automatic_deadline(folder) if folder.is_dir() else None
+
+
+def approve_due(store: Store, now: dt.datetime) -> Iterator[Approval]:
+    for plan in Waiting(store, store.history(), now).due():
+        try:
+            yield Approval(plan.plan_id, False, approve(store, plan.plan_id))
+        except Refused as refusal:
+            yield Approval(plan.plan_id, True, f"Not approved automatically: {refusal.problems[0]}")
+
+
+@cache
+def _automatic_deadline(folder: Path) -> dt.datetime | None:
+    """A published plan never changes, and its manifest can be large."""
+    manifest = read_manifest(folder)
+    return manifest.object_by if manifest.settings["auto_approve"] else None

@@ -1,14 +1,16 @@
 """The operator's front page, and the pages that it links to. They are made when asked for."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 from barter_core.errors import Refused
-from barter_core.plans.history import History, PlanState
+from barter_core.plans.history import PlanState
 from barter_core.plans.manifest import REPORT_FILE, Manifest, read_manifest
 from barter_core.plans.store import Store
+from barter_core.plans.waiting import Waiting
 from barter_core.reports import summary
 from barter_core.reports.amounts import read
 from barter_core.reports.difference import difference
@@ -27,15 +29,17 @@ class _Entry:
     plan: PlanState
     manifest: Manifest | None  # an archived plan has none
     newer: str | None
+    approved_at: dt.datetime | None  # unless someone acts
     actions: dict[str, str]  # the address of each step that it can take
 
 
 def front_page(store: Store, title: str, launch_url: LaunchUrl) -> str:
     history = store.history()
-    waiting = [plan for plan in history.oldest_first() if history.next_steps(plan)]
+    now = Waiting(store, history)
+    waiting = [plan for plan in history.oldest_first() if now.next_steps(plan)]
     recent = history.oldest_first()[: -_MOST_PLANS - 1 : -1]
     entries = {
-        plan.plan_id: _entry(store, history, plan, launch_url)
+        plan.plan_id: _entry(store, now, plan, launch_url)
         for plan in (*waiting[-_MOST_PLANS:], *recent)
     }
     latest = history.latest()
@@ -46,7 +50,7 @@ def front_page(store: Store, title: str, launch_url: LaunchUrl) -> str:
         waiting_count=len(waiting),
         plans=[entries[plan.plan_id] for plan in recent],
         plan_count=len(history.plans),
-        latest=latest and _entry(store, history, latest, launch_url).manifest,
+        latest=latest and _entry(store, now, latest, launch_url).manifest,
         objections=history.objections(),
         describe=summary,
     )
@@ -58,7 +62,7 @@ def report_page(store: Store, plan_id: str) -> bytes:
     plan = store.find(history, plan_id)
     if not (file := store.folder(plan_id) / REPORT_FILE).is_file():
         raise Refused(f"plan {plan_id} has been archived")
-    newer = plan.replaced_by or history.superseded_by(plan)
+    newer = Waiting(store, history).replaced_by(plan)
     if not newer and plan.state != "cancelled":
         return file.read_bytes()
     banner = render("banner.html", newer=newer).encode()
@@ -83,12 +87,13 @@ def notice_page(store: Store, plan_id: str, enterprise: str) -> str:
         return render("notice.html", notice=notice)
 
 
-def _entry(store: Store, history: History, plan: PlanState, launch_url: LaunchUrl) -> _Entry:
-    folder, steps = store.folder(plan.plan_id), history.next_steps(plan)
+def _entry(store: Store, now: Waiting, plan: PlanState, launch_url: LaunchUrl) -> _Entry:
+    folder, steps = store.folder(plan.plan_id), now.next_steps(plan)
     return _Entry(
         plan,
         _figures(folder) if folder.is_dir() else None,
-        plan.replaced_by or history.superseded_by(plan),
+        now.replaced_by(plan),
+        now.approved_at(plan),
         {each: launch_url(each, plan.plan_id) for each in steps},
     )
 

@@ -39,8 +39,8 @@ def recall(run: Run, store: Store | None) -> None:
         return
     state, night = run.state, run.request.night
     if state.settings.auto_approve:
-        for news in approve_due(store, dt.datetime.now(dt.UTC)):
-            run.progress(news)
+        for approval in approve_due(store, dt.datetime.now(dt.UTC)):
+            run.progress(approval.news)
     state.input_digest = input_digest(connection, state)
     with store.locked() as history:
         state.history_length = _length_to_go_by(store, history, night, state.input_digest)

@@ -16,11 +16,12 @@ from pipelines.terminal import say, table
 def plans(out: Path, as_json: bool) -> None:
     """List the plans and their states, oldest first."""
     from barter_core.plans.store import Store
+    from barter_core.plans.waiting import Waiting
 
     store = Store(out)
+    now = Waiting(store, history := store.history())
     listed, rows = [], []
-    for plan in (history := store.history()).oldest_first():
-        superseded_by = history.superseded_by(plan)
+    for plan in history.oldest_first():
         is_archived = not store.folder(plan.plan_id).is_dir()
         currencies = {} if is_archived else store.manifest(plan.plan_id).currencies
         by_enterprise = {name: str(night) for name, night in plan.booked_from.items() if name}
@@ -32,7 +33,7 @@ def plans(out: Path, as_json: bool) -> None:
                 "state": plan.state,
                 "replaces": next(iter(plan.lineage), None),
                 "replaced_by": plan.replaced_by,
-                "superseded_by": superseded_by,
+                "superseded_by": now.superseded_by(plan),
                 "path": str(store.folder(plan.plan_id)),
                 "booked_from": by_all and str(by_all),
                 "booked_from_by_enterprise": by_enterprise,
@@ -43,7 +44,7 @@ def plans(out: Path, as_json: bool) -> None:
         )
         state = plan.state + (f" from {by_all}" if by_all else "")
         state += f", booked by {len(by_enterprise)}" if by_enterprise and not by_all else ""
-        newer = plan.replaced_by or superseded_by
+        newer = now.replaced_by(plan)
         state += f", replaced by {newer}" if newer else ""
         figures: list[tuple[object, ...]] = [
             (name, each.debt_cleared, each.goods_exchanged) for name, each in currencies.items()

@@ -4,16 +4,19 @@ import datetime as dt
 import errno
 import io
 import os
+import time
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import dagster as dg
+import pytest
 
 from barter_core.feeds import reading
 from barter_core.network import clearing
+from barter_core.plans.waiting import Waiting, approve_due
 from barter_core.stages import arrival, sequence, solve
 from barter_core.warehouse.catalog import queries
-from pipelines import steps
+from pipelines import steps, triggers, watching
 from pipelines.definitions import defs, market_definitions
 from pipelines.market import OUT_TAG
 from tests.markets import NIGHT, RING, night
@@ -215,6 +218,73 @@ def test_a_killed_run_is_failed_and_reported_once_the_webhook_is_up(house, webho
         sensor(context)
         sensor(context)
     assert webhook.causes() == ["Its process was killed, or its machine stopped."]
+
+
+def test_a_re_execution_has_an_alert_of_its_own(house, webhook):
+    house.receive(ledger=RING, settings=OPERATIONS + webhook.setting).store.create()
+    sensor = definitions(house).resolve_sensor_def("dead_runs")
+    with dg.DagsterInstance.ephemeral() as instance:
+        tags = {OUT_TAG: str(house.out)}
+        for _ in range(2):
+            run = instance.add_run(dg.DagsterRun("nightly_settlement", tags=tags))
+            instance.report_run_failed(run, "It broke.")
+            sensor(dg.build_sensor_context(instance))
+            tags = instance.get_run_by_id(run.run_id).tags
+    assert webhook.causes() == ["It broke.", "It broke."]
+
+
+def test_a_webhook_that_stays_down_is_tried_ever_more_rarely(house, webhook, monkeypatch):
+    house.receive(ledger=RING, settings=OPERATIONS + webhook.setting).store.create()
+    sensor, tried, start = definitions(house).resolve_sensor_def("dead_runs"), [], time.time()
+    monkeypatch.setattr(watching, "report_failure", lambda *_: tried.append(tick))
+    monkeypatch.setattr(watching, "time", lambda: int(start) + 30 * tick)
+    with dg.DagsterInstance.ephemeral() as instance:
+        run = instance.add_run(dg.DagsterRun("nightly_settlement", tags={OUT_TAG: str(house.out)}))
+        instance.report_run_failed(run)
+        context = dg.build_sensor_context(instance)
+        for tick in range(20):  # noqa: B007 - the stand-ins read it
+            sensor(context)
+    assert tried == [0, 1, 2, 4, 8, 16]
+
+
+@pytest.mark.parametrize(
+    ("status", "causes"),
+    [
+        ("STARTED", ["Its run has not finished."]),
+        ("CANCELED", ["Its run was stopped."]),
+        ("FAILURE", []),
+    ],
+)
+def test_a_run_that_hangs_or_is_stopped_makes_its_night_late(house, webhook, status, causes):
+    settings = f"{OPERATIONS}quiet_seconds = 0\nlate_after_minutes = 0\nrun_at = 00:00:00\n"
+    house.receive(ledger=RING, settings=settings + webhook.setting).store.create()
+    tags = {OUT_TAG: str(house.out), "dagster/partition": str(dt.datetime.now(dt.UTC).date())}
+    with dg.DagsterInstance.ephemeral() as instance:
+        instance.add_run(dg.DagsterRun("night", status=dg.DagsterRunStatus[status], tags=tags))
+        sensor = definitions(house).resolve_sensor_def("late_night")
+        sensor(dg.build_sensor_context(instance, cursor=str(NIGHT)))
+    assert webhook.causes("late") == causes
+
+
+def test_a_plan_that_awaits_automatic_approval_is_not_replaced_by_the_next_night(
+    house, webhook, monkeypatch
+):
+    settings = f"auto_approve = true\n[operator]\nobjection_hours = 36\n{OPERATIONS}"
+    house.receive(ledger=RING, settings=settings + webhook.setting)
+    first, second = house.run().id, house.run(night(1)).id
+    history = house.store.history()
+    assert Waiting(house.store, history).next_steps(history.plans[first])[0] == "approve"
+    lapsed = Waiting(house.store, history, dt.datetime.now(dt.UTC) + dt.timedelta(4))
+    assert lapsed.superseded_by(history.plans[first]) == second
+
+    later = dt.timedelta(hours=37)
+    monkeypatch.setattr(triggers, "approve_due", lambda store, now: approve_due(store, now + later))
+    context = dg.build_sensor_context()
+    for _ in range(2):
+        definitions(house).resolve_sensor_def("objections_closed")(context)
+    assert house.store.history().plans[first].state == "approved"
+    [cause] = webhook.causes("not_approved")
+    assert f"plan {second} conflicts" in cause
 
 
 def test_a_late_night_is_posted_once(house, webhook):

@@ -4,9 +4,15 @@ from pipelines.definitions import market_definitions
 from tests.markets import RING, night
 
 
+def job_of(house, name):
+    return market_definitions(house.input, house.out).resolve_job_def(f"{name}_plan")
+
+
 def launch(house, name, **choices):
-    job = market_definitions(house.input, house.out).resolve_job_def(f"{name}_plan")
-    return job.execute_in_process(choices, raise_on_error=False)
+    """As from the launchpad, which starts with the defaults."""
+    job = job_of(house, name)
+    offered = job.run_config_schema.config_type.fields["plan_id"].default_value
+    return job.execute_in_process({"plan_id": offered} | choices, raise_on_error=False)
 
 
 def cause(result):
@@ -30,3 +36,16 @@ def test_each_job_offers_the_latest_fitting_plan_and_records_who_acted(house):
     assert launch(house, "book", enterprise="A", first_night=str(night(3))).success
     assert house.store.history().plans[amended].booked_from == {"A": night(3)}
     assert "no plan is waiting" in cause(launch(house, "cancel"))
+
+
+def test_no_step_is_taken_on_a_plan_that_the_launch_does_not_name(house):
+    plan = house.settle(ledger=RING)
+    nested = {"ops": {"cancel": {"config": {"by": "treasury"}}}}
+    for config, advice in (
+        ({}, f"the latest that fits is {plan.id}"),
+        (nested, f"the latest that fits is {plan.id}"),
+        (nested | {"plan_id": "another"}, "not both ways"),
+    ):
+        result = job_of(house, "cancel").execute_in_process(config, raise_on_error=False)
+        assert advice in cause(result)
+    assert house.store.history().plans[plan.id].state == "proposed"

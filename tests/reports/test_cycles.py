@@ -116,10 +116,13 @@ def only_in_first(column, value):
 
 
 def twice_round(cycles):
-    """The first cycle, twice at half the amount: closed and exact, but not elementary."""
-    half = cycles.filter(cycle=1).with_columns(pl.col("amount") / 2)
+    """One cycle, twice at half the amount: closed and exact, but not elementary."""
+    is_chosen = pl.col("cycle") == next(
+        cycle for cycle, amount in cycles["cycle", "amount"].rows() if amount * 100 % 2 == 0
+    )
+    half = cycles.filter(is_chosen).with_columns(pl.col("amount") / 2)
     second = half.with_columns(pl.col("step") + len(half))
-    return pl.concat([half, second, cycles.filter(pl.col("cycle") > 1)], how="vertical_relaxed")
+    return pl.concat([half, second, cycles.filter(~is_chosen)], how="vertical_relaxed")
 
 
 @pytest.mark.parametrize(

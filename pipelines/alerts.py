@@ -64,7 +64,7 @@ def post_plan(
     ]
     if len(warnings) > _MOST_WARNINGS:
         lines.append("The report has the other warnings.")
-    lines.append(f"Report: {report_url(manifest.plan_id)}")
+    lines.append(f"Report: {report_url(market.store, manifest.plan_id)}")
     facts = manifest.model_dump(mode="json", include={"date", "plan_id", "currencies"})
     facts |= {"event": "ready", "state": state, "warnings": warnings}
     title = f"Barter: the plan of {manifest.date} for {market.title} is ready."

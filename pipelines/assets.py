@@ -95,7 +95,7 @@ def _published(market: Market) -> dg.AssetsDefinition:
             metadata={
                 "plan_id": manifest.plan_id,
                 "folder": dg.MetadataValue.path(folder),
-                "report": dg.MetadataValue.url(report_url(manifest.plan_id)),
+                "report": dg.MetadataValue.url(report_url(market.store, manifest.plan_id)),
                 "report_file": dg.MetadataValue.path(folder / REPORT_FILE),
                 "solve_seconds": run.state.seconds["solve"],
                 "rejected_rows": manifest.rejected_rows,

@@ -6,10 +6,13 @@ nux:
 python_logs:
   python_log_level: INFO
 
-# One run at a time, since each uses every core.
+# One night at a time, since each uses every core. Approving and booking need not wait for it.
 concurrency:
   runs:
-    max_concurrent_runs: 1
+    max_concurrent_runs: 2
+    tag_concurrency_limits:
+      - key: dagster/partition
+        limit: 1
 
 # Everything of note goes to the event log. Capturing the streams too costs two processes a step.
 compute_logs:

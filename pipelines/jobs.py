@@ -66,7 +66,7 @@ def fitting_plans(store: Store) -> dict[str, str]:
 def _fields(name: str, plan_id: str) -> dict[str, dg.Field]:
     fields = {
         "plan_id": _text("As on the front page, or in `barter plans`.", plan_id),
-        "by": _text("Your name, for the history.", system_user()),
+        "by": _text("Your name, for the history. Blank is the service's user."),
     }
     if name == "book":
         fields["first_night"] = _text("The first night whose extracts show it. Blank is tomorrow.")

@@ -2,29 +2,46 @@
 
 import os
 import re
+from contextlib import suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, quote, urlsplit
+
+import dagster as dg
 
 from barter_core.errors import Refused
 from barter_core.plans.manifest import REPORT_FILE
 from barter_core.plans.store import Store
 from barter_core.reports import overview
 from pipelines.jobs import launch_config
+from pipelines.market import OUT_TAG
 
 HOST = "127.0.0.1"
-REPORTS_URL = "BARTER_REPORTS_URL"
 LOCATION = "pipelines.definitions"
+_REPORTS_URL = "BARTER_REPORTS_URL"
+_ADDRESS_FILE = "pages.url"  # for runs that the service did not start
 _PLAN_PAGE = re.compile(rf"/plans/([0-9a-f-]+)/({re.escape(REPORT_FILE)}|notices|notice)")
 
 
-def report_url(plan_id: str) -> str:
+def report_url(store: Store, plan_id: str) -> str:
     """A browser does not follow a link from a web page to a file, so the report is served."""
-    return f"{_reports_url()}/plans/{plan_id}/{REPORT_FILE}"
+    return f"{_reports_url(store)}/plans/{plan_id}/{REPORT_FILE}"
 
 
-def page_server(store: Store, port: int, title: str, dagster_url: str) -> ThreadingHTTPServer:
+def page_server(
+    store: Store, instance: dg.DagsterInstance, port: int, title: str, dagster_url: str
+) -> ThreadingHTTPServer:
     """It serves these pages, and no other file of the output folder."""
+
+    def run_without_plan() -> overview.RunWithoutPlan | None:
+        for run in instance.get_runs(dg.RunsFilter(tags={OUT_TAG: str(store.root)}), limit=1):
+            if run.is_failure or not run.is_finished:
+                night, url = (
+                    run.tags.get("dagster/partition", ""),
+                    f"{dagster_url}/runs/{run.run_id}",
+                )
+                return overview.RunWithoutPlan(night, run.is_failure, url)
+        return None
 
     def launch_url(step: str, plan_id: str) -> str:
         job = f"{dagster_url}/locations/{LOCATION}/jobs/{step}_plan"
@@ -32,7 +49,7 @@ def page_server(store: Store, port: int, title: str, dagster_url: str) -> Thread
 
     def page(path: str, query: str) -> bytes | None:
         if path == "/":
-            return overview.front_page(store, title, launch_url).encode()
+            return overview.front_page(store, title, launch_url, run_without_plan()).encode()
         wanted = _PLAN_PAGE.fullmatch(path)
         if not wanted or not store.folder(plan_id := wanted[1]).is_dir():
             return None
@@ -46,8 +63,8 @@ def page_server(store: Store, port: int, title: str, dagster_url: str) -> Thread
     class Pages(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
             # Or else any web site could read these pages, by giving its own name this address.
-            if urlsplit(f"//{self.headers['Host']}").hostname not in _own_names():
-                self.send_error(HTTPStatus.FORBIDDEN, explain=f"Set {REPORTS_URL} to this address")
+            if urlsplit(f"//{self.headers['Host']}").hostname not in _own_names(store):
+                self.send_error(HTTPStatus.FORBIDDEN, explain=f"Set {_REPORTS_URL} to this address")
                 return
             try:
                 content = page(*urlsplit(self.path)[2:4])
@@ -66,12 +83,18 @@ def page_server(store: Store, port: int, title: str, dagster_url: str) -> Thread
         def log_message(self, *_: object) -> None:
             """The terminal is Dagster's."""
 
-    return ThreadingHTTPServer((HOST, port), Pages)
+    server = ThreadingHTTPServer((HOST, port), Pages)
+    address = os.getenv(_REPORTS_URL, f"http://{HOST}:{server.server_port}")
+    (store.work / _ADDRESS_FILE).write_text(address, encoding="utf-8")
+    return server
 
 
-def _reports_url() -> str:
-    return os.getenv(REPORTS_URL, f"http://{HOST}:3001")
+def _reports_url(store: Store) -> str:
+    served = ""
+    with suppress(OSError):
+        served = (store.work / _ADDRESS_FILE).read_text(encoding="utf-8")
+    return os.getenv(_REPORTS_URL) or served or f"http://{HOST}:3001"
 
 
-def _own_names() -> set[str | None]:
-    return {HOST, "localhost", "::1", urlsplit(_reports_url()).hostname}
+def _own_names(store: Store) -> set[str | None]:
+    return {HOST, "localhost", "::1", urlsplit(_reports_url(store)).hostname}

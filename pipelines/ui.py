@@ -12,13 +12,15 @@ import urllib.request
 from contextlib import suppress
 from pathlib import Path
 
+import dagster as dg
+
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
 from barter_core.settings import load_settings
 from pipelines.instance import dagster_home
 from pipelines.jobs import fitting_plans
-from pipelines.pages import HOST, LOCATION, REPORTS_URL, page_server
+from pipelines.pages import HOST, LOCATION, page_server
 from pipelines.terminal import tell
 
 _SECONDS_BETWEEN_LOOKS = 3
@@ -31,17 +33,18 @@ def serve(input_folder: Path, store: Store, port: int) -> int:
         raise Refused(Problem("no such input folder", str(input_folder)))
     title = load_settings(input_folder).operator.name or input_folder.resolve().name
     try:
-        socket.create_server((HOST, port)).close()
-        pages = page_server(store, port + 1, title, f"http://{HOST}:{port}")
+        for each in (port, port + 1):
+            socket.create_server((HOST, each)).close()
     except OSError:
         raise Refused(f"ports {port} and {port + 1} must be free; choose with --port") from None
-    with dagster_home(store) as home:
+    with dagster_home(store) as home, dg.DagsterInstance.from_config(str(home)) as instance:
+        pages = page_server(store, instance, port + 1, title, f"http://{HOST}:{port}")
         threading.Thread(target=pages.serve_forever, daemon=True).start()
         return _run_dagster(input_folder, store, home, port)
 
 
 def _run_dagster(input_folder: Path, store: Store, home: Path, port: int) -> int:
-    environment = {REPORTS_URL: f"http://{HOST}:{port + 1}", **os.environ} | {
+    environment = os.environ | {
         "DAGSTER_HOME": str(home),
         "BARTER_INPUT": str(input_folder.absolute()),
         "BARTER_OUT": str(store.root),

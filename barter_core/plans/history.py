@@ -72,7 +72,7 @@ class PlanState:
     def take_place_of(self, old: "PlanState") -> None:
         self.state, self.last_approved = old.state, old.last_approved
         self.lineage = (old.plan_id, *old.lineage)
-        old.state, old.replaced_by = "cancelled", self.plan_id
+        old.state, old.replaced_by, old.last_event = "cancelled", self.plan_id, self.last_event
 
     def held_on(self, night: dt.date) -> HeldPlan | None:
         """Whose extracts of that night do not reflect the plan. An enterprise's own date wins."""

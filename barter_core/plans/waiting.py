@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,9 +27,11 @@ class Waiting:
     """The plans as they stand at one moment."""
 
     def __init__(self, store: Store, history: History, now: dt.datetime | None = None) -> None:
-        self._store, self._latest = store, history.latest()
-        self._now = now or dt.datetime.now(dt.UTC)
-        self._newest = {plan.date: plan for plan in history.oldest_first()}
+        self._store, self._now = store, now or dt.datetime.now(dt.UTC)
+        plans = history.oldest_first()
+        self._newest = {plan.date: plan for plan in plans}
+        self._standing = [plan for plan in plans if plan.state != "cancelled"]
+        self._next = dict(pairwise(plan.plan_id for plan in self._standing))
 
     def approved_at(self, plan: PlanState) -> dt.datetime | None:
         """When it is approved unless someone acts. Only a night's newest proposal is."""
@@ -42,12 +45,13 @@ class Waiting:
         return [plan for plan in plans if (time := self.approved_at(plan)) and time <= self._now]
 
     def superseded_by(self, plan: PlanState) -> str | None:
-        """For a proposal, the latest plan, unless it is that one or is yet to be approved."""
-        if plan.state != "proposed" or not self._latest or self._latest == plan:
+        """For a proposal, the next plan that stands, unless it is yet to be approved itself."""
+        newer = self._next.get(plan.plan_id) if plan.state == "proposed" else None
+        if not newer:
             return None
         # The latest plan says whether approval is automatic, which spares reading all the others.
-        is_pending = self._deadline(self._latest) and self.approved_at(plan)
-        return None if is_pending else self._latest.plan_id
+        is_pending = self._deadline(self._standing[-1]) and self.approved_at(plan)
+        return None if is_pending else newer
 
     def replaced_by(self, plan: PlanState) -> str | None:
         """Its amendment, or the plan that supersedes it."""

@@ -73,3 +73,11 @@ def with_decimals(amount: Decimal, decimals: int) -> Decimal:
         return to_decimal(to_scaled(amount, decimals), decimals)
     except ValueError:
         return with_decimals(amount, decimals + 1)
+
+
+def with_unit(quantity: Decimal | None, unit: str | None) -> str:
+    """Four of `1000 pcs` must not read as 41,000."""
+    if quantity is None:
+        return ""
+    times = "× " if unit and unit[0].isdigit() else ""
+    return f"{quantity:,f} {times}{unit or ''}".rstrip()

@@ -5,12 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-from barter_core.reports.amounts import Row, grouped
+from barter_core.reports.amounts import Row, grouped, with_unit
 from barter_core.reports.parties import Party
 from barter_core.reports.published import PublishedPlan
 from barter_core.reports.summary import counted
 
 _MOST_DELIVERIES_TOLD = 8
+_MEANWHILE = (
+    " Meanwhile, do not pay what it sets off. Take the other steps only once the plan is approved."
+)
 
 
 def instructions(
@@ -20,7 +23,7 @@ def instructions(
     payments: Sequence[Row],
     lines: Sequence[Row],
 ) -> list[str]:
-    if plan.state == "cancelled":
+    if plan.state == "cancelled" or plan.replaced_by:
         return []
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
     steps = [_payment(_after_objections(each, plan), operator) for each in payments]
@@ -56,7 +59,10 @@ def instructions(
             f"If you have paid, delivered or booked anything under plan {plan.replaces}, do not do "
             f"it a second time. Tell {operator.label}, to settle any difference.",
         )
-    return [_objecting(plan, operator), *steps] if plan.state == "proposed" else steps
+    if plan.state == "proposed":
+        is_settling = debts or claims or payments or by_purpose["sales"] or by_purpose["purchases"]
+        steps.insert(0, _objecting(plan, operator) + (_MEANWHILE if is_settling else ""))
+    return steps
 
 
 def _agreed_parts(line: Row) -> Row:
@@ -78,10 +84,7 @@ def _objecting(plan: PublishedPlan, operator: Party) -> str:
         deadline = manifest.object_by.astimezone(ZoneInfo(manifest.time_zone))
         when = f"by {deadline:%Y-%m-%d %H:%M} ({manifest.time_zone})"
     whom = operator.label + (f" at {operator.email}" if operator.email else "")
-    return (
-        f"Check this notice. To object to any line, tell {whom} {when}. Meanwhile, do not pay what "
-        "it sets off. Take the other steps only once the plan is approved."
-    )
+    return f"Check this notice. To object to any line, tell {whom} {when}."
 
 
 def _after_objections(payment: Row, plan: PublishedPlan) -> Row:
@@ -107,7 +110,7 @@ def _deliveries(lines: Sequence[Row], verb: str, parties: Mapping[str, Party]) -
     for line in lines[:_MOST_DELIVERIES_TOLD]:
         goods = f"{line['reference']} worth {line['amount']:,f} {line['currency']}"
         if line["quantity"] is not None:
-            quantity = " ".join(filter(None, (f"{line['quantity']:,f}", _unit(line))))
+            quantity = with_unit(line["quantity"], line["unit"])
             price = f"{line['unit_price']:,f} {line['currency']} per {line['unit'] or 'unit'}"
             goods = f"{quantity} of {line['reference']}, at {price},"
         party = parties[line["counterparty"]]
@@ -115,9 +118,3 @@ def _deliveries(lines: Sequence[Row], verb: str, parties: Mapping[str, Party]) -
         yield verb.format(goods=goods, party=where) + "."
     if more := len(lines[_MOST_DELIVERIES_TOLD:]):
         yield f"Do the same for {counted(more, 'more delivery', 'more deliveries')}, listed below."
-
-
-def _unit(line: Row) -> str:
-    """Four of `1000 pcs` must not read as 41,000."""
-    unit = line["unit"] or ""
-    return f"× {unit}" if unit[:1].isdigit() else unit

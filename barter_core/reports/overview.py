@@ -25,6 +25,15 @@ _MOST_MEMBERS = 500
 
 
 @dataclass(frozen=True)
+class RunWithoutPlan:
+    """The latest run, if it has failed or is still going."""
+
+    night: str
+    has_failed: bool
+    url: str
+
+
+@dataclass(frozen=True)
 class _Entry:
     plan: PlanState
     manifest: Manifest | None  # an archived plan has none
@@ -33,7 +42,7 @@ class _Entry:
     actions: dict[str, str]  # the address of each step that it can take
 
 
-def front_page(store: Store, title: str, launch_url: LaunchUrl) -> str:
+def front_page(store: Store, title: str, launch_url: LaunchUrl, run: RunWithoutPlan | None) -> str:
     history = store.history()
     now = Waiting(store, history)
     waiting = [plan for plan in history.oldest_first() if now.next_steps(plan)]
@@ -46,6 +55,7 @@ def front_page(store: Store, title: str, launch_url: LaunchUrl) -> str:
     return render(
         "overview.html",
         title=title,
+        run=run,
         waiting=[entries[plan.plan_id] for plan in reversed(waiting[-_MOST_PLANS:])],
         waiting_count=len(waiting),
         plans=[entries[plan.plan_id] for plan in recent],

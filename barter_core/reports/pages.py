@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from barter_core.reports.amounts import share
+from barter_core.reports.amounts import share, with_unit
 from barter_core.reports.summary import counted
 
 # Controls, and the marks that would turn the direction of the figures beside a name.
@@ -32,6 +32,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.filters |= {"share": share, "counted": counted, "number": "{:,}".format}
+_TEMPLATES.filters |= {each.__name__: each for each in (share, counted, with_unit)}
+_TEMPLATES.filters["number"] = "{:,}".format
 # A currency's code may be any text, and must not end the string that it stands in.
 _TEMPLATES.filters["css_text"] = lambda text: re.sub(r"[^\w ()–-]", "", text)

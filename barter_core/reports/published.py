@@ -10,6 +10,7 @@ from barter_core.plans.history import Action, History, PlanState
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
+from barter_core.plans.waiting import Waiting
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,9 @@ def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]
     if replaces and not store.folder(replaces).is_dir():  # it has been archived
         replaces = None
     was_approved = bool(replaces and history.plans[replaces].last_approved)
+    replaced_by = Waiting(store, history).replaced_by(plan)
     with open_plan(folder, manifest) as connection:
-        yield PublishedPlan(
-            manifest, plan.state, connection, replaces, was_approved, plan.replaced_by
-        )
+        yield PublishedPlan(manifest, plan.state, connection, replaces, was_approved, replaced_by)
 
 
 def _earlier_attempt(history: History, plan: PlanState) -> str | None:

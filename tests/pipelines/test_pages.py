@@ -7,9 +7,11 @@ import urllib.error
 import urllib.request
 from urllib.parse import unquote, urljoin
 
+import dagster as dg
 import pytest
 
 from barter_core.plans.lifecycle import approve
+from pipelines.market import OUT_TAG
 from pipelines.pages import page_server, report_url
 from tests.markets import RING, night
 
@@ -17,11 +19,16 @@ OPEN = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
 
 
 @pytest.fixture
-def home(house, monkeypatch):
+def instance(tmp_path):
+    with dg.DagsterInstance.local_temp(str(tmp_path)) as instance:
+        yield instance
+
+
+@pytest.fixture
+def home(house, instance):
     house.store.create()
-    with page_server(house.store, 0, "Valley", "http://dagster") as server:
+    with page_server(house.store, instance, 0, "Valley", "http://dagster") as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        monkeypatch.setenv("BARTER_REPORTS_URL", f"http://127.0.0.1:{server.server_port}")
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
 
@@ -38,9 +45,11 @@ def links_at(url):
 
 def test_the_linked_report_is_served_and_nothing_else(house, home):
     plan = house.settle(ledger=RING)
-    assert OPEN(report_url(plan.id)).read() == (plan.folder / "report.html").read_bytes()
+    assert (
+        OPEN(report_url(house.store, plan.id)).read() == (plan.folder / "report.html").read_bytes()
+    )
     with pytest.raises(urllib.error.HTTPError, match="404"):
-        OPEN(report_url(plan.id).replace("report.html", "setoffs.parquet"))
+        OPEN(report_url(house.store, plan.id).replace("report.html", "setoffs.parquet"))
     with pytest.raises(urllib.error.HTTPError, match="403"):
         OPEN(urllib.request.Request(home, headers={"Host": "elsewhere.example"}))
     with pytest.raises(urllib.error.HTTPError, match="501"):
@@ -57,11 +66,29 @@ def test_the_front_page_follows_a_plans_life(house, home):
         links_at(home)["Approve"]
     )
     assert f"by {new.id}" in text_at(home)
-    assert links_at(report_url(old.id))[new.id] == report_url(new.id)
+    assert links_at(report_url(house.store, old.id))[new.id] == report_url(house.store, new.id)
     notice = text_at(links_at(links_at(home)["Notices"])["<b>A&/#"])
     assert "&lt;b&gt;A&amp;/#" in notice
     assert "70.00" in notice
 
+    stale = text_at(f"{home}plans/{old.id}/notice?member=B")
+    assert f"replaced by plan {new.id}" in stale
+    assert "To object" not in stale
+
     approve(house.store, new.id)
     assert re.findall(r"Plan (\S+) waits to be (\w+)", text_at(home)) == [(new.id, "booked")]
     assert "Approve" not in links_at(home)
+
+    house.run(night(2))
+    assert links_at(report_url(house.store, old.id)).keys() >= {new.id}
+
+
+def test_the_front_page_tells_of_a_run_that_has_no_plan(house, instance, home):
+    tags = {OUT_TAG: str(house.out), "dagster/partition": "2026-03-01"}
+    run = instance.add_run(dg.DagsterRun("nightly_settlement", tags=tags))
+    assert "has not finished" in text_at(home)
+    instance.report_run_failed(run)
+    assert "2026-03-01</bdi> failed" in text_at(home)
+    assert links_at(home)["See why"] == f"http://dagster/runs/{run.run_id}"
+    instance.add_run(dg.DagsterRun("night", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
+    assert "See why" not in links_at(home)

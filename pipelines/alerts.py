@@ -9,7 +9,7 @@ from barter_core.plans.manifest import Manifest
 from barter_core.plans.waiting import Approval
 from barter_core.reports import summary
 from pipelines import webhook
-from pipelines.market import Market
+from pipelines.market import NIGHT_TAG, Market
 from pipelines.pages import report_url
 
 # Its value is the run's id, because a re-execution inherits the tags of the run that failed.
@@ -35,7 +35,7 @@ def report_failure(
     market: Market, instance: dg.DagsterInstance, run: dg.DagsterRun, cause: str, warn: Warn
 ) -> bool:
     """The run is marked once the webhook has the alert. Until then, a sensor tries again."""
-    if is_told := post_failure(market, run.tags.get("dagster/partition"), run.run_id, cause, warn):
+    if is_told := post_failure(market, run.tags.get(NIGHT_TAG), run.run_id, cause, warn):
         instance.add_run_tags(run.run_id, {_REPORTED_TAG: run.run_id})
     return is_told
 

@@ -14,6 +14,7 @@ from barter_core.plans.store import Store
 from barter_core.settings import Operations, load_settings
 
 OUT_TAG = "barter/out"
+NIGHT_TAG = "dagster/partition"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from barter_core.plans.manifest import REPORT_FILE
 from barter_core.plans.store import Store
 from barter_core.reports import overview
 from pipelines.jobs import launch_config
-from pipelines.market import OUT_TAG
+from pipelines.market import NIGHT_TAG, OUT_TAG
 
 HOST = "127.0.0.1"
 LOCATION = "pipelines.definitions"
@@ -36,11 +36,8 @@ def page_server(
     def run_without_plan() -> overview.RunWithoutPlan | None:
         for run in instance.get_runs(dg.RunsFilter(tags={OUT_TAG: str(store.root)}), limit=1):
             if run.is_failure or not run.is_finished:
-                night, url = (
-                    run.tags.get("dagster/partition", ""),
-                    f"{dagster_url}/runs/{run.run_id}",
-                )
-                return overview.RunWithoutPlan(night, run.is_failure, url)
+                url = f"{dagster_url}/runs/{run.run_id}"
+                return overview.RunWithoutPlan(run.tags.get(NIGHT_TAG, ""), run.is_failure, url)
         return None
 
     def launch_url(step: str, plan_id: str) -> str:

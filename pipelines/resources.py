@@ -9,7 +9,7 @@ from pydantic import Field
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.settings import Exclude
 from barter_core.stages.run import Request, Run
-from pipelines.market import OUT_TAG, Market
+from pipelines.market import NIGHT_TAG, OUT_TAG, Market
 
 
 class Options(dg.ConfigurableResource["Options"]):
@@ -41,7 +41,7 @@ def run_resource(market: Market) -> dg.ResourceDefinition:
         assert context.instance is not None
         # A run from the asset graph does not get the job's tags.
         context.instance.add_run_tags(context.run.run_id, {OUT_TAG: str(market.store.root)})
-        night = dt.date.fromisoformat(context.run.tags["dagster/partition"])
+        night = dt.date.fromisoformat(context.run.tags[NIGHT_TAG])
         with claim_work_folder(market.store, work_name(context.run)) as folder:
             run = Run(_request(market, night, context.resources.options), folder)
             try:

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from barter_core.plans.work_folders import is_working
 from barter_core.stages.arrival import arrival
 from pipelines.alerts import is_reported, post_lateness, report_failure
-from pipelines.market import OUT_TAG, Market
+from pipelines.market import NIGHT_TAG, OUT_TAG, Market
 from pipelines.resources import work_name
 
 # A failure is offered to a webhook that is down for this long.
@@ -99,7 +99,7 @@ def _why_late(market: Market, instance: dg.DagsterInstance, night: dt.date) -> s
         return None
     if waiting_for := arrival(market.input_folder, night, market.store).waiting_for:
         return f"The extracts are not complete: {waiting_for}"
-    tags = {OUT_TAG: str(market.store.root), "dagster/partition": night.isoformat()}
+    tags = {OUT_TAG: str(market.store.root), NIGHT_TAG: night.isoformat()}
     for run in instance.get_runs(dg.RunsFilter(tags=tags), limit=1):
         if run.is_failure:
             return None  # that has an alert of its own

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.units import to_decimal, to_scaled
 from barter_core.warehouse.catalog import query
-from barter_core.warehouse.connection import set_variables
+from barter_core.warehouse.connection import rows_of, set_variables
 
 Row = dict[str, Any]
 
@@ -21,7 +21,6 @@ _OWN_CURRENCIES = {
     "home_amount": "home_currency",
     "original_amount": "original_currency",
 }
-_ROWS_PER_FETCH = 10_000
 
 
 def read(connection: Connection, name: str, **variables: object) -> Iterator[Row]:
@@ -31,15 +30,14 @@ def read(connection: Connection, name: str, **variables: object) -> Iterator[Row
     result = connection.execute(query(f"reports/{name}").text)
     columns = [column for column, *_ in result.description]
     figures = [column for column, kind, *_ in result.description if kind.id == "decimal"]
-    while batch := result.fetchmany(_ROWS_PER_FETCH):
-        for values in batch:
-            row = dict(zip(columns, values, strict=True))
-            for column in figures:
-                if row[column] is not None:
-                    currency = row.get(_OWN_CURRENCIES.get(column, "currency"), row["currency"])
-                    places = 0 if column in _NOT_MONEY else decimals.get(currency, 0)
-                    row[column] = with_decimals(row[column], places)
-            yield row
+    for values in rows_of(result):
+        row = dict(zip(columns, values, strict=True))
+        for column in figures:
+            if row[column] is not None:
+                currency = row.get(_OWN_CURRENCIES.get(column, "currency"), row["currency"])
+                places = 0 if column in _NOT_MONEY else decimals.get(currency, 0)
+                row[column] = with_decimals(row[column], places)
+        yield row
 
 
 def grouped(rows: Iterable[Row], column: str) -> defaultdict[Any, list[Row]]:

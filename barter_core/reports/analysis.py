@@ -9,9 +9,7 @@ import duckdb
 from barter_core.errors import Problem, Refused
 from barter_core.plans.store import Store
 from barter_core.plans.views import quick_views_script
-from barter_core.warehouse.connection import connect
-
-_ROWS_PER_FETCH = 10_000
+from barter_core.warehouse.connection import connect, rows_of
 
 
 @contextmanager
@@ -30,10 +28,6 @@ def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tup
             if kinds != [duckdb.StatementType.SELECT]:
                 raise Refused("only one query that reads can run here, such as `from setoffs`")
             result = connection.execute(text)
-            batches = iter(lambda: result.fetchmany(_ROWS_PER_FETCH), [])
-            yield (
-                [name for name, *_ in result.description],
-                (row for rows in batches for row in rows),
-            )
+            yield [name for name, *_ in result.description], rows_of(result)
         except duckdb.Error as error:
             raise Refused(str(error)) from None

@@ -4,6 +4,7 @@ import glob
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -96,9 +97,12 @@ def save_database(connection: Connection, file: Path) -> None:
 
 def run_check(connection: Connection, check: Query, most: int = MOST_EXAMPLES) -> Finding:
     """Run a query whose single column describes one fault a row."""
-    result = connection.execute(check.text)
-    count, examples = 0, list[str]()
-    while rows := result.fetchmany(_ROWS_PER_FETCH):
-        examples += [str(fault) for (fault,) in rows[: max(most - count, 0)]]
-        count += len(rows)
-    return Finding(check.name, check.description, count, tuple(examples))
+    faults = rows_of(connection.execute(check.text))
+    examples = tuple(str(fault) for (fault,) in islice(faults, most))
+    return Finding(check.name, check.description, len(examples) + sum(1 for _ in faults), examples)
+
+
+def rows_of(result: Connection) -> Iterator[tuple[Any, ...]]:
+    """A query's rows, without holding them all."""
+    while batch := result.fetchmany(_ROWS_PER_FETCH):
+        yield from batch

@@ -57,7 +57,8 @@ def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
         failed = dg.RunsFilter(
             statuses=[dg.DagsterRunStatus.FAILURE], tags=tags, updated_after=since
         )
-        unheard = {run.run_id: run for run in instance.get_runs(failed) if not is_reported(run)}
+        oldest_first = instance.get_runs(failed, ascending=True)
+        unheard = {run.run_id: run for run in oldest_first if not is_reported(run)}
         watch.offers = {id_: times for id_, times in watch.offers.items() if id_ in unheard}
         for run in (run for id_, run in unheard.items() if watch.is_due(id_, now)):
             cause = _cause(instance, run)

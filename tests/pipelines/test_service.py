@@ -103,6 +103,7 @@ def test_every_failure_is_heard_of_and_none_blocks_the_next_run(tmp_path, webhoo
             with serving(house) as service:
                 waiting = service.launch(wait_for_extracts=True)
                 os.kill(until(lambda: worker_of(instance, waiting)), signal.SIGKILL)
+                assert instance.get_run_by_id(stuck.run_id).is_failure  # one night at a time
                 until(lambda: len(webhook.causes()) == 2)
 
                 (damaged := house.out / "history" / "000000001.json").write_text("{")

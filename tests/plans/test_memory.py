@@ -49,12 +49,11 @@ def format_1_plans(house, tmp_path):
 
 def test_a_plan_of_format_1_can_be_amended(house, format_1_plans):
     old = Plan(house.store, format_1_plans[1])
-    seller, buyer, good = old.table("deliveries")["seller", "buyer", "good"].row(0)
 
-    new = house.amend(old, deliveries=[f"{seller}/{buyer}/{good}"])
+    new = house.amend(old, deliveries=["C/D/coal"])
 
-    assert new.totals.deliveries == old.totals.deliveries - 1
-    assert 0 < new.totals.debt_cleared < old.totals.debt_cleared
+    assert "coal" not in new.rows("deliveries", "good")
+    assert new.totals.objective == old.totals.objective - 2 * 25  # with what it paid for
     assert house.run(night(1)).totals.debt_held == new.totals.debt_cleared
 
 

@@ -31,11 +31,11 @@ ECB_DAILY = "Date, USD, JPY, \n27 February 2026, 1.0850, 162.37, "
 def converted(tmp_path_factory):
     house = House(tmp_path_factory.mktemp("converted"))
     house.plan = house.bind(
-        settings=IN_EUROS + "own_accounts.a.payables = 1600",
+        settings=IN_EUROS + "alpha = 2\nown_accounts.a.payables = 1600",
         ledger=RING,
         rates=RATES,
         goods="good,unit_price,currency,lot_size\ncoal,3.10,USD,1\ncoal,450,JPY,1",
-        inventory="enterprise,good,on_hand,target,currency\nA,coal,10,0,USD\nC,coal,0,20,JPY",
+        inventory="enterprise,good,on_hand,target,currency\nA,coal,10,0,USD\nC,coal,0,6,JPY",
         liquidity="enterprise,limit,currency\nA,20,USD",
         enterprises="enterprise,currency\nA,USD\nB,JPY\nC,",
     )
@@ -115,7 +115,7 @@ def test_holds_stay_in_their_own_currency_when_the_rate_moves(converted, tmp_pat
     assert later.rows("invoices", "invoice_id open_amount") == ["usd 0", "eur 0", "jpy 4173"]
     assert later.rows("conversions", "kind amount held") == [
         "cash 9.13 10.87",
-        "demand 6300 2700",
+        "demand 0 2700",
         "supply 12.4 18.6",
     ]
 

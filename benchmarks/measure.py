@@ -1,4 +1,4 @@
-"""Time commands on benchmark markets, each in a process of its own and once only.
+"""Time commands on benchmark markets, each in a process of its own.
 
 Nothing heavy is imported here: a child's peak memory starts from its parent's.
 """
@@ -103,12 +103,20 @@ def barter(name: str) -> tuple[Result, Process]:
 
 
 @cache
-def next_night(name: str) -> Result:
-    """The same files again, with the first night's plan approved and booked by nobody."""
+def in_turns(name: str, turns: int, nights: int = 1) -> list[list[Result]]:
+    """For each turn, the baseline on L and then the nights, of which the second holds the first.
+
+    A machine's speed drifts too much for one baseline to serve every run.
+    """
+    return [[baseline.__wrapped__("L"), *_nights(market(name), nights)] for _ in range(turns)]
+
+
+def _nights(folder: Path, count: int) -> Iterator[Result]:
     with tempfile.TemporaryDirectory(dir=MARKETS) as out:
-        _, summary = _run(market(name), out, DATE)
-        timed(BARTER, "approve", summary["plan_id"], "--out", out)
-        return _run(market(name), out, NEXT_DATE)[0]
+        for date in (DATE, NEXT_DATE)[:count]:
+            result, summary = _run(folder, out, date)
+            yield result
+            timed(BARTER, "approve", summary["plan_id"], "--out", out)
 
 
 def _run(folder: Path, out: str | Path, date: str) -> tuple[Result, dict[str, Any]]:

@@ -15,6 +15,8 @@ import click
 
 from benchmarks import measure
 
+TURNS = 3
+
 
 @dataclass(frozen=True)
 class Row:
@@ -41,23 +43,31 @@ def same_optimum(name: str) -> Iterator[Row]:
     yield Row(name, "the baseline's optimum", measured, same)
 
 
-def whole_run(name: str, baselines: float, gib: int) -> Iterator[Row]:
-    ours, verify = measure.barter(name)
-    yield _within(name, "whole run", ours.whole, verify.peak_gib, baselines, gib)
+def whole_run(
+    name: str, baselines: float, gib: int, turns: int = TURNS, nights: int = 1
+) -> Iterator[Row]:
+    taken = measure.in_turns(name, turns, nights)
+    for night, what in enumerate(("whole run", "the next night, with that plan held,")[:nights], 1):
+        pairs = [(turn[night].whole.seconds, turn[0].whole.seconds) for turn in taken]
+        ratio, measured = _middle(pairs, " B")
+        peak = max(turn[night].whole.peak_gib for turn in taken)
+        target = f"{what} within {baselines} B and {gib} GiB"
+        yield Row(name, target, f"{measured}, {peak:.1f} GiB", ratio <= baselines and peak <= gib)
 
 
-def next_night(name: str, baselines: float, gib: int) -> Iterator[Row]:
-    whole = measure.next_night(name).whole
-    yield _within(name, "the next night, with that plan held,", whole, 0, baselines, gib)
+def solve_in_turns(name: str, at_least: int) -> Iterator[Row]:
+    taken = measure.in_turns(name, TURNS, 1)
+    ratio, measured = _middle([(b.stages["solve"], ours.stages["solve"]) for b, ours in taken], "x")
+    yield Row(name, f"solve {at_least}x as fast as the baseline", measured, ratio >= at_least)
+    yield from same_optimum(name)
 
 
-def _within(
-    name: str, what: str, run: measure.Process, other_gib: float, baselines: float, gib: int
-) -> Row:
-    b, peak = measure.baseline("L").whole.seconds, max(run.peak_gib, other_gib)
-    measured = f"{run.seconds / b:.2f} B ({run.seconds:.1f} s, B = {b:.1f} s), {peak:.1f} GiB"
-    met = run.seconds <= baselines * b and peak <= gib
-    return Row(name, f"{what} within {baselines} B and {gib} GiB", measured, met)
+def _middle(pairs: list[tuple[float, float]], unit: str) -> tuple[float, str]:
+    """The median ratio of these seconds, and in words with its pair and the range."""
+    ratios = sorted((seconds / against, seconds, against) for seconds, against in pairs)
+    ratio, seconds, against = ratios[len(ratios) // 2]
+    spread = f"; {ratios[0][0]:.2f} to {ratios[-1][0]:.2f}" if len(ratios) > 1 else ""
+    return ratio, f"{ratio:.2f}{unit} ({seconds:.1f} s against {against:.1f} s{spread})"
 
 
 def same_as_one_ledger(name: str) -> Iterator[Row]:
@@ -146,20 +156,16 @@ WITHOUT_STAGES: dict[str, list[Target]] = {
     "many-exports": [partial(many_files, within=10)],
 }
 TARGETS: dict[str, list[Target]] = {
-    "L-sent": [
-        partial(whole_run, baselines=2.5, gib=4),
-        partial(next_night, baselines=2.5, gib=4),
-        same_as_one_ledger,
-    ],
+    "L-sent": [partial(whole_run, baselines=2.5, gib=4, nights=2), same_as_one_ledger],
     "M": [same_optimum, amending],
     "M-lanes": [partial(solve_speedup, at_least=5)],
     "M-distance": [partial(solve_speedup, at_least=2)],
     "M-extras": [extras, same_optimum],
     "M-lanes-extras": [extras, same_optimum],
     "M-distance-extras": [extras, same_optimum],
-    "L": [partial(solve_speedup, at_least=3), partial(whole_run, baselines=1.25, gib=4)],
+    "L": [partial(solve_in_turns, at_least=3), partial(whole_run, baselines=1.25, gib=4)],
     "L-lanes": [partial(whole_run, baselines=3, gib=6)],
-    "L-distance": [partial(whole_run, baselines=8, gib=6)],
+    "L-distance": [partial(whole_run, baselines=8, gib=6, turns=1)],
     "L-extras": [extras],
     "L-lanes-extras": [extras],
     "L-distance-extras": [extras],
@@ -173,7 +179,7 @@ TARGETS: dict[str, list[Target]] = {
     "L-converted": [partial(against_plain, within=1.2)],
     "L-oldest": [partial(against_plain, within=2)],
     "L-members": [partial(against_plain, within=2)],
-    "XL": [partial(whole_run, baselines=20, gib=16), ingest_growth],
+    "XL": [partial(whole_run, baselines=20, gib=16, turns=1), ingest_growth],
     "ring": [awkward],
     "chains": [awkward],
     "hub": [awkward],

@@ -33,7 +33,9 @@ BLOCK_ARCS = 700_000
 MIN_BLOCK_ARCS = 50_000
 
 
-def estimate(arcs: Arcs, start: Solution, step: int, iterations: int = ITERATIONS) -> Solution:
+def estimate(
+    arcs: Arcs, start: Solution, step: int, iterations: int = ITERATIONS, reach: int = REACH
+) -> Solution:
     """A better guess than `start`, whose potentials are taken to be right to about `step`.
 
     It comes from a few iterations of the primal-dual hybrid gradient method, in floating point.
@@ -41,7 +43,7 @@ def estimate(arcs: Arcs, start: Solution, step: int, iterations: int = ITERATION
     """
     nodes = len(start.potentials)
     reduced = arcs.reduced_cost(start.potentials)
-    is_near = (reduced < REACH * step) & ((reduced > -REACH * step) | (arcs.upper == UNBOUNDED))
+    is_near = (reduced < reach * step) & ((reduced > -reach * step) | (arcs.upper == UNBOUNDED))
     rows = np.flatnonzero(is_near | ((start.flow > arcs.lower) & (start.flow < arcs.upper)))
     flow = np.where(reduced < 0, arcs.upper, arcs.lower)
     flow[rows] = arcs.lower[rows]
@@ -57,7 +59,7 @@ def estimate(arcs: Arcs, start: Solution, step: int, iterations: int = ITERATION
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         blocks = list(pool.map(block, _parts(len(rows))))
-        shift = _iterate(blocks, required, iterations, pool.map if len(blocks) > 1 else map)
+        shift = _iterate(blocks, required, iterations, reach, pool.map if len(blocks) > 1 else map)
     carried = np.concatenate([block.flow for block in blocks])
     if carried.sum(dtype=np.float64) < MAX_TOTAL_FLOW / 2:  # or excesses might not fit 64 bits
         flow[rows] += carried.astype(np.int64)
@@ -113,7 +115,11 @@ class _Block:
 
 
 def _iterate(
-    blocks: list[_Block], required: Singles, iterations: int, each: Callable[..., Iterator[Singles]]
+    blocks: list[_Block],
+    required: Singles,
+    iterations: int,
+    reach: int,
+    each: Callable[..., Iterator[Singles]],
 ) -> Singles:
     """By node, how many steps its potential should move."""
     previous = sum(each(_Block.outflow, blocks), required)
@@ -128,7 +134,7 @@ def _iterate(
         deficit += change
         deficit *= speed
         shift += deficit
-        shift.clip(-REACH, REACH, out=shift)
+        shift.clip(-reach, reach, out=shift)
         change *= OVERSHOOT
         previous += change
     return shift

@@ -52,8 +52,9 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
     is_large = first_step >= MANY_COSTS and len(arcs) >= MANY_ARCS
     if is_large and (optimum := _solve_shallow(arcs, start, first_step, progress)):
         return optimum
-    # A rough flow would leave a small excess everywhere, which slows the first maximum flows.
-    guess = Solution(flow, estimate(arcs, start, first_step, ROUGH_ITERATIONS).potentials)
+    rough = estimate(arcs, start, first_step, ROUGH_ITERATIONS, reach=nodes)
+    # Its flow would leave a small excess everywhere, which slows the first maximum flows.
+    guess = Solution(flow, rough.potentials)
     solution, balanced = refine(arcs, guess, first_step, progress, CUT_ROUNDS)
     if not balanced:  # the network is deep
         ranked = rank_components(arcs, flow, solution.potentials, first_step)

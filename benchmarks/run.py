@@ -46,11 +46,11 @@ def same_optimum(name: str) -> Iterator[Row]:
 def whole_run(
     name: str, baselines: float, gib: int, turns: int = TURNS, nights: int = 1
 ) -> Iterator[Row]:
-    taken = measure.in_turns(name, turns, nights)
+    taken, (_, verify) = measure.in_turns(name, turns, nights), measure.barter(name)
     for night, what in enumerate(("whole run", "the next night, with that plan held,")[:nights], 1):
         pairs = [(turn[night].whole.seconds, turn[0].whole.seconds) for turn in taken]
         ratio, measured = _middle(pairs, " B")
-        peak = max(turn[night].whole.peak_gib for turn in taken)
+        peak = max(verify.peak_gib, *(turn[night].whole.peak_gib for turn in taken))
         target = f"{what} within {baselines} B and {gib} GiB"
         yield Row(name, target, f"{measured}, {peak:.1f} GiB", ratio <= baselines and peak <= gib)
 

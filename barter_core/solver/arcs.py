@@ -94,7 +94,8 @@ def exact_sum(values: Integers) -> int:
 def exact_dot(cost: Integers, flow: Integers) -> int:
     """Products can pass 64 bits, so flows are added up by cost, and multiplied in Python."""
     used = np.flatnonzero(flow)
-    costs, group = np.unique(cost[used], return_inverse=True)
-    flows = sum_by(group, flow[used], len(costs))
+    paid = cost[used]
+    costs = np.unique(paid)
+    flows = sum_by(costs.searchsorted(paid), flow[used], len(costs))
     total: int = sum(map(operator.mul, costs.tolist(), flows.tolist()))
     return total

@@ -44,21 +44,21 @@ def estimate(
     nodes = len(start.potentials)
     reduced = arcs.reduced_cost(start.potentials)
     is_near = (reduced < reach * step) & ((reduced > -reach * step) | (arcs.upper == UNBOUNDED))
-    rows = np.flatnonzero(is_near | ((start.flow > arcs.lower) & (start.flow < arcs.upper)))
-    flow = np.where(reduced < 0, arcs.upper, arcs.lower)
-    flow[rows] = arcs.lower[rows]
+    is_near |= (start.flow > arcs.lower) & (start.flow < arcs.upper)
+    rows = slice(None) if is_near.all() else np.flatnonzero(is_near)  # a slice copies nothing
+    near, near_reduced, near_flow = arcs[rows], reduced[rows], start.flow[rows]
+    flow = np.where((reduced < 0) & ~is_near, arcs.upper, arcs.lower)
     required = -arcs.excess(flow, nodes).astype(np.float32)
-    capacity, weight = _capacities(arcs, rows, nodes)
+    capacity, weight = _capacities(arcs, near, nodes)
 
     def block(part: slice) -> _Block:
-        own = rows[part]
-        cost = (reduced[own] / step).astype(np.float32)
-        carried = (start.flow[own] - flow[own]).astype(np.float32)
-        ends = np.stack([arcs.tail[own], arcs.head[own]], axis=1, dtype=np.int32)
+        cost = (near_reduced[part] / step).astype(np.float32)
+        carried = (near_flow[part] - near.lower[part]).astype(np.float32)
+        ends = np.stack([near.tail[part], near.head[part]], axis=1, dtype=np.int32)
         return _Block(ends, nodes, cost, capacity[part], weight[part], carried)
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        blocks = list(pool.map(block, _parts(len(rows))))
+        blocks = list(pool.map(block, _parts(len(near))))
         shift = _iterate(blocks, required, iterations, reach, pool.map if len(blocks) > 1 else map)
     carried = np.concatenate([block.flow for block in blocks])
     if carried.sum(dtype=np.float64) < MAX_TOTAL_FLOW / 2:  # or excesses might not fit 64 bits
@@ -152,12 +152,11 @@ def rank_components(arcs: Arcs, feasible: Integers, potentials: Integers, step: 
     return ranked
 
 
-def _capacities(arcs: Arcs, rows: Integers, nodes: int) -> tuple[Singles, Singles]:
-    """What these arcs can carry, and are likely to: unbounded arcs share their ends' room."""
-    room = arcs.upper[rows]
-    unbounded = np.flatnonzero(room == UNBOUNDED)
-    tail, head = arcs.tail[rows[unbounded]], arcs.head[rows[unbounded]]
-    room -= arcs.lower[rows]
+def _capacities(arcs: Arcs, near: Arcs, nodes: int) -> tuple[Singles, Singles]:
+    """What `near` can carry, and is likely to: unbounded arcs share their ends' room."""
+    unbounded = np.flatnonzero(near.upper == UNBOUNDED)
+    tail, head = near.tail[unbounded], near.head[unbounded]
+    room = near.upper - near.lower
     if len(unbounded):
         upper = np.maximum(arcs.upper, 0)
         upper[upper == UNBOUNDED] = 0

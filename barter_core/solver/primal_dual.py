@@ -35,6 +35,8 @@ MANY_ARCS = 50_000
 GUESSES = 9  # each at half the step of the one before
 SKIPPED_RATIO = 40  # of the largest cost to the first step that rounds then take
 CLUSTER_STEP_RATIO = 8
+# With that many arcs, rounds also go on in clusters once no more of the nodes are out of balance.
+FEW_NODES_SHARE = 0.05
 
 
 def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
@@ -101,7 +103,7 @@ def refine(
     """From any flow and potentials, find a circulation that is optimal to within `step` an arc.
 
     Also returns whether the flow is balanced, which it is unless `rounds` ran out.
-    `in_clusters` pays if `start` is nearly right for most nodes.
+    `in_clusters` uses them from the first round, which pays if `start` is right for most nodes.
     """
     potentials = _admit_unbounded(arcs, start.potentials, step)
     reduced = _in_steps(arcs, potentials, step)
@@ -126,7 +128,8 @@ def refine(
         if done < CUT_ROUNDS:
             shift = np.zeros_like(excess)
             shift[cut] = -side
-            if in_clusters:
+            is_nearly_done = np.count_nonzero(excess) < FEW_NODES_SHARE * len(excess)
+            if in_clusters or (is_nearly_done and len(arcs) >= MANY_ARCS):
                 most = int(min(near.margin, NEAR_STEPS))
                 shift = shift_clusters(near.arcs, near.reduced, near.flow, excess, shift, most)
         else:

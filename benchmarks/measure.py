@@ -48,6 +48,9 @@ class Result:
     bound: Decimal | None = None
 
 
+_first_runs: dict[str, tuple[Result, Process]] = {}
+
+
 def timed(*command: str | Path, patience: float = threading.TIMEOUT_MAX) -> Process:
     """Raises `TimeoutError` if the command had to be stopped."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
@@ -93,30 +96,32 @@ def baseline(name: str) -> Result:
     return Result(whole, stages, Decimal(found["objective"]), Decimal(found["cash_used"]))
 
 
-@cache
 def barter(name: str) -> tuple[Result, Process]:
-    """`barter run`, and `barter verify` on its plan."""
-    folder = market(name)
-    with tempfile.TemporaryDirectory(dir=MARKETS) as out:
-        result, summary = _run(folder, out, DATE)
-        return result, timed(BARTER, "verify", summary["path"])
+    """The market's first `barter run`, and `barter verify` on its plan."""
+    if name not in _first_runs:
+        _nights(name, 1)
+    return _first_runs[name]
 
 
 @cache
-def in_turns(name: str, turns: int, nights: int = 1) -> list[list[Result]]:
-    """For each turn, the baseline on L and then the nights, of which the second holds the first.
+def in_turns(name: str, against: str, turns: int, nights: int) -> list[list[Result]]:
+    """For each turn, the baseline and then the nights, of which the second holds the first.
 
     A machine's speed drifts too much for one baseline to serve every run.
     """
-    return [[baseline.__wrapped__("L"), *_nights(market(name), nights)] for _ in range(turns)]
+    return [[baseline.__wrapped__(against), *_nights(name, nights)] for _ in range(turns)]
 
 
-def _nights(folder: Path, count: int) -> Iterator[Result]:
+def _nights(name: str, count: int) -> list[Result]:
+    folder = market(name)
     with tempfile.TemporaryDirectory(dir=MARKETS) as out:
-        for date in (DATE, NEXT_DATE)[:count]:
-            result, summary = _run(folder, out, date)
-            yield result
-            timed(BARTER, "approve", summary["plan_id"], "--out", out)
+        first, summary = _run(folder, out, DATE)
+        if name not in _first_runs:
+            _first_runs[name] = first, timed(BARTER, "verify", summary["path"])
+        if count == 1:
+            return [first]
+        timed(BARTER, "approve", summary["plan_id"], "--out", out)
+        return [first, _run(folder, out, NEXT_DATE)[0]]
 
 
 def _run(folder: Path, out: str | Path, date: str) -> tuple[Result, dict[str, Any]]:

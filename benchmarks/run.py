@@ -27,9 +27,8 @@ class Row:
 
 
 def solve_speedup(name: str, at_least: int) -> Iterator[Row]:
-    theirs, (ours, _) = measure.baseline(name), measure.barter(name)
-    ratio = theirs.stages["solve"] / ours.stages["solve"]
-    measured = f"{ratio:.1f}x ({ours.stages['solve']:.1f} s against {theirs.stages['solve']:.1f} s)"
+    taken = measure.in_turns(name, name, TURNS, 1)
+    ratio, measured = _middle([(b.stages["solve"], ours.stages["solve"]) for b, ours in taken], "x")
     yield Row(name, f"solve {at_least}x as fast as the baseline", measured, ratio >= at_least)
     yield from same_optimum(name)
 
@@ -46,20 +45,13 @@ def same_optimum(name: str) -> Iterator[Row]:
 def whole_run(
     name: str, baselines: float, gib: int, turns: int = TURNS, nights: int = 1
 ) -> Iterator[Row]:
-    taken, (_, verify) = measure.in_turns(name, turns, nights), measure.barter(name)
+    taken, (_, verify) = measure.in_turns(name, "L", turns, nights), measure.barter(name)
     for night, what in enumerate(("whole run", "the next night, with that plan held,")[:nights], 1):
         pairs = [(turn[night].whole.seconds, turn[0].whole.seconds) for turn in taken]
         ratio, measured = _middle(pairs, " B")
         peak = max(verify.peak_gib, *(turn[night].whole.peak_gib for turn in taken))
         target = f"{what} within {baselines} B and {gib} GiB"
         yield Row(name, target, f"{measured}, {peak:.1f} GiB", ratio <= baselines and peak <= gib)
-
-
-def solve_in_turns(name: str, at_least: int) -> Iterator[Row]:
-    taken = measure.in_turns(name, TURNS, 1)
-    ratio, measured = _middle([(b.stages["solve"], ours.stages["solve"]) for b, ours in taken], "x")
-    yield Row(name, f"solve {at_least}x as fast as the baseline", measured, ratio >= at_least)
-    yield from same_optimum(name)
 
 
 def _middle(pairs: list[tuple[float, float]], unit: str) -> tuple[float, str]:
@@ -78,7 +70,8 @@ def same_as_one_ledger(name: str) -> Iterator[Row]:
 
 
 def ingest_growth(name: str) -> Iterator[Row]:
-    large, larger = (measure.barter(each)[0].stages["ingest"] for each in ("L", name))
+    large = median(ours.stages["ingest"] for _, ours in measure.in_turns("L", "L", TURNS, 1))
+    larger = measure.barter(name)[0].stages["ingest"]
     yield _ratio(name, "ingest within 12x that of L", larger, large, 12)
 
 
@@ -163,7 +156,7 @@ TARGETS: dict[str, list[Target]] = {
     "M-extras": [extras, same_optimum],
     "M-lanes-extras": [extras, same_optimum],
     "M-distance-extras": [extras, same_optimum],
-    "L": [partial(solve_in_turns, at_least=3), partial(whole_run, baselines=1.25, gib=4)],
+    "L": [partial(solve_speedup, at_least=3), partial(whole_run, baselines=1.25, gib=4)],
     "L-lanes": [partial(whole_run, baselines=3, gib=6)],
     "L-distance": [partial(whole_run, baselines=8, gib=6, turns=1)],
     "L-extras": [extras],

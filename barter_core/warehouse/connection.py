@@ -14,8 +14,8 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.findings import MOST_EXAMPLES, Finding
 from barter_core.warehouse.catalog import Query
 
-# DuckDB would take 80% of the machine. The reader and the solver need room beside it.
-_MEMORY_SHARE_OF_DEFAULT = 0.4
+# DuckDB would take 80% of the machine. This leaves half of it to the reader and the solver.
+_MEMORY_SHARE_OF_DEFAULT = 0.6
 _ROWS_PER_FETCH = 10_000
 
 

@@ -25,7 +25,7 @@ from totals
 inner join exchange_rates as rates using (currency)
 where
     totals.total_minor * rates.market_minor // rates.own_minor
-    > getvariable('max_total_minor') // (select count(*) from exchange_rates)
+    > getvariable('max_total_minor') // (select greatest(count(*), 1) from exchange_rates)
 union all
 select
     format(

@@ -214,6 +214,15 @@ def test_guesses_and_clusters_reach_it_too(seed, transport, monkeypatch):
     assert_optimal(random_market(seed, transport, size=40))
 
 
+@pytest.mark.parametrize("transport", TRANSPORTS)
+@pytest.mark.parametrize("seed", range(415, 430))
+def test_a_rough_guess_and_clusters_at_the_end_reach_it_too(seed, transport, monkeypatch):
+    monkeypatch.setattr(primal_dual, "MANY_ARCS", 0)
+    monkeypatch.setattr(primal_dual, "MANY_COSTS", 2**63)
+    monkeypatch.setattr(primal_dual, "FEW_NODES_SHARE", 0.5)
+    assert_optimal(random_market(seed, transport, size=40))
+
+
 @pytest.mark.usefixtures("small_searches")
 @pytest.mark.parametrize("transport", TRANSPORTS)
 @pytest.mark.parametrize("seed", range(200, 215))

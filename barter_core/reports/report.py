@@ -1,5 +1,6 @@
 """The operator's report on one plan. Every list in it is capped, so it stays small at any size."""
 
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -64,6 +65,7 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
         searches=summary.describe_search(manifest),
         objections=summary.describe_objections(manifest),
         sections=sections,
+        files=Counter(file.feed for file in manifest.inputs),
         most=_MOST_LISTED,
         **lists,
     )

@@ -1,7 +1,6 @@
 """The last two stages: the draft is proved, and only then made visible."""
 
 from barter_core.audit.verify import verify
-from barter_core.cycles.decomposition import write_cycles
 from barter_core.errors import Refused
 from barter_core.plans.lifecycle import approve
 from barter_core.reports.report import add_report
@@ -11,6 +10,8 @@ from barter_core.stages.run import Run
 def audit(run: Run) -> None:
     run.drop_tables()  # the auditor needs the room
     if run.request.cycles:
+        from barter_core.cycles.decomposition import write_cycles  # slow to import
+
         run.progress("Splitting the plan into cycles")
         write_cycles(run.draft)
     run.state.verdict = verify(run.draft)

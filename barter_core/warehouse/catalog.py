@@ -13,7 +13,7 @@ SQL_ROOT = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent 
 
 _COMMENT_OR_TEXT = re.compile(r"--.*|'[^']*'")
 _SOURCE = re.compile(r"\b(?:(?<!distinct )from|join)\s+(\w+)\b(?![.(])")
-_STEP = re.compile(r"(\w+)(?: \([\w\s,]*\))? as (?:(?:not )?materialized )?\(")
+_STEP = re.compile(r"\b(\w++)(?: \([\w\s,]*\))? as (?:(?:not )?materialized )?\(")
 
 
 @dataclass(frozen=True)

@@ -57,5 +57,5 @@ class _Commands(click.Group):
 def main() -> None:
     """Settle debts and goods between enterprises, with a proof that no plan settles more."""
     # Dagster makes so many lasting objects that collecting them, now or at exit, slows a run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)

@@ -2,9 +2,12 @@
 
 import datetime as dt
 import getpass
+import glob
+import io
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -94,11 +97,13 @@ class History:
         self._folder, self._actor = folder, actor
         self._events: list[Event] = []
         self.plans: dict[str, PlanState] = {}
-        for path in sorted(folder.glob("[0-9]*.json")):
-            if path != self._next_path():
+        # Names stay text, since a `Path` takes longer to make than its file to read.
+        for name in sorted(glob.glob("[0-9]*.json", root_dir=folder)):
+            if name != self._next_name():
                 cause = "is missing, so it is unknown what is held; restore it from the backup"
-                raise Refused(Problem(cause, str(self._next_path())))
-            self._apply(_read_event(path))
+                raise Refused(Problem(cause, str(folder / self._next_name())))
+            with io.FileIO(path := f"{folder}/{name}") as file:
+                self._apply(_parsed(file.readall(), path))
 
     @property
     def length(self) -> int:
@@ -142,7 +147,7 @@ class History:
             action=action,
             **details,
         )
-        write_whole(self._next_path(), event.model_dump_json() + "\n")
+        write_whole(self._folder / self._next_name(), event.model_dump_json() + "\n")
         self._apply(event)
 
     def oldest_first(self) -> list[PlanState]:
@@ -153,8 +158,8 @@ class History:
         standing = (plan for plan in reversed(self.plans.values()) if plan.state != "cancelled")
         return max(standing, key=_age, default=None)
 
-    def _next_path(self) -> Path:
-        return self._folder / f"{self.length + 1:09}.json"
+    def _next_name(self) -> str:
+        return f"{self.length + 1:09}.json"
 
     def _apply(self, event: Event) -> None:
         self._events.append(event)
@@ -172,13 +177,15 @@ def _apply_to(plans: dict[str, PlanState], event: Event) -> None:
         plan.take_place_of(plans[event.replaces])
 
 
-def _read_event(path: Path) -> Event:
+@lru_cache(maxsize=2**14)
+def _parsed(content: bytes, path: str) -> Event:
+    """A run reads the history several times. Going by the content, no answer is ever stale."""
     try:
-        fields = json.loads(path.read_bytes())
-        require_known_format(fields["format_version"], path)
+        fields = json.loads(content)
+        require_known_format(fields["format_version"], Path(path))
         return Event.model_validate(fields)
     except (ValueError, KeyError, TypeError):
-        raise Refused(Problem("is damaged; restore it from the backup", str(path))) from None
+        raise Refused(Problem("is damaged; restore it from the backup", path)) from None
 
 
 def system_user() -> str:

@@ -1,10 +1,11 @@
 """The append-only history of all plans, and the state that it leaves each one in."""
 
 import datetime as dt
+import fnmatch
 import getpass
-import glob
 import io
 import json
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -97,8 +98,7 @@ class History:
         self._folder, self._actor = folder, actor
         self._events: list[Event] = []
         self.plans: dict[str, PlanState] = {}
-        # Names stay text, since a `Path` takes longer to make than its file to read.
-        for name in sorted(glob.glob("[0-9]*.json", root_dir=folder)):
+        for name in _event_names(folder):
             if name != self._next_name():
                 cause = "is missing, so it is unknown what is held; restore it from the backup"
                 raise Refused(Problem(cause, str(folder / self._next_name())))
@@ -175,6 +175,15 @@ def _apply_to(plans: dict[str, PlanState], event: Event) -> None:
     plan.apply(event)
     if event.replaces:
         plan.take_place_of(plans[event.replaces])
+
+
+def _event_names(folder: Path) -> list[str]:
+    """A glob would pass over errors, and a history that cannot be listed is not an empty one."""
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(fnmatch.filter((entry.name for entry in entries), "[0-9]*.json"))
+    except (FileNotFoundError, NotADirectoryError):
+        return []
 
 
 @lru_cache(maxsize=2**14)

@@ -25,7 +25,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from barter_core.banking import bic_fault, iban_fault
+from barter_core.banking import bic_fault, iban_form_fault, iso_decimals, on_a_weekday
 from barter_core.errors import Problem, Refused
 from barter_core.file_settings import FileFormat, Layout
 from barter_core.units import (
@@ -88,7 +88,7 @@ class Operator(_Section):
 
     name: Text | None = None
     tax_id: Text | None = None
-    iban: Annotated[Text, AfterValidator(partial(_without_fault, iban_fault))] | None = None
+    iban: Annotated[Text, AfterValidator(partial(_without_fault, iban_form_fault))] | None = None
     bic: Annotated[Text, AfterValidator(partial(_without_fault, bic_fault))] | None = None
     street: Text | None = None
     postcode: Text | None = None
@@ -97,6 +97,7 @@ class Operator(_Section):
     email: Text | None = None
     objection_hours: Annotated[Decimal, Field(ge=0, le=24 * 365)] = Decimal(0)
     payment_days: Annotated[StrictInt, Field(ge=0, le=365)] = 2
+    collect_first: StrictBool = False
 
     def object_by(self, published: dt.datetime) -> dt.datetime | None:
         seconds = math.ceil(self.objection_hours * 3600)
@@ -104,8 +105,8 @@ class Operator(_Section):
 
     def payment_date(self, night: dt.date) -> dt.date:
         """After the time to object, and on a weekday."""
-        date = night + dt.timedelta(math.ceil(self.objection_hours / 24) + self.payment_days)
-        return date + dt.timedelta(7 - date.weekday() if date.weekday() >= 5 else 0)
+        days = math.ceil(self.objection_hours / 24) + self.payment_days
+        return on_a_weekday(night + dt.timedelta(days))
 
 
 class Exclude(_Section):
@@ -165,16 +166,7 @@ class Settings(_Section):
     operations: Operations = Operations()
 
     def decimals_of(self, currency: str) -> int:
-        """The setting, else ISO 4217, else 2."""
-        if currency in self.decimals:
-            return self.decimals[currency]
-        import iso4217  # parses its whole table on import
-
-        try:
-            exponent = iso4217.Currency(currency).exponent
-        except ValueError:
-            return 2
-        return 2 if exponent is None else int(exponent)
+        return self.decimals[currency] if currency in self.decimals else iso_decimals(currency)
 
     def in_minor(self, amounts: Mapping[str, Decimal], currency: str) -> int | None:
         amount = amounts.get(currency)

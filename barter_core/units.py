@@ -28,3 +28,11 @@ def to_scaled(value: Decimal, decimals: int) -> int:
     if scaled != scaled.to_integral_value():
         raise ValueError(f"{value} has more than {decimals} decimals")
     return int(scaled)
+
+
+def with_decimals(amount: Decimal, decimals: int) -> Decimal:
+    """The same number with that many decimals, or with as many more as it needs."""
+    try:
+        return to_decimal(to_scaled(amount, decimals), decimals)
+    except ValueError:
+        return with_decimals(amount, decimals + 1)

@@ -12,7 +12,7 @@ from benchmarks.awkward import SHAPES
 
 _TRANSPORTS = {"lanes", "distance"}
 _PREFERENCES = {"oldest", "members"}
-_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent"}
+_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent", "net"}
 
 
 def write_market(name: str, folder: Path) -> None:
@@ -37,6 +37,7 @@ def _synthetic(size_name: str, *options: str) -> tuple[synthetic.Feeds, str]:
     if "converted" in options:
         feeds, settings = synthetic.in_currencies(feeds), settings + 'settlement_currency = "EUR"\n'
     settings += synthetic.extra_settings(size) if "extras" in options else ""
+    settings += synthetic.COLLECTING_SETTINGS if "net" in options else ""
     feeds = synthetic.as_members_send_it(feeds) if "sent" in options else feeds
     return synthetic.goods_only(feeds, size) if "goods" in options else feeds, settings
 

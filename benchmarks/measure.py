@@ -147,6 +147,23 @@ def amendments(name: str, count: int) -> Iterator[tuple[float, int]]:
             yield amend.seconds, len(changed["members"])
 
 
+def after_approval(name: str, payments: int, turns: int) -> list[tuple[float, float, float]]:
+    """For each turn, the seconds of the baseline on L, of approving, and of a statement."""
+    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+        proposed, statement = Path(scratch, "proposed"), Path(scratch, "statement.xml")
+        plan_id, taken = _run(market(name), proposed, DATE)[1]["plan_id"], []
+        for turn in range(turns):
+            out = shutil.copytree(proposed, Path(scratch, str(turn)))
+            against = baseline.__wrapped__("L").whole.seconds
+            approve = timed(BARTER, "approve", plan_id, "--out", out).seconds
+            timed(sys.executable, "-m", "benchmarks.pay_ins", out, statement, str(payments))
+            record = timed(BARTER, "record", "statement", statement, "--out", out)
+            if f"in {payments:,} payments" not in record.output:
+                raise click.ClickException(f"the statement was not counted:\n{record.output}")
+            taken.append((against, approve, record.seconds))
+    return taken
+
+
 def check(name: str) -> Process:
     return timed(BARTER, "check", market(name))
 

@@ -137,6 +137,15 @@ def past_plans(name: str) -> Iterator[Row]:
     yield _ratio(name, "a run after 365 plans within 1.2x one after 1", year, night, 1.2)
     year, night = measure.after_year_and_night("sql", "select sum(set_off) from setoffs")
     yield _ratio(name, "`barter sql` on the latest plan within 1.5x", year, night, 1.5)
+    year, night = measure.after_year_and_night("status")
+    yield _ratio(name, "`barter status` after 365 plans within 1.2x", year, night, 1.2)
+
+
+def after_approval(name: str) -> Iterator[Row]:
+    against, approve, record = zip(*measure.after_approval(name, 20_000, TURNS), strict=True)
+    for what, seconds in (("approving", approve), ("a statement of 20,000 payments", record)):
+        ratio, measured = _middle(list(zip(seconds, against, strict=True)), " B")
+        yield Row(name, f"{what} within 0.5 B", measured, ratio <= 0.5)
 
 
 Target = Callable[[str], Iterator[Row]]
@@ -145,6 +154,7 @@ extras = partial(against_plain, within=3)
 WITHOUT_STAGES: dict[str, list[Target]] = {
     "three-invoices": [start_up],
     measure.PAST_PLANS: [past_plans],
+    "L-net": [after_approval],
     "many-files": [partial(many_files, within=5)],
     "many-exports": [partial(many_files, within=10)],
 }

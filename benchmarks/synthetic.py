@@ -16,6 +16,12 @@ Array = NDArray[Any]
 Feeds = dict[str, pl.DataFrame]  # by path within the market's folder, without the extension
 
 SEED = 1
+COLLECTING_SETTINGS = """net_payments = true
+[operator]
+name = "House"
+iban = "DE52000000000000000100"
+collect_first = true
+"""
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import dagster as dg
 
+from barter_core.lifecycle.steps import Approval
 from barter_core.plans.manifest import Manifest
-from barter_core.plans.waiting import Approval
 from barter_core.reports import summary
 from pipelines import webhook
 from pipelines.market import NIGHT_TAG, Market

@@ -8,8 +8,8 @@ from typing import Any
 import dagster as dg
 
 from barter_core.errors import Refused
-from barter_core.plans import lifecycle
-from barter_core.plans.history import system_user
+from barter_core.lifecycle import steps
+from barter_core.plans.events import system_user
 from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting
 from barter_core.stages import amendment
@@ -34,7 +34,7 @@ def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does
 
 
 def lifecycle_jobs(market: Market) -> list[dg.JobDefinition]:
-    steps: list[tuple[str, str, Step]] = [
+    listed: list[tuple[str, str, Step]] = [
         ("approve", "Make a proposed plan binding.", _approve),
         ("amend", "Replace a plan by one without what is objected to.", _amend),
         ("cancel", "Withdraw a plan, and release what it holds.", _cancel),
@@ -43,7 +43,7 @@ def lifecycle_jobs(market: Market) -> list[dg.JobDefinition]:
     plans = fitting_plans(market.store)
     return [
         _job(market, name, description, step, _fields(name, plans.get(name, "")))
-        for name, description, step in steps
+        for name, description, step in listed
     ]
 
 
@@ -110,11 +110,11 @@ def _require_named_plan(name: str, launched: Choices, choices: Choices) -> None:
 
 
 def _approve(store: Store, choices: Choices) -> str:
-    return lifecycle.approve(store, choices["plan_id"])
+    return steps.approve(store, choices["plan_id"])
 
 
 def _cancel(store: Store, choices: Choices) -> str:
-    return lifecycle.cancel(store, choices["plan_id"])
+    return steps.cancel(store, choices["plan_id"])
 
 
 def _book(store: Store, choices: Choices) -> str:
@@ -122,7 +122,8 @@ def _book(store: Store, choices: Choices) -> str:
         night = dt.date.fromisoformat(choices["first_night"]) if choices["first_night"] else None
     except ValueError:
         raise Refused(f"{choices['first_night']} is not a date such as 2026-12-20") from None
-    return lifecycle.record_booking(store, choices["plan_id"], night, choices["enterprise"] or None)
+    members = filter(None, [choices["enterprise"]])
+    return steps.record_booking(store, choices["plan_id"], night, *members)
 
 
 def _amend(store: Store, choices: Choices) -> str:

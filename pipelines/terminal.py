@@ -27,6 +27,11 @@ def complain(message: str) -> None:
     tell(f"error: {message.rstrip()}")
 
 
+def as_text(value: object) -> str:
+    """What JSON has no form for. An amount never has an exponent."""
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
 def table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
     """Aligned columns, with numbers on the right."""
     columns = []

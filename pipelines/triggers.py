@@ -5,7 +5,7 @@ import datetime as dt
 import dagster as dg
 
 from barter_core.feeds.discovery import nights
-from barter_core.plans.waiting import approve_due
+from barter_core.lifecycle.steps import approve_due
 from barter_core.settings import load_settings
 from barter_core.stages.arrival import arrival
 from pipelines.alerts import post_refusal

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import polars as pl
 
-from barter_core.plans.lifecycle import approve, record_booking
+from barter_core.lifecycle.steps import approve, record_booking
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.stages.amendment import Without, amend

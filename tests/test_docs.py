@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from barter_core.plans.lifecycle import approve
+from barter_core.lifecycle.steps import approve
 from barter_core.plans.tables import PLAN_TABLES, tables_of
 from barter_core.reports.analysis import run_query
 from barter_core.settings import parse_settings

@@ -9,6 +9,8 @@ LAYERS = [
     "feeds",
     "warehouse",
     "plans",
+    "accounts",
+    "lifecycle",
     "audit",
     "solver",
     "network",

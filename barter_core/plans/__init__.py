@@ -1,1 +1,1 @@
-"""Published plans: their format, their store and their life."""
+"""Published plans: their format, their store and their history."""

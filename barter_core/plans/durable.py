@@ -22,10 +22,10 @@ def move_into_place(finished: Path, target: Path) -> None:
     flush(target.parent)
 
 
-def write_whole(target: Path, text: str) -> None:
+def write_whole(target: Path, content: str | bytes) -> None:
     """Only one writer at a time may call this for a folder."""
     unfinished = target.with_name(".unfinished")
-    unfinished.write_text(text, encoding="utf-8")
+    unfinished.write_bytes(content.encode() if isinstance(content, str) else content)
     move_into_place(unfinished, target)
 
 

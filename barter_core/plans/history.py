@@ -1,154 +1,126 @@
-"""The append-only history of all plans, and the state that it leaves each one in."""
+"""The append-only history of all plans and all money, and the state that it leaves each plan in."""
 
 import datetime as dt
-import fnmatch
-import getpass
-import io
+import hashlib
 import json
-import os
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from barter_core.errors import Problem, Refused
-from barter_core.plans.durable import write_whole
-from barter_core.plans.manifest import FORMAT_VERSION, HeldPlan, require_known_format
+from barter_core.plans.checkpoint import read_checkpoint, write_checkpoint
+from barter_core.plans.event_files import DAMAGED, EventFiles
+from barter_core.plans.events import Event, Step, system_user
+from barter_core.plans.manifest import require_known_format
 from barter_core.plans.objections import Objection
+from barter_core.plans.plan_state import PlanState
 
-Action = Literal["proposed", "approved", "cancelled", "booked"]
+_FIRST_FORMAT_WITH_ACCOUNTS = 3
 
 
-class Event(BaseModel):
-    format_version: int = FORMAT_VERSION
+class _Raised(NamedTuple):
+    objection: Objection
+    plan_id: str
     sequence: int
-    recorded_at: dt.datetime
-    recorded_by: str
-    plan_id: str
-    action: Action | Literal["withdrawn"]
-    enterprise: str | None = None
-    booked_from: dt.date | None = None
-    replaces: str | None = None  # an amendment cancels this plan in the same step
-    objections: dict[int, Objection] = {}  # by number: those that are raised, or withdrawn
 
 
-@dataclass
-class PlanState:
-    plan_id: str
-    state: Action = "proposed"
-    # These are places in the history.
-    first_proposed: int = 0
-    last_proposed: int = 0
-    last_approved: int = 0
-    # The first night whose extracts reflect the plan. The key None stands for all enterprises.
-    booked_from: dict[str | None, dt.date] = field(default_factory=dict)
-    replaced_by: str | None = None
-    lineage: tuple[str, ...] = ()  # the plans that it amends, the nearest first
-    last_event: Event | None = None
+class _Summary(BaseModel):
+    """What the first `length` events come to."""
 
-    @property
-    def date(self) -> dt.date:
-        return dt.date.fromisoformat(self.plan_id[:10])
+    length: int = 0
+    digest: str = ""  # of their text
+    stamp: str = ""  # of their files
+    length_before_accounts: int = 0
+    plans: dict[str, PlanState] = {}
+    standing: dict[int, _Raised] = {}
+    last_objection: int = 0
 
-    @property
-    def can_be_amended(self) -> bool:
-        return self.state in ("proposed", "approved") and not self.booked_from
-
-    @property
-    def is_binding(self) -> bool:
-        return self.state in ("approved", "booked")
-
-    def apply(self, event: Event) -> None:
-        self.last_event = event
-        if event.action == "proposed" or event.replaces:
-            self.first_proposed = self.first_proposed or event.sequence
-            self.last_proposed = event.sequence
-        if event.action not in ("proposed", "withdrawn") and event.enterprise is None:
-            self.state, self.replaced_by = event.action, None
-        if event.action == "approved":
-            self.last_approved = event.sequence
-        if event.booked_from:
-            self.booked_from[event.enterprise] = event.booked_from
-
-    def take_place_of(self, old: "PlanState") -> None:
-        self.state, self.last_approved = old.state, old.last_approved
-        self.lineage = (old.plan_id, *old.lineage)
-        old.state, old.replaced_by, old.last_event = "cancelled", self.plan_id, self.last_event
-
-    def held_on(self, night: dt.date) -> HeldPlan | None:
-        """Whose extracts of that night do not reflect the plan. An enterprise's own date wins."""
-        is_booked = self.booked_from.get(None, dt.date.max) <= night
-        exceptions = sorted(
-            enterprise
-            for enterprise, first_night in self.booked_from.items()
-            if enterprise is not None and (first_night <= night) != is_booked
-        )
-        if not self.is_binding or (is_booked and not exceptions):
-            return None
-        return HeldPlan(plan_id=self.plan_id, is_booked=is_booked, exceptions=tuple(exceptions))
+    def apply(self, event: Event, line: bytes) -> None:
+        self.length = event.sequence
+        self.digest = _chained(self.digest, line)
+        if event.format_version < _FIRST_FORMAT_WITH_ACCOUNTS:
+            self.length_before_accounts = event.sequence
+        if event.plan_id is None:
+            return
+        if not (plan := self.plans.get(event.plan_id)):
+            plan = self.plans[event.plan_id] = PlanState(event.plan_id)
+        plan.apply(event)
+        if event.replaces:
+            plan.take_place_of(self.plans[event.replaces])
+        for number, objection in event.objections.items():
+            self.last_objection = max(self.last_objection, number)
+            self.standing[number] = _Raised(objection, event.plan_id, event.sequence)
+            if event.action == "withdrawn":
+                del self.standing[number]
 
 
 class History:
-    """One numbered file per event. Only the holder of the store's lock may append."""
+    """Only the holder of the store's lock may append or save.
 
-    def __init__(self, folder: Path, actor: str | None = None) -> None:
-        self._folder, self._actor = folder, actor
-        self._events: list[Event] = []
-        self.plans: dict[str, PlanState] = {}
-        for name in _event_names(folder):
-            if name != self._next_name():
-                cause = "is missing, so it is unknown what is held; restore it from the backup"
-                raise Refused(Problem(cause, str(folder / self._next_name())))
-            with io.FileIO(path := f"{folder}/{name}") as file:
-                self._apply(_parsed(file.readall(), path))
+    It starts from a checkpoint while the files behind that are untouched. Otherwise it reads and
+    checks all of them again. With `length`, it stops at that event.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        checkpoint: Path | None = None,
+        actor: str | None = None,
+        length: int | None = None,
+    ) -> None:
+        self._checkpoint, self._actor = checkpoint, actor
+        # Read first, so that a writer at work cannot put it ahead of the files.
+        saved = (checkpoint and read_checkpoint(checkpoint, _Summary)) or _Summary()
+        self.files = EventFiles(folder)
+        if saved.length > self.files.length:
+            advice = f"if the history was restored on purpose, delete {checkpoint}"
+            raise Refused(self.files.missing(self.files.length + 1), advice)
+        is_untouched = saved.stamp == self.files.stamp(saved.length)
+        self._summary = saved if is_untouched else _Summary()
+        self._read_on(length, saved)
+        self.plans = dict(self._summary.plans)
 
     @property
     def length(self) -> int:
-        return len(self._events)
+        return self._summary.length
 
-    def binding(self, length: int | None = None) -> list[PlanState]:
-        """The plans that bind, or did when the history was that long, in the order of approval."""
-        plans: dict[str, PlanState] = {}
-        for event in self._events[:length]:
-            _apply_to(plans, event)
-        return sorted((p for p in plans.values() if p.is_binding), key=lambda p: p.last_approved)
+    @property
+    def digest(self) -> str:
+        return self._summary.digest
 
-    def objections(self, length: int | None = None) -> dict[int, Objection]:
-        """Those that stand, or did when the history was that long, by number."""
-        standing: dict[int, Objection] = {}
-        for event in self._events[:length]:
-            standing |= event.objections
-            if event.action == "withdrawn":
-                standing = {n: each for n, each in standing.items() if n not in event.objections}
-        return standing
+    @property
+    def length_before_accounts(self) -> int:
+        """How many events were written by releases that kept no accounts."""
+        return self._summary.length_before_accounts
+
+    @property
+    def is_saved(self) -> bool:
+        return not self.length or self._summary.stamp == self.files.stamp(self.length)
+
+    def as_of(self, length: int) -> "History":
+        """The history when it was that long. This reads all of it."""
+        return self if length == self.length else History(self.files.folder, length=length)
+
+    def events_after(self, length: int) -> Iterator[Event]:
+        lines = islice(self.files.lines_after(length), self.length - length)
+        return (_parsed(line, path) for line, path in lines)
+
+    def binding(self) -> list[PlanState]:
+        """The plans that bind, in the order of their approval."""
+        binding = (plan for plan in self.plans.values() if plan.is_binding)
+        return sorted(binding, key=lambda plan: plan.last_approved)
+
+    def objections(self, raised_after: int = 0) -> dict[int, Objection]:
+        """Those that stand, by number."""
+        standing = self._summary.standing.items()
+        return {number: each.objection for number, each in standing if each.sequence > raised_after}
 
     def raised_in(self, number: int) -> str:
         """The amendment that answered this objection."""
-        return next(event.plan_id for event in self._events if number in event.objections)
-
-    def append_amendment(
-        self, plan_id: str, old: PlanState, objections: Iterable[Objection]
-    ) -> None:
-        """It takes the old plan's state. An objection that already stands keeps its number."""
-        last = max((number for event in self._events for number in event.objections), default=0)
-        new = [each for each in objections if each not in self.objections().values()]
-        numbered = dict(enumerate(new, last + 1))
-        self.append(plan_id, old.state, replaces=old.plan_id, objections=numbered)
-
-    def append(self, plan_id: str, action: Action | Literal["withdrawn"], **details: Any) -> None:
-        event = Event(
-            sequence=self.length + 1,
-            recorded_at=dt.datetime.now(dt.UTC),
-            recorded_by=self._actor or system_user(),
-            plan_id=plan_id,
-            action=action,
-            **details,
-        )
-        write_whole(self._folder / self._next_name(), event.model_dump_json() + "\n")
-        self._apply(event)
+        return self._summary.standing[number].plan_id
 
     def oldest_first(self) -> list[PlanState]:
         return sorted(self.plans.values(), key=_age)
@@ -158,47 +130,79 @@ class History:
         standing = (plan for plan in reversed(self.plans.values()) if plan.state != "cancelled")
         return max(standing, key=_age, default=None)
 
-    def _next_name(self) -> str:
-        return f"{self.length + 1:09}.json"
+    def append_amendment(
+        self, plan_id: str, old: PlanState, objections: Iterable[Objection]
+    ) -> None:
+        """It takes the old plan's state. An objection that already stands keeps its number."""
+        new = [each for each in objections if each not in self.objections().values()]
+        numbered = dict(enumerate(new, self._summary.last_objection + 1))
+        self.append(
+            Step(plan_id=plan_id, action=old.state, replaces=old.plan_id, objections=numbered)
+        )
 
-    def _apply(self, event: Event) -> None:
-        self._events.append(event)
-        _apply_to(self.plans, event)
+    def append(self, *steps: Step) -> None:
+        """Record all of them in one file, or else none."""
+        stamped: dict[str, Any] = {
+            "recorded_at": dt.datetime.now(dt.UTC),
+            "recorded_by": self._actor or system_user(),
+        }
+        digest, events, lines = self.digest, [], []
+        for sequence, step in enumerate(steps, self.length + 1):
+            events.append(Event(**dict(step) | stamped, sequence=sequence, previous=digest))
+            lines.append(events[-1].model_dump_json().encode())
+            digest = _chained(digest, lines[-1])
+        if lines:
+            self.files.add(lines)
+        for event, line in zip(events, lines, strict=True):
+            self._summary.apply(event, line)
+        self.plans |= self._summary.plans
+
+    def save(self) -> None:
+        if self._checkpoint and not self.is_saved and self.length == self.files.length:
+            self.files.pack()
+            self._summary.stamp = self.files.stamp(self.length)
+            write_checkpoint(self._checkpoint, self._summary)
+
+    def _read_on(self, length: int | None, saved: _Summary) -> None:
+        """Each event vouches for those before it, and the checkpoint for the last."""
+        summary, saved_length, saved_digest = self._summary, saved.length, saved.digest
+        before = None
+        for line, path in self.files.lines_after(summary.length):
+            if summary.length == length:
+                return
+            event = _parsed(line, path)
+            if event.sequence != summary.length + 1:
+                raise Refused(Problem(DAMAGED, str(path)))
+            if event.previous not in (None, summary.digest):
+                raise Refused(_changed(before or path))
+            for attachment in event.attachments.values() if length is None else ():
+                self.files.intact(attachment)
+            summary.apply(event, line)
+            if summary.length == saved_length and summary.digest != saved_digest:
+                raise Refused(_changed(path))
+            before = path
 
 
 def _age(plan: PlanState) -> tuple[str, int]:
     return plan.plan_id[:10], plan.last_proposed
 
 
-def _apply_to(plans: dict[str, PlanState], event: Event) -> None:
-    plan = plans.setdefault(event.plan_id, PlanState(event.plan_id))
-    plan.apply(event)
-    if event.replaces:
-        plan.take_place_of(plans[event.replaces])
+def _chained(digest: str, line: bytes) -> str:
+    return hashlib.sha256(digest.encode() + line).hexdigest()
 
 
-def _event_names(folder: Path) -> list[str]:
-    """A glob would pass over errors, and a history that cannot be listed is not an empty one."""
+def _changed(path: Path) -> Problem:
+    return Problem(f"this file or an earlier one {DAMAGED}", str(path))
+
+
+def _parsed(line: bytes, path: Path) -> Event:
     try:
-        with os.scandir(folder) as entries:
-            return sorted(fnmatch.filter((entry.name for entry in entries), "[0-9]*.json"))
-    except (FileNotFoundError, NotADirectoryError):
-        return []
-
-
-@lru_cache(maxsize=2**14)
-def _parsed(content: bytes, path: str) -> Event:
-    """A run reads the history several times. Going by the content, no answer is ever stale."""
-    try:
-        fields = json.loads(content)
-        require_known_format(fields["format_version"], Path(path))
-        return Event.model_validate(fields)
+        try:
+            event = Event.model_validate_json(line)
+        except ValueError:  # a later format may have other fields
+            require_known_format(json.loads(line)["format_version"], path)
+            raise
     except (ValueError, KeyError, TypeError):
-        raise Refused(Problem("is damaged; restore it from the backup", path)) from None
-
-
-def system_user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return "unknown"
+        raise Refused(Problem(DAMAGED, str(path))) from None
+    require_known_format(event.format_version, path)
+    return event

@@ -23,7 +23,7 @@ from barter_core.findings import Finding
 from barter_core.plans.objections import Objection
 from barter_core.settings import Settings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST_FILE = "manifest.json"
 REPORT_FILE = "report.html"
 
@@ -149,9 +149,16 @@ class Manifest(_Record):
     object_by: dt.datetime | None = None
     amends: str | None = None  # the plan that it replaces
     objections: tuple[Objection, ...] = ()  # those that stood, or that the amendment answers
+    # Nor has format 2 this.
+    failures: dict[str, Amount] = {}  # the debts for failed deliveries that stood, by number
 
     def parsed_settings(self) -> Settings:
         return Settings.model_validate(self.settings)
+
+    def cash_due(self) -> dt.date:
+        """The day of the plan's payments. A night that is run late first lets members object."""
+        day = self.parsed_settings().operator.payment_date(self.date)
+        return max(day, self.object_by.date()) if self.object_by else day
 
     @property
     def rejected_rows(self) -> int:

@@ -1,13 +1,12 @@
 """What earlier plans tell a later night, in a few files however many plans there are.
 
-That is what binding plans promise, what they called each enterprise and good, and who has sent
-lists. Each plan's folder is read once. Whether it still binds is for the history to say.
+That is what binding plans promise and deliver, what they called each enterprise and good, and who
+has sent lists. Each plan's folder is read once. Whether it still binds is for the history to say.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 from duckdb import DuckDBPyConnection as Connection
@@ -16,15 +15,13 @@ from pydantic import BaseModel
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import owner_of
 from barter_core.plans.durable import link_or_copy, move_into_place, write_whole
-from barter_core.plans.history import History, PlanState
+from barter_core.plans.history import History
 from barter_core.plans.manifest import (
     FORMAT_VERSION,
-    HeldPlan,
     Manifest,
     require_known_format,
     sha256_of,
 )
-from barter_core.plans.objections import Objection
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
@@ -33,20 +30,12 @@ from barter_core.warehouse.macros import define_macros
 
 _INDEX_FILE = "index.json"
 _DAMAGED = "is missing or damaged; restore the folder memory, or delete it to rebuild it from plans"
+_OWN_COLUMNS = {
+    "promises": "? as held_by, row_number() over () as row_no, *",
+    "sales": "? as held_by, *",
+    "spellings": "*",
+}
 _SENDERS = pl.Schema({"enterprise": pl.String, "list": pl.String, "is_file": pl.Boolean})
-_PLANS: dict[str, Any] = {
-    "plan_no": pl.Int32,
-    "plan_id": pl.String,
-    "plan_date": pl.Date,
-    "is_booked": pl.Boolean,
-    "exceptions": pl.List(pl.String),
-}
-_OBJECTIONS: dict[str, Any] = {
-    "number": pl.Int32,
-    **dict.fromkeys(("subject", "kind", "enterprise", "counterparty", "reference"), pl.String),
-    "other_ids": pl.List(pl.String),
-    "figures": pl.String,
-}
 
 
 class _Batch(BaseModel):
@@ -59,14 +48,19 @@ class _Index(BaseModel):
 
     format_version: int = FORMAT_VERSION
     promises: list[_Batch] = []
+    sales: list[_Batch] = []  # format 2 has none
     spellings: list[str] = []
     senders: list[str] = []
     senders_from: list[str] = []  # the plans whose senders are in
 
     @property
     def files(self) -> dict[str, list[str]]:
-        promises = [batch.file for batch in self.promises]
-        return {"promises": promises, "spellings": self.spellings, "senders": self.senders}
+        return {
+            "promises": [batch.file for batch in self.promises],
+            "sales": [batch.file for batch in self.sales],
+            "spellings": self.spellings,
+            "senders": self.senders,
+        }
 
 
 class Memory:
@@ -78,29 +72,33 @@ class Memory:
 
     @property
     def plan_ids(self) -> set[str]:
-        return {plan_id for batch in self._index.promises for plan_id in batch.plan_ids}
+        return _plans_in(self._index.promises)
 
     def catch_up(self, history: History) -> None:
         """Take in the plans that are new or newly binding, unless they have been archived."""
-        known, seen, store = self.plan_ids, set(self._index.senders_from), self._store
-        binding = [plan.plan_id for plan in history.binding() if plan.plan_id not in known]
-        published = [plan_id for plan_id in history.plans if plan_id not in seen]
-        binding, published = (
-            [each for each in ids if store.folder(each).is_dir()] for ids in (binding, published)
-        )
-        if not binding and not published:
+        index, store = self._index, self._store
+        binding = [plan.plan_id for plan in history.binding()]
+        published = self._lacking(history.plans, set(index.senders_from))
+        promising = self._lacking(binding, _plans_in(index.promises))
+        selling = self._lacking(binding, _plans_in(index.sales))
+        if not (published or promising or selling):
             return
         with connect() as connection:
             connection.execute(query("store/memory_tables").text)
             for plan_id in published:
                 self._read_senders(connection, plan_id)
-            for plan_id in binding:
-                self._read_promises(connection, plan_id)
+            for plan_id in dict.fromkeys([*promising, *selling]):
+                tables = ["promises", "spellings"] if plan_id in promising else []
+                self._read_plan(connection, plan_id, tables + ["sales"] * (plan_id in selling))
             if published:
-                self._index.senders = [self._merge(connection, "senders", self._index.senders)]
-                self._index.senders_from += published
-            if binding:
-                self._add_promises(connection, binding)
+                index.senders = [self._merge(connection, "senders", index.senders)]
+                index.senders_from += published
+            if promising:
+                self._add_batch(connection, "promises", index.promises, promising)
+                index.spellings = [self._merge(connection, "spellings", index.spellings)]
+            if selling:
+                self._add_batch(connection, "sales", index.sales, selling)
+        index.format_version = FORMAT_VERSION
         write_whole(store.memory / _INDEX_FILE, self._index.model_dump_json())
         for file in store.memory.glob("*.parquet"):
             if not any(file.name in names for names in self._index.files.values()):
@@ -136,33 +134,30 @@ class Memory:
             "insert into new_senders select *, ? from incoming_rows", [manifest.date]
         )
 
-    def _read_promises(self, connection: Connection, plan_id: str) -> None:
+    def _lacking(self, plan_ids: Iterable[str], known: set[str]) -> list[str]:
+        return [id_ for id_ in plan_ids if id_ not in known and self._store.folder(id_).is_dir()]
+
+    def _read_plan(self, connection: Connection, plan_id: str, tables: Sequence[str]) -> None:
         manifest = self._store.intact_manifest(plan_id)
         with open_plan(self._store.folder(plan_id), manifest) as plan:
             define_macros(plan, manifest.settings["case_sensitive_ids"])
-            promises, spellings = (
-                plan.sql(query(f"store/plan_{table}").text).to_arrow_table()
-                for table in ("promises", "spellings")
-            )
-        load_table(connection, "incoming_rows", spellings)
-        connection.execute("insert into new_spellings by name from incoming_rows")
-        connection.register("incoming_promises", promises)
-        connection.execute(
-            "insert into new_promises by name "
-            "select ? as held_by, row_number() over () as row_no, * from incoming_promises",
-            [plan_id],
-        )
-        connection.unregister("incoming_promises")
+            for table in tables:
+                rows = plan.sql(query(f"store/plan_{table}").text).to_arrow_table()
+                connection.register("incoming_plan", rows)
+                incoming = f"select {_OWN_COLUMNS[table]} from incoming_plan"
+                parameters = [] if table == "spellings" else [plan_id]
+                connection.execute(f"insert into new_{table} by name {incoming}", parameters)
+                connection.unregister("incoming_plan")
 
-    def _add_promises(self, connection: Connection, plan_ids: list[str]) -> None:
+    def _add_batch(
+        self, connection: Connection, table: str, batches: list[_Batch], plan_ids: list[str]
+    ) -> None:
         """A batch takes in those no larger than itself, so that a thousand plans make ten files."""
-        index, absorbed = self._index, list[str]()
-        while index.promises and len(index.promises[-1].plan_ids) <= len(plan_ids):
-            batch = index.promises.pop()
+        absorbed = list[str]()
+        while batches and len(batches[-1].plan_ids) <= len(plan_ids):
+            batch = batches.pop()
             absorbed, plan_ids = [batch.file, *absorbed], batch.plan_ids + plan_ids
-        file = self._merge(connection, "promises", absorbed)
-        index.promises.append(_Batch(file=file, plan_ids=plan_ids))
-        index.spellings = [self._merge(connection, "spellings", index.spellings)]
+        batches.append(_Batch(file=self._merge(connection, table, absorbed), plan_ids=plan_ids))
 
     def _merge(self, connection: Connection, table: str, files: Sequence[str]) -> str:
         """Write the table's new rows, together with those of the files, and name the result."""
@@ -185,38 +180,8 @@ class Memory:
         return file
 
 
-def load_objections(connection: Connection, by_number: Mapping[int, Objection]) -> None:
-    rows = [
-        each.model_dump(mode="json") | {"number": number, "subject": str(each)}
-        for number, each in by_number.items()
-    ]
-    load_table(connection, "raw_objections", pl.DataFrame(rows, _OBJECTIONS))
-
-
-def load_memory(
-    connection: Connection, files: Mapping[str, Sequence[Path]], plans: Sequence[HeldPlan]
-) -> None:
-    """Make raw_plans, and over the files the views raw_promises, raw_spellings and raw_senders.
-
-    The plans are those that bind, in the order of their approval.
-    """
-    connection.execute(query("store/memory_tables").text)
-    for table in ("promises", "spellings", "senders"):
-        paths = [literal_path(file) for file in files.get(table, ())]
-        rows = (
-            connection.read_parquet(paths, hive_partitioning=False)
-            if paths
-            else connection.sql(f"select * from new_{table}")
-        )
-        rows.create_view("remembered_promises" if table == "promises" else f"raw_{table}")
-    listed = [
-        plan.model_dump(mode="json")
-        | {"plan_no": number, "plan_date": PlanState(plan.plan_id).date}
-        for number, plan in enumerate(plans)
-    ]
-    load_table(connection, "raw_plans", pl.DataFrame(listed, _PLANS))
-    binding = query("store/binding_promises").text
-    connection.execute(f"create or replace view raw_promises as\n{binding}")
+def _plans_in(batches: Sequence[_Batch]) -> set[str]:
+    return {plan_id for batch in batches for plan_id in batch.plan_ids}
 
 
 def _read_index(path: Path) -> _Index:

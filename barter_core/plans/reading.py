@@ -55,6 +55,10 @@ def attach_plan(connection: Connection, folder: Path, manifest: Manifest, prefix
         )
 
 
+def members_with_lines(plan: Connection) -> set[str]:
+    return {each for (each,) in plan.execute("select distinct enterprise from journal").fetchall()}
+
+
 def define_lines(connection: Connection, prefix: str) -> None:
     """Make the view `lines` of the plan that is attached under this prefix."""
     text = query("store/plan_lines").text.replace("prefix_", prefix)

@@ -1,20 +1,25 @@
 """The output folder: published plans, their history, and the place for approved ones."""
 
+import os
 import re
 import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock
 
 from barter_core.errors import Problem, Refused
 from barter_core.plans.durable import flush, link_or_copy, move_into_place
-from barter_core.plans.history import History, PlanState
+from barter_core.plans.events import Step
+from barter_core.plans.history import History
 from barter_core.plans.manifest import MANIFEST_FILE, Manifest, read_manifest
+from barter_core.plans.plan_state import PlanState
 from barter_core.plans.views import write_views
 
 CYCLES_FILE = "cycles.parquet"
+_PLAN_ID = re.compile(r"\d.*-.*-")
 # Dagster puts the path in a URL unescaped, and DuckDB takes a backslash for a separator.
 _UNUSABLE_IN_A_PATH = re.compile(r"[?\\\ud800-\udfff]|%[0-9a-fA-F]{2}")
 
@@ -26,8 +31,11 @@ class Store:
         self.plans = self.root / "plans"
         self.approved = self.root / "approved"
         self.memory = self.root / "memory"
+        self.postings = self.root / "postings"
+        self.exports = self.root / "exports"
         self.work = self.root / ".work"
         self._history = self.root / "history"
+        self.records = (self.plans, self.approved, self.postings, self.memory, self._history)
 
     def create(self) -> None:
         if _UNUSABLE_IN_A_PATH.search(str(self.root)):
@@ -36,7 +44,7 @@ class Store:
             )
             raise Refused(Problem(cause, repr(str(self.root))))
         try:
-            for folder in (self.plans, self.approved, self.memory, self.work, self._history):
+            for folder in (*self.records, self.work):
                 folder.mkdir(parents=True, exist_ok=True)
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
             cause = f"cannot be used as the output folder: {error.strerror}"
@@ -44,13 +52,19 @@ class Store:
 
     def history(self) -> History:
         """For readers, who take no lock. A plan that a killed run did not record is proposed."""
-        if not self.plans.is_dir():
-            cause = "is not an output folder; `barter run` makes one"
-            raise Refused(Problem(cause, str(self.root)))
-        history = History(self._history, self._actor)
-        for manifest in sorted(self.plans.glob(f"[0-9]*-*-*/{MANIFEST_FILE}")):
-            history.plans.setdefault(manifest.parent.name, PlanState(manifest.parent.name))
+        self._require_made()
+        read = partial(History, self._history, self.memory / "history.checkpoint", self._actor)
+        try:
+            history = read()
+        except (FileNotFoundError, Refused):  # a writer may have been packing the files
+            history = read()
+        for plan_id in _plans_in(self.plans, but=history.plans):
+            history.plans[plan_id] = PlanState(plan_id)
         return history
+
+    @property
+    def is_writable(self) -> bool:
+        return all(os.access(each, os.W_OK) for each in (self.root, self._history))
 
     def lock(self) -> FileLock:
         return FileLock(self.root / ".lock")
@@ -58,21 +72,21 @@ class Store:
     @contextmanager
     def locked(self) -> Iterator[History]:
         """The only way to change the store. It also finishes what a killed writer left undone."""
-        self.history()
+        self._require_made()
         self.create()
         with self.lock():
             history = self.history()
             for plan in history.oldest_first():
                 if not plan.last_proposed:
                     self._record(history, plan.plan_id)
-            for stray in self.approved.glob(f"[0-9]*-*-*/{MANIFEST_FILE}"):
-                if not history.plans.get(stray.parent.name, PlanState("")).is_binding:
-                    cause = "is not approved in the history; restore the history from the backup"
-                    raise Refused(Problem(cause, str(stray.parent)))
+            for stray in _plans_in(self.approved, but={p.plan_id for p in history.binding()}):
+                cause = "is not approved in the history; restore the history from the backup"
+                raise Refused(Problem(cause, str(self.approved / stray)))
             try:
                 yield history
             finally:
                 self._show_approved(history)
+                history.save()
 
     def find(self, history: History, plan_id: str | None) -> PlanState:
         """The plan with that id, or else the latest."""
@@ -91,15 +105,7 @@ class Store:
         return read_manifest(self.folder(plan_id))
 
     def intact_manifest(self, plan_id: str, only: Collection[str] = ()) -> Manifest:
-        """The manifest, once the plan's files, or only those named, are known to be unchanged."""
-        folder = self.folder(plan_id)
-        if not folder.is_dir():
-            raise Refused(Problem("is missing; restore it from the backup", str(folder)))
-        manifest = self.manifest(plan_id)
-        for name in manifest.changed_files(folder, only or manifest.files):
-            cause = "is missing or has changed since it was published; restore it from the backup"
-            raise Refused(Problem(cause, str(folder / name)))
-        return manifest
+        return intact_manifest(self.folder(plan_id), only)
 
     def publish(self, draft: Path, plan_id: str) -> None:
         """Make a finished folder visible. The same plan, published before, stays as it is."""
@@ -111,7 +117,7 @@ class Store:
                 move_into_place(draft / CYCLES_FILE, folder / CYCLES_FILE)
             same_night = [p for p in history.oldest_first() if p.date == PlanState(plan_id).date]
             if not same_night or same_night[-1].plan_id != plan_id:
-                history.append(plan_id, "proposed")
+                history.append(Step(plan_id=plan_id, action="proposed"))
             write_views(self.root, self.work)
 
     def publish_amendment(self, history: History, draft: Path, plan_id: str) -> None:
@@ -121,6 +127,11 @@ class Store:
         self._record(history, plan_id)
         write_views(self.root, self.work)
 
+    def _require_made(self) -> None:
+        if not self.plans.is_dir():
+            cause = "is not an output folder; `barter run` makes one"
+            raise Refused(Problem(cause, str(self.root)))
+
     def _record(self, history: History, plan_id: str) -> None:
         manifest = self.manifest(plan_id)
         old = history.plans.get(manifest.amends or "")
@@ -128,7 +139,7 @@ class Store:
             self.hide_approved(old.plan_id)
             history.append_amendment(plan_id, old, manifest.objections)
         else:
-            history.append(plan_id, "proposed")
+            history.append(Step(plan_id=plan_id, action="proposed"))
 
     def hide_approved(self, plan_id: str) -> None:
         """Call this before recording a cancellation, so that no cancelled plan is ever shown."""
@@ -138,14 +149,37 @@ class Store:
             self._scratch()
 
     def _show_approved(self, history: History) -> None:
-        for plan in history.plans.values():
-            source, target = self.folder(plan.plan_id), self.approved / plan.plan_id
-            if plan.is_binding and source.is_dir() and not target.exists():
+        shown = set(names_in(self.approved))
+        for plan_id in (plan.plan_id for plan in history.binding()):
+            if plan_id not in shown and (source := self.folder(plan_id)).is_dir():
                 copy = shutil.copytree(source, self._scratch(), copy_function=link_or_copy)
-                move_into_place(copy, target)
+                move_into_place(copy, self.approved / plan_id)
 
     def _scratch(self) -> Path:
         """A free name for the lock's holder."""
         path = self.work / "scratch"
         shutil.rmtree(path, ignore_errors=True)
         return path
+
+
+def intact_manifest(folder: Path, only: Collection[str] = ()) -> Manifest:
+    """The manifest, once the plan's files, or only those named, are known to be unchanged."""
+    if not folder.is_dir():
+        raise Refused(Problem("is missing; restore it from the backup", str(folder)))
+    manifest = read_manifest(folder)
+    for name in manifest.changed_files(
+        folder, (n for n in manifest.files if n in only or not only)
+    ):
+        cause = "is missing or has changed since it was published; restore it from the backup"
+        raise Refused(Problem(cause, str(folder / name)))
+    return manifest
+
+
+def names_in(folder: Path) -> list[str]:
+    with os.scandir(folder) as entries:
+        return sorted(entry.name for entry in entries)
+
+
+def _plans_in(folder: Path, but: Collection[str]) -> list[str]:
+    named = (name for name in names_in(folder) if name not in but and _PLAN_ID.match(name))
+    return [name for name in named if (folder / name / MANIFEST_FILE).exists()]

@@ -17,6 +17,7 @@ class Table:
     optional: tuple[str, ...] = ()
     # In a plan of format 1 these read as null, and a table with no others reads as empty.
     added_in_format_2: tuple[str, ...] = ()
+    first_format: int = 1  # an earlier plan lacks the whole table
 
     def added(self, more: "Table") -> "Table":
         return replace(
@@ -177,6 +178,16 @@ PLAN_TABLES = {
         key="currency node enterprise good",
         optional="enterprise good",
     ),
+    "delivery_invoices": replace(
+        _table(
+            text="invoice_id debtor creditor currency paid_by failure_id",
+            date="due_date",
+            decimal="invoice_amount paid value",
+            flag="is_exact",
+            optional="due_date failure_id",
+        ),
+        first_format=3,
+    ),
     "ceilings": _table().added(
         _table(
             text="kind enterprise counterparty reference currency",
@@ -190,13 +201,14 @@ PLAN_TABLES = {
 
 def tables_of(manifest: Manifest) -> dict[str, Table]:
     """The tables and columns that the plan has in its folder."""
+    known = {n: t for n, t in PLAN_TABLES.items() if t.first_format <= manifest.format_version}
     if manifest.format_version >= 2:
-        return {n: t for n, t in PLAN_TABLES.items() if n != "ceilings" or manifest.amends}
+        return {n: t for n, t in known.items() if n != "ceilings" or manifest.amends}
     earlier = {
         name: replace(
             table,
             columns={c: t for c, t in table.columns.items() if c not in table.added_in_format_2},
         )
-        for name, table in PLAN_TABLES.items()
+        for name, table in known.items()
     }
     return {name: table for name, table in earlier.items() if table.columns}

@@ -1,4 +1,4 @@
-"""The analysts' views over all published plans, as a script and as a DuckDB file."""
+"""The analysts' views over all published plans and the accounts, as a script and a database."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,7 @@ from barter_core.warehouse.connection import connect, parquet_source
 VIEWS_SCRIPT = "views.sql"
 VIEWS_DATABASE = "barter.duckdb"
 _TABLES = (*PLAN_TABLES, "cycles")
+_ACCOUNT_FILES = {"entries": "history/*.entries.parquet", "postings": "postings/*.parquet"}
 _NEW_VIEW = re.compile(r"^create or replace view \w+", re.MULTILINE)
 
 
@@ -19,7 +20,13 @@ def views_script(root: Path) -> str:
     tables = [name for name in _TABLES if any(root.glob(f"plans/*/{name}.parquet"))]
     template = query("views/per_table").text
     parts = (template.replace("table_name", table) for table in tables)
-    return "\n".join([query("views/plans").text, *parts])
+    of_accounts = [
+        query(f"views/{name if any(root.glob(files)) else f'no_{name}'}").text
+        for name, files in _ACCOUNT_FILES.items()
+    ]
+    return "\n".join(
+        [query("views/plans").text, *parts, *of_accounts, query("views/balances").text]
+    )
 
 
 def quick_views_script(root: Path, latest: Path | None) -> str:

@@ -1,26 +1,17 @@
-"""Which plans still wait for a step, and approval once the time to object has passed."""
+"""Which plans still wait for a step, and when one is approved without the operator."""
 
 import datetime as dt
-from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
-from barter_core.errors import Refused
-from barter_core.plans.history import History, PlanState
-from barter_core.plans.lifecycle import approve
+from barter_core.plans.history import History
 from barter_core.plans.manifest import read_manifest
+from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
 
 # After this, too much may have been paid since the extracts, so a person must decide.
 _LAPSE = dt.timedelta(days=2)
-
-
-class Approval(NamedTuple):
-    plan_id: str
-    is_refused: bool
-    news: str
 
 
 class Waiting:
@@ -67,14 +58,6 @@ class Waiting:
     def _deadline(self, plan: PlanState) -> dt.datetime | None:
         folder = self._store.folder(plan.plan_id)
         return _automatic_deadline(folder) if folder.is_dir() else None
-
-
-def approve_due(store: Store, now: dt.datetime) -> Iterator[Approval]:
-    for plan in Waiting(store, store.history(), now).due():
-        try:
-            yield Approval(plan.plan_id, False, approve(store, plan.plan_id))
-        except Refused as refusal:
-            yield Approval(plan.plan_id, True, f"Not approved automatically: {refusal.problems[0]}")
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.units import to_decimal, to_scaled
+from barter_core.units import with_decimals
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import rows_of, set_variables
 
@@ -63,14 +63,6 @@ def share(part: Decimal | int, whole: Decimal | int) -> str:
     if text == "0.0%" and part:
         return "<0.1%"
     return ">99.9%" if text == "100.0%" and part < whole else text
-
-
-def with_decimals(amount: Decimal, decimals: int) -> Decimal:
-    """The same number with that many decimals, or with as many more as it needs."""
-    try:
-        return to_decimal(to_scaled(amount, decimals), decimals)
-    except ValueError:
-        return with_decimals(amount, decimals + 1)
 
 
 def with_unit(quantity: Decimal | None, unit: str | None) -> str:

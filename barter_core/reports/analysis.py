@@ -1,21 +1,26 @@
 """An analyst's query over the views."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import duckdb
 
+from barter_core.accounts.opening import read_accounts
 from barter_core.errors import Problem, Refused
 from barter_core.plans.store import Store
 from barter_core.plans.views import quick_views_script
 from barter_core.warehouse.connection import connect, rows_of
 
+_OF_ACCOUNTS = re.compile(r"\b(balances|entries|postings)\b", re.IGNORECASE)
+
 
 @contextmanager
 def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
     """The columns and rows of one `select`. Nothing else runs, so a query cannot change a plan."""
-    history = store.history()
+    # The accounts may be behind after an upgrade or a kill, and most queries need none of them.
+    history = read_accounts(store).history if _OF_ACCOUNTS.search(text) else store.history()
     if not any(plan.last_proposed for plan in history.plans.values()):
         raise Refused(Problem("holds no plan yet", str(store.root)))
     folder = store.folder(latest.plan_id) if (latest := history.latest()) else None

@@ -3,16 +3,17 @@
 import csv
 import io
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
 
+from barter_core.accounts.bank_files import BankExport, write_bank_file
+from barter_core.accounts.opening import read_accounts
 from barter_core.errors import Problem, Refused
-from barter_core.plans.history import Action
+from barter_core.plans.events import State
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
 from barter_core.reports.amounts import Row, each_enterprise, read
-from barter_core.reports.bank_file import as_pain_001
 from barter_core.reports.difference import Difference, difference
 from barter_core.reports.file_names import file_stems
 from barter_core.reports.notice import Notice, notices
@@ -40,12 +41,11 @@ _FILES_PER_NEWS = 2000
 @dataclass
 class Export:
     plan_id: str
-    state: Action
-    enterprises: int = 0
-    files: list[Path] = field(default_factory=list)
-    index: Path | None = None
-    bank_file: Path | None = None
-    warnings: list[str] = field(default_factory=list)
+    state: State
+    enterprises: int
+    files: list[Path]
+    index: Path
+    warnings: list[str]
 
 
 def export(
@@ -57,22 +57,22 @@ def export(
     progress: Progress = silent,
 ) -> Export:
     """Without `enterprises`, for all that take part, and all whose part has changed."""
-    exports = store.root / "exports"
     with open_published(store, plan_id) as plan:
-        done = Export(plan.manifest.plan_id, plan.state)
+        plan_id = plan.manifest.plan_id
         named = {find_enterprise(plan.connection, plan.manifest, given) for given in enterprises}
-        bank_file = as_pain_001(plan) if BANK_FORMAT in formats else None
-        folders = {exports, *exports.glob("*/"), *([folder] if folder else [])}
-        done.warnings += _retract_cancelled(store, sorted(folders), progress)
-        if bank_file:
-            done.bank_file = _bank_file(_prepare(store, folder or exports), done.plan_id)
-            _replace(done.bank_file, bank_file)
-        if suffixes := [suffix for suffix in FORMATS if suffix in formats]:
-            writer = _Writer(store, plan, _prepare(store, folder or exports / done.plan_id))
-            chosen = sorted(named) or writer.concerned()
-            done.files = writer.write(dict.fromkeys(suffixes, chosen), progress)
-            done.enterprises, done.index = len(chosen), writer.index
-    return done
+        folders = {store.exports, *store.exports.glob("*/"), *([folder] if folder else [])}
+        warnings = list(_retract_cancelled(store, sorted(folders), progress))
+        writer = _Writer(store, plan, _prepare(store, folder or store.exports / plan_id))
+        chosen = sorted(named) or writer.concerned()
+        files = writer.write({suffix: chosen for suffix in FORMATS if suffix in formats}, progress)
+        return Export(plan_id, plan.state, len(chosen), files, writer.index, warnings)
+
+
+def export_bank_file(
+    store: Store, plan_id: str | None = None, folder: Path | None = None, in_part: bool = False
+) -> BankExport:
+    read_accounts(store)  # an upgrade goes by whether the folder of exports was there before
+    return write_bank_file(store, _prepare(store, folder or store.exports), plan_id, in_part)
 
 
 class _Writer:
@@ -131,16 +131,10 @@ class _Writer:
 
 
 def _retract_cancelled(store: Store, folders: Sequence[Path], progress: Progress) -> Iterator[str]:
-    """Rewrite the files of plans that have been cancelled since, and set their bank files aside."""
+    """Rewrite the files of plans that have been cancelled since."""
     for state in store.history().plans.values():
         plan_id = state.plan_id
         for folder in folders if state.state == "cancelled" else ():
-            if (bank_file := _bank_file(folder, plan_id)).exists():
-                bank_file.replace(bank_file.with_suffix(".cancelled"))
-                yield (
-                    f"plan {plan_id} is cancelled, and its bank file is now marked so. If that "
-                    "file went to the bank, see what it has paid before you send another"
-                )
             if not _is_outdated(_index_file(folder, plan_id)):
                 continue
             if not store.folder(plan_id).is_dir():
@@ -163,12 +157,8 @@ def _index_file(folder: Path, plan_id: str) -> Path:
     return folder / f"index-{plan_id}.csv"
 
 
-def _bank_file(folder: Path, plan_id: str) -> Path:
-    return folder / f"payments-{plan_id}.xml"
-
-
 def _prepare(store: Store, folder: Path) -> Path:
-    if any(folder.resolve().is_relative_to(own.resolve()) for own in (store.plans, store.approved)):
+    if any(folder.resolve().is_relative_to(own.resolve()) for own in store.records):
         raise Refused(Problem("published plans never change; export elsewhere", str(folder)))
     try:
         folder.mkdir(parents=True, exist_ok=True)

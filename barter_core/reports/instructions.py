@@ -1,10 +1,12 @@
 """What a notice tells its member to do, in the order of doing it."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+from barter_core.accounts.wording import money
 from barter_core.reports.amounts import Row, grouped, with_unit
 from barter_core.reports.parties import Party
 from barter_core.reports.published import PublishedPlan
@@ -18,6 +20,7 @@ _MEANWHILE = (
 
 def instructions(
     plan: PublishedPlan,
+    enterprise: str,
     operator: Party,
     parties: Mapping[str, Party],
     payments: Sequence[Row],
@@ -26,7 +29,8 @@ def instructions(
     if plan.state == "cancelled" or plan.replaced_by:
         return []
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
-    steps = [_payment(_after_objections(each, plan), operator) for each in payments]
+    steps = [_payment(each, plan.cash_due, operator) for each in payments]
+    steps += _account(plan, enterprise, operator, payments)
     steps += _deliveries(by_purpose["sales"], "Deliver {goods} to {party}", parties)
     steps += _deliveries(by_purpose["purchases"], "Take delivery of {goods} from {party}", parties)
     debts, claims = (
@@ -87,13 +91,31 @@ def _objecting(plan: PublishedPlan, operator: Party) -> str:
     return f"Check this notice. To object to any line, tell {whom} {when}."
 
 
-def _after_objections(payment: Row, plan: PublishedPlan) -> Row:
-    """A night that is run late has its payment date before the time to object ends."""
-    deadline = plan.manifest.object_by
-    return payment | {"date": max(payment["date"], deadline.date())} if deadline else payment
+def _account(
+    plan: PublishedPlan, enterprise: str, operator: Party, payments: Sequence[Row]
+) -> Iterator[str]:
+    """Where an approved plan's payment is not all that is open between them, or is no longer."""
+    expected: defaultdict[str, Decimal] = defaultdict(Decimal)
+    posted = plan.balances.posted.get(plan.manifest.plan_id)
+    for each in payments if posted else ():
+        if not (each["pays"] and posted and posted.source.is_on_trust):
+            expected[each["home_currency"]] += each["home_amount"] * (-1 if each["pays"] else 1)
+    counting = "all approved plans" + ("" if posted else ", which this one is not yet,")
+    for currency, account in plan.balances.accounts.get(
+        plan.balances.holder(enterprise), {}
+    ).items():
+        if account.cash != expected[currency]:
+            who = f"you owe {operator.label}" if account.cash < 0 else f"{operator.label} owes you"
+            state = f"{who} {money(abs(account.cash), currency)}"
+            yield (
+                f"Note that, after {counting} and all payments recorded so far, "
+                f"{state if account.cash else f'your account in {currency} is settled'}. Only that "
+                "balance is collected or paid out."
+            )
 
 
-def _payment(payment: Row, operator: Party) -> str:
+def _payment(payment: Row, due: dt.date, operator: Party) -> str:
+    payment = payment | {"date": payment["date"] and due}
     amount = f"{payment['home_amount']:,f} {payment['home_currency']}"
     if payment["home_currency"] != payment["currency"]:
         amount += f" (worth {payment['amount']:,f} {payment['currency']})"

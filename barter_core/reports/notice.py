@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from barter_core.plans.history import Action
+from barter_core.plans.events import State
 from barter_core.reports import listings
 from barter_core.reports.amounts import Row, each_enterprise, grouped, read
 from barter_core.reports.instructions import instructions
@@ -13,7 +13,7 @@ from barter_core.reports.listings import Listing
 from barter_core.reports.parties import Party
 from barter_core.reports.published import PublishedPlan
 
-_MEANINGS: dict[Action, str] = {
+_MEANINGS: dict[State, str] = {
     "proposed": "This plan is only proposed. It is not binding: do not book, deliver or pay yet.",
     "approved": "This plan is approved and binding.",
     "booked": "This plan is approved and binding, and has been booked.",
@@ -27,7 +27,7 @@ class Notice:
     operator: Party
     plan_id: str
     night: dt.date
-    state: Action
+    state: State
     issued_at: dt.datetime
     remarks: list[str]
     instructions: list[str]
@@ -62,7 +62,9 @@ def notices(plan: PublishedPlan, chosen: Sequence[str], changed: Sequence[Row]) 
             state=plan.state,
             issued_at=now,
             remarks=list(_remarks(plan, members[enterprise], bool(changes[enterprise]))),
-            instructions=instructions(plan, operator, parties, payments[enterprise], lines),
+            instructions=instructions(
+                plan, enterprise, operator, parties, payments[enterprise], lines
+            ),
             changes=[listings.changes(changes[enterprise])] if changes[enterprise] else [],
             listings=listings.by_market(statements[enterprise], lines, parties),
             counterparties=listings.counterparties(lines, parties),

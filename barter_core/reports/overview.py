@@ -7,8 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from barter_core.errors import Refused
-from barter_core.plans.history import PlanState
 from barter_core.plans.manifest import REPORT_FILE, Manifest, read_manifest
+from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting
 from barter_core.reports import summary

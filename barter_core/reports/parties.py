@@ -1,4 +1,4 @@
-"""How a notice and the bank file name an enterprise or the operator."""
+"""How a notice names an enterprise or the operator."""
 
 from dataclasses import dataclass, fields
 from typing import Self

@@ -1,13 +1,19 @@
 """Opening a published plan in order to show it to someone."""
 
+import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.plans.history import Action, History, PlanState
+from barter_core.accounts.balances import Balances
+from barter_core.accounts.opening import read_accounts
+from barter_core.plans.events import State
+from barter_core.plans.history import History
 from barter_core.plans.manifest import Manifest
+from barter_core.plans.plan_state import PlanState
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting
@@ -16,17 +22,22 @@ from barter_core.plans.waiting import Waiting
 @dataclass(frozen=True)
 class PublishedPlan:
     manifest: Manifest
-    state: Action
+    state: State
     connection: Connection
     replaces: str | None
     replaces_an_approved_plan: bool
     replaced_by: str | None
+    balances: Balances
+
+    @cached_property
+    def cash_due(self) -> dt.date:
+        return self.manifest.cash_due()
 
 
 @contextmanager
 def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]:
     """That plan, or else the latest. Only the tables that were proved may be shown."""
-    history = store.history()
+    history = (accounts := read_accounts(store)).history
     plan = store.find(history, plan_id)
     folder, manifest = store.folder(plan.plan_id), store.intact_manifest(plan.plan_id)
     replaces = manifest.amends or _earlier_attempt(history, plan)
@@ -35,7 +46,9 @@ def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]
     was_approved = bool(replaces and history.plans[replaces].last_approved)
     replaced_by = Waiting(store, history).replaced_by(plan)
     with open_plan(folder, manifest) as connection:
-        yield PublishedPlan(manifest, plan.state, connection, replaces, was_approved, replaced_by)
+        yield PublishedPlan(
+            manifest, plan.state, connection, replaces, was_approved, replaced_by, accounts.balances
+        )
 
 
 def _earlier_attempt(history: History, plan: PlanState) -> str | None:

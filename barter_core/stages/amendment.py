@@ -4,12 +4,12 @@ import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from barter_core.plans import lifecycle
-from barter_core.plans.conflicts import find_objections
+from barter_core.lifecycle import steps
+from barter_core.lifecycle.conflicts import find_objections
 from barter_core.plans.manifest import Manifest, SittingOut
-from barter_core.plans.memory import load_objections
 from barter_core.plans.naming import find_delivery, find_enterprise, find_invoices
 from barter_core.plans.objections import Objection
+from barter_core.plans.raw_tables import load_objections
 from barter_core.plans.reading import attach_plan, define_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
@@ -33,7 +33,7 @@ _MODEL = (
 # What the old plan says of its input stays true.
 _UNCHANGED = (
     *("extracts", "holds", "mismatches", "other_ids", "rejects", "senders", "spellings"),
-    *("conversions", "solved_transport"),
+    *("conversions", "solved_transport", "delivery_invoices"),
 )
 
 
@@ -55,7 +55,7 @@ def amend(store: Store, plan_id: str, without: Without, progress: Progress = sil
     all_stand = {*objections} <= {*history.objections().values()}
     if all_stand and plan.replaced_by and store.manifest(plan.replaced_by).objections == objections:
         return plan.replaced_by
-    lifecycle.require_amendable(plan)
+    steps.require_amendable(plan)
     request = Request(store.folder(plan_id), old.date, store)
     with claim_work_folder(store, uuid.uuid4().hex) as work, Run(request, work, progress) as run:
         run.start(State(settings=old.parsed_settings(), amends=plan_id, objections=objections))
@@ -65,7 +65,8 @@ def amend(store: Store, plan_id: str, without: Without, progress: Progress = sil
         audit(run)
         require_passed(run.state.verdict)
         add_report(run.draft, run.state.verdict)
-        lifecycle.replace(store, plan_id, run.draft, run.state.plan_id)
+        for warning in steps.replace(store, plan_id, run.draft, run.state.plan_id):
+            progress(warning)
     return run.state.plan_id
 
 

@@ -48,6 +48,7 @@ def plan_id(connection: Connection, state: State, night: dt.date, transport: str
     # Approval turns on which plans it allowed for, even where they change none of its rows.
     tables["raw_plans"] = connection.table("raw_plans")
     tables["raw_objections"] = connection.table("raw_objections")
+    tables["raw_failures"] = connection.table("raw_failures")
     deciding = [state.settings.recorded()[key] for key in _DECIDING]
     return f"{night}-{digest(tables, FORMAT_VERSION, str(night), transport, deciding)[:12]}"
 

@@ -37,6 +37,7 @@ def write_draft(run: Run) -> None:
         row_outcomes=row_outcomes(connection),
         warnings=tuple(each for each in state.findings.values() if not each.passed),
         holds=state.holds,
+        failures=state.failures,
         input_digest=state.input_digest,
         inputs=tuple(state.inputs),
         time_zone=state.settings.operations.time_zone,

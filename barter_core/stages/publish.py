@@ -2,7 +2,7 @@
 
 from barter_core.audit.verify import verify
 from barter_core.errors import Refused
-from barter_core.plans.lifecycle import approve
+from barter_core.lifecycle.steps import approve
 from barter_core.reports.report import add_report
 from barter_core.stages.run import Run
 

@@ -3,19 +3,24 @@
 import datetime as dt
 from contextlib import suppress
 
+from barter_core.accounts.opening import open_accounts
 from barter_core.errors import Refused
 from barter_core.findings import Finding
+from barter_core.lifecycle.steps import approve_due
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan
-from barter_core.plans.memory import Memory, load_memory, load_objections
+from barter_core.plans.memory import Memory
+from barter_core.plans.raw_tables import load_corrections, load_memory, load_objections
 from barter_core.plans.store import Store
-from barter_core.plans.waiting import approve_due
 from barter_core.stages.digests import input_digest
 from barter_core.stages.run import Run
 
 MEMORY_TABLES = {
     "raw_plans": "One row per binding plan: who has booked it, as far as tonight's extracts go.",
     "raw_promises": "One row per set-off, delivery end or payment of a binding plan.",
+    "raw_sales": "One row per delivery of a binding plan, or invoice that bears on one.",
+    "raw_failures": "One row per delivery of a binding plan that has failed.",
+    "raw_releases": "One row per invoice that only looks like a line of a binding plan.",
     "raw_spellings": "One row per text by which a binding plan knew an enterprise or a good.",
     "raw_senders": "One row per enterprise and list that it has sent on any night.",
     "raw_objections": "One row per objection that stands.",
@@ -36,18 +41,21 @@ def recall(run: Run, store: Store | None) -> None:
     if store is None:
         load_memory(connection, {}, [])
         load_objections(connection, {})
+        load_corrections(connection, [])
         return
     state, night = run.state, run.request.night
     if state.settings.auto_approve:
         for approval in approve_due(store, dt.datetime.now(dt.UTC)):
             run.progress(approval.news)
     state.input_digest = input_digest(connection, state)
-    with store.locked() as history:
+    with open_accounts(store) as accounts:
+        history = accounts.history
         state.history_length = _length_to_go_by(store, history, night, state.input_digest)
-        binding = history.binding(state.history_length)
+        known = history.as_of(state.history_length)
+        binding = known.binding()
         held = {plan.plan_id: plan.held_on(night) for plan in binding}
         state.holds = tuple(each for each in held.values() if each)
-        objections = history.objections(state.history_length)
+        objections = known.objections()
         memory = Memory(store)
         memory.catch_up(history)
         memory.require([each.plan_id for each in state.holds])
@@ -55,6 +63,8 @@ def recall(run: Run, store: Store | None) -> None:
     plans = [each or HeldPlan(plan_id=plan_id, is_booked=True) for plan_id, each in held.items()]
     load_memory(connection, files, plans)
     load_objections(connection, objections)
+    load_corrections(connection, binding)
+    state.failures = {id_: f.value for plan in binding for id_, f in plan.failures.items()}
     state.objections = tuple(objections.values())
     remembered = memory.plan_ids
     forgotten = [

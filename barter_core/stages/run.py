@@ -15,13 +15,15 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 from pydantic import BaseModel
 
+from barter_core.feeds.layouts.debts.arithmetic import tax_rates
 from barter_core.findings import MOST_EXAMPLES, Finding
 from barter_core.plans.durable import flush, write_whole
-from barter_core.plans.manifest import HeldPlan, InputFile, LotSearch
+from barter_core.plans.manifest import Amount, HeldPlan, InputFile, LotSearch
 from barter_core.plans.objections import Objection
 from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
 from barter_core.solver.progress import Progress, silent
+from barter_core.units import SHARE_SCALE
 from barter_core.warehouse.connection import connect, save_database
 from barter_core.warehouse.lanes import Lanes, side_by_side
 from barter_core.warehouse.macros import define_macros
@@ -55,6 +57,7 @@ class State(BaseModel):
     findings: dict[str, Finding] = {}  # about the input
     verdict: list[Finding] = []  # about the plan
     objections: tuple[Objection, ...] = ()
+    failures: dict[str, Amount] = {}
     amends: str | None = None
     bounds_e6: dict[str, int] = {}  # by currency
     lot_searches: dict[str, LotSearch] = {}
@@ -100,6 +103,7 @@ class Run:
             "night": self.request.night,
             "is_amendment": self.state.amends is not None,
             "payment_date": settings.operator.payment_date(self.request.night),
+            "tax_rates_e4": [0, *(int(rate * SHARE_SCALE) for rate in tax_rates())],
             "piece_units": _piece_units(),
         }
 

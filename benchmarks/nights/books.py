@@ -13,8 +13,11 @@ OUTSIDERS = ("Outside Stores", "County Power")
 GOODS = ("coal", "salt")
 # With moving rates. They stay near 1, so that the tidy world can do without them.
 FOREIGN_CURRENCIES = ("USD", "GBP", "CHF")
+RENT = 50_000
 _INVOICES_A_NIGHT = 7
 _PAYMENTS_A_NIGHT = 3
+_OPERATOR = "operator"
+_GAIN = 100  # of a cent that is settled, where a cent of cash costs 1
 _MOST_RECENT = 60  # of the invoices, those that may be paid in cash
 
 Listing = tuple[str, str]  # a member and a good
@@ -28,6 +31,9 @@ class Invoice:
     amount: int
     due: dt.date
     payments: list[tuple[int, int]] = field(default_factory=list)  # night and amount
+    number: str | None = None  # that Barter gave it, as the debt for a failed delivery
+    plan: "Settlement | None" = None  # whose delivery it is for
+    prepaid: int = 0  # by that plan
 
 
 @dataclass(eq=False)
@@ -36,6 +42,7 @@ class Settlement:
 
     setoffs: Counter[Invoice]
     moves: Counter[Listing]  # the change in stock
+    cash: Counter[str] = field(default_factory=Counter)  # paid in, by member
 
 
 class Books:
@@ -45,14 +52,17 @@ class Books:
         self._currencies = currencies
         self._rng = random.Random(seed)
         self.invoices: list[Invoice] = []
+        self.for_deliveries: list[Invoice] = []  # which the tidy world does without
         self.produced: Counter[Listing] = Counter()  # negative for a need
         self.settlements: list[Settlement] = []
 
     def owed(self, invoice: Invoice) -> int:
-        paid = sum(amount for _, amount in invoice.payments)
+        paid = invoice.prepaid + sum(amount for _, amount in invoice.payments)
         return invoice.amount - paid - sum(each.setoffs[invoice] for each in self.settlements)
 
     def currency(self, invoice: Invoice) -> str:
+        if invoice.plan:
+            return self._currencies[0]
         return self._currencies[(len(invoice.creditor) + invoice.serial) % len(self._currencies)]
 
     def spare(self, listing: Listing) -> int:
@@ -60,7 +70,12 @@ class Books:
 
     @property
     def cleared(self) -> int:
-        return sum(each.setoffs.total() for each in self.settlements)
+        setoffs = (each.setoffs.items() for each in self.settlements)
+        return sum(amount for own in setoffs for invoice, amount in own if not invoice.plan)
+
+    @property
+    def cash_used(self) -> Counter[str]:
+        return sum((each.cash for each in self.settlements), Counter())
 
     def trade(self, night: int) -> None:
         rng = self._rng
@@ -73,7 +88,7 @@ class Books:
             if rng.random() < 0.15:
                 debtor, creditor = rng.sample((debtor, rng.choice(OUTSIDERS)), 2)
             # Round amounts recur, as rents and subscriptions do.
-            amount = rng.choice((50_000, rng.randint(1_000, 99_999), rng.randint(1_000, 99_999)))
+            amount = rng.choice((RENT, rng.randint(1_000, 99_999), rng.randint(1_000, 99_999)))
             serial = 1 + sum(each.creditor == creditor for each in self.invoices)
             due = FIRST_NIGHT + dt.timedelta(night + rng.choice((14, 30)))
             self.invoices.append(Invoice(debtor, creditor, serial, amount, due))
@@ -81,14 +96,20 @@ class Books:
         sells = (MEMBERS.index(member) + GOODS.index(good)) % 2
         self.produced[member, good] += rng.randint(1_000, 60_000) * (1 if sells else -1)
 
-    def settle_tidily(self) -> None:
-        """Bind the best plan for the true books, as if everyone reported and booked at once."""
-        nodes = {name: number for number, name in enumerate((*MEMBERS, *GOODS))}
+    def settle_tidily(self, cash: Counter[str]) -> None:
+        """Bind the best plan for the true books, as if everyone reported and booked at once.
+
+        `cash` is all that each member may have paid in by now.
+        """
+        nodes = {name: number for number, name in enumerate((*MEMBERS, *GOODS, _OPERATOR))}
         debts = [each for each in self.invoices if {each.debtor, each.creditor} <= {*MEMBERS}]
-        arcs = [(each.creditor, each.debtor, self.owed(each), -1) for each in debts]
+        arcs = [(each.creditor, each.debtor, self.owed(each), -_GAIN) for each in debts]
         for listing in self.produced:
             (member, good), spare = listing, self.spare(listing)
-            arcs.append((member, good, spare, -1) if spare > 0 else (good, member, -spare, 0))
+            arcs.append((member, good, spare, -_GAIN) if spare > 0 else (good, member, -spare, 0))
+        unused = cash - self.cash_used
+        arcs += [(_OPERATOR, each, unused.total(), 0) for each in MEMBERS]
+        arcs += [(each, _OPERATOR, unused[each], 1) for each in MEMBERS]
         flows = min_cost_circulation(
             tail=[nodes[arc[0]] for arc in arcs],
             head=[nodes[arc[1]] for arc in arcs],
@@ -98,7 +119,8 @@ class Books:
         ).flow.tolist()
         moves = {
             listing: -flow if self.spare(listing) > 0 else flow
-            for listing, flow in zip(self.produced, flows[len(debts) :], strict=True)
+            for listing, flow in zip(self.produced, flows[len(debts) :], strict=False)
         }
         setoffs = Counter(dict(zip(debts, flows, strict=False)))
-        self.settlements.append(Settlement(setoffs, Counter(moves)))
+        paid_in = Counter(dict(zip(MEMBERS, flows[-len(MEMBERS) :], strict=True)))
+        self.settlements.append(Settlement(setoffs, Counter(moves), paid_in))

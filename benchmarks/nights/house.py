@@ -6,30 +6,41 @@ import shutil
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
-import polars as pl
-
 from barter_core import Refused
-from barter_core.plans.lifecycle import approve, cancel, record_booking
+from barter_core.lifecycle.deliveries import record_failure
+from barter_core.lifecycle.steps import approve, cancel, record_booking, withdraw
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
+from barter_core.stages.amendment import Without, amend
 from barter_core.stages.run import Request, Run
 from barter_core.stages.sequence import perform
+from benchmarks.nights.auditor import cents
+from benchmarks.nights.bank import OWN_IBAN
 from benchmarks.nights.books import (
     FIRST_NIGHT,
     FOREIGN_CURRENCIES,
     MEMBERS,
+    RENT,
     Books,
+    Invoice,
     Listing,
     Settlement,
 )
 from benchmarks.nights.members import Member, invoice_number, register
+from benchmarks.nights.treasury import Treasury
 
 _NIGHTS_TO_CATCH_UP = 2  # at the end, everybody books and sends true files
 _LATE_APPROVALS = 0.15
 _CANCELLATIONS = 0.1
+_AMENDMENTS = 0.08
+_ACTED_ON = 0.85  # the chance, each night, that a plan is under way, and so must stand
 _EARLY_BOOKINGS = 0.6
+_FAILED_DELIVERIES = 0.1
+_INVOICED_DELIVERIES = 0.5
 
 
 @dataclass
@@ -42,7 +53,12 @@ class Outcome:
 
 class House:
     def __init__(
-        self, root: Path, seed: int, hides_payments: bool = False, moves_rates: bool = False
+        self,
+        root: Path,
+        seed: int,
+        hides_payments: bool = False,
+        moves_rates: bool = False,
+        skips_proofs: bool = False,
     ) -> None:
         self.input, self.store = root / "input", Store(root / "out")
         self.binding: dict[str, Settlement] = {}
@@ -50,8 +66,12 @@ class House:
         self._books, self._tidy = Books(seed, ("EUR", *self._foreign)), Books(seed)
         self._rng = random.Random(-seed)
         self._members = [Member(each, self._books, self._rng, hides_payments) for each in MEMBERS]
-        self._declared: set[str] = set()
+        self._under_way: set[str] = set()  # the plans on which members have begun to act
         self._outcome = Outcome()
+        self._skips_proofs = skips_proofs
+        self._collects_first = seed % 3 != 0
+        self._treasury = Treasury(self.store, self._rng, self._collects_first, self._outcome.events)
+        self._rows = self._treasury.auditor.rows
 
     def live(self, nights: int, before_run: Callable[[int], None] = lambda _: None) -> Outcome:
         waiting: list[str] = []
@@ -61,7 +81,7 @@ class House:
             if not waiting and not is_ending:
                 self._books.trade(night)
                 self._tidy.trade(night)
-                self._tidy.settle_tidily()
+                self._tidy.settle_tidily(self._books.cash_used)
             self._receive(night, carefully=is_ending or not night)
             before_run(night)
             plan_id = self._run(night)
@@ -70,16 +90,23 @@ class House:
                 self._approve(each)
             waiting = [plan_id] if is_late else []
             self._follow_up(night, at_once=night + 1 >= nights - _NIGHTS_TO_CATCH_UP)
+            self._treasury.live_a_day(night, is_ending)
+        self._treasury.close()
+        self._tidy.settle_tidily(self._books.cash_used)
+        self._outcome.faults += self._treasury.auditor.faults
         self._outcome.cleared = self._books.cleared
         self._outcome.cleared_tidily = self._tidy.cleared
         return self._outcome
 
     def _receive(self, night: int, carefully: bool) -> None:
-        files = register()
+        files, settings = register(self._treasury.ibans), ['default_currency = "EUR"']
         if self._foreign:
             rates = [f"{each},{self._rng.uniform(0.85, 1.15):.4f}" for each in self._foreign]
             files["rates.csv"] = "\n".join(["currency,rate", *rates])
-            files["settings.toml"] += '\nsettlement_currency = "EUR"'
+            settings.append('settlement_currency = "EUR"')
+        settings += ["[operator]", 'name = "House"', f'iban = "{OWN_IBAN}"']
+        settings.append(f"collect_first = {str(self._collects_first).lower()}")
+        files["settings.toml"] = "\n".join(settings)
         for member in self._members:
             files |= member.send(night, carefully)
         shutil.rmtree(self.input, ignore_errors=True)
@@ -90,17 +117,25 @@ class House:
     def _run(self, night: int) -> str:
         with claim_work_folder(self.store, str(night)) as folder:
             run = Run(Request(self.input, FIRST_NIGHT + dt.timedelta(night), self.store), folder)
-            perform(run, "publish")
+            if self._skips_proofs:
+                perform(run, "plan")
+                self.store.publish(run.draft, run.state.plan_id)
+            else:
+                perform(run, "publish")
             run.discard()
         self._outcome.events.update(n for n, each in run.state.findings.items() if not each.passed)
         return run.state.plan_id
 
     def _approve(self, plan_id: str) -> None:
         try:
-            approve(self.store, plan_id)
+            self._treasury.carelessly(partial(approve, self.store, plan_id))
         except Refused:
             self._outcome.events["conflict"] += 1
             return
+        self._bind(plan_id)
+        self._treasury.ask_for_payments(plan_id)
+
+    def _bind(self, plan_id: str) -> None:
         books = self._books
         self.binding[plan_id] = settlement = self._read(plan_id)
         books.settlements.append(settlement)
@@ -122,37 +157,83 @@ class House:
         self._outcome.faults += [f"plan {plan_id}: {fault}" for fault in faults]
 
     def _read(self, plan_id: str) -> Settlement:
-        def rows(table: str, amount: str, *keys: str) -> list[tuple[int, tuple[str, ...]]]:
-            frame = pl.read_parquet((self.store.folder(plan_id) / f"{table}.parquet").read_bytes())
-            return [(int(value * 100), tuple(key)) for value, *key in frame[amount, *keys].rows()]
-
-        invoices = {(i.debtor, i.creditor, invoice_number(i)): i for i in self._books.invoices}
+        listed = (*self._books.invoices, *self._books.for_deliveries)
+        invoices = {(each.debtor, each.creditor, invoice_number(each)): each for each in listed}
         settlement = Settlement(Counter(), Counter[Listing]())
-        for cents, (debtor, creditor, number) in rows(
-            "setoffs", "set_off", "debtor", "creditor", "invoice_id"
-        ):
-            settlement.setoffs[invoices[debtor, creditor, number]] += cents
-        for cents, (seller, buyer, good) in rows("deliveries", "value", "seller", "buyer", "good"):
-            settlement.moves[seller, good] -= cents
-            settlement.moves[buyer, good] += cents
+        for row in self._rows(plan_id, "setoffs"):
+            invoice = invoices[row["debtor"], row["creditor"], row["invoice_id"]]
+            settlement.setoffs[invoice] += cents(row["set_off"])
+        for row in self._rows(plan_id, "deliveries"):
+            settlement.moves[row["seller"], row["good"]] -= cents(row["value"])
+            settlement.moves[row["buyer"], row["good"]] += cents(row["value"])
+        for row in self._rows(plan_id, "cash"):
+            settlement.cash[row["enterprise"]] += cents(row["paid_in"])
         return settlement
+
+    def _reconsider(self, plan_id: str) -> None:
+        """Cancel or amend a plan that nobody has acted on, or else let its goods be sent."""
+        chance, setoffs = self._rng.random(), self._rows(plan_id, "setoffs")
+        if chance < _CANCELLATIONS:
+            self._treasury.carelessly(partial(cancel, self.store, plan_id))
+            self._books.settlements.remove(self.binding.pop(plan_id))
+            self._outcome.events["cancellation"] += 1
+        elif chance < _CANCELLATIONS + _AMENDMENTS and setoffs:
+            invoice = "{debtor}/{creditor}/{invoice_id}".format_map(self._rng.choice(setoffs))
+            new_id = self._treasury.carelessly(
+                partial(amend, self.store, plan_id, Without([invoice]))
+            )
+            for number in self.store.history().objections():
+                withdraw(self.store, number)
+            self._books.settlements.remove(self.binding.pop(plan_id))
+            self._bind(new_id)
+            self._outcome.events["amendment"] += 1
+
+    def _deliver(self, plan_id: str, night: int) -> None:
+        """A delivery may fail, and its seller may send an invoice for it, with or without tax."""
+        rng, books, settlement = self._rng, self._books, self.binding[plan_id]
+        for row in self._rows(plan_id, "deliveries"):
+            seller, buyer, good, value = (
+                row["seller"],
+                row["buyer"],
+                row["good"],
+                cents(row["value"]),
+            )
+            serial, due = 9000 + len(books.for_deliveries), FIRST_NIGHT + dt.timedelta(night + 14)
+            if rng.random() < _FAILED_DELIVERIES:
+                lost = rng.choice((value, rng.randint(1, value)))
+                delivery = f"{seller}/{buyer}/{good}", Decimal(lost).scaleb(-2)
+                said = self._treasury.carelessly(
+                    partial(record_failure, self.store, plan_id, *delivery)
+                )
+                number = said.split()[-1].rstrip(".")
+                invoice = Invoice(seller, buyer, serial, lost, due, [], number, settlement)
+                settlement.moves.update({(seller, good): lost, (buyer, good): -lost})
+                self._treasury.auditor.failures[seller, buyer] += lost
+            # No file could tell an invoice for just the rent's amount from the rent.
+            elif value != RENT and rng.random() < _INVOICED_DELIVERIES:
+                amount = rng.choice((value, (value * 120 + 50) // 100))
+                invoice = Invoice(buyer, seller, serial, amount, due, [], None, settlement, value)
+            else:
+                continue
+            books.for_deliveries.append(invoice)
+            self._outcome.events["failed delivery" if invoice.number else "tax invoice"] += 1
 
     def _follow_up(self, night: int, at_once: bool) -> None:
         tomorrow, rng = FIRST_NIGHT + dt.timedelta(night + 1), self._rng
-        for plan_id, settlement in list(self.binding.items()):
-            is_untouched = not any(settlement in member.posted for member in self._members)
-            if is_untouched and plan_id not in self._declared and rng.random() < _CANCELLATIONS:
-                cancel(self.store, plan_id)
-                self._books.settlements.remove(self.binding.pop(plan_id))
-                self._outcome.events["cancellation"] += 1
+        for plan_id in [each for each in self.binding if each not in self._under_way]:
+            self._reconsider(plan_id)
+        for plan_id in [each for each in self.binding if each not in self._under_way]:
+            if at_once or rng.random() < _ACTED_ON:
+                self._under_way.add(plan_id)
+                self._deliver(plan_id, night)
+        under_way = {id_: each for id_, each in self.binding.items() if id_ in self._under_way}
         for member in self._members:
-            member.post(at_once)
-        for plan_id, settlement in self.binding.items():
-            if self.store.history().plans[plan_id].state == "booked":
+            member.post(under_way.values(), at_once)
+        states = self.store.history().plans
+        for plan_id, settlement in under_way.items():
+            if states[plan_id].state == "booked":
                 continue
             if at_once or rng.random() < _EARLY_BOOKINGS:
                 record_booking(self.store, plan_id, tomorrow)
-                self._declared.add(plan_id)
             elif done := [each.name for each in self._members if settlement in each.posted]:
-                record_booking(self.store, plan_id, tomorrow, rng.choice(done))
-                self._declared.add(plan_id)
+                record_booking(self.store, plan_id, tomorrow, *rng.sample(done, min(2, len(done))))

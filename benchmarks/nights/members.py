@@ -1,7 +1,7 @@
 """Careless members: each writes names and numbers its own way, and is often behind."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 
 from benchmarks.nights.books import GOODS, MEMBERS, Books, Invoice, Settlement
@@ -10,6 +10,7 @@ _SKIPS = 0.1  # the chance, each night, of sending nothing
 _RESENDS = 0.12  # and of sending an old file, for each list
 _OLDEST_RESENT = 14
 _POSTS = 0.3  # the chance, each night, that a bookkeeper books a waiting plan
+_CASH = "60.00"  # that each member offers
 _SIDES = ("payables", "receivables")
 
 
@@ -31,7 +32,7 @@ def _item_code(member: str, good: str) -> str:
 
 
 def invoice_number(invoice: Invoice) -> str:
-    return f"{invoice.creditor[0]}V-2026/{invoice.serial:04}"
+    return invoice.number or f"{invoice.creditor[0]}V-2026/{invoice.serial:04}"
 
 
 def _money(cents: int) -> str:
@@ -57,15 +58,15 @@ _NUMBER_STYLES: tuple[Callable[[Invoice], str], ...] = (
 )
 
 
-def register() -> dict[str, str]:
+def register(ibans: Mapping[str, str]) -> dict[str, str]:
     """The operator's own files."""
-    members = [f"{each},{_name(each)},{_tax_id(each)}" for each in MEMBERS]
+    members = [f"{each},{_name(each)},{_tax_id(each)},{ibans[each]}" for each in MEMBERS]
     aliases = [f"{_partner_number(by, each)},{each},,{by}" for by in MEMBERS for each in MEMBERS]
     aliases += [f"{_item_code(by, good)},,{good},{by}" for by in MEMBERS for good in GOODS]
     return {
-        "enterprises.csv": "\n".join(["enterprise,name,tax_id", *members]),
+        "enterprises.csv": "\n".join(["enterprise,name,tax_id,iban", *members]),
         "aliases.csv": "\n".join(["alias,enterprise,good,used_by", *aliases]),
-        "settings.toml": 'default_currency = "EUR"',
+        "liquidity.csv": "\n".join(["enterprise,limit", *(f"{each},{_CASH}" for each in MEMBERS)]),
     }
 
 
@@ -78,12 +79,13 @@ class Member:
         self._books, self._rng, self._hides_payments = books, rng, hides_payments
         self._party, self._number = rng.choice(_PARTY_STYLES), rng.choice(_NUMBER_STYLES)
         self._shows_paid = rng.random() < 0.5  # else only the open balance
+        self._lists_failures = rng.random() < 0.5
         self._days_behind = rng.randint(0, 2)  # in noting cash that it receives
         self._exported: dict[str, dict[int, str]] = {side: {} for side in _SIDES}
         self._stock_list = "good,supply,demand"
 
-    def post(self, at_once: bool) -> None:
-        waiting = [each for each in self._books.settlements if each not in self.posted]
+    def post(self, plans: Iterable[Settlement], at_once: bool) -> None:
+        waiting = [each for each in plans if each not in self.posted]
         self.posted += [each for each in waiting if at_once or self._rng.random() < _POSTS]
 
     def send(self, night: int, carefully: bool) -> dict[str, str]:
@@ -119,14 +121,18 @@ class Member:
     def _export(self, side: str, night: int) -> str:
         owes = side == "payables"
         lines = ["counterparty,counterparty_name,invoice_id,due_date,currency,amount,paid"]
-        for invoice in self._books.invoices:
+        for invoice in (*self._books.invoices, *self._books.for_deliveries):
+            if invoice.number and not (self._lists_failures and invoice.plan in self.posted):
+                continue
             own, other = (invoice.debtor, invoice.creditor)[:: 1 if owes else -1]
             noted_by = night if owes else night - self._days_behind
             paid = sum(amount for day, amount in invoice.payments if day <= noted_by)
             paid += sum(each.setoffs[invoice] for each in self.posted)
+            paid += invoice.prepaid if invoice.plan in self.posted else 0
             if own == self.name and paid < invoice.amount:
                 party = self._party(own, other) if other in MEMBERS else f"{other},"
-                number = self._number(invoice) if owes else invoice_number(invoice)
+                retypes = owes and not invoice.number
+                number = self._number(invoice) if retypes else invoice_number(invoice)
                 figures = (invoice.amount, paid) if self._shows_paid else (invoice.amount - paid, 0)
                 cells = party, number, str(invoice.due), self._books.currency(invoice)
                 lines.append(",".join([*cells, *map(_money, figures)]))

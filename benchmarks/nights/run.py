@@ -1,11 +1,13 @@
 """Run careless clearing houses, each from its own seed, and hold them against the true books.
 
-Exits with 1 if anything is settled wrongly, or less than 90% of a tidy world's debt is cleared.
+Exits with 1 if anything is settled, paid or booked wrongly, or if less than 90% of a tidy
+world's debt is cleared.
 """
 
 import multiprocessing
 import sys
 import tempfile
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -38,6 +40,12 @@ def _live(seed: int, nights: int, **habits: bool) -> Outcome:
     is_flag=True,
     help="Invoice in four currencies, at new rates each night.",
 )
+@click.option(
+    "--skip-proofs",
+    "skips_proofs",
+    is_flag=True,
+    help="Publish with no proof or report, which saves a fifth of the time.",
+)
 def main(seeds: int, first_seed: int, nights: int, processes: int, **habits: bool) -> None:
     chosen, outcomes = range(first_seed, first_seed + seeds), []
     live = partial(_live, nights=nights, **habits)
@@ -49,6 +57,8 @@ def main(seeds: int, first_seed: int, nights: int, processes: int, **habits: boo
     faults = sum(len(each.faults) for each in outcomes)
     share = sum(each.cleared for each in outcomes) / sum(each.cleared_tidily for each in outcomes)
     click.echo(f"{seeds * nights:,} nights: {faults} faults, {share:.1%} of a tidy world cleared")
+    events = sum((each.events for each in outcomes), Counter[str]())
+    click.echo(", ".join(f"{name}: {count:,}" for name, count in sorted(events.items())))
     sys.exit(bool(faults) or share < _LEAST_SHARE)
 
 

@@ -9,15 +9,21 @@ from typing import Any
 import click
 
 from barter_core.errors import Infeasible, Refused, Unsound
-from pipelines.cli import inspecting, lifecycle, objecting, presenting, running
+from pipelines.cli import (
+    accounts,
+    demo,
+    inspecting,
+    lifecycle,
+    objecting,
+    options,
+    presenting,
+    running,
+)
 from pipelines.exit_codes import INTERRUPTED, QUERY_INTERRUPTED, exit_code
 from pipelines.terminal import complain
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # in the order of use, not of the alphabet
-
+class _Commands(options.CommandsInOrder):
     def main(self, *arguments: Any, **options: Any) -> Any:
         # Ids are in file names, arguments and output, and a cron job's locale may be ASCII.
         if sys.getfilesystemencoding() != "utf-8" and "utf8" not in sys._xoptions:
@@ -43,10 +49,12 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
+        demo.demo,
         *running.COMMANDS,
         *lifecycle.COMMANDS,
         *objecting.COMMANDS,
         *presenting.COMMANDS,
+        *accounts.COMMANDS,
         *inspecting.COMMANDS,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},

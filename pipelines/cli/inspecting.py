@@ -3,14 +3,13 @@
 import csv
 import json
 import sys
-from decimal import Decimal
 from pathlib import Path
 
 import click
 
 from pipelines.cli import options
 from pipelines.exit_codes import FAILED
-from pipelines.terminal import say, table, tell
+from pipelines.terminal import as_text, say, table, tell
 
 _MOST_TABLE_ROWS = 1000
 
@@ -66,17 +65,13 @@ def sql(query: str, out: Path, output_format: str) -> None:
             records = (dict(zip(columns, row, strict=True)) for row in rows)
             sys.stdout.write("[")
             for n, record in enumerate(records):
-                sys.stdout.write(",\n" * bool(n) + json.dumps(record, default=_as_text))
+                sys.stdout.write(",\n" * bool(n) + json.dumps(record, default=as_text))
             sys.stdout.write("]\n")
         else:
             shown = [row for _, row in zip(range(_MOST_TABLE_ROWS), rows, strict=False)]
             say(*table(columns, shown))
             if next(rows, None) is not None:
                 tell(f"These are the first {_MOST_TABLE_ROWS:,} rows; --format csv gives all.")
-
-
-def _as_text(value: object) -> str:
-    return f"{value:f}" if isinstance(value, Decimal) else str(value)
 
 
 COMMANDS = [verify, sql]

@@ -24,8 +24,8 @@ def plans(out: Path, as_json: bool) -> None:
     for plan in history.oldest_first():
         is_archived = not store.folder(plan.plan_id).is_dir()
         currencies = {} if is_archived else store.manifest(plan.plan_id).currencies
-        by_enterprise = {name: str(night) for name, night in plan.booked_from.items() if name}
-        by_all = plan.booked_from.get(None)
+        by_enterprise = {name: str(night) for name, night in plan.bookings.by_member.items()}
+        by_all = plan.bookings.by_all
         listed.append(
             {
                 "plan_id": plan.plan_id,
@@ -62,10 +62,10 @@ def plans(out: Path, as_json: bool) -> None:
 @click.option("--reinstate", is_flag=True, help="Approve it even though it was cancelled.")
 def approve(plan_id: str, out: Path, reinstate: bool) -> None:
     """Make a plan binding. Later runs hold what it settles."""
-    from barter_core.plans import lifecycle
+    from barter_core.lifecycle import steps
     from barter_core.plans.store import Store
 
-    say(lifecycle.approve(Store(out), plan_id, reinstate))
+    say(steps.approve(Store(out), plan_id, reinstate))
 
 
 @click.command()
@@ -73,10 +73,10 @@ def approve(plan_id: str, out: Path, reinstate: bool) -> None:
 @options.out_folder
 def cancel(plan_id: str, out: Path) -> None:
     """Withdraw a plan, and release what it holds."""
-    from barter_core.plans import lifecycle
+    from barter_core.lifecycle import steps
     from barter_core.plans.store import Store
 
-    say(lifecycle.cancel(Store(out), plan_id))
+    say(steps.cancel(Store(out), plan_id))
 
 
 @click.command()
@@ -88,13 +88,33 @@ def cancel(plan_id: str, out: Path) -> None:
     type=options.Date(),
     help="The first night whose extracts reflect the plan.  [default: tomorrow]",
 )
-@click.option("--enterprise", help="The one enterprise that has booked it.  [default: all]")
-def booked(plan_id: str, out: Path, first_night: dt.date | None, enterprise: str | None) -> None:
+@click.option(
+    "--enterprise",
+    "enterprises",
+    metavar="ID",
+    multiple=True,
+    help="An enterprise that has booked it. May be repeated.  [default: all]",
+)
+def booked(
+    plan_id: str, out: Path, first_night: dt.date | None, enterprises: tuple[str, ...]
+) -> None:
     """Record that the extracts should now show a plan. Its hold ends where they do."""
-    from barter_core.plans import lifecycle
+    from barter_core.lifecycle import steps
     from barter_core.plans.store import Store
 
-    say(lifecycle.record_booking(Store(out), plan_id, first_night, enterprise))
+    say(steps.record_booking(Store(out), plan_id, first_night, *enterprises))
 
 
-COMMANDS = [plans, approve, cancel, booked]
+@click.command()
+@click.argument("plan_id")
+@options.out_folder
+@click.option("--invoice", required=True, metavar="[DEBTOR/CREDITOR/]ID")
+def release(plan_id: str, out: Path, invoice: str) -> None:
+    """Say that an invoice which is held for a plan is a new one."""
+    from barter_core.lifecycle import deliveries
+    from barter_core.plans.store import Store
+
+    say(deliveries.release(Store(out), plan_id, invoice))
+
+
+COMMANDS = [plans, approve, cancel, booked, release]

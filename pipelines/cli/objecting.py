@@ -110,10 +110,10 @@ def objections(out: Path, as_json: bool) -> None:
 @options.out_folder
 def withdraw(number: int, out: Path) -> None:
     """Withdraw an objection, by its number in `barter objections`."""
-    from barter_core.plans import lifecycle
+    from barter_core.lifecycle import steps
     from barter_core.plans.store import Store
 
-    say(lifecycle.withdraw(Store(out), number))
+    say(steps.withdraw(Store(out), number))
 
 
 COMMANDS = [amend, diff, objections, withdraw]

@@ -1,11 +1,18 @@
 """The arguments that several commands share."""
 
 import datetime as dt
+import re
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import click
+
+
+class CommandsInOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use, not of the alphabet
 
 
 class Date(click.ParamType):  # type: ignore[type-arg]
@@ -21,6 +28,17 @@ class Date(click.ParamType):  # type: ignore[type-arg]
         if not 1970 <= date.year < 2200:
             self.fail(f"{value} is not between 1970 and 2199", param, ctx)
         return date
+
+
+class Amount(click.ParamType):  # type: ignore[type-arg]
+    name = "AMOUNT"
+
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> Decimal:
+        if not re.fullmatch(r"[0-9]{1,30}(\.[0-9]{1,30})?", value):
+            self.fail(f"{value} is not an amount such as 2500.00", param, ctx)
+        return Decimal(value)
 
 
 PATH = click.Path(path_type=Path)

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import json
-import re
 from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
@@ -11,23 +10,13 @@ from typing import TYPE_CHECKING
 import click
 
 from pipelines.cli import options
+from pipelines.cli.accounts import announce_bank_file
 from pipelines.terminal import say, table, tell, warn
 
 if TYPE_CHECKING:
     from barter_core.comparison import Comparison
 
 _MOST_FILES_NAMED = 6
-
-
-class _Amount(click.ParamType):  # type: ignore[type-arg]
-    name = "AMOUNT"
-
-    def convert(
-        self, value: str, param: click.Parameter | None, ctx: click.Context | None
-    ) -> Decimal:
-        if not re.fullmatch(r"[0-9]{1,30}(\.[0-9]{1,30})?", value):
-            self.fail(f"{value} is not an amount such as 2500.00", param, ctx)
-        return Decimal(value)
 
 
 @click.command()
@@ -66,33 +55,41 @@ def explain(
     help="A notice as html or xlsx, the journal as csv, or the operator's payouts as pain.001. "
     "May be repeated.  [default: all but pain.001]",
 )
+@click.option(
+    "--partial", "in_part", is_flag=True, help="If money is short, share out what is there."
+)
 def export(
     out: Path,
     plan_id: str | None,
     enterprises: tuple[str, ...],
     folder: Path | None,
     formats: tuple[str, ...],
+    in_part: bool,
 ) -> None:
     """Write each enterprise its own notice and journal, or the operator its bank file."""
     from barter_core.plans.store import Store
     from barter_core.reports import export as exporting
     from barter_core.reports.summary import counted
 
-    done = exporting.export(
-        Store(out), plan_id, enterprises, folder, formats or exporting.FORMATS, tell
-    )
-    warn(done.warnings)
-    if done.state in ("proposed", "cancelled"):
-        warn([f"plan {done.plan_id} is {done.state}, so it is not binding; the files say so"])
-    if done.index:
+    if in_part and exporting.BANK_FORMAT not in formats:
+        raise click.UsageError("--partial is for --format pain.001")
+    if {*formats} != {exporting.BANK_FORMAT}:
+        done = exporting.export(
+            Store(out), plan_id, enterprises, folder, formats or exporting.FORMATS, tell
+        )
+        warn(done.warnings)
+        if done.state in ("proposed", "cancelled"):
+            warn([f"plan {done.plan_id} is {done.state}, so it is not binding; the files say so"])
         say(
             f"Plan {done.plan_id}: {counted(len(done.files), 'file')} "
             f"for {counted(done.enterprises, 'enterprise')}",
             *map(str, done.files if len(done.files) <= _MOST_FILES_NAMED else ()),
             f"Index: {done.index}",
         )
-    if done.bank_file:
-        say(f"Bank file: {done.bank_file}")
+    elif enterprises:
+        warn(["--enterprise chooses notices; the bank file pays every member that is due"])
+    if exporting.BANK_FORMAT in formats:
+        announce_bank_file(exporting.export_bank_file(Store(out), plan_id, folder, in_part))
 
 
 @click.command()
@@ -101,7 +98,7 @@ def export(
 @click.option(
     "--budget",
     "budgets",
-    type=_Amount(),
+    type=options.Amount(),
     multiple=True,
     help="A cash budget to try. May be repeated.  [default: a few levels]",
 )

@@ -14,7 +14,6 @@ from barter_core.errors import Problem, Refused
 from pipelines.cli import options
 from pipelines.cli.announcing import announce
 from pipelines.cli.checking import check
-from pipelines.cli.presenting import comparison_lines
 from pipelines.terminal import complain, say, warn
 
 
@@ -40,23 +39,6 @@ def init(folder: Path) -> None:
 
 
 @click.command()
-@click.option("--out", type=options.PATH, default="barter-demo", show_default=True)
-def demo(out: Path) -> None:
-    """Settle a small regional market that comes with the package."""
-    from barter_core.comparison import compare
-    from barter_core.plans.store import Store
-
-    Store(out).create()
-    market = out / "input"
-    if not market.exists():
-        source = Path(__file__).parents[1] / "demo_market"
-        shutil.copytree(source, market, copy_function=shutil.copyfile)
-    _run(market, out, None, {}, as_json=False)
-    say("", *comparison_lines(compare(market)))
-    say("", f"Next: barter ui {market} --out {out}")
-
-
-@click.command()
 @options.input_folder
 @options.out_folder
 @click.option("--date", "night", type=options.Date(), help="The night to settle.  [default: today]")
@@ -68,10 +50,10 @@ def run(
     input_folder: Path, out: Path, night: dt.date | None, as_json: bool, **choices: Any
 ) -> None:
     """Find the night's plan, prove it and publish it."""
-    _run(input_folder, out, night, choices, as_json)
+    run_and_announce(input_folder, out, night, choices, as_json)
 
 
-def _run(
+def run_and_announce(
     input_folder: Path, out: Path, night: dt.date | None, choices: dict[str, Any], as_json: bool
 ) -> None:
     started = time.perf_counter()
@@ -107,4 +89,4 @@ def ui(input_folder: Path, out: Path, port: int) -> None:
     sys.exit(serve(input_folder, Store(out), port))
 
 
-COMMANDS = [demo, init, check, run, ui]
+COMMANDS = [init, check, run, ui]

@@ -31,13 +31,15 @@ others as (
         members.enterprise_no,
         'cash' as purpose,
         if(flows.giver_no is null, -flows.flow_minor, flows.flow_minor) as given_minor,
-        homes.currency as original_currency,
-        value_half_up(flows.flow_minor, homes.market_minor, homes.own_minor) as original_minor
+        home_payments.home_currency as original_currency,
+        home_payments.home_minor as original_minor
     from circulation as flows
     inner join known_enterprises as members
         on coalesce(flows.giver_no, flows.taker_no) = members.enterprise_no
-    left join exchange_rates as homes
-        on members.home_currency = homes.currency and flows.currency = homes.market
+    left join home_payments
+        on
+            members.enterprise_no = home_payments.enterprise_no
+            and flows.currency = home_payments.currency
     where flows.kind = 'cash'
 )
 

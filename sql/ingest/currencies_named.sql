@@ -9,6 +9,11 @@ select currency from raw_liquidity
 union
 select currency from raw_promises
 union
+select currency from raw_sales
+where is_awaited or kind = 'invoiced'
+union
+select currency from raw_failures
+union
 select currency from raw_enterprises
 where names_currency
 union

@@ -3,7 +3,7 @@
 select
     held_by,
     currency,
-    sum(if(kind = 'set_off', amount, 0)) as debt,
+    sum(if(kind in ('set_off', 'invoiced'), amount, 0)) as debt,
     sum(if(kind = 'supply', amount, 0)) as goods,
     sum(if(kind = 'cash', amount, 0)) as cash,
     count(*) over () as holds

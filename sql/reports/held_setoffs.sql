@@ -1,4 +1,4 @@
--- One row per set-off of an earlier plan that is still held.
+-- One row per invoice's part that an earlier plan has settled, and that is still held.
 select
     held_by,
     enterprise as debtor,
@@ -7,4 +7,4 @@ select
     currency,
     amount
 from holds
-where kind = 'set_off'
+where kind in ('set_off', 'invoiced')

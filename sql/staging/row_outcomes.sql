@@ -7,6 +7,12 @@ with ledger_problems as (
     select open_minor from contradicted_rows
 ),
 
+-- The debt for a failed delivery may be in no file.
+unlisted as (
+    select debtor_no, creditor_no, invoice_id from merged_invoices
+    where report_count = 0
+),
+
 reference_rows as (
     select 'goods' as feed, problem, is_copy from staged_goods
     union all
@@ -28,9 +34,10 @@ outcomes (feed, outcome, row_count, total_minor) as (
         1,
         if(is_credit_note, -reported_minor, reported_minor)
     from staged_invoices
+    anti join unlisted using (debtor_no, creditor_no, invoice_id)
     union all
     select 'ledger', 'merged', report_count - 1, given_minor - reported_minor from merged_invoices
-    where report_count > 1 or given_minor <> reported_minor
+    where report_count > 1 or (report_count = 1 and given_minor <> reported_minor)
     union all
     select 'ledger', 'merged', 1, open_minor from staged_ledger
     anti join tangled_pairs using (debtor_no, creditor_no)

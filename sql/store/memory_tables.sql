@@ -25,6 +25,21 @@ create table if not exists new_promises (
     value decimal(28, 8)
 );
 
+create table if not exists new_sales (
+    held_by varchar,
+    kind varchar,
+    debtor varchar,
+    creditor varchar,
+    invoice_id varchar,
+    currency varchar,
+    due_date date,
+    invoice_amount decimal(28, 8),
+    paid decimal(28, 8),
+    paid_by varchar,
+    failure_id varchar,
+    value decimal(28, 8)
+);
+
 create table if not exists new_spellings (
     kind varchar, id varchar, spelling varchar, used_by varchar
 );

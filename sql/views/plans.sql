@@ -3,11 +3,12 @@
 create or replace macro out_path(relative) as
 regexp_replace(coalesce(getvariable('barter_out'), '.'), '[\[*?]', '[\0]', 'g') || '/' || relative;
 
--- One row per event in a plan's life.
-create or replace view history as
-select *
+-- One row per event, of a plan or of the accounts. While files are being packed, two may hold it.
+create or replace view events as
+select distinct on (sequence) *
 from read_json(
     out_path('history/*.json'),
+    format = 'newline_delimited',
     hive_partitioning = false,
     columns = {
         'sequence': 'bigint',
@@ -18,9 +19,20 @@ from read_json(
         'enterprise': 'varchar',
         'booked_from': 'date',
         'replaces': 'varchar',
-        'objections': 'json'
+        'objections': 'json',
+        'failure': 'json',
+        'released': 'json',
+        'record': 'json',
+        'attachments': 'json'
     }
-);
+)
+order by sequence;
+
+-- One row per event in a plan's life.
+create or replace view history as
+select * exclude (failure, released, record, attachments)
+from events
+where action in ('proposed', 'approved', 'cancelled', 'booked', 'withdrawn');
 
 -- One row per plan. The latest is the latest night's newest plan that is not cancelled.
 create or replace view plans as

@@ -12,8 +12,9 @@ import dagster as dg
 import pytest
 
 from barter_core.feeds import reading
+from barter_core.lifecycle.steps import approve_due
 from barter_core.network import clearing
-from barter_core.plans.waiting import Waiting, approve_due
+from barter_core.plans.waiting import Waiting
 from barter_core.stages import arrival, sequence, solve
 from barter_core.warehouse.catalog import queries
 from pipelines import steps, triggers, watching

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urljoin
 import dagster as dg
 import pytest
 
-from barter_core.plans.lifecycle import approve
+from barter_core.lifecycle.steps import approve
 from pipelines.market import OUT_TAG
 from pipelines.pages import page_server, report_url
 from tests.markets import RING, night

@@ -1,8 +1,8 @@
 import pytest
 
 from barter_core import Infeasible, Refused
+from barter_core.lifecycle.steps import approve, cancel, record_booking, withdraw
 from barter_core.plans.history import History
-from barter_core.plans.lifecycle import approve, cancel, record_booking, withdraw
 from barter_core.reports.analysis import run_query
 from barter_core.reports.difference import difference
 from barter_core.stages.amendment import still_binding

@@ -10,7 +10,7 @@ import duckdb
 import pytest
 
 from barter_core import Refused
-from barter_core.plans.lifecycle import approve, cancel
+from barter_core.lifecycle.steps import approve, cancel
 from barter_core.plans.manifest import read_manifest, sha256_of
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder, is_working

@@ -1,6 +1,6 @@
 """What an approved plan settles is never settled again."""
 
-from barter_core.plans.lifecycle import approve, cancel, record_booking
+from barter_core.lifecycle.steps import approve, cancel, record_booking
 from tests.markets import RING, night
 
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from barter_core import Refused
-from barter_core.plans.lifecycle import approve, cancel, record_booking
+from barter_core.lifecycle.steps import approve, cancel, record_booking
 from barter_core.plans.store import Store
 from barter_core.reports.analysis import run_query
 from barter_core.settings import Exclude

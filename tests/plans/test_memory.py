@@ -8,7 +8,7 @@ import pytest
 
 from barter_core import Refused
 from barter_core.audit.verify import verify
-from barter_core.plans.lifecycle import approve, record_booking
+from barter_core.lifecycle.steps import approve, record_booking
 from barter_core.reports.analysis import run_query
 from barter_core.reports.explanation import explain
 from barter_core.reports.export import export

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from barter_core import Refused
-from barter_core.plans.lifecycle import approve, record_booking
+from barter_core.lifecycle.steps import approve, record_booking
 from tests.markets import ledger, night, own
 
 STOCK = "enterprise,good,supply,demand\n"

@@ -9,7 +9,7 @@ from importlib.resources import files
 import pytest
 from click.testing import CliRunner
 
-from barter_core.plans.lifecycle import approve
+from barter_core.lifecycle.steps import approve
 from pipelines.cli import main
 from tests.markets import House, night
 

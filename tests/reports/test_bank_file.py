@@ -5,7 +5,7 @@ import pytest
 import xmlschema
 
 from barter_core import Refused
-from barter_core.plans.lifecycle import approve
+from barter_core.lifecycle.steps import approve
 from barter_core.reports.export import export
 from tests.markets import ledger
 

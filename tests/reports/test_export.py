@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 from barter_core.errors import Refused
-from barter_core.plans.lifecycle import cancel
+from barter_core.lifecycle.steps import cancel
 from barter_core.plans.store import Store
 from barter_core.reports import file_names
 from barter_core.reports.export import export

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from barter_core.plans.lifecycle import cancel
+from barter_core.lifecycle.steps import cancel
 from barter_core.reports.export import export
 from tests.markets import House, ledger, night
 from tests.reports.test_export import html_tables, sheet

@@ -8,8 +8,7 @@ from stdnum import iso11649
 
 from barter_core import Refused, settle
 from barter_core.comparison import compare
-from barter_core.plans.lifecycle import approve
-from barter_core.plans.waiting import approve_due
+from barter_core.lifecycle.steps import approve, approve_due
 from barter_core.reports.explanation import explain
 from tests.audit.test_verify import failed, forge
 from tests.markets import House, ledger, night

@@ -3,7 +3,7 @@
 import pytest
 
 from barter_core import Refused
-from barter_core.plans.lifecycle import approve, record_booking
+from barter_core.lifecycle.steps import approve, record_booking
 from barter_core.settings import Exclude
 from tests.markets import ledger, own
 

@@ -23,10 +23,10 @@ compared as (
             coalesce(debtors.sits_out, creditors.sits_out)
         )
             as party_sits_out,
-        merged.by_debtor_minor is null and must_list(
+        merged.by_debtor_minor is null and not merged.is_of_a_failure and must_list(
             'debtor', two_sided.is_two_sided, payables, merged.by_other_minor
         ) as lacks_debtor,
-        merged.by_creditor_minor is null and must_list(
+        merged.by_creditor_minor is null and not merged.is_of_a_failure and must_list(
             'creditor', two_sided.is_two_sided, receivables, merged.by_other_minor
         ) as lacks_creditor,
         lacks_debtor or lacks_creditor as is_unconfirmed,
@@ -64,6 +64,7 @@ select
         last_due_date,
         is_disputed,
         report_count,
+        is_of_a_failure,
         given_minor,
         is_spoiled,
         party_sits_out,

@@ -25,6 +25,8 @@ reports as (
     select turned.* replace (coalesce(matches.matched_key, invoice_key) as invoice_key)
     from turned
     left join matched_numbers as matches using (debtor_no, creditor_no, invoice_key)
+    union all by name
+    select * from failure_reports
 )
 
 select
@@ -51,7 +53,8 @@ select
     min(if(reporter = 'debtor', open_minor, null)) as by_debtor_minor,
     min(if(reporter = 'creditor', open_minor, null)) as by_creditor_minor,
     min(if(reporter = 'other', open_minor, null)) as by_other_minor,
-    count(*)::integer as report_count,
-    sum(given_minor) as given_minor
+    count(given_minor)::integer as report_count,
+    count(*) > report_count as is_of_a_failure,
+    coalesce(sum(given_minor), 0) as given_minor
 from reports
 group by debtor_no, creditor_no, invoice_key

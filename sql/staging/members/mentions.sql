@@ -28,6 +28,8 @@ parties (spelling, uses, is_shared) as (
     union all
     select enterprise, 1, true from raw_enterprises
     union all
+    select unnest([seller, buyer]), 1, true from open_failures
+    union all
     select unnest([enterprise, used_by]), 0, true from raw_aliases
 ),
 

@@ -1,8 +1,13 @@
--- One row per debtor and creditor of a binding plan's set-off, and a pair of tonight's ledger that
--- they may be.
+-- One row per debtor and creditor of a binding plan's set-off or delivery, and a pair of tonight's
+-- ledger that they may be.
 with promised as (
-    select distinct enterprise, counterparty from raw_promises
+    select enterprise, counterparty from raw_promises
     where kind = 'set_off'
+    union
+    select debtor, creditor from raw_sales
+    where kind = 'invoiced' or (kind = 'sale' and is_awaited)
+    union
+    select seller, buyer from raw_failures
 ),
 
 parties as (

@@ -21,6 +21,8 @@ limits as (
     select * from by_report
     union all
     select * from by_history
+    union all
+    select debt_no, left_minor from prepaid_invoices
 ),
 
 lowest as (

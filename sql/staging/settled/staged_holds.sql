@@ -57,3 +57,15 @@ where
     places.promise_no is not null
     or (promised.kind <> 'extract' and not promised.is_booked_by_enterprise)
     or (promised.kind = 'set_off' and not promised.is_booked_by_counterparty)
+union all by name
+select
+    paid_by as held_by,
+    'invoiced' as kind,
+    debtor as enterprise,
+    creditor as counterparty,
+    invoice_id as reference,
+    currency,
+    paid as amount,
+    false as has_lost_invoice
+from invoiced_deliveries
+where is_held

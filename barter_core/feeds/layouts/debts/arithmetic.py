@@ -57,11 +57,11 @@ def is_tax_on(tax: Figures, net: Figures, least_rows: int = 2) -> bool:
 
 def rate_of(tax: Decimal, net: Decimal) -> Decimal | None:
     """The usual rate that gives this tax, if there is one."""
-    fitting = (rate for rate in _tax_rates() if abs(net * rate - tax) <= 2 * _ROUNDING)
+    fitting = (rate for rate in tax_rates() if abs(net * rate - tax) <= 2 * _ROUNDING)
     return next(fitting, None) if tax else ZERO
 
 
 @cache
-def _tax_rates() -> list[Decimal]:
+def tax_rates() -> list[Decimal]:
     text = (files(__package__) / "tax_rates.toml").read_text(encoding="utf-8")
     return [Decimal(rate) / 100 for rate in tomllib.loads(text, parse_float=Decimal)["rates"]]

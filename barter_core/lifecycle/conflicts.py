@@ -7,9 +7,11 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.findings import Finding
+from barter_core.lifecycle.deliveries import set_off_failures
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan, Manifest
-from barter_core.plans.memory import Memory, load_memory, load_objections
+from barter_core.plans.memory import Memory
+from barter_core.plans.raw_tables import load_memory, load_objections
 from barter_core.plans.reading import define_figured_invoices, open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
@@ -41,13 +43,13 @@ def find_conflicts(store: Store, history: History, manifest: Manifest) -> Findin
 def find_objections(store: Store, history: History, manifest: Manifest) -> Finding:
     """Those that stand, that the plan has a line for, and that it was not made under."""
     check, plan = query("store/objected_lines"), history.plans[manifest.plan_id]
-    known, own = history.objections(manifest.history_length or 0), (plan.plan_id, *plan.lineage)
-    standing = history.objections()
-    raised_in = {number: history.raised_in(number) for number in standing}
+    raised = history.objections(raised_after=manifest.history_length or 0)
+    raised_in = {number: history.raised_in(number) for number in raised}
     since = {
         number: each
-        for number, each in standing.items()
-        if number not in known and raised_in[number] not in own and each not in manifest.objections
+        for number, each in raised.items()
+        if raised_in[number] not in (plan.plan_id, *plan.lineage)
+        and each not in manifest.objections
     }
     if not since:
         return Finding.of(check.name, check.description, [])
@@ -61,6 +63,18 @@ def find_objections(store: Store, history: History, manifest: Manifest) -> Findi
         define_figured_invoices(connection)
         _follow_ids(connection)
         return run_check(connection, check)
+
+
+def find_withdrawn_debts(store: Store, history: History, manifest: Manifest) -> list[str]:
+    """The debts for failed deliveries that the plan settles, and that have been lowered since."""
+    failures = {id_: each for plan in history.binding() for id_, each in plan.failures.items()}
+    return [
+        f"plan {manifest.plan_id} settles {id_}, the debt for a failed delivery, which has been "
+        f"lowered or taken back since; run {manifest.date} again"
+        for id_, then in manifest.failures.items()
+        if (id_ not in failures or failures[id_].value < then)
+        and id_ in set_off_failures(store, manifest.plan_id)
+    ]
 
 
 def _spellings(store: Store, plan_id: str) -> pa.Table:
@@ -79,13 +93,12 @@ def _not_allowed_for(history: History, manifest: Manifest) -> list[str]:
     length = manifest.history_length
     if length is None:
         length = history.plans[manifest.plan_id].first_proposed
-    known = {plan.plan_id for plan in history.binding(length)}
     held_then = {held.plan_id: held for held in manifest.holds}
     since = []
     for plan in history.binding():
         # A run that allowed for a plan has allowed for its amendments, which are smaller.
-        seen = next((each for each in (plan.plan_id, *plan.lineage) if each in known), None)
-        then, now = held_then.get(seen or ""), plan.held_on(manifest.date)
-        if not seen or (now and not (then and then.covers(now))):
+        then = next(filter(None, map(held_then.get, (plan.plan_id, *plan.lineage))), None)
+        now = plan.held_on(manifest.date)
+        if not (then or plan.last_approved <= length) or (now and not (then and then.covers(now))):
             since.append(plan.plan_id)
     return since

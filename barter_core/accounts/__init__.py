@@ -1,0 +1,1 @@
+"""What happens to the money after approval: balances, statements, bank files and postings."""

@@ -1,0 +1,140 @@
+"""What all records and entries come to. It is kept as a checkpoint, and can be rebuilt."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from pydantic import BaseModel
+
+from barter_core.accounts.entries import BankLine, Entry
+from barter_core.accounts.records import BankFile, Confirmation, Rate, Record, Source
+from barter_core.plans.manifest import Amount
+
+_ZERO = Decimal(0)
+_MEMBERS_OWN_MONEY = ("pay-in", "on trust", "received")
+
+
+@dataclass(slots=True)
+class Account:
+    """One member's, in one currency."""
+
+    cash: Amount = _ZERO  # positive if the operator owes the member
+    paid_ahead: Amount = _ZERO  # the part of `cash` that is the member's own money
+    sent: Amount = _ZERO  # all payouts that have not come back
+    # These describe the payment that would settle the balance.
+    due: dt.date | None = None
+    reference: str | None = None
+    ibans: tuple[str, ...] = ()  # what its plans knew as the member's account
+
+    def add(self, entry: Entry) -> None:
+        before, self.cash = self.cash, self.cash + entry.amount
+        if entry.cause in _MEMBERS_OWN_MONEY:
+            self.paid_ahead += entry.amount
+        if entry.cause in ("sent", "returned"):
+            self.sent -= entry.amount
+        self.paid_ahead = max(_ZERO, min(self.paid_ahead, self.cash))
+        if entry.cause in ("pay-in", "payout") and not entry.reverses:
+            self._note_payment(entry, before)
+
+    def _note_payment(self, entry: Entry, before: Decimal) -> None:
+        earlier = self.ibans if before > 0 else ()
+        self.ibans = tuple(dict.fromkeys(filter(None, (*earlier, entry.iban))))
+        # A debt is as old as its first pay-in, and a payout waits for its last plan.
+        if entry.amount < 0 and self.cash < 0 <= before:
+            self.due, self.reference = entry.date, entry.reference
+        elif entry.amount > 0 and self.cash > 0:
+            self.due = max(entry.date, self.due if before > 0 and self.due else entry.date)
+            self.reference = entry.reference
+
+
+class Posted(BaseModel):
+    source: Source
+    sequence: int
+    file_no: int | None  # of its postings
+
+
+class PostingFile(BaseModel):
+    reverses: list[int]  # the numbers of earlier files
+    source: Source | None
+
+
+class Balances(BaseModel):
+    length: int = 0  # of the history
+    digest: str = ""
+    is_upgraded: bool = False
+    accounts: dict[str, dict[str, Account]] = {}  # by member, then currency
+    posted: dict[str, Posted] = {}  # the sources that stand, by key
+    turns: dict[str, int] = {}
+    posting_files: list[PostingFile] = []  # the first has the number 1
+    rates: dict[str, Rate] = {}
+    # These go by the number of their record.
+    attachments: dict[int, dict[str, str]] = {}
+    bank_files: dict[int, BankFile] = {}
+    undone: set[int] = set()
+    last_return: int = 0
+    set_aside: dict[str, dict[str, Amount]] = {}
+    confirmations: dict[str, Confirmation] = {}
+    successors: dict[str, str] = {}
+    unmatched: dict[str, BankLine] = {}
+
+    def holder(self, enterprise: str) -> str:
+        """The id under which the member's accounts are kept now."""
+        return self.successors.get(enterprise, enterprise)
+
+    def account(self, enterprise: str, currency: str) -> Account:
+        return self.accounts.get(self.holder(enterprise), {}).get(currency) or Account()
+
+    def every_account(self) -> Iterator[tuple[str, str, Account]]:
+        for enterprise, own in sorted(self.accounts.items()):
+            yield from ((enterprise, currency, own[currency]) for currency in sorted(own))
+
+    def add(self, entry: Entry, sequence: int) -> None:
+        own = self.accounts.setdefault(entry.enterprise, {})
+        (own.get(entry.currency) or own.setdefault(entry.currency, Account())).add(entry)
+        if entry.cause == "returned":
+            self.last_return = sequence
+
+    def apply(self, record: Record, sequence: int, attachments: Mapping[str, str]) -> None:
+        """Its entries have been added."""
+        self.is_upgraded |= record.kind == "upgrade"
+        if attachments:
+            self.attachments[sequence] = dict(attachments)
+        self._post(record, sequence)
+        self.rates |= record.rates
+        if record.bank_file:
+            self.bank_files[sequence] = record.bank_file
+        if record.set_aside is not None:
+            self.set_aside = record.set_aside
+        if record.confirmation:
+            self.confirmations[record.confirmation.enterprise] = record.confirmation
+        for former, present in record.successors.items():
+            self._rename(former, present)
+        self.unmatched |= {line.line_id: line for line in record.unmatched}
+        for line in record.matched:
+            del self.unmatched[line.line_id]
+        if record.undoes:
+            self.undone.add(record.undoes)
+
+    def _post(self, record: Record, sequence: int) -> None:
+        ended = [self.posted.pop(key).file_no for key in record.reverses]
+        added = record.posts if record.posts and record.posts.has_postings else None
+        if (reverses := [number for number in ended if number]) or added:
+            self.posting_files.append(PostingFile(reverses=reverses, source=added))
+        if source := record.posts:
+            number = len(self.posting_files) if added else None
+            self.posted[source.key] = Posted(source=source, sequence=sequence, file_no=number)
+            self.turns[source.key] = source.turn
+
+    def _rename(self, former: str, present: str) -> None:
+        """Entries have moved the money. An id that is in use again is its own successor."""
+        self.successors = {
+            id_: present if then == former else then
+            for id_, then in (self.successors | {former: former}).items()
+            if id_ != present
+        }
+        for currency, old in self.accounts.pop(former, {}).items():
+            new = self.accounts.setdefault(present, {}).setdefault(currency, Account())
+            new.sent += old.sent
+            new.ibans = tuple(dict.fromkeys((*old.ibans, *new.ibans)))
+            new.due, new.reference = new.due or old.due, new.reference or old.reference

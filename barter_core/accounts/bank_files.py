@@ -1,0 +1,122 @@
+"""Writing the operator's bank file, so that no payout is lost or made twice.
+
+A file is synced to the history's folder, then recorded, and only then exported. So no file can be
+seen that does not count, and none counts that cannot be had.
+"""
+
+import datetime as dt
+import gzip
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from barter_core.accounts.accounts import Accounts
+from barter_core.accounts.following import follow_ids
+from barter_core.accounts.opening import open_accounts
+from barter_core.accounts.pain import as_pain_001
+from barter_core.accounts.payouts import Payouts, as_transfers, choose_payouts
+from barter_core.accounts.records import BankFile, Batch, Record
+from barter_core.accounts.sepa import bank_text
+from barter_core.banking import iban_fault
+from barter_core.errors import Problem, Refused
+from barter_core.plans.durable import flush, write_whole
+from barter_core.plans.plan_state import PlanState
+from barter_core.plans.store import Store
+
+
+@dataclass(frozen=True)
+class BankExport:
+    path: Path
+    number: int  # of its record
+    is_repeat: bool
+    batches: list[Batch]
+    warnings: list[str]
+
+
+def write_bank_file(
+    store: Store, folder: Path, plan_id: str | None = None, in_part: bool = False
+) -> BankExport:
+    """Pay what is due. With nothing new to pay, write the last file again."""
+    with open_accounts(store) as accounts:
+        plan = store.find(accounts.history, plan_id) if plan_id else None
+        if plan and not plan.is_binding:
+            raise Refused(f"plan {plan_id} is {plan.state}; only an approved plan can be paid")
+        follow_ids(accounts)
+        accounts.commit()
+        # A file that a killed export recorded comes first, and alone, so that it is not missed.
+        for number in accounts.balances.bank_files.keys() - accounts.balances.undone:
+            if _unexported(accounts, number).exists():
+                warning = "an export was cut short, and this is its file; export again for the rest"
+                return _export(accounts, number, folder, [warning])
+        payouts = choose_payouts(accounts, plan, in_part)
+        if payouts.amounts:
+            number = _record(accounts, payouts, plan, folder)
+        else:
+            number = _last_file(accounts, plan, payouts.warnings)
+        return _export(accounts, number, folder, payouts.warnings)
+
+
+def _record(accounts: Accounts, payouts: Payouts, plan: PlanState | None, folder: Path) -> int:
+    register, files = accounts.register, accounts.balances.bank_files
+    _require_payer(register.operator)
+    only, binding = plan.plan_id if plan else None, accounts.history.binding()
+    named_for = only or (binding[-1].plan_id if binding else register.manifest.plan_id)
+    count = 1 + sum(each.name.startswith(f"payments-{named_for}") for each in files.values())
+    name = f"payments-{named_for}{f'-{count}' if count > 1 else ''}.xml"
+    if (folder / name).exists():
+        cause = "is not in the history, and may have been paid; restore the history from the backup"
+        raise Refused(Problem(cause, str(folder / name)))
+    # It follows from the name, so a bank knows a file again even after the history was lost.
+    digits = int(hashlib.sha256(name.encode()).hexdigest(), 16) % 10**14
+    message_id = f"BARTER-{named_for[:10].replace('-', '')}-{digits:014}"
+    transfers = as_transfers(accounts, payouts, digits, only)
+    now = dt.datetime.now(dt.UTC)
+    content, batches = as_pain_001(message_id, now, register.operator, transfers, register.members)
+    write_whole(_unexported(accounts, accounts.next_number), "")
+    for transfer in transfers:
+        accounts.add(transfer)
+    bank_file = BankFile(name=name, plan_id=only, batches=batches)
+    record = Record(kind="bank file", bank_file=bank_file, set_aside=payouts.set_aside)
+    number = accounts.close(record, xml_gz=gzip.compress(content, mtime=0))
+    accounts.commit()
+    return number
+
+
+def _require_payer(operator: dict[str, str | None]) -> None:
+    advice = "under [operator] in the settings, and run the night again"
+    if not (bank_text(operator["name"], 70) and operator["iban"]):
+        raise Refused(f"a bank file needs the operator's name and iban; set them {advice}")
+    if fault := iban_fault(operator["iban"]):
+        raise Refused(f"the operator has {fault}; mend it {advice}")
+
+
+def _last_file(accounts: Accounts, plan: PlanState | None, warnings: list[str]) -> int:
+    """The last of all, or the one that paid the plan."""
+    balances = accounts.balances
+    numbers = list(balances.bank_files)
+    if plan:
+        made_for = {number: each.plan_id for number, each in balances.bank_files.items()}
+        own = [n for n in numbers if made_for[n] in (plan.plan_id, *plan.lineage)]
+        numbers = own or [n for n in numbers if n > plan.last_approved and not made_for[n]][:1]
+    # A file whose payouts came back may never have left, and the bank would pay it now.
+    is_void = numbers and (numbers[-1] in balances.undone or numbers[-1] < balances.last_return)
+    if not numbers or is_void or not accounts.attachment(numbers[-1], "xml"):
+        subject = f"plan {plan.plan_id} has" if plan else "there is"
+        raise Refused(f"{subject} nothing to pay, so there is no bank file", *warnings)
+    return numbers[-1]
+
+
+def _export(accounts: Accounts, number: int, folder: Path, warnings: list[str]) -> BankExport:
+    bank_file, mark = accounts.balances.bank_files[number], _unexported(accounts, number)
+    stored = accounts.attachment(number, "xml")
+    assert stored
+    write_whole(folder / bank_file.name, gzip.decompress(stored.read_bytes()))
+    if is_new := mark.exists():
+        mark.unlink()
+        flush(mark.parent)
+    return BankExport(folder / bank_file.name, number, not is_new, bank_file.batches, warnings)
+
+
+def _unexported(accounts: Accounts, number: int) -> Path:
+    """This mark stands from before a file is recorded until it is in the folder of exports."""
+    return accounts.store.work / f"bank-file-{number}"

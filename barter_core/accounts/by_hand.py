@@ -1,0 +1,170 @@
+"""What the operator records without a statement. Each step returns what happened, in words."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Literal
+
+from barter_core.accounts.accounts import Accounts
+from barter_core.accounts.entries import BankLine, Entry
+from barter_core.accounts.following import follow_ids
+from barter_core.accounts.opening import open_accounts
+from barter_core.accounts.payees import known_ibans, registered_iban
+from barter_core.accounts.records import Confirmation, Record
+from barter_core.accounts.statements import count_lines
+from barter_core.accounts.trust import add_movements
+from barter_core.accounts.wording import money, standing
+from barter_core.banking import bank_code, iban_fault
+from barter_core.errors import Refused
+from barter_core.plans.store import Store
+from barter_core.units import MAX_AMOUNT_MINOR, to_scaled
+
+Movement = Literal["received", "sent", "returned"]
+
+_DONE = {"received": "received from", "sent": "sent to", "returned": "returned, of a payout to"}
+
+
+def record_movement(
+    store: Store, cause: Movement, enterprise: str, amount: Decimal, currency: str | None = None
+) -> str:
+    with open_accounts(store) as accounts:
+        enterprise = _find_member(accounts, enterprise)
+        currency = _find_currency(accounts, enterprise, currency)
+        require_payable(amount, currency, accounts.register.settings.decimals_of(currency))
+        if not amount:
+            raise Refused("the amount is zero, so there is nothing to record")
+        sent = accounts.balances.account(enterprise, currency).sent
+        if cause == "returned" and amount > sent:
+            raise Refused(
+                f"{money(amount, currency)} cannot have come back: the payouts to {enterprise} "
+                f"that count as sent come to {money(sent, currency)}"
+            )
+        signed, today = -amount if cause == "sent" else amount, accounts.register.today()
+        entry_id = f"record-{accounts.next_number}"
+        add_movements(
+            accounts, [Entry(entry_id, enterprise, currency, signed, cause, "hand", today)]
+        )
+        number = accounts.close(Record(kind="by hand"))
+    return (
+        f"Record {number}: {money(amount, currency)} {_DONE[cause]} {enterprise}. "
+        f"{standing(accounts.balances, enterprise, currency)}"
+    )
+
+
+def record_owner(store: Store, line_id: str, enterprise: str | None) -> str:
+    """Say whose an unmatched line of a statement is: a member's, or else the operator's own."""
+    with open_accounts(store) as accounts:
+        if not (line := accounts.balances.unmatched.get(line_id.strip())):
+            raise Refused(f"no line {line_id} is unmatched; `barter status` lists those that are")
+        what, lines = f"line {line.line_id}, of {money(line.amount, line.currency)},", [line]
+        if enterprise is not None:
+            enterprise = _find_member(accounts, enterprise)
+            _find_currency(accounts, enterprise, line.currency)
+            cause: Movement = "received" if line.amount > 0 else "sent"
+            entry_id = f"line-{line.line_id}/{accounts.next_number}"
+            entry = Entry(
+                entry_id, enterprise, line.currency, line.amount, cause, "statement", line.date
+            )
+            lines = count_lines(accounts, [(line, entry)])
+        number = accounts.close(Record(kind="owner", matched=[line]), lines)
+    if enterprise is None:
+        return f"Record {number}: {what} is no member's. No balance has changed."
+    once = " It had been recorded by hand, and counts once." if lines[0].confirms else ""
+    balance = standing(accounts.balances, enterprise, line.currency)
+    return f"Record {number}: {what} belongs to {enterprise}.{once} {balance}"
+
+
+def confirm_iban(store: Store, enterprise: str, iban: str) -> str:
+    """Choose between the accounts that the member's plans and the register have named."""
+    with open_accounts(store) as accounts:
+        enterprise = _find_member(accounts, enterprise)
+        if fault := iban_fault(iban):
+            raise Refused(f"{enterprise} cannot be paid to {fault}")
+        own = accounts.balances.accounts.get(enterprise, {}).values()
+        registered = registered_iban(accounts.register, enterprise)
+        among = sorted({each for account in own for each in known_ibans(account, registered)})
+        if (iban := bank_code(iban)) not in (*among, registered):
+            raise Refused(
+                f"neither the register nor a plan has {iban} for {enterprise}; put it in the "
+                "register, and run the night again"
+            )
+        chosen = Confirmation(enterprise=enterprise, iban=iban, among=among, registered=registered)
+        if accounts.balances.confirmations.get(enterprise) != chosen:
+            accounts.close(Record(kind="iban", confirmation=chosen))
+    return f"{enterprise} is paid to {iban}, until its account in the register changes again."
+
+
+def record_mistake(store: Store, number: int) -> str:
+    """Reverse a record that was made by hand, or a bank file that never reached the bank."""
+    with open_accounts(store) as accounts:
+        balances, history = accounts.balances, accounts.history
+        if number in balances.undone:
+            return f"Record {number} was already taken back."
+        event = (
+            next(history.events_after(number - 1), None) if 0 < number <= history.length else None
+        )
+        record = Record.model_validate(event.record) if event and event.record else None
+        if not record or record.kind not in ("by hand", "owner", "bank file"):
+            raise Refused(f"{number} is not the number of a bank file, or of a record made by hand")
+        entries = accounts.entries_of(number)
+        _require_unmoved(accounts, number, record, entries)
+        for entry in entries:
+            if entry.cause != "on trust" or entry.plan_id in balances.posted:
+                accounts.add(entry.reversal())
+        unmatched = [replace(line, confirms=None) for line in record.matched]
+        accounts.close(Record(kind="mistake", undoes=number, unmatched=unmatched))
+    if record.bank_file:
+        return (
+            f"The payouts of {record.bank_file.name} count as not sent, and the next bank file "
+            "has them. Delete that file, so that nobody takes it to the bank."
+        )
+    changed = dict.fromkeys((entry.enterprise, entry.currency) for entry in entries)
+    return " ".join([f"Record {number} is taken back.", *(standing(balances, *e) for e in changed)])
+
+
+def require_payable(amount: Decimal, currency: str, decimals: int) -> None:
+    try:
+        if to_scaled(amount, decimals) > MAX_AMOUNT_MINOR:
+            raise Refused(f"{amount:f} is past the largest amount")
+    except ValueError:
+        raise Refused(
+            f"{amount:f} has more decimals than {currency}, which has {decimals}"
+        ) from None
+
+
+def _require_unmoved(accounts: Accounts, number: int, record: Record, entries: list[Entry]) -> None:
+    batches = record.bank_file.batches if record.bank_file else []
+    ids = [*(entry.entry_id for entry in entries), *(batch.batch_id for batch in batches)]
+    for line in accounts.select(BankLine, "confirming_lines", number, ids=list(ids)):
+        raise Refused(
+            f"record {number} is no mistake: a statement shows {money(line.amount, line.currency)} "
+            f"of it on {line.date}"
+        )
+    payees = {accounts.balances.holder(each.enterprise) for each in entries if each.cause == "sent"}
+    for later in accounts.select(Entry, "payouts_moved", number) if payees else ():
+        if later.cause == "returned" and accounts.balances.holder(later.enterprise) in payees:
+            raise Refused(
+                f"a payout to {later.enterprise} has come back since record {number}, and must not "
+                "be given back twice; use `barter record returned` for each of the others"
+            )
+
+
+def _find_member(accounts: Accounts, given: str) -> str:
+    follow_ids(accounts)
+    accounts.commit()
+    holder = accounts.balances.holder(given)
+    return holder if holder in accounts.balances.accounts else accounts.register.find(given)
+
+
+def _find_currency(accounts: Accounts, enterprise: str, given: str | None) -> str:
+    own, register = accounts.balances.accounts.get(enterprise, {}), accounts.register
+    home = register.members.get(enterprise, {}).get("home_currency")
+    if given is not None:
+        in_use = {name for each in accounts.balances.accounts.values() for name in each}
+        if (given := given.strip().upper()) not in {*in_use, *register.manifest.currencies, home}:
+            raise Refused(f"no account and no plan of the latest night is in {given}")
+        return given
+    fitting = list(own) or ([home] if home else list(register.manifest.currencies))
+    if len(fitting) != 1:
+        choices = f": {enterprise} may pay or be paid in {' or '.join(fitting)}" if fitting else ""
+        raise Refused(f"give the --currency{choices}")
+    return str(fitting[0])

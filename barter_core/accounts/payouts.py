@@ -1,0 +1,105 @@
+"""Whom the next bank file pays, and how much."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from barter_core.accounts.accounts import Accounts
+from barter_core.accounts.entries import Entry
+from barter_core.accounts.payees import find_payee
+from barter_core.accounts.references import make_reference
+from barter_core.accounts.sepa import LARGEST_TRANSFER
+from barter_core.accounts.shares import Key, share_out
+from barter_core.accounts.wording import money
+from barter_core.banking import on_a_weekday
+from barter_core.errors import Refused
+from barter_core.plans.plan_state import PlanState
+
+_MOST_DEBTORS_NAMED = 5
+_LARGEST_OUTSIDE_SEPA = Decimal(10**15 - 1)  # the schema has room for 18 digits
+
+
+@dataclass
+class Payouts:
+    amounts: dict[Key, tuple[Decimal, str]] = field(default_factory=dict)  # each with its IBAN
+    set_aside: dict[str, dict[str, Decimal]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def choose_payouts(accounts: Accounts, plan: PlanState | None, in_part: bool) -> Payouts:
+    """Every positive balance or, with a plan, only what that plan has yet to pay of them."""
+    balances, payouts = accounts.balances, Payouts()
+    shares = share_out(balances, accounts.register.settings.operator.collect_first)
+    limits = _unpaid(accounts, plan) if plan else None
+    is_short = False
+    for key, share in shares.amounts.items():
+        (member, currency), due = key, balances.account(*key).cash
+        wanted = due if limits is None else min(due, limits.get(key, Decimal(0)))
+        paid = Decimal(0)
+        if wanted > 0 and (payee := find_payee(accounts, *key)).waits:
+            payouts.warnings.append(f"{member} waits for {money(due, currency)}: {payee.waits}")
+        elif wanted > 0:
+            is_short |= key in shares.short and share < wanted
+            if paid := min(share, wanted):
+                payouts.amounts[key] = paid, payee.iban
+        if key in shares.short and share > paid:
+            payouts.set_aside.setdefault(currency, {})[member] = share - paid
+    if is_short and not in_part:
+        raise Refused(
+            f"money is short, since {_debtors(shares.debts)}; record what has come in, or share "
+            "out what is there with --partial"
+        )
+    if shares.debts:
+        payouts.warnings.append(_debtors(shares.debts))
+    return payouts
+
+
+def as_transfers(
+    accounts: Accounts, payouts: Payouts, message_digits: int, plan_id: str | None
+) -> list[Entry]:
+    """A member's first transfer has the reference on its notice. No reference is used twice."""
+    own = {key: accounts.balances.account(*key) for key in payouts.amounts}
+    tomorrow = accounts.register.today() + dt.timedelta(1)
+    date = on_a_weekday(max(tomorrow, *(account.due or tomorrow for account in own.values())))
+    references = [account.reference for account in own.values() if account.reference]
+    known = accounts.select(Entry, "referenced_entries", references_wanted=[*references])
+    used = {each.reference for each in known if each.cause != "payout"} | {None}
+    transfers: list[Entry] = []
+    for (member, currency), (amount, iban) in payouts.amounts.items():
+        for part in _parts(
+            amount, LARGEST_TRANSFER if currency == "EUR" else _LARGEST_OUTSIDE_SEPA
+        ):
+            if (reference := own[member, currency].reference) in used:
+                reference = make_reference(message_digits * 10**7 + len(transfers) + 1)
+            used.add(reference)
+            id_, left = f"transfer-{reference}", -part
+            sent = Entry(id_, member, currency, left, "sent", "bank file", date, plan_id)
+            transfers.append(replace(sent, reference=reference, iban=iban))
+    return transfers
+
+
+def _parts(amount: Decimal, largest: Decimal) -> Iterator[Decimal]:
+    while amount > 0:
+        yield min(amount, largest)
+        amount -= largest
+
+
+def _unpaid(accounts: Accounts, plan: PlanState) -> dict[Key, Decimal]:
+    """Its payouts, less all that has left since it was approved, but for other plans alone."""
+    holder, unpaid = accounts.balances.holder, defaultdict[Key, Decimal](Decimal)
+    for entry in accounts.entries_of(accounts.balances.posted[plan.plan_id].sequence):
+        if entry.cause == "payout" and not entry.reverses:
+            unpaid[holder(entry.enterprise), entry.currency] += entry.amount
+    for entry in accounts.select(Entry, "payouts_moved", plan.last_approved):
+        if entry.plan_id in (None, plan.plan_id, *plan.lineage):
+            unpaid[holder(entry.enterprise), entry.currency] += entry.amount
+    return unpaid
+
+
+def _debtors(debts: Mapping[Key, Decimal]) -> str:
+    largest = sorted(debts, key=lambda key: -debts[key])[:_MOST_DEBTORS_NAMED]
+    named = [f"{member} owes {money(debts[member, name], name)}" for member, name in largest]
+    more = len(debts) - len(named)
+    return ", ".join(named) + (f", and {more:,} more owe too" if more else "")

@@ -1,0 +1,85 @@
+"""How much of each positive balance the money that has come in can pay."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+from barter_core.accounts.balances import Balances
+from barter_core.banking import iso_decimals
+
+Key = tuple[str, str]  # a member and a currency
+
+
+@dataclass
+class Shares:
+    amounts: dict[Key, Decimal] = field(default_factory=dict)
+    short: set[Key] = field(default_factory=set)  # those whose market lacks money
+    debts: dict[Key, Decimal] = field(default_factory=dict)
+
+
+def share_out(balances: Balances, collects_first: bool) -> Shares:
+    """Every plan adds up to zero, so money is short by just what members owe.
+
+    Currencies that convert into each other are one market, at the rates of its latest plan.
+    """
+    shares = Shares()
+    markets: defaultdict[str, dict[Key, Decimal]] = defaultdict(dict)
+    for enterprise, currency, account in balances.every_account():
+        rate = balances.rates.get(currency)
+        markets[rate.settlement_currency if rate else currency][enterprise, currency] = account.cash
+    for cash in markets.values():
+        claims = {key: amount for key, amount in cash.items() if amount > 0}
+        debts = {key: -amount for key, amount in cash.items() if amount < 0}
+        shares.debts |= debts
+        if debts and collects_first:
+            shares.amounts |= _in_proportion(balances, claims, _value(balances, debts))
+            shares.short |= claims.keys()
+        else:
+            shares.amounts |= {key: _whole(amount, key[1]) for key, amount in claims.items()}
+    return shares
+
+
+def _in_proportion(
+    balances: Balances, claims: Mapping[Key, Decimal], lacking: Fraction
+) -> dict[Key, Decimal]:
+    """What was set aside for a payee that had to wait is its own, and is not shared again."""
+    shares = {
+        (member, currency): min(claim, balances.set_aside.get(currency, {}).get(member, Decimal(0)))
+        for (member, currency), claim in claims.items()
+    }
+    there = _value(balances, claims) - lacking
+    if _value(balances, shares) > there:  # money has been taken back since
+        shares = dict.fromkeys(claims, Decimal(0))
+    unmet = {key: claims[key] - shares[key] for key in claims}
+    if (spare := there - _value(balances, shares)) <= 0:
+        return shares
+    part, remainders = spare / _value(balances, unmet), {}
+    for key, claim in unmet.items():
+        units, remainders[key] = divmod(Fraction(claim) * part / Fraction(_unit(key[1])), 1)
+        shares[key] += units * _unit(key[1])
+    spare = there - _value(balances, shares)
+    for key in sorted(unmet, key=lambda each: -remainders[each]):
+        unit = _unit(key[1])
+        if shares[key] + unit <= claims[key] and (cost := _value(balances, {key: unit})) <= spare:
+            shares[key], spare = shares[key] + unit, spare - cost
+    return shares
+
+
+def _value(balances: Balances, amounts: Mapping[Key, Decimal]) -> Fraction:
+    totals: defaultdict[str, Decimal] = defaultdict(Decimal)
+    for (_, currency), amount in amounts.items():
+        totals[currency] += amount
+    rates = {currency: rate.units for currency, rate in balances.rates.items()}
+    values = (Fraction(total) / Fraction(rates.get(name, 1)) for name, total in totals.items())
+    return sum(values, Fraction(0))
+
+
+def _whole(amount: Decimal, currency: str) -> Decimal:
+    """The settings may give a currency more decimals than a bank pays. The rest stays owed."""
+    return amount // _unit(currency) * _unit(currency)
+
+
+def _unit(currency: str) -> Decimal:
+    return Decimal(1).scaleb(-iso_decimals(currency))

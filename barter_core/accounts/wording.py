@@ -1,0 +1,23 @@
+"""Amounts and balances in words."""
+
+from decimal import Decimal
+
+from barter_core.accounts.balances import Balances
+from barter_core.banking import iso_decimals
+from barter_core.units import with_decimals
+
+
+def shown(amount: Decimal, currency: str) -> Decimal:
+    """With its currency's decimals, and never rounded."""
+    return with_decimals(amount, iso_decimals(currency))
+
+
+def money(amount: Decimal, currency: str) -> str:
+    return f"{shown(amount, currency):,f} {currency}"
+
+
+def standing(balances: Balances, enterprise: str, currency: str) -> str:
+    cash = balances.account(enterprise, currency).cash
+    if cash > 0:
+        return f"{enterprise} is due {money(cash, currency)}, which the next bank file pays."
+    return f"{enterprise} owes {money(-cash, currency) if cash else 'nothing'}."

@@ -1,0 +1,213 @@
+"""The commands that follow the money after approval."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pipelines.cli import options
+from pipelines.terminal import as_text, say, table, warn
+
+if TYPE_CHECKING:
+    from barter_core.accounts.bank_files import BankExport
+    from barter_core.accounts.by_hand import Movement
+    from barter_core.accounts.statements import Recorded
+    from barter_core.accounts.status import Status
+
+_MOST_ROWS = 20
+_UNMATCHED = "Matches nobody; say whose each is with `barter record owner`"
+_SECTIONS = {
+    "to_pay": "Still to pay",
+    "to_be_paid": "To be paid by the operator",
+    "to_book": "Still to book",
+    "to_deliver": "Still to deliver, as far as the buyer has not booked it",
+    "failed": "Failed, and owed by the seller",
+    "unmatched": _UNMATCHED,
+    "presumed_sent": "Counted as sent at the upgrade; if not, run `barter record mistake RECORD`",
+}
+
+_member = click.option("--enterprise", required=True, metavar="ID")
+
+
+@click.command()
+@click.argument("plan_id", required=False)
+@options.out_folder
+@click.option("--all", "in_full", is_flag=True, help="Do not stop after the first rows.")
+@click.option("--json", "as_json", is_flag=True, help="Print all of it as JSON.")
+def status(plan_id: str | None, out: Path, in_full: bool, as_json: bool) -> None:
+    """Show who still has to pay, book or deliver."""
+    from barter_core.accounts.status import status as find_status
+    from barter_core.plans.store import Store
+
+    found = find_status(Store(out), plan_id)
+    if as_json:
+        click.echo(json.dumps(asdict(found), default=as_text))
+    else:
+        say(*status_lines(found, None if in_full else _MOST_ROWS))
+
+
+@click.group(cls=options.CommandsInOrder)
+def record() -> None:
+    """Record money that has moved, or a delivery that has failed."""
+
+
+@record.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.PATH)
+@options.out_folder
+def statement(files: tuple[Path, ...], out: Path) -> None:
+    """Read the bank's camt.053 or camt.054 files, or a ZIP of them. A repeat is harmless."""
+    from barter_core.accounts.statements import record_statements
+    from barter_core.plans.store import Store
+
+    announce_statement(record_statements(Store(out), files))
+
+
+def _by_hand(cause: "Movement", summary: str) -> None:
+    @record.command(cause, help=f"{summary} Each use counts.")
+    @_member
+    @click.option("--amount", required=True, type=options.Amount())
+    @click.option("--currency", metavar="CODE", help="[default: that of the member's account]")
+    @options.out_folder
+    def movement(enterprise: str, amount: Decimal, currency: str | None, out: Path) -> None:
+        from barter_core.accounts.by_hand import record_movement
+        from barter_core.plans.store import Store
+
+        say(record_movement(Store(out), cause, enterprise, amount, currency))
+
+
+_by_hand("received", "Money that a member has paid in.")
+_by_hand("sent", "A payout made outside the bank file.")
+_by_hand("returned", "A payout that failed, or never left.")
+
+
+@record.command()
+@click.argument("plan_id")
+@click.option("--delivery", required=True, metavar="SELLER/BUYER/GOOD")
+@click.option(
+    "--value",
+    type=options.Amount(),
+    help="All that has failed of it so far. It replaces an earlier value.  [default: the whole]",
+)
+@click.option("--currency", metavar="CODE", help="If the plan has that delivery in several.")
+@options.out_folder
+def failed(
+    plan_id: str, delivery: str, value: Decimal | None, currency: str | None, out: Path
+) -> None:
+    """A delivery that was not made. The seller then owes the buyer its value."""
+    from barter_core.lifecycle.deliveries import record_failure
+    from barter_core.plans.store import Store
+
+    say(record_failure(Store(out), plan_id, delivery, value, currency))
+
+
+@record.command()
+@click.argument("line")
+@click.option("--enterprise", metavar="ID", help="The member that paid it, or was paid.")
+@click.option("--operator", "is_operators", is_flag=True, help="It is your own, like a bank's fee.")
+@options.out_folder
+def owner(line: str, enterprise: str | None, is_operators: bool, out: Path) -> None:
+    """Whose an unmatched line of a statement is."""
+    from barter_core.accounts.by_hand import record_owner
+    from barter_core.plans.store import Store
+
+    if is_operators == (enterprise is not None):
+        raise click.UsageError("give either --enterprise or --operator")
+    say(record_owner(Store(out), line, enterprise))
+
+
+@record.command()
+@_member
+@click.option("--iban", required=True, metavar="IBAN")
+@options.out_folder
+def iban(enterprise: str, iban: str, out: Path) -> None:
+    """Which account to pay, after a member's IBAN has changed."""
+    from barter_core.accounts.by_hand import confirm_iban
+    from barter_core.plans.store import Store
+
+    say(confirm_iban(Store(out), enterprise, iban))
+
+
+@record.command()
+@click.argument("number", type=int)
+@options.out_folder
+def mistake(number: int, out: Path) -> None:
+    """Take back a record made by hand, or a bank file that never went to the bank."""
+    from barter_core.accounts.by_hand import record_mistake
+    from barter_core.plans.store import Store
+
+    say(record_mistake(Store(out), number))
+
+
+def status_lines(found: "Status", most: int | None = _MOST_ROWS) -> list[str]:
+    lines = [f"Plan {found.plan_id} is {found.state}."] if found.plan_id else []
+    sections = [
+        ["", *_section(title, rows, most)]
+        for name, title in _SECTIONS.items()
+        if (rows := getattr(found, name))
+    ]
+    lines += [line for section in sections for line in section]
+    if not sections:
+        lines.append("Nobody has anything to pay, book or deliver.")
+    return lines[1:] if not lines[0] else lines
+
+
+def announce_statement(done: "Recorded") -> None:
+    from barter_core.accounts.wording import money, shown
+    from barter_core.reports.summary import counted
+
+    warn(done.warnings)
+    by_cause: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(list)
+    for entry in done.counted:
+        cause = "taken back" if entry.cause == "received" and entry.amount < 0 else entry.cause
+        by_cause[cause, entry.currency].append(abs(entry.amount))
+    lines = [
+        f"{cause.capitalize()}: {money(sum(amounts, Decimal(0)), currency)}, "
+        f"in {counted(len(amounts), 'payment')}"
+        for (cause, currency), amounts in sorted(by_cause.items())
+    ]
+    others = {
+        "Already counted, by a bank file or by hand": done.confirmed,
+        "Seen in an earlier statement": done.repeated,
+        "Pending, and so not counted": done.pending,
+    }
+    lines += [f"{what}: {counted(count, 'line')}" for what, count in others.items() if count]
+    if done.unmatched:
+        rows = [
+            {"line": each.line_id, "date": each.date, "currency": each.currency}
+            | {"amount": shown(each.amount, each.currency), "text": each.text}
+            for each in done.unmatched
+        ]
+        lines += _section(_UNMATCHED, rows, _MOST_ROWS)
+    say(*lines or ["No money has moved in these statements."])
+
+
+def announce_bank_file(done: "BankExport") -> None:
+    from barter_core.accounts.wording import money
+
+    more = len(done.warnings[_MOST_ROWS:])
+    warn([*done.warnings[:_MOST_ROWS], *[f"and {more:,} more; see `barter status`"] * bool(more)])
+    if done.is_repeat:
+        say(
+            "Nothing new is to be paid. This is the last file again: take it to the bank only once."
+        )
+    else:
+        totals = " and ".join(money(batch.total, batch.currency) for batch in done.batches)
+        say(f"Record {done.number}: {totals} now counts as sent. Take this file to the bank.")
+    say(f"Bank file: {done.path}")
+
+
+def _section(title: str, rows: Sequence[Mapping[str, Any]], most: int | None) -> Iterator[str]:
+    columns = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    headers = [name.removesuffix("_id") for name in columns]
+    yield f"{title}:"
+    yield from table(headers, [[row[name] for name in columns] for row in rows[:most]])
+    if most is not None and len(rows) > most:
+        yield f"These are the first {most} of {len(rows):,}; `barter status --all` lists them all."
+
+
+COMMANDS = [status, record]

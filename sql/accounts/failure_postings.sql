@@ -1,0 +1,54 @@
+-- Two rows each for the seller and the buyer of a delivery that failed. They take back the sale and
+-- the purchase, and put a debt of the seller in their place.
+with failure as (
+    select unnest(getvariable('failure'))
+),
+
+delivered as (
+    select
+        journal.*,
+        failure.invoice_id,
+        failure.value,
+        journal.purpose = 'sales' as is_seller,
+        -- In millionths, since dividing a decimal yields a float.
+        (journal.quantity * 1000000)::hugeint * (failure.value * 100000000)::hugeint
+        // ((journal.debit + journal.credit) * 100000000)::hugeint as failed_e6
+    from journal
+    inner join failure on journal.reference = failure.good and journal.currency = failure.currency
+    where
+        [journal.purpose, journal.enterprise, journal.counterparty] in (
+            ['sales', failure.seller, failure.buyer], ['purchases', failure.buyer, failure.seller]
+        )
+),
+
+sides as (
+    select
+        * exclude (purpose, reference, quantity, unit),
+        unnest([purpose, if(is_seller, 'payables', 'receivables')]) as purpose,
+        unnest([reference, invoice_id]) as reference,
+        unnest([is_seller, not is_seller]) as is_debit,
+        unnest([failed_e6::decimal(28, 0) * 0.000001, null]) as quantity,
+        unnest([unit, null]) as unit
+    from delivered
+)
+
+select
+    sides.plan_id,
+    enterprise,
+    sides.invoice_id || if(sides.is_seller, '-1', '-2') || getvariable('suffix') as entry_id,
+    getvariable('posted_on') as date,
+    coalesce(accounts.account, getvariable('accounts')[purpose]) as account,
+    purpose,
+    sides.counterparty,
+    sides.reference,
+    sides.currency,
+    if(sides.is_debit, sides.value, 0) as debit,
+    if(sides.is_debit, 0, sides.value) as credit,
+    sides.original_currency,
+    sides.original_amount,
+    sides.quantity,
+    sides.unit,
+    null::varchar as reverses
+from sides
+left join accounts using (enterprise, purpose)
+order by entry_id asc, sides.is_debit desc

@@ -1,0 +1,5 @@
+-- One row per entry of a plan or a bank file that has one of the wanted references.
+select entries.*
+from entries
+semi join references_wanted on entries.reference = references_wanted.wanted
+where entries.origin in ('plan', 'bank file') and entries.cause <> 'on trust'

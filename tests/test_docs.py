@@ -57,7 +57,7 @@ def test_the_readme_shows_the_demos_real_figures(demo):
 
 
 def test_the_python_example_holds():
-    [example] = examples("python")
+    [example] = [each for each in examples("python") if "settle(" in each]
     names = {}
     exec(example, names)
     assert names["plan"].setoffs.height == 2

@@ -31,7 +31,7 @@ def test_thirty_nights(tmp_path):
     def look_and_kill(number):
         if number:
             assert not list(house.store.work.glob("run-*"))
-            assert len(list(house.store.plans.iterdir())) == number
+            assert len({folder.name[:10] for folder in house.store.plans.iterdir()}) == number
             assert {folder.name for folder in house.store.approved.iterdir()} == {*house.binding}
         if number % 8 == 1:
             arguments = [tmp_path, str(night(number)), str(rng.randrange(33))]
@@ -44,7 +44,17 @@ def test_thirty_nights(tmp_path):
 
     assert outcome.faults == []
     assert outcome.cleared >= 0.9 * outcome.cleared_tidily > 0
-    for event in ("conflict", "cancellation", "nobody_is_missing", "bookings_show_in_the_extracts"):
+    for event in (
+        "conflict",
+        "cancellation",
+        "nobody_is_missing",
+        "bookings_show_in_the_extracts",
+        "payouts",
+        "kill",
+        "return",
+        "pays twice",
+        "tax invoice",
+    ):
         assert outcome.events[event] > 0, event
 
 

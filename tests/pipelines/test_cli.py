@@ -56,7 +56,7 @@ def test_a_night_from_run_to_booking(house):
     )
     assert (summary["date"], summary["format_version"], summary["rejected_rows"]) == (
         str(NIGHT),
-        2,
+        3,
         0,
     )
     assert {"ingest", "solve", "total"} < summary["seconds"].keys()

@@ -34,7 +34,7 @@ def test_each_job_offers_the_latest_fitting_plan_and_records_who_acted(house):
 
     assert "not a date" in cause(launch(house, "book", first_night="soon"))
     assert launch(house, "book", enterprise="A", first_night=str(night(3))).success
-    assert house.store.history().plans[amended].booked_from == {"A": night(3)}
+    assert house.store.history().plans[amended].bookings.by_member == {"A": night(3)}
     assert "no plan is waiting" in cause(launch(house, "cancel"))
 
 

@@ -225,5 +225,5 @@ def test_tomorrow_is_the_markets(house, zone):
     plan = house.bind(ledger=ledger("A,B,1,5"), settings=f'[operations]\ntime_zone = "{zone}"')
     before = dt.datetime.now(ZoneInfo(zone)).date()
     record_booking(house.store, plan.id)
-    today = house.store.history().plans[plan.id].booked_from[None] - dt.timedelta(1)
+    today = house.store.history().plans[plan.id].bookings.by_all - dt.timedelta(1)
     assert before <= today <= dt.datetime.now(ZoneInfo(zone)).date()

@@ -77,10 +77,17 @@ lost as (
         ) = 1
 ),
 
-together as (
+either as (
     select * from found
     union all by name
     select * from lost
+),
+
+-- If more of a delivery has failed since, its debt counts as having been that large all along.
+together as (
+    select either.*, greatest(raw_failures.value - either.invoice_amount, 0) as growth
+    from either
+    left join raw_failures on upper(either.reference) = raw_failures.invoice_id
 )
 
 select
@@ -97,11 +104,12 @@ select
     together.due_date,
     together.has_generated_id and together.plan_no >= unchanged.since_plan_no as is_unchanged,
     in_minor(together.amount, money.decimals) as amount_minor,
-    in_minor(together.invoice_amount, money.decimals) as face_minor,
-    in_minor(together.reported, money.decimals) as open_minor,
-    in_minor(together.by_debtor, money.decimals) as by_debtor_minor,
-    in_minor(together.by_creditor, money.decimals) as by_creditor_minor,
-    in_minor(together.by_other, money.decimals) as by_other_minor
+    in_minor(together.growth, money.decimals) as growth_minor,
+    in_minor(together.invoice_amount, money.decimals) + growth_minor as face_minor,
+    in_minor(together.reported, money.decimals) + growth_minor as open_minor,
+    in_minor(together.by_debtor, money.decimals) + growth_minor as by_debtor_minor,
+    in_minor(together.by_creditor, money.decimals) + growth_minor as by_creditor_minor,
+    in_minor(together.by_other, money.decimals) + growth_minor as by_other_minor
 from together
 inner join raw_currencies as money on together.held_currency = money.currency
 left join unchanged using (debtor_no, creditor_no)

@@ -1,0 +1,212 @@
+import zipfile
+
+import pytest
+
+from barter_core import Refused
+from barter_core.accounts.by_hand import record_mistake, record_owner
+from barter_core.accounts.references import make_reference, references_in
+from barter_core.accounts.statements import record_statements
+from barter_core.accounts.status import status
+from barter_core.lifecycle.steps import approve
+from tests.money import OWN_IBAN, market
+
+OWED = ["A -100", "B 60", "C 40"]
+PAID_IN = ["B 60", "C 40"]
+
+
+def amount(figure, currency="EUR"):
+    side = "DBIT" if figure.startswith("-") else "CRDT"
+    return f'<Amt Ccy="{currency}">{figure.lstrip("-")}</Amt><CdtDbtInd>{side}</CdtDbtInd>'
+
+
+def quoting(*lines, figure="", more=""):
+    texts = "".join(f"<Ustrd>{line}</Ustrd>" for line in lines)
+    return f"<TxDtls>{figure and amount(figure)}{more}<RmtInf>{texts}</RmtInf></TxDtls>"
+
+
+def entry(figure, *details, number="E1", status="<Cd>BOOK</Cd>", day="03", more="", currency="EUR"):
+    numbered = f"<AcctSvcrRef>{number}</AcctSvcrRef>" if number else ""
+    return (
+        f"\n<Ntry>{amount(figure, currency)}{more}<Sts>{status}</Sts>"
+        f"<BookgDt><Dt>2026-03-{day}</Dt></BookgDt>{numbered}"
+        f"<NtryDtls>{''.join(details)}</NtryDtls></Ntry>"
+    )
+
+
+def document(*entries, kind="053.001.08", iban=OWN_IBAN):
+    report, part = (
+        ("BkToCstmrStmt", "Stmt") if "053" in kind else ("BkToCstmrDbtCdtNtfctn", "Ntfctn")
+    )
+    return (
+        f'<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.{kind}"><{report}><{part}><Acct><Id>'
+        f"<IBAN>{iban}</IBAN></Id></Acct>{''.join(entries)}</{part}></{report}></Document>"
+    )
+
+
+def notification(*entries):
+    return document(*entries, kind="054.001.08")
+
+
+def read(centre, *documents):
+    files = [centre.out.parent / f"{number}.xml" for number in range(len(documents))]
+    for file, text in zip(files, documents, strict=True):
+        file.write_bytes(text if isinstance(text, bytes) else text.encode())
+    return record_statements(centre.store, files)
+
+
+REFERENCE = make_reference(123456789012340000007)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Invoice 12, {REFERENCE.lower()}, 2026",
+        " ".join(REFERENCE[start : start + 4] for start in range(0, 25, 4)),
+        f"{REFERENCE[:4]}-{REFERENCE[4:15]}/\n{REFERENCE[15:]}.",
+        f"ref {REFERENCE[2:]}",
+    ],
+)
+def test_a_reference_is_found_as_a_payer_retypes_it(text):
+    assert REFERENCE in references_in([text])
+
+
+def test_a_mistyped_reference_is_not_the_next_members():
+    assert references_in([REFERENCE[:-1] + "8"]) == []
+
+
+@pytest.mark.parametrize("together", [True, False])
+@pytest.mark.parametrize(
+    "other",
+    [
+        lambda paid: document(entry("100.00", paid)),
+        lambda paid: document(entry("100", paid, status="BOOK"), kind="053.001.02"),
+        lambda paid: document(entry("100.00", paid), entry("100.00", paid)),
+        lambda paid: document(entry("100.00", paid, number="")),
+        lambda paid: document(entry("100.00")),
+        lambda paid: notification(entry("100.00", paid, day="02")),
+        lambda paid: notification(entry("100.00", paid, number="N7")),
+        lambda paid: document(entry("100.00", paid, number="P", status="<Cd>PDNG</Cd>")),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_payment_counts_once_in_whichever_message(collecting, other, order, together):
+    paid = quoting(collecting.reference("A"))
+    documents = [document(entry("100.00", paid)), other(paid)][::order]
+    for given in [documents] if together else [[each] for each in documents]:
+        read(collecting, *given)
+    assert collecting.balances() == PAID_IN
+    assert status(collecting.store).unmatched == []
+
+
+@pytest.mark.parametrize("numbers", [("E1", "E2"), ("", "")])
+def test_a_member_that_pays_twice_gets_it_back(collecting, numbers):
+    first, second = (entry("100", quoting(collecting.reference("A")), number=n) for n in numbers)
+    read(collecting, notification(first))
+    for _ in range(2):
+        read(collecting, document(second, first))
+    assert collecting.bank() == {"A": 100, "B": 60, "C": 40}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_sum_in_the_statement_is_its_transactions_in_the_notification(collecting, order):
+    reference = collecting.reference("A")
+    parts = [quoting(reference[:9], reference[9:], figure="50")] * 2 + [quoting("Rent", figure="7")]
+    for each in [document(entry("107")), notification(entry("107", *parts))][::order] * 2:
+        read(collecting, each)
+    assert collecting.balances() == PAID_IN
+    assert [line["text"] for line in status(collecting.store).unmatched] == ["Rent"]
+
+
+def test_what_matches_nobody_is_listed_until_its_owner_is_named(collecting):
+    both = quoting(collecting.reference("A"), "and", collecting.reference("B"))
+    short = [quoting(collecting.reference("A"), figure="5")] * 2
+    statement = document(
+        entry("100", quoting("A Ltd")),
+        entry("3", both, number="E2"),
+        entry("9", *short, number="E3"),
+        entry("12", quoting(collecting.reference("A")), number="E4", currency="USD"),
+    )
+    lines = read(collecting, statement).unmatched
+    assert (len(lines), collecting.balances()) == (4, OWED)
+
+    record_owner(collecting.store, lines[0].line_id, "B")
+    record_mistake(collecting.store, collecting.store.history().length)
+    record_owner(collecting.store, lines[0].line_id, "A")
+    record_owner(collecting.store, lines[1].line_id, None)
+    read(collecting, statement, notification(entry("100", quoting(collecting.reference("A")))))
+    assert (len(status(collecting.store).unmatched), collecting.balances()) == (2, PAID_IN)
+
+
+def test_what_was_recorded_by_hand_counts_once(collecting):
+    number, paid = collecting.record("received", "A", "100"), quoting(collecting.reference("A"))
+    assert read(collecting, document(entry("100", paid))).confirmed == 1
+    assert collecting.balances() == PAID_IN
+    with pytest.raises(Refused, match="a statement shows"):
+        record_mistake(collecting.store, number)
+    read(collecting, document(entry("100", paid, number="E2", day="04")))
+    assert collecting.balances() == ["A 100", *PAID_IN]
+
+
+def test_a_reversal_takes_a_payment_back(trusting):
+    paid, reversal = quoting(trusting.reference("A")), "<RvslInd>true</RvslInd>"
+    read(trusting, document(entry("100", paid)))
+    assert trusting.balances() == PAID_IN
+    read(trusting, document(entry("-100", paid, more=reversal)))
+    assert trusting.balances() == OWED
+
+
+def test_payouts_are_confirmed_returned_or_made_twice(trusting):
+    trusting.bank()
+    to_b, to_c = quoting(trusting.reference("B")), quoting(trusting.reference("C"))
+    done = read(trusting, document(entry("-100"), entry("-60", to_b, number="E2")))
+    assert (done.confirmed, done.unmatched, trusting.balances()) == (2, [], [])
+    read(trusting, document(entry("-60", to_b, number="E3"), entry("40", to_c, number="E4")))
+    assert trusting.balances() == ["B -60", "C 40"]
+
+
+def test_a_converted_payment_counts_in_the_currency_that_was_asked(collecting):
+    asked = '<AmtDtls><InstdAmt><Amt Ccy="EUR">100.00</Amt></InstdAmt></AmtDtls>'
+    paid = quoting(collecting.reference("A"), more=asked)
+    read(collecting, document(entry("93.10", paid, currency="CHF")))
+    assert collecting.balances() == PAID_IN
+
+
+def test_a_member_may_pay_before_the_plan_is_approved(centre):
+    plan = centre.settle(**market("A,B,1,60"))
+    read(centre, document(entry("60", quoting(centre.reference("A")))))
+    approve(centre.store, plan.id)
+    assert centre.balances() == ["B 60"]
+
+
+def test_a_zip_may_hold_other_files_and_encodings(collecting, tmp_path):
+    text = document(entry("100", quoting("Müller", collecting.reference("A"))))
+    with zipfile.ZipFile(tmp_path / "bank.zip", "w") as archive:
+        archive.writestr("day/1.XML", text.encode("utf-16"))
+        archive.writestr(
+            "2.xml", f'<?xml version="1.0" encoding="ISO-8859-1"?>{text}'.encode("latin1")
+        )
+        archive.writestr("day/1.pdf", b"%PDF")
+        archive.writestr("__MACOSX/._1.XML", b"\0")
+    said = collecting.barter("record", "statement", tmp_path / "bank.zip").stdout
+    assert said == "Received: 100.00 EUR, in 1 payment\nSeen in an earlier statement: 1 line\n"
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        (document(iban="DE89370400440532013000"), "line 1: is a statement of the account DE89"),
+        ('<!DOCTYPE d [<!ENTITY e "1">]>' + document(), "line 1: has a DOCTYPE"),
+        (('<!DOCTYPE d [<!ENTITY e "1">]>' + document()).encode("utf-16"), "has a DOCTYPE"),
+        (document(entry("1"))[:-20], "line 2: is not a whole XML file"),
+        (document(entry("1,00")), "line 2: this entry has no amount such as"),
+        (document(entry("1", status="")), "line 2: this entry has no status"),
+        (document(entry("1", day="32")), "line 2: this entry has no booking date"),
+        ("<Document><BkToCstmrAcctRpt/></Document>", "neither a camt.053 nor a camt.054"),
+        ("Date;Amount", "is not a whole XML file"),
+        ("PK and no more", "cannot be unpacked"),
+    ],
+)
+def test_one_bad_file_refuses_them_all(collecting, bad, cause):
+    with pytest.raises(Refused, match=rf"1\.xml.*{cause}"):
+        read(collecting, document(entry("100", quoting(collecting.reference("A")))), bad)
+    assert collecting.balances() == OWED

@@ -102,7 +102,7 @@ class Accounts:
         return self._entries_in(self.balances.attachments.get(number, {}))
 
     def select(
-        self, kind: type[Row], name: str, after: int = 0, **lists: list[object]
+        self, kind: type[Row], name: str, after: int = 0, **lists: Sequence[object]
     ) -> list[Row]:
         """Query the entries and bank lines of the records after that number, but for mistakes."""
         folder, undone = self.history.files.folder, self.balances.undone

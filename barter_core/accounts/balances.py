@@ -1,7 +1,7 @@
 """What all records and entries come to. It is kept as a checkpoint, and can be rebuilt."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -84,6 +84,15 @@ class Balances(BaseModel):
 
     def account(self, enterprise: str, currency: str) -> Account:
         return self.accounts.get(self.holder(enterprise), {}).get(currency) or Account()
+
+    def presumed_files(self, open_plans: Collection[str]) -> dict[int, BankFile]:
+        """What counts as sent only since the upgrade, of plans that are unbooked or cancelled."""
+        return {
+            number: file
+            for number, file in self.bank_files.items()
+            if file.is_presumed and number not in self.undone
+            if file.plan_id in open_plans or file.plan_id not in self.posted
+        }
 
     def every_account(self) -> Iterator[tuple[str, str, Account]]:
         for enterprise, own in sorted(self.accounts.items()):

@@ -7,21 +7,27 @@ seen that does not count, and none counts that cannot be had.
 import datetime as dt
 import gzip
 import hashlib
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.following import follow_ids
+from barter_core.accounts.matching import MESSAGE_ID
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.pain import as_pain_001
 from barter_core.accounts.payouts import Payouts, as_transfers, choose_payouts
 from barter_core.accounts.records import BankFile, Batch, Record
 from barter_core.accounts.sepa import bank_text
+from barter_core.accounts.wording import money
 from barter_core.banking import iban_fault
 from barter_core.errors import Problem, Refused
 from barter_core.plans.durable import flush, write_whole
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
+
+_OUR_NAMES = re.compile(rf"{MESSAGE_ID.pattern}|RF\d{{23}}")
 
 
 @dataclass(frozen=True)
@@ -49,11 +55,14 @@ def write_bank_file(
                 warning = "an export was cut short, and this is its file; export again for the rest"
                 return _export(accounts, number, folder, [warning])
         payouts = choose_payouts(accounts, plan, in_part)
+        warnings = [*_doubts(accounts), *payouts.warnings]
         if payouts.amounts:
+            _require_explained_debits(accounts)
             number = _record(accounts, payouts, plan, folder)
         else:
-            number = _last_file(accounts, plan, payouts.warnings)
-        return _export(accounts, number, folder, payouts.warnings)
+            number = _last_file(accounts, plan, warnings)
+            warnings += _cancelled_since(accounts, number)
+        return _export(accounts, number, folder, warnings)
 
 
 def _record(accounts: Accounts, payouts: Payouts, plan: PlanState | None, folder: Path) -> int:
@@ -80,6 +89,46 @@ def _record(accounts: Accounts, payouts: Payouts, plan: PlanState | None, folder
     number = accounts.close(record, xml_gz=gzip.compress(content, mtime=0))
     accounts.commit()
     return number
+
+
+def _require_explained_debits(accounts: Accounts) -> None:
+    """Money that left under a name of Barter's own may be these very payouts."""
+    balances = accounts.balances
+    taken_back = {
+        (batch.currency, -batch.total)
+        for number in balances.undone & balances.bank_files.keys()
+        for batch in balances.bank_files[number].batches
+    }
+    for line in balances.unmatched.values():
+        is_ours = line.amount < 0 and not line.reference and _OUR_NAMES.search(line.text)
+        if is_ours or (line.currency, line.amount) in taken_back:
+            raise Refused(
+                f"line {line.line_id} shows that {money(-line.amount, line.currency)} left on "
+                f"{line.date}, by a bank file that does not count as sent; say whom it paid, with "
+                "`barter record owner`, before anything more is paid"
+            )
+
+
+def _doubts(accounts: Accounts) -> Iterator[str]:
+    balances = accounts.balances
+    if count := len(balances.unmatched):
+        yield f"lines of statements that match nobody, and count for nothing: {count:,}"
+    unbooked = [plan.plan_id for plan in accounts.history.binding() if plan.state != "booked"]
+    for number, file in balances.presumed_files(unbooked).items():
+        yield (
+            f"the payouts of plan {file.plan_id} count as sent, since an earlier release may have "
+            f"written its file; if they never left, run `barter record mistake {number}`"
+        )
+
+
+def _cancelled_since(accounts: Accounts, number: int) -> list[str]:
+    return [
+        f"plan {plan.plan_id} {plan.fate} after this file was written; if the bank has not had "
+        f"the file, keep it back, and run `barter record mistake {number}`"
+        for plan in accounts.history.plans.values()
+        if plan.state == "cancelled" and plan.last_event
+        if 0 < plan.last_approved < number < plan.last_event.sequence
+    ]
 
 
 def _require_payer(operator: dict[str, str | None]) -> None:

@@ -10,7 +10,7 @@ from barter_core.accounts.following import follow_ids
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.payees import known_ibans, registered_iban
 from barter_core.accounts.records import Confirmation, Record
-from barter_core.accounts.statements import count_lines
+from barter_core.accounts.statements import Awaited
 from barter_core.accounts.trust import add_movements
 from barter_core.accounts.wording import money, standing
 from barter_core.banking import bank_code, iban_fault
@@ -44,33 +44,38 @@ def record_movement(
             accounts, [Entry(entry_id, enterprise, currency, signed, cause, "hand", today)]
         )
         number = accounts.close(Record(kind="by hand"))
+        doubt = _shown_before(accounts, enterprise, currency, signed, number)
     return (
         f"Record {number}: {money(amount, currency)} {_DONE[cause]} {enterprise}. "
-        f"{standing(accounts.balances, enterprise, currency)}"
+        f"{standing(accounts.balances, enterprise, currency)}{doubt}"
     )
 
 
-def record_owner(store: Store, line_id: str, enterprise: str | None) -> str:
-    """Say whose an unmatched line of a statement is: a member's, or else the operator's own."""
+def record_owner(
+    store: Store,
+    line_id: str,
+    enterprise: str | None,
+    amount: Decimal | None = None,
+    currency: str | None = None,
+) -> str:
+    """Say whose an unmatched line of a statement is, or that it changes no balance.
+
+    With `amount` and `currency`, it counts as that much on the member's account.
+    """
     with open_accounts(store) as accounts:
         if not (line := accounts.balances.unmatched.get(line_id.strip())):
             raise Refused(f"no line {line_id} is unmatched; `barter status` lists those that are")
-        what, lines = f"line {line.line_id}, of {money(line.amount, line.currency)},", [line]
-        if enterprise is not None:
-            enterprise = _find_member(accounts, enterprise)
-            _find_currency(accounts, enterprise, line.currency)
-            cause: Movement = "received" if line.amount > 0 else "sent"
-            entry_id = f"line-{line.line_id}/{accounts.next_number}"
-            entry = Entry(
-                entry_id, enterprise, line.currency, line.amount, cause, "statement", line.date
-            )
-            lines = count_lines(accounts, [(line, entry)])
-        number = accounts.close(Record(kind="owner", matched=[line]), lines)
-    if enterprise is None:
-        return f"Record {number}: {what} is no member's. No balance has changed."
-    once = " It had been recorded by hand, and counts once." if lines[0].confirms else ""
-    balance = standing(accounts.balances, enterprise, line.currency)
-    return f"Record {number}: {what} belongs to {enterprise}.{once} {balance}"
+        what = f"line {line.line_id}, of {money(line.amount, line.currency)},"
+        if enterprise is None:
+            number = accounts.close(Record(kind="owner", matched=[line]))
+            return f"Record {number}: {what} changes no balance."
+        entry = _as_entry(accounts, line, _find_member(accounts, enterprise), amount, currency)
+        marked = Awaited(accounts, [], entry.enterprise).confirm(line, entry)
+        add_movements(accounts, [] if marked.confirms else [entry])
+        number = accounts.close(Record(kind="owner", matched=[line]), [marked])
+    once = " It had been counted already, and counts once." if marked.confirms else ""
+    balance = standing(accounts.balances, entry.enterprise, entry.currency)
+    return f"Record {number}: {what} belongs to {entry.enterprise}.{once} {balance}"
 
 
 def confirm_iban(store: Store, enterprise: str, iban: str) -> str:
@@ -131,10 +136,43 @@ def require_payable(amount: Decimal, currency: str, decimals: int) -> None:
         ) from None
 
 
+def _as_entry(
+    accounts: Accounts, line: BankLine, member: str, amount: Decimal | None, currency: str | None
+) -> Entry:
+    own = accounts.balances.accounts.get(member, {})
+    is_elsewhere = own and line.currency not in own and not currency
+    currency = (
+        _find_currency(accounts, member, currency or line.currency) if not is_elsewhere else ""
+    )
+    if is_elsewhere or (currency != line.currency and amount is None):
+        raise Refused(
+            f"the line is in {line.currency}, and the account of {member} in "
+            f"{currency or ' and '.join(own)}; say what it counts as, with --amount and --currency"
+        )
+    amount = abs(line.amount) if amount is None else amount
+    require_payable(amount, currency, accounts.register.settings.decimals_of(currency))
+    entry_id, signed = f"line-{line.line_id}/{accounts.next_number}", amount.copy_sign(line.amount)
+    cause: Movement = "received" if line.amount > 0 else "sent"
+    return Entry(entry_id, member, currency, signed, cause, "statement", line.date)
+
+
+def _shown_before(
+    accounts: Accounts, member: str, currency: str, amount: Decimal, number: int
+) -> str:
+    """A warning if the last movement that a statement showed for this account was just as large."""
+    shown = accounts.select(Entry, "last_shown", payees=[member], currencies=[currency])
+    if not shown or shown[0].amount != amount:
+        return ""
+    return (
+        f"\nA statement has shown just that amount already, on {shown[0].date}. If this is the "
+        f"same money, run `barter record mistake {number}`."
+    )
+
+
 def _require_unmoved(accounts: Accounts, number: int, record: Record, entries: list[Entry]) -> None:
     batches = record.bank_file.batches if record.bank_file else []
     ids = [*(entry.entry_id for entry in entries), *(batch.batch_id for batch in batches)]
-    for line in accounts.select(BankLine, "confirming_lines", number, ids=list(ids)):
+    for line in accounts.select(BankLine, "confirming_lines", number, ids=ids):
         raise Refused(
             f"record {number} is no mistake: a statement shows {money(line.amount, line.currency)} "
             f"of it on {line.date}"

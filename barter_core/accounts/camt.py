@@ -29,7 +29,8 @@ class Transaction:
     instructed: dict[str, Decimal]  # by currency, where the bank has converted it
     texts: list[str]  # each may hold a reference
     party: str
-    own_number: str | None
+    own_number: str | None = None
+    uetr: str | None = None
 
 
 @dataclass(frozen=True)
@@ -145,8 +146,8 @@ def _entry(entry: Element, created: str | None) -> BankEntry:
     ):
         # Parts that do not come to what the bank booked say nothing sure about anyone.
         parts = f"{len(details)} transactions that do not add up" if details else ""
-        texts = [] if details else [_text(entry, "AddtlNtryInf")]
-        transactions = [Transaction(amount, currency, _instructed(entry), texts, parts, None)]
+        texts = _batch_ids(entry) + ([] if details else [_text(entry, "AddtlNtryInf")])
+        transactions = [Transaction(amount, currency, _instructed(entry), texts, parts)]
     day = _text(entry, "BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm") or created or ""
     try:
         date = dt.date.fromisoformat(day.strip()[:10])
@@ -170,13 +171,19 @@ def _transaction(details: Element, entry: Element, currency: str, among: int) ->
         *(each.text or "" for each in details.iterfind("RmtInf/Strd/AddtlRmtInf")),
         _number(details, "Refs/EndToEndId") or "",
         _text(details, "AddtlTxInf"),
-        _text(entry, "AddtlNtryInf") if among == 1 else "",
+        *([_text(entry, "AddtlNtryInf"), *_batch_ids(entry)] if among == 1 else ()),
     ]
     side = "Dbtr" if amount > 0 else "Cdtr"
     party = _text(details, f"RltdPties/{side}/Pty/Nm", f"RltdPties/{side}/Nm")
     instructed = (_instructed(entry) if among == 1 else {}) | _instructed(details)
-    number = _number(details, "Refs/AcctSvcrRef")
-    return Transaction(amount, currency, instructed, list(filter(None, texts)), party, number)
+    numbers = _number(details, "Refs/AcctSvcrRef"), _number(details, "Refs/UETR")
+    return Transaction(amount, currency, instructed, list(filter(None, texts)), party, *numbers)
+
+
+def _batch_ids(entry: Element) -> list[str]:
+    """By which the bank names the payment file that it has booked."""
+    details = ("NtryDtls/Btch", "NtryDtls/TxDtls/Refs")
+    return [_text(entry, *(f"{each}/{tag}" for each in details for tag in ("PmtInfId", "MsgId")))]
 
 
 def _instructed(element: Element) -> dict[str, Decimal]:

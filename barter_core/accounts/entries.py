@@ -46,6 +46,7 @@ class BankLine:
     amount: Decimal  # positive if money came in
     text: str  # who paid, and what they wrote
     reference: str | None = None  # the one of ours that it quotes
+    uetr: str | None = None  # the payment's number between banks
     own_number: str | None = None  # the bank's, for this transaction
     entry_number: str | None = None  # and for the statement's entry, which may hold several
     entry_amount: Decimal = Decimal(0)
@@ -81,7 +82,9 @@ def select(
     with connect() as connection:
         for view, row_kind in (("entries", Entry), ("bank_lines", BankLine)):
             if paths := [literal_path(file) for file in files[view]]:
-                connection.read_parquet(paths, hive_partitioning=False).create_view(view)
+                connection.read_parquet(
+                    paths, hive_partitioning=False, union_by_name=True
+                ).create_view(view)
             else:
                 connection.register(view, _as_table(row_kind, []))
         for table, values in lists.items():

@@ -38,18 +38,20 @@ class KnownLines:
         """One message may leave out the details that another has, and with them the reference."""
         for key in _number_keys(line):
             for known in reversed(self._by_key.get(key, ())):  # a later one may have replaced it
-                if not _differ(known.own_number, line.own_number) and (
-                    (line.reference and known.reference == line.reference)
-                    or (known.date == line.date and not _differ(known.reference, line.reference))
-                ):
+                if known.date == line.date:
+                    fits = not _differ(known.reference, line.reference)
+                else:  # some banks number each day's entries from 1
+                    is_quoted = line.reference is not None and known.reference == line.reference
+                    fits = is_quoted and known.message != line.message
+                if (line.uetr and known.uetr == line.uetr) or (fits and not _are_two(known, line)):
                     yield known
 
     def _of_its_day(self, line: BankLine) -> Iterator[BankLine]:
         """Some banks number a movement anew in each kind of message."""
         for known in self._by_key.get(_day_key(line), ()):
-            if known.message != line.message or not (
-                _differ(known.own_number, line.own_number)
-                or _differ(known.entry_number, line.entry_number)
+            is_renumbered = known.message != line.message and not _differ(known.uetr, line.uetr)
+            if is_renumbered or not (
+                _are_two(known, line) or _differ(known.entry_number, line.entry_number)
             ):
                 yield known
 
@@ -63,10 +65,11 @@ class KnownLines:
 
 def _number_keys(line: BankLine) -> list[tuple[object, ...]]:
     """The parts of a large entry share its number, and are found by their references."""
-    own = [(line.own_number, line.currency, line.amount)] if line.own_number else []
+    numbers = filter(None, (line.uetr, line.own_number))
+    own: list[tuple[object, ...]] = [(each, line.currency, line.amount) for each in numbers]
     part = () if _is_whole(line) else (line.reference,)
     shared = [(line.entry_number, line.currency, line.amount, *part)] if line.entry_number else []
-    return own + shared
+    return [*own, *shared]
 
 
 def _day_key(line: BankLine) -> tuple[object, ...]:
@@ -79,6 +82,10 @@ def _entry_key(line: BankLine) -> tuple[object, ...]:
 
 def _is_whole(line: BankLine) -> bool:
     return line.amount == line.entry_amount
+
+
+def _are_two(one: BankLine, other: BankLine) -> bool:
+    return _differ(one.uetr, other.uetr) or _differ(one.own_number, other.own_number)
 
 
 def _differ(one: str | None, other: str | None) -> bool:

@@ -12,6 +12,11 @@ def make_reference(number: int) -> str:
     return f"RF{_check_digits(number):02}{number:021}"
 
 
+def plan_digits(reference: str) -> int:
+    """The first 14 digits stand for the plan, or for the bank file."""
+    return int(reference[4:18])
+
+
 def references_in(texts: Iterable[str]) -> list[str]:
     """All that they may quote, in any case, with any spaces and marks, and with or without RF.
 

@@ -1,30 +1,29 @@
-"""Recording a statement: whose each movement is, and whether it has been counted already."""
+"""Recording statements, so that each movement of money counts once."""
 
 import datetime as dt
-import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 
 from barter_core.accounts.accounts import Accounts
-from barter_core.accounts.camt import BankEntry, Statement, Transaction, read_statements
-from barter_core.accounts.entries import BankLine, Cause, Entry
-from barter_core.accounts.following import follow_ids, open_intact, payments_of
+from barter_core.accounts.camt import Statement, read_statements
+from barter_core.accounts.entries import BankLine, Entry
+from barter_core.accounts.following import follow_ids
 from barter_core.accounts.known_lines import KnownLines
+from barter_core.accounts.matching import Matched, Matcher
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.records import Record
-from barter_core.accounts.references import references_in
-from barter_core.accounts.trust import add_movements
+from barter_core.accounts.trust import add_movements, still_expected
+from barter_core.accounts.wording import money
 from barter_core.banking import bank_code
 from barter_core.errors import Problem, Refused
 from barter_core.plans.store import Store
 
 # A bank may book a movement a few days after the operator has seen it, or sent it.
-_DAYS_TO_BOOK = 5
+_DAYS_TO_BOOK = dt.timedelta(5)
 _LEAST_ACCOUNT_DIGITS = 6
-_PLAN_DIGITS = slice(4, 18)  # of a reference
 
 
 @dataclass
@@ -37,6 +36,38 @@ class Recorded:
     pending: int = 0
     unmatched: list[BankLine] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+class Awaited:
+    """Movements that a bank file or a record by hand has counted, and no statement has shown."""
+
+    def __init__(self, accounts: Accounts, references: Sequence[str], payee: str = "") -> None:
+        """It has all records by hand, and the transfers with these references or to this payee."""
+        self._holder = accounts.balances.holder
+        self._entries: defaultdict[tuple[str, str], list[Entry]] = defaultdict(list)
+        wanted = {"references_wanted": [*references], "payees": [payee]}
+        for each in accounts.select(Entry, "unconfirmed_entries", 0, **wanted):
+            self._entries[self._holder(each.enterprise), each.currency].append(each)
+
+    def like(self, entry: Entry) -> list[Entry]:
+        """Those that may be this movement, whatever their amount. The likeliest is first."""
+        own = self._entries[self._holder(entry.enterprise), entry.currency]
+        same = [each for each in own if each.reference and each.reference == entry.reference]
+        return same + [
+            each
+            for each in own
+            if (each.origin == "hand" or not entry.reference)
+            and each.date >= entry.date - _DAYS_TO_BOOK
+            and (each.amount > 0) == (entry.amount > 0)
+        ]
+
+    def confirm(self, line: BankLine, entry: Entry) -> BankLine:
+        """The line, which names the awaited movement if it is one."""
+        for each in self.like(entry):
+            if each.amount == entry.amount:
+                self._entries[self._holder(each.enterprise), each.currency].remove(each)
+                return replace(line, confirms=each.entry_id)
+        return line
 
 
 def record_statements(store: Store, paths: Sequence[Path]) -> Recorded:
@@ -57,16 +88,15 @@ def record_statements(store: Store, paths: Sequence[Path]) -> Recorded:
 
 def _new_lines(
     accounts: Accounts, statements: Sequence[Statement], done: Recorded
-) -> tuple[list[tuple[BankLine, Entry | None]], dict[str, BankLine]]:
+) -> tuple[list[Matched], dict[str, BankLine]]:
     """Those not seen before, and by id the unmatched lines that they explain and so replace."""
-    payments = _quoted_payments(accounts, statements)
-    days = list[object]({entry.date for each in statements for entry in each.entries})
+    matcher, unmatched = Matcher(accounts, statements), set(accounts.balances.unmatched)
+    days = [*{entry.date for each in statements for entry in each.entries}]
     known = KnownLines(accounts.select(BankLine, "nearby_lines", days=days) if days else ())
-    unmatched, ids = set(accounts.balances.unmatched), _line_ids(accounts.next_number)
-    new: list[tuple[BankLine, Entry | None]] = []
+    new: list[Matched] = []
     explained: dict[str, BankLine] = {}
     for statement in statements:
-        read, fresh = list(_lines(statement, payments, ids)), []
+        read, fresh = list(matcher.lines(statement)), []
         for (line, entry), seen in zip(read, known.pair([each for each, _ in read]), strict=True):
             if seen and seen.line_id in unmatched and (entry or _says_more(line, seen)):
                 explained[seen.line_id] = seen
@@ -75,7 +105,8 @@ def _new_lines(
                 continue
             fresh.append((line, entry))
         known.add(line for line, _ in fresh)
-        unmatched = (unmatched - explained.keys()) | {e.line_id for e, entry in fresh if not entry}
+        unmatched -= explained.keys()
+        unmatched |= {line.line_id for line, entry in fresh if not entry}
         new += fresh
     return [(line, entry) for line, entry in new if line.line_id not in explained], explained
 
@@ -88,43 +119,34 @@ def _says_more(line: BankLine, seen: BankLine) -> bool:
 
 
 def _record(
-    accounts: Accounts,
-    new: Sequence[tuple[BankLine, Entry | None]],
-    explained: Mapping[str, BankLine],
-    done: Recorded,
+    accounts: Accounts, new: Sequence[Matched], explained: Mapping[str, BankLine], done: Recorded
 ) -> None:
-    owned = [(line, entry) for line, entry in new if entry]
-    lines = count_lines(accounts, owned)
-    done.counted = [
-        entry for line, (_, entry) in zip(lines, owned, strict=True) if not line.confirms
-    ]
-    others = _with_batches(accounts, [line for line, entry in new if not entry])
-    done.unmatched = [line for line in others if not line.confirms]
+    awaited = Awaited(accounts, [line.reference for line, _ in new if line.reference])
+    owned = [(awaited.confirm(line, entry), entry) for line, entry in new if entry]
+    lines = _with_batches(accounts, [line for line, entry in new if not entry])
+    done.unmatched = [line for line in lines if not line.confirms]
+    beside_records: defaultdict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for line, entry in owned:
+        lines.append(line)
+        if line.confirms:
+            continue
+        if entry.amount > 0 and (by_hand := [e for e in awaited.like(entry) if e.origin == "hand"]):
+            key = entry.enterprise, entry.currency
+            if beside_records[key] + entry.amount > still_expected(accounts, entry):
+                done.unmatched.append(replace(line, text=_doubt(by_hand[0]) + line.text))
+                continue
+            beside_records[key] += entry.amount
+        done.counted.append(entry)
+    add_movements(accounts, done.counted)
     done.confirmed = len(new) - len(done.counted) - len(done.unmatched)
     matched = [line for id_, line in explained.items() if id_ in accounts.balances.unmatched]
-    record = Record(kind="statement", unmatched=done.unmatched, matched=matched)
-    accounts.close(record, [*lines, *others])
+    accounts.close(Record(kind="statement", unmatched=done.unmatched, matched=matched), lines)
 
 
-def count_lines(accounts: Accounts, owned: Sequence[tuple[BankLine, Entry]]) -> list[BankLine]:
-    """Add each line's entry, unless a bank file or a record by hand has counted that movement."""
-    holder, lines, movements = accounts.balances.holder, [], []
-    awaited: defaultdict[tuple[str, str, Decimal], list[Entry]] = defaultdict(list)
-    references = list[object]({line.reference for line, _ in owned if line.reference})
-    for each in accounts.select(Entry, "unconfirmed_entries", references_wanted=references):
-        awaited[holder(each.enterprise), each.currency, each.amount].append(each)
-    for line, entry in owned:
-        alike = awaited[holder(entry.enterprise), entry.currency, entry.amount]
-        earliest = line.date - dt.timedelta(_DAYS_TO_BOOK)
-        fitting = [each for each in alike if each.reference and each.reference == line.reference]
-        fitting += [each for each in alike if each.origin == "hand" and each.date >= earliest]
-        if fitting:
-            alike.remove(fitting[0])
-        else:
-            movements.append(entry)
-        lines.append(replace(line, confirms=fitting[0].entry_id) if fitting else line)
-    add_movements(accounts, movements)
-    return lines
+def _doubt(by_hand: Entry) -> str:
+    """If both counted, the member would be paid the difference."""
+    amount = money(by_hand.amount, by_hand.currency)
+    return f"(Is it the {amount} of {by_hand.enterprise} in {by_hand.entry_id.replace('-', ' ')}?) "
 
 
 def _with_batches(accounts: Accounts, lines: Sequence[BankLine]) -> list[BankLine]:
@@ -164,79 +186,3 @@ def _require_own_account(accounts: Accounts, statements: Sequence[Statement]) ->
                 f"operator's is {bank_code(present or min(own))}"
             )
             raise Refused(Problem(cause, statement.file, statement.line))
-
-
-def _quoted_payments(accounts: Accounts, statements: Sequence[Statement]) -> dict[str, Entry]:
-    """By reference, the payments that the statements quote. A member may pay before approval."""
-    quoted = {
-        reference
-        for statement in statements
-        for entry in statement.entries
-        for transaction in entry.transactions
-        for reference in references_in(transaction.texts)
-    }
-    found = accounts.select(Entry, "referenced_entries", references_wanted=[*quoted])
-    payments = {each.reference or "": each for each in found}
-    plan_digits = {int(reference[_PLAN_DIGITS]) for reference in quoted - payments.keys()}
-    for plan in accounts.history.plans.values() if plan_digits else ():
-        is_quoted = int(plan.plan_id[-12:], 16) % 10**14 in plan_digits
-        if is_quoted and accounts.store.folder(plan.plan_id).is_dir():
-            with open_intact(accounts.store, plan.plan_id) as (connection, _):
-                proposed = payments_of(connection, plan.plan_id, plan.date)
-            payments = {each.reference or "": each for each in proposed} | payments
-    return payments
-
-
-def _line_ids(record: int) -> Iterator[str]:
-    return (f"{record}.{number}" for number in itertools.count(1))
-
-
-def _lines(
-    statement: Statement, payments: Mapping[str, Entry], ids: Iterator[str]
-) -> Iterator[tuple[BankLine, Entry | None]]:
-    """Each transaction and, if it quotes the payments of just one member, its entry."""
-    # An entry that is listed again under its own number is the same entry.
-    entries = {repr(e) if e.number else place: e for place, e in enumerate(statement.entries)}
-    for bank_entry in entries.values():
-        for transaction in (each for each in bank_entry.transactions if each.amount):
-            quoted = [
-                payments[each] for each in references_in(transaction.texts) if each in payments
-            ]
-            payment = quoted[0] if len({each.enterprise for each in quoted}) == 1 else None
-            line = BankLine(
-                line_id=next(ids),
-                message=statement.message,
-                date=bank_entry.date,
-                currency=transaction.currency,
-                amount=transaction.amount,
-                text=" ".join(" ".join([transaction.party, *transaction.texts]).split()),
-                reference=payment.reference if payment else None,
-                own_number=transaction.own_number,
-                entry_number=bank_entry.number,
-                entry_amount=bank_entry.amount,
-            )
-            yield line, payment and _entry(line, payment, bank_entry, transaction)
-
-
-def _entry(
-    line: BankLine, payment: Entry, bank_entry: BankEntry, transaction: Transaction
-) -> Entry | None:
-    """It is in the payment's currency. If the bank does not say how much that is, nobody does."""
-    amounts = transaction.instructed | {line.currency: line.amount}
-    if payment.currency not in amounts:
-        return None
-    cause: Cause
-    if payment.cause == "pay-in":
-        cause = "received" if line.amount > 0 or bank_entry.is_reversal else "sent"
-    else:
-        cause = "returned" if line.amount > 0 else "sent"
-    return replace(
-        payment,
-        entry_id=f"line-{line.line_id}",
-        amount=amounts[payment.currency].copy_sign(line.amount),
-        cause=cause,
-        origin="statement",
-        date=line.date,
-        iban=None,
-        reverses=None,
-    )

@@ -53,9 +53,7 @@ def status(store: Store, plan_id: str | None = None) -> Status:
     open_ids = {plan.plan_id for plan in plans if plan.state != "booked"}
     found.presumed_sent = [
         {"record": number, "plan_id": file.plan_id}
-        for number, file in balances.bank_files.items()
-        if file.is_presumed and number not in balances.undone
-        if file.plan_id in open_ids or file.plan_id not in balances.posted
+        for number, file in balances.presumed_files(open_ids).items()
     ]
     return found
 

@@ -30,7 +30,7 @@ class _OpenTrust:
     ) -> None:
         balances, found = self._accounts.balances, dict[_PayIn, Entry]()
         wanted = {"plan_ids": plan_ids, "references_wanted": references, "payers": payers}
-        lists = {name: list[object](values) for name, values in wanted.items()}
+        lists = {name: list(values) for name, values in wanted.items()}
         for entry in self._accounts.select(Entry, "open_trust", 0, **lists):
             key = balances.holder(entry.enterprise), entry.currency, entry.plan_id, entry.reference
             earlier = found[key].amount if key in found else 0
@@ -52,6 +52,14 @@ class _OpenTrust:
         entry_id = f"{because.entry_id}/trust/{trust.reference or trust.plan_id}"
         self._accounts.add(replace(trust, entry_id=entry_id, amount=-taken, origin=because.origin))
         return taken
+
+
+def still_expected(accounts: Accounts, receipt: Entry) -> Decimal:
+    """The member's debt, and what is still trusted of the pay-in that it quotes."""
+    trusted = _OpenTrust(accounts)
+    trusted.load(references=filter(None, [receipt.reference]))
+    debt = max(Decimal(0), -accounts.balances.account(receipt.enterprise, receipt.currency).cash)
+    return sum((trust.amount for _, trust in trusted.of(receipt)), debt)
 
 
 def give_trust(accounts: Accounts, pay_in: Entry) -> None:

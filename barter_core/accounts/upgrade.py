@@ -14,12 +14,11 @@ from barter_core.accounts.entries import Entry
 from barter_core.accounts.following import follow_plans, open_intact, payments_of, plan_folder
 from barter_core.accounts.pain import as_pain_001
 from barter_core.accounts.records import BankFile, Batch, Record
+from barter_core.accounts.references import plan_digits
 from barter_core.accounts.register import Register
 from barter_core.banking import iban_form_fault
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.plan_state import PlanState
-
-_PLAN_DIGITS = slice(4, 18)  # of a payment's reference
 
 
 def needs_upgrade(accounts: Accounts) -> bool:
@@ -28,6 +27,9 @@ def needs_upgrade(accounts: Accounts) -> bool:
 
 def upgrade(accounts: Accounts) -> None:
     store, past = accounts.store, accounts.history.as_of(accounts.history.length_before_accounts)
+    # At an event with a file to itself, an earlier release stops and asks to be upgraded.
+    accounts.close(Record(kind="posting"))
+    accounts.commit()
     follow_plans(accounts, past)
     found = {
         file.stem.removeprefix("payments-"): file
@@ -99,7 +101,7 @@ def _as_it_was_written(
     accounts: Accounts, manifest: Manifest, payouts: list[Entry], transfers: list[Entry]
 ) -> tuple[bytes, list[Batch]]:
     """With the old message id and references, by which a bank knows a file that it has had."""
-    digits = (payouts[0].reference or "")[_PLAN_DIGITS]
-    message_id = f"BARTER-{manifest.date:%Y%m%d}-{digits}"
+    digits = plan_digits(payouts[0].reference or "")
+    message_id = f"BARTER-{manifest.date:%Y%m%d}-{digits:014}"
     operator, members = Register(accounts.store, manifest).operator, accounts.register.members
     return as_pain_001(message_id, manifest.created_at, operator, transfers, members)

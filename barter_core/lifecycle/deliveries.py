@@ -84,9 +84,14 @@ def require_uncollected(
             if invoice_id in values:
                 collected[invoice_id] += amount
                 if collected[invoice_id] > values[invoice_id]:
+                    advice = (
+                        "the seller can invoice the buyer for what it did deliver"
+                        if other.is_in_any_books
+                        else "cancel or amend that plan first"
+                    )
                     raise Refused(
-                        f"plan {other.plan_id} settles {invoice_id}, the debt for that failed "
-                        "delivery; cancel or amend that plan first"
+                        f"plan {other.plan_id} has settled {invoice_id}, the debt for that failed "
+                        f"delivery; {advice}"
                     )
 
 

@@ -151,7 +151,8 @@ class Treasury:
         found = status(self._store)
         for line in found.unmatched:
             self._events["unmatched"] += 1
-            by_hand.record_owner(self._store, line["line"], line["text"] or None)
+            named = (word for word in line["text"].split() if word in MEMBERS)
+            by_hand.record_owner(self._store, line["line"], next(named, None))
         for payee in found.to_be_paid:
             is_changed = "has changed" in (payee["waits"] or "")
             if is_changed and (confirms_all or self._rng.random() < 0.5):

@@ -60,7 +60,7 @@ def record() -> None:
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.PATH)
 @options.out_folder
 def statement(files: tuple[Path, ...], out: Path) -> None:
-    """Read the bank's camt.053 or camt.054 files, or a ZIP of them. A repeat is harmless."""
+    """The bank's camt.053 or camt.054 files, or a ZIP. A repeat is harmless."""
     from barter_core.accounts.statements import record_statements
     from barter_core.plans.store import Store
 
@@ -108,16 +108,25 @@ def failed(
 @record.command()
 @click.argument("line")
 @click.option("--enterprise", metavar="ID", help="The member that paid it, or was paid.")
-@click.option("--operator", "is_operators", is_flag=True, help="It is your own, like a bank's fee.")
+@click.option("--amount", type=options.Amount(), help="What it counts as.  [default: the line's]")
+@click.option("--currency", metavar="CODE", help="[default: the line's]")
+@click.option("--nobody", "is_nobodys", is_flag=True, help="It changes no balance, like a fee.")
 @options.out_folder
-def owner(line: str, enterprise: str | None, is_operators: bool, out: Path) -> None:
+def owner(
+    line: str,
+    enterprise: str | None,
+    amount: Decimal | None,
+    currency: str | None,
+    is_nobodys: bool,
+    out: Path,
+) -> None:
     """Whose an unmatched line of a statement is."""
     from barter_core.accounts.by_hand import record_owner
     from barter_core.plans.store import Store
 
-    if is_operators == (enterprise is not None):
-        raise click.UsageError("give either --enterprise or --operator")
-    say(record_owner(Store(out), line, enterprise))
+    if is_nobodys == (enterprise is not None):
+        raise click.UsageError("give either --enterprise or --nobody")
+    say(record_owner(Store(out), line, enterprise, amount, currency))
 
 
 @record.command()
@@ -136,7 +145,10 @@ def iban(enterprise: str, iban: str, out: Path) -> None:
 @click.argument("number", type=int)
 @options.out_folder
 def mistake(number: int, out: Path) -> None:
-    """Take back a record made by hand, or a bank file that never went to the bank."""
+    """A record or a bank file to take back.
+
+    That is a record made by hand, or a file that never went to the bank.
+    """
     from barter_core.accounts.by_hand import record_mistake
     from barter_core.plans.store import Store
 

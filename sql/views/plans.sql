@@ -6,26 +6,27 @@ regexp_replace(coalesce(getvariable('barter_out'), '.'), '[\[*?]', '[\0]', 'g') 
 -- One row per event, of a plan or of the accounts. While files are being packed, two may hold it.
 create or replace view events as
 select distinct on (sequence) *
-from read_json(
-    out_path('history/*.json'),
-    format = 'newline_delimited',
-    hive_partitioning = false,
-    columns = {
-        'sequence': 'bigint',
-        'recorded_at': 'timestamptz',
-        'recorded_by': 'varchar',
-        'plan_id': 'varchar',
-        'action': 'varchar',
-        'enterprise': 'varchar',
-        'booked_from': 'date',
-        'replaces': 'varchar',
-        'objections': 'json',
-        'failure': 'json',
-        'released': 'json',
-        'record': 'json',
-        'attachments': 'json'
-    }
-)
+from
+    read_json(
+        out_path('history/*.json'),
+        format = 'newline_delimited',
+        hive_partitioning = false,
+        columns = {
+            'sequence': 'bigint',
+            'recorded_at': 'timestamptz',
+            'recorded_by': 'varchar',
+            'plan_id': 'varchar',
+            'action': 'varchar',
+            'enterprise': 'varchar',
+            'booked_from': 'date',
+            'replaces': 'varchar',
+            'objections': 'json',
+            'failure': 'json',
+            'released': 'json',
+            'record': 'json',
+            'attachments': 'json'
+        }
+    )
 order by sequence;
 
 -- One row per event in a plan's life.

@@ -90,7 +90,7 @@ def test_a_mistake_is_reversed_once(trusting):
         ("received --enterprise A --amount -5", 2, "not an amount"),
         ("received --enterprise A --amount 5 --currency EUT", 3, "no account"),
         ("returned --enterprise B --amount 60", 3, "cannot have come back"),
-        ("owner 9.9 --operator", 3, "no line 9.9"),
+        ("owner 9.9 --nobody", 3, "no line 9.9"),
         ("iban --enterprise B --iban DE89370400440532013000", 3, "neither the register nor"),
     ],
 )

@@ -50,10 +50,20 @@ def test_a_failure_is_owed_once_however_it_is_listed(centre, plan):
     centre.bind(night(1), is_booked=True, **market())
     assert centre.settle(night(2), **market(f"A,B,{number},40")).debts == []
     assert centre.settle(night(2), **market()).debts == []
-    with pytest.raises(Refused, match="cancel or amend that plan first"):
+    with pytest.raises(Refused, match="can invoice the buyer"):
         fail(centre, plan, "10")
     fail(centre, plan)
     assert centre.run(night(2)).debts == ["A B 60"]
+
+
+@pytest.mark.parametrize(
+    ("listed", "debts"),
+    [("B,A,T-1,60", ["A B 40"]), ("B,A,T-1,72", ["A B 40", "B A 12"]), ("B,A,CN,-48", ["A B 48"])],
+)
+def test_after_a_failure_only_the_tax_of_the_sellers_documents_is_open(centre, plan, listed, debts):
+    record_booking(centre.store, plan.id, night(1))
+    fail(centre, plan, "40")
+    assert centre.settle(night(1), **market(listed)).debts == debts
 
 
 def test_a_failure_needs_nobodys_word_and_ends_with_the_lists_that_had_it(centre, plan):

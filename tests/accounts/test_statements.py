@@ -1,14 +1,15 @@
 import zipfile
+from decimal import Decimal
 
 import pytest
 
 from barter_core import Refused
-from barter_core.accounts.by_hand import record_mistake, record_owner
+from barter_core.accounts.by_hand import record_mistake, record_movement, record_owner
 from barter_core.accounts.references import make_reference, references_in
 from barter_core.accounts.statements import record_statements
 from barter_core.accounts.status import status
 from barter_core.lifecycle.steps import approve
-from tests.money import OWN_IBAN, market
+from tests.money import OWN_IBAN, market, texts
 
 OWED = ["A -100", "B 60", "C 40"]
 PAID_IN = ["B 60", "C 40"]
@@ -20,8 +21,8 @@ def amount(figure, currency="EUR"):
 
 
 def quoting(*lines, figure="", more=""):
-    texts = "".join(f"<Ustrd>{line}</Ustrd>" for line in lines)
-    return f"<TxDtls>{figure and amount(figure)}{more}<RmtInf>{texts}</RmtInf></TxDtls>"
+    words = "".join(f"<Ustrd>{line}</Ustrd>" for line in lines)
+    return f"<TxDtls>{figure and amount(figure)}{more}<RmtInf>{words}</RmtInf></TxDtls>"
 
 
 def entry(figure, *details, number="E1", status="<Cd>BOOK</Cd>", day="03", more="", currency="EUR"):
@@ -145,6 +146,78 @@ def test_what_was_recorded_by_hand_counts_once(collecting):
         record_mistake(collecting.store, number)
     read(collecting, document(entry("100", paid, number="E2", day="04")))
     assert collecting.balances() == ["A 100", *PAID_IN]
+
+
+def test_a_line_that_may_be_a_mistyped_record_is_not_paid_back(collecting):
+    number = collecting.record("received", "A", "100")
+    statement = document(entry("85", quoting(collecting.reference("A"))))
+    [line] = read(collecting, statement).unmatched
+    assert (f"in record {number}?" in line.text, collecting.balances()) == (True, PAID_IN)
+    record_mistake(collecting.store, number)
+    read(collecting, statement)
+    assert collecting.balances() == ["A -15", *PAID_IN]
+    assert "A statement has shown just that" in record_movement(
+        collecting.store, "received", "A", Decimal(85)
+    )
+
+
+def test_a_record_and_a_line_that_make_up_the_pay_in_both_count(trusting):
+    trusting.record("received", "A", "30")
+    assert len(read(trusting, document(entry("70", quoting(trusting.reference("A"))))).counted) == 1
+    assert trusting.balances() == PAID_IN
+
+
+def test_days_tell_reused_numbers_apart_but_not_one_uetr(collecting):
+    paid = quoting(collecting.reference("A"))
+    tracked = quoting(collecting.reference("A"), more="<Refs><UETR>eb6305c9</UETR></Refs>")
+    read(collecting, document(entry("40", paid)), document(entry("40", paid, day="04")))
+    read(collecting, notification(entry("20", tracked, number="", day="08")))
+    read(collecting, document(entry("20", tracked, number="E9", day="09")))
+    assert collecting.balances() == PAID_IN
+
+
+def batch_of(centre):
+    return f"<Btch><MsgId>{texts(centre.exported.path, 'MsgId')[0]}</MsgId></Btch>"
+
+
+def test_a_line_that_names_a_bank_file_is_all_its_transfers(trusting):
+    trusting.bank()
+    record_mistake(trusting.store, trusting.exported.number)
+    for _ in range(2):
+        read(trusting, document(entry("-100", batch_of(trusting))))
+    assert trusting.balances() == []
+    read(trusting, document(entry("100", batch_of(trusting), number="E2")))
+    assert trusting.balances() == PAID_IN
+
+
+def test_nothing_is_paid_while_an_unknown_bank_file_has_left(trusting, tmp_path):
+    restored = trusting.copy_to(tmp_path / "restored")
+    trusting.bank()
+    [line] = read(restored, document(entry("-100", batch_of(trusting)))).unmatched
+    with pytest.raises(Refused, match="does not count as sent"):
+        restored.bank()
+    restored.record("sent", "B", "60")
+    record_owner(restored.store, line.line_id, "C", Decimal(40))
+    assert restored.balances() == []
+
+
+def test_a_line_that_does_not_fit_the_payout_that_it_quotes_is_unmatched(trusting):
+    to_b = quoting(trusting.reference("B"))
+    assert len(read(trusting, document(entry("60", to_b))).unmatched) == 1
+    trusting.bank()
+    lines = entry("-2.50", to_b, number="E2"), entry("-40", quoting("C Ltd"), number="E3")
+    _, to_c = read(trusting, document(*lines)).unmatched
+    assert "counts once" in record_owner(trusting.store, to_c.line_id, "C")
+    assert trusting.balances() == []
+
+
+def test_a_line_in_another_currency_counts_as_the_operator_says(collecting):
+    paid = entry("125", quoting(collecting.reference("A")), currency="USD")
+    [line] = read(collecting, document(paid)).unmatched
+    with pytest.raises(Refused, match="say what it counts as"):
+        record_owner(collecting.store, line.line_id, "A")
+    record_owner(collecting.store, line.line_id, "A", Decimal(100), "eur")
+    assert collecting.balances() == PAID_IN
 
 
 def test_a_reversal_takes_a_payment_back(trusting):

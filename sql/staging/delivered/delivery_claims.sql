@@ -6,6 +6,12 @@ with pairs as (
     semi join promised_debts using (debtor_no, creditor_no)
 ),
 
+failed as (
+    select plan_id as held_by, buyer as debtor, seller as creditor, currency, list(value) as failed
+    from raw_failures
+    group by plan_id, buyer, seller, currency
+),
+
 claims as (
     select
         held_by as paid_by,
@@ -15,11 +21,15 @@ claims as (
         creditor,
         currency,
         sum(value) as value,
-        list_distinct(list_append(list(value), sum(value)::decimal(28, 8))) as amounts,
+        list_append(list(value), sum(value)::decimal(28, 8)) as amounts,
+        -- The seller may invoice all that it was to deliver, or only what it did.
+        list_append(any_value(failed.failed), list_sum(any_value(failed.failed))::decimal(28, 8))
+            as shortfalls,
         not bool_and(is_booked) as takes_any_invoice,
         bool_or(is_awaited) as is_awaited
     from raw_sales
     semi join pairs using (debtor, creditor)
+    left join failed using (held_by, debtor, creditor, currency)
     where kind = 'sale'
     group by held_by, plan_no, debtor, creditor, currency
     union all
@@ -32,6 +42,7 @@ claims as (
         raw_failures.currency,
         raw_failures.value,
         [raw_failures.value] as amounts,
+        [] as shortfalls,
         false as takes_any_invoice,
         getvariable('night') - raw_failures.plan_date <= 60
         or raw_failures.invoice_id in (select open_failures.invoice_id from open_failures)
@@ -43,11 +54,17 @@ claims as (
 select
     row_number() over (order by claims.plan_no, claims.failure_id, debtor, creditor, currency)
         as claim_no,
-    claims.* exclude (value, amounts),
+    claims.* exclude (value, amounts, shortfalls),
     pairs.debtor_no,
     pairs.creditor_no,
     in_minor(claims.value, money.decimals) as value_minor,
-    [in_minor(amount, money.decimals) for amount in claims.amounts] as amounts_minor
+    list_distinct(flatten([
+        [
+            in_minor(amount - shortfall, money.decimals)
+            for amount in claims.amounts if amount > shortfall
+        ]
+        for shortfall in list_append(claims.shortfalls, 0)
+    ])) as amounts_minor
 from claims
 inner join pairs using (debtor, creditor)
 inner join raw_currencies as money using (currency)

@@ -4,6 +4,10 @@ with paid as (
     group by debt_no
 ),
 
+unshown as (
+    select distinct debt_no, plan_no from unshown_setoffs
+),
+
 set_off as (
     select
         past.debt_no,
@@ -11,8 +15,7 @@ set_off as (
         sum(if(unshown.debt_no is null, 0, past.amount_minor)) as unshown_minor
     from past_setoffs as past
     semi join paid using (debt_no)
-    left join (select distinct debt_no, plan_no from unshown_setoffs) as unshown
-        using (debt_no, plan_no)
+    left join unshown using (debt_no, plan_no)
     where past.is_same_invoice or unshown.debt_no is not null
     group by past.debt_no
 )

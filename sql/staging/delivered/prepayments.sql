@@ -14,9 +14,12 @@ with recursive recorded as (
         )
 ),
 
+once as (
+    select distinct claim_no, number_key, value_minor from recorded
+),
+
 used as (
-    select claim_no, sum(value_minor) as used_minor
-    from (select distinct claim_no, number_key, value_minor from recorded) as once
+    select claim_no, sum(value_minor) as used_minor from once
     group by claim_no
 ),
 
@@ -40,7 +43,7 @@ new_invoices as (
         claims.is_awaited
         and (debts.currency = claims.currency or rates.rate is not null)
         and (claims.failure_id is not null or not debts.is_credit_note)
-        and debts.debt_no not in (select recorded.debt_no from recorded where recorded.debt_no > 0)
+        and debts.debt_no not in (select coalesce(recorded.debt_no, 0) from recorded)
         and debts.debt_key not in (select match_key(raw_failures.invoice_id) from raw_failures)
 ),
 
@@ -54,12 +57,13 @@ candidates as materialized (
             amount for amount in amounts_minor
             if list_min([
                 abs(worth_minor::hugeint * 10000 - amount::hugeint * (10000 + tax_e4))
-                for tax_e4 in if(failure_id is null, getvariable('tax_rates_e4'), [0])
+                for tax_e4 in getvariable('tax_rates_e4')
             ]) <= leeway_minor::hugeint * 10000
         ]) as exact_minor,
         row_number() over (
             order by
-                exact_minor is null, worth_minor - exact_minor, claim_no, due_date, debt_key, debt_no
+                exact_minor is null, worth_minor - exact_minor, claim_no,
+                due_date, debt_key, debt_no
         ) as place
     from new_invoices
 ),

@@ -1,7 +1,7 @@
 """Writing the operator's bank file, so that no payout is lost or made twice.
 
-A file is synced to the history's folder, then recorded, and only then exported. So no file can be
-seen that does not count, and none counts that cannot be had.
+A file is synced under a hidden name, then recorded, and only then given its own. So no file can be
+seen that does not count, and none counts that is not on the disk.
 """
 
 import datetime as dt
@@ -23,7 +23,7 @@ from barter_core.accounts.sepa import bank_text
 from barter_core.accounts.wording import money
 from barter_core.banking import iban_fault
 from barter_core.errors import Problem, Refused
-from barter_core.plans.durable import flush, write_whole
+from barter_core.plans.durable import flush, move_into_place, write_whole
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
 
@@ -81,6 +81,7 @@ def _record(accounts: Accounts, payouts: Payouts, plan: PlanState | None, folder
     transfers = as_transfers(accounts, payouts, digits, only)
     now = dt.datetime.now(dt.UTC)
     content, batches = as_pain_001(message_id, now, register.operator, transfers, register.members)
+    write_whole(_hidden(folder / name), content)
     write_whole(_unexported(accounts, accounts.next_number), "")
     for transfer in transfers:
         accounts.add(transfer)
@@ -159,11 +160,18 @@ def _export(accounts: Accounts, number: int, folder: Path, warnings: list[str]) 
     bank_file, mark = accounts.balances.bank_files[number], _unexported(accounts, number)
     stored = accounts.attachment(number, "xml")
     assert stored
-    write_whole(folder / bank_file.name, gzip.decompress(stored.read_bytes()))
+    path, content = folder / bank_file.name, gzip.decompress(stored.read_bytes())
+    if not _hidden(path).exists() or _hidden(path).read_bytes() != content:
+        write_whole(_hidden(path), content)
+    move_into_place(_hidden(path), path)
     if is_new := mark.exists():
         mark.unlink()
         flush(mark.parent)
-    return BankExport(folder / bank_file.name, number, not is_new, bank_file.batches, warnings)
+    return BankExport(path, number, not is_new, bank_file.batches, warnings)
+
+
+def _hidden(path: Path) -> Path:
+    return path.with_name(f".{path.name}.unsent")
 
 
 def _unexported(accounts: Accounts, number: int) -> Path:

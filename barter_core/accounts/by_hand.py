@@ -140,14 +140,12 @@ def _as_entry(
     accounts: Accounts, line: BankLine, member: str, amount: Decimal | None, currency: str | None
 ) -> Entry:
     own = accounts.balances.accounts.get(member, {})
-    is_elsewhere = own and line.currency not in own and not currency
-    currency = (
-        _find_currency(accounts, member, currency or line.currency) if not is_elsewhere else ""
-    )
-    if is_elsewhere or (currency != line.currency and amount is None):
+    fits = line.currency in own or not own
+    currency = _find_currency(accounts, member, currency or (line.currency if fits else None))
+    if currency != line.currency and amount is None:
         raise Refused(
-            f"the line is in {line.currency}, and the account of {member} in "
-            f"{currency or ' and '.join(own)}; say what it counts as, with --amount and --currency"
+            f"the line is in {line.currency}, and the account of {member} in {currency}; "
+            "say what it counts as, with --amount and --currency"
         )
     amount = abs(line.amount) if amount is None else amount
     require_payable(amount, currency, accounts.register.settings.decimals_of(currency))

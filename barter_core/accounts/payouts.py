@@ -11,7 +11,7 @@ from barter_core.accounts.entries import Entry
 from barter_core.accounts.payees import find_payee
 from barter_core.accounts.references import make_reference
 from barter_core.accounts.sepa import LARGEST_TRANSFER
-from barter_core.accounts.shares import Key, share_out
+from barter_core.accounts.shares import Key, share_out, whole_units
 from barter_core.accounts.wording import money
 from barter_core.banking import on_a_weekday
 from barter_core.errors import Refused
@@ -31,8 +31,8 @@ class Payouts:
 def choose_payouts(accounts: Accounts, plan: PlanState | None, in_part: bool) -> Payouts:
     """Every positive balance or, with a plan, only what that plan has yet to pay of them."""
     balances, payouts = accounts.balances, Payouts()
-    shares = share_out(balances, accounts.register.settings.operator.collect_first)
     limits = _unpaid(accounts, plan) if plan else None
+    shares = share_out(balances, accounts.register.settings.operator.collect_first, limits)
     is_short = False
     for key, share in shares.amounts.items():
         (member, currency), due = key, balances.account(*key).cash
@@ -41,7 +41,7 @@ def choose_payouts(accounts: Accounts, plan: PlanState | None, in_part: bool) ->
         if wanted > 0 and (payee := find_payee(accounts, *key)).waits:
             payouts.warnings.append(f"{member} waits for {money(due, currency)}: {payee.waits}")
         elif wanted > 0:
-            is_short |= key in shares.short and share < wanted
+            is_short |= key in shares.short and share < whole_units(wanted, currency)
             if paid := min(share, wanted):
                 payouts.amounts[key] = paid, payee.iban
         if key in shares.short and share > paid:

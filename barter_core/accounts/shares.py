@@ -11,6 +11,8 @@ from barter_core.banking import iso_decimals
 
 Key = tuple[str, str]  # a member and a currency
 
+_ZERO = Decimal(0)
+
 
 @dataclass
 class Shares:
@@ -19,10 +21,13 @@ class Shares:
     debts: dict[Key, Decimal] = field(default_factory=dict)
 
 
-def share_out(balances: Balances, collects_first: bool) -> Shares:
+def share_out(
+    balances: Balances, collects_first: bool, limits: Mapping[Key, Decimal] | None = None
+) -> Shares:
     """Every plan adds up to zero, so money is short by just what members owe.
 
     Currencies that convert into each other are one market, at the rates of its latest plan.
+    With `limits`, what is there goes only to those members, up to those amounts.
     """
     shares = Shares()
     markets: defaultdict[str, dict[Key, Decimal]] = defaultdict(dict)
@@ -34,24 +39,26 @@ def share_out(balances: Balances, collects_first: bool) -> Shares:
         debts = {key: -amount for key, amount in cash.items() if amount < 0}
         shares.debts |= debts
         if debts and collects_first:
-            shares.amounts |= _in_proportion(balances, claims, _value(balances, debts))
+            there = _value(balances, claims) - _value(balances, debts)
+            if limits is not None:
+                claims = {
+                    key: min(claim, max(limits.get(key, _ZERO), _set_aside(balances, key)))
+                    for key, claim in claims.items()
+                }
+            shares.amounts |= _in_proportion(balances, claims, min(there, _value(balances, claims)))
             shares.short |= claims.keys()
         else:
-            shares.amounts |= {key: _whole(amount, key[1]) for key, amount in claims.items()}
+            shares.amounts |= {key: whole_units(amount, key[1]) for key, amount in claims.items()}
     return shares
 
 
 def _in_proportion(
-    balances: Balances, claims: Mapping[Key, Decimal], lacking: Fraction
+    balances: Balances, claims: Mapping[Key, Decimal], there: Fraction
 ) -> dict[Key, Decimal]:
     """What was set aside for a payee that had to wait is its own, and is not shared again."""
-    shares = {
-        (member, currency): min(claim, balances.set_aside.get(currency, {}).get(member, Decimal(0)))
-        for (member, currency), claim in claims.items()
-    }
-    there = _value(balances, claims) - lacking
+    shares = {key: min(claim, _set_aside(balances, key)) for key, claim in claims.items()}
     if _value(balances, shares) > there:  # money has been taken back since
-        shares = dict.fromkeys(claims, Decimal(0))
+        shares = dict.fromkeys(claims, _ZERO)
     unmet = {key: claims[key] - shares[key] for key in claims}
     if (spare := there - _value(balances, shares)) <= 0:
         return shares
@@ -67,6 +74,10 @@ def _in_proportion(
     return shares
 
 
+def _set_aside(balances: Balances, key: Key) -> Decimal:
+    return balances.set_aside.get(key[1], {}).get(key[0], _ZERO)
+
+
 def _value(balances: Balances, amounts: Mapping[Key, Decimal]) -> Fraction:
     totals: defaultdict[str, Decimal] = defaultdict(Decimal)
     for (_, currency), amount in amounts.items():
@@ -76,7 +87,7 @@ def _value(balances: Balances, amounts: Mapping[Key, Decimal]) -> Fraction:
     return sum(values, Fraction(0))
 
 
-def _whole(amount: Decimal, currency: str) -> Decimal:
+def whole_units(amount: Decimal, currency: str) -> Decimal:
     """The settings may give a currency more decimals than a bank pays. The rest stays owed."""
     return amount // _unit(currency) * _unit(currency)
 

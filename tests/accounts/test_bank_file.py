@@ -112,6 +112,15 @@ def test_a_chosen_plan_is_paid_alone_and_once(trusting):
         trusting.bank(plan_id=second.id)
 
 
+def test_a_plan_whose_money_is_in_does_not_wait_for_a_later_one(collecting):
+    first = collecting.plan
+    collecting.record("received", "A", "100")
+    second = collecting.bind(night(1), **market("A,B,3,5", collects_first=True))
+    assert collecting.bank(plan_id=first.id) == {"B": 60, "C": 40}
+    with pytest.raises(Refused, match="money is short"):
+        collecting.bank(plan_id=second.id)
+
+
 def test_a_payee_without_an_account_keeps_its_share_until_it_has_one(centre):
     centre.bind(**market("A,B,1,60", "A,C,2,40", collects_first=True, C=""))
     centre.record("received", "A", "50")
@@ -152,7 +161,7 @@ def test_a_file_that_never_left_is_not_written_again(trusting):
         trusting.bank()
 
 
-@pytest.mark.parametrize("renames", range(7))
+@pytest.mark.parametrize("renames", range(8))
 def test_a_killed_export_loses_nothing_and_repeats_nothing(trusting, monkeypatch, renames):
     rename, calls = os.replace, iter(range(99))
     trusting.barter("status")

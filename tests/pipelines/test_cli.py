@@ -14,6 +14,7 @@ from barter_core.plans.store import Store
 from pipelines.cli import main
 from pipelines.instance import dagster_home, open_instance
 from tests.markets import NIGHT, RING
+from tests.money import Centre, texts
 
 
 def barter(*arguments):
@@ -191,3 +192,13 @@ def test_a_member_is_found_by_any_name_and_a_near_one_is_suggested(house):
     # A step that changes something takes no guess.
     amend = barter("amend", plan.id, "--without-enterprise", "mill", *out)
     assert (amend.exit_code, "did you mean A" in amend.stderr) == (3, True)
+
+
+def test_the_demo_goes_from_members_files_to_the_bank_and_the_books(tmp_path):
+    assert barter("demo", "--out", tmp_path).exit_code == 0
+    paid = Centre(tmp_path)
+    paid.store = Store(tmp_path / "paid")
+    [file] = paid.store.exports.glob("*.xml")
+    assert (texts(file, "CtrlSum"), paid.balances()) == (["12000.00"] * 2, [])
+    assert paid.select("select sum(debit) from postings where purpose = 'payables'") == ["177430.5"]
+    assert Store(tmp_path).history().latest().state == "proposed"

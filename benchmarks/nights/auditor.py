@@ -22,6 +22,7 @@ class Auditor:
         self.failures: Counter[tuple[str, str]] = Counter()  # by seller and buyer
         self._out, self._bank, self._collects_first = out, bank, collects_first
         self._views, self._script = duckdb.connect(config={"threads": 1}), ""
+        self._binding: list[str] = []
         self._tables: dict[tuple[str, str], list[dict[str, Any]]] = {}
         # An accounting system, which books each file once and never looks back.
         self._files: dict[str, bytes] = {}
@@ -43,6 +44,9 @@ class Auditor:
 
     def check_payouts(self, paid: Counter[str]) -> None:
         """The bank has just made them. Only a pay-in on trust may leave a payee in debt."""
+        # After a kill, the folder of approved plans may be behind.
+        binding = self._ask("plan_id from plans where state in ('approved', 'booked')")
+        self._binding = [plan_id for (plan_id,) in binding]
         balances, trusted = self.true_balances(), Counter[str]()
         for row in () if self._collects_first else self._of_binding_plans("cash"):
             trusted[row["enterprise"]] += cents(row["paid_in"])
@@ -56,11 +60,12 @@ class Auditor:
 
     def check_balances(self) -> None:
         """All statements have been recorded."""
+        self._binding = [folder.name for folder in (self._out / "approved").iterdir()]
         shown = Counter({m: cents(cash) for m, cash in self._ask("enterprise, cash from balances")})
         trust = "enterprise, sum(amount) from entries where cause = 'on trust' group by all"
-        for member, amount in self._ask(trust):
+        for member, amount in () if self._collects_first else self._ask(trust):
             shown[member] -= cents(amount)
-            if amount < 0 or self._collects_first:
+            if amount < 0:
                 self.faults.append(f"{member} is trusted for {amount}")
         self._compare("balance", shown, self.true_balances())
 
@@ -95,14 +100,13 @@ class Auditor:
         ]
 
     def _of_binding_plans(self, table: str) -> list[dict[str, Any]]:
-        binding = self._ask("plan_id from plans where state in ('approved', 'booked')")
-        return [row for (plan_id,) in binding for row in self.rows(plan_id, table)]
+        return [row for plan_id in self._binding for row in self.rows(plan_id, table)]
 
     def _ask(self, selection: str) -> list[tuple[Any, ...]]:
         """As an analyst would, through the views."""
         if (script := (self._out / "views.sql").read_text(encoding="utf-8")) != self._script:
             self._views.execute("set variable barter_out = ?", [str(self._out)])
-            self._views.execute(script)
+            self._views.execute(f"set enable_progress_bar = false; {script}")
             self._script = script
         return self._views.execute(f"select {selection}").fetchall()
 

@@ -121,10 +121,11 @@ def _parsed(xml: bytes, name: str) -> Element:
 def _statement(element: Element, name: str, message: str, created: str | None) -> Statement:
     account = _text(element, "Acct/Id/IBAN", "Acct/Id/Othr/Id")
     statement = Statement(name, int(element.attrib[_LINE]), message, account)
+    created = element.findtext("CreDtTm") or created
     for entry in element.iterfind("Ntry"):
         try:
             if (status := _text(entry, "Sts/Cd", "Sts/Prtry", "Sts").upper()) == "BOOK":
-                statement.entries.append(_entry(entry, element.findtext("CreDtTm") or created))
+                statement.entries.append(_entry(entry, created))
             elif status:
                 statement.pending += 1
             else:
@@ -224,4 +225,10 @@ def _number(element: Element, path: str) -> str | None:
 
 def _text(element: Element, *paths: str) -> str:
     """The first of these that has any."""
-    return next(filter(None, ((element.findtext(path) or "").strip() for path in paths)), "")
+    for path in paths:
+        found: Element | None = element
+        for tag in path.split("/"):  # several times as quick as ElementTree's own paths
+            found = None if found is None else found.find(tag)
+        if found is not None and (text := (found.text or "").strip()):
+            return text
+    return ""

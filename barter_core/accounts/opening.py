@@ -25,12 +25,11 @@ def open_accounts(store: Store) -> Iterator[Accounts]:
 
 def read_accounts(store: Store) -> Accounts:
     """For readers. They take the lock only to finish an upgrade, or a killed command's work."""
-    history = store.history()
+    history = store.saved_history()
     accounts = Accounts(store, history)
     posted = {key: each.source.failure for key, each in accounts.balances.posted.items()}
     standing = {key: failure for key, (_, failure) in sources_that_stand(history).items()}
-    is_behind = posted != standing or needs_upgrade(accounts) or missing_postings(accounts)
-    if not is_behind and (history.is_saved or not store.is_writable):
+    if posted == standing and not needs_upgrade(accounts) and not missing_postings(accounts):
         return accounts
     with open_accounts(store) as caught_up:
         return caught_up

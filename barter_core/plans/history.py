@@ -159,7 +159,8 @@ class History:
 
     def save(self) -> None:
         if self._checkpoint and not self.is_saved and self.length == self.files.length:
-            self.files.pack()
+            if self.length > self.length_before_accounts:  # an earlier release reads no pack
+                self.files.pack()
             self._summary.stamp = self.files.stamp(self.length)
             write_checkpoint(self._checkpoint, self._summary)
 

@@ -62,9 +62,13 @@ class Store:
             history.plans[plan_id] = PlanState(plan_id)
         return history
 
-    @property
-    def is_writable(self) -> bool:
-        return all(os.access(each, os.W_OK) for each in (self.root, self._history))
+    def saved_history(self) -> History:
+        """For a command that reads. After a copy or an upgrade, it makes the next one quick."""
+        history = self.history()
+        if history.is_saved or not all(os.access(f, os.W_OK) for f in (self.root, self._history)):
+            return history
+        with self.locked() as history:
+            return history
 
     def lock(self) -> FileLock:
         return FileLock(self.root / ".lock")

@@ -20,7 +20,7 @@ _OF_ACCOUNTS = re.compile(r"\b(balances|entries|postings)\b", re.IGNORECASE)
 def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
     """The columns and rows of one `select`. Nothing else runs, so a query cannot change a plan."""
     # The accounts may be behind after an upgrade or a kill, and most queries need none of them.
-    history = read_accounts(store).history if _OF_ACCOUNTS.search(text) else store.history()
+    history = read_accounts(store).history if _OF_ACCOUNTS.search(text) else store.saved_history()
     if not any(plan.last_proposed for plan in history.plans.values()):
         raise Refused(Problem("holds no plan yet", str(store.root)))
     folder = store.folder(latest.plan_id) if (latest := history.latest()) else None

@@ -79,8 +79,11 @@ def select(
     """
     import pyarrow as pa
 
+    asked = query(f"accounts/{name}")
     with connect() as connection:
         for view, row_kind in (("entries", Entry), ("bank_lines", BankLine)):
+            if view not in asked.reads:
+                continue
             if paths := [literal_path(file) for file in files[view]]:
                 connection.read_parquet(
                     paths, hive_partitioning=False, union_by_name=True
@@ -90,7 +93,7 @@ def select(
         for table, values in lists.items():
             wanted = pa.array(values) if values else pa.array([], pa.utf8())
             connection.register(table, pa.table({"wanted": wanted}))
-        rows = connection.sql(query(f"accounts/{name}").text).to_arrow_table().to_pylist()
+        rows = connection.sql(asked.text).to_arrow_table().to_pylist()
     return [kind(**row) for row in rows]
 
 

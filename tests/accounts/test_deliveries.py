@@ -123,6 +123,17 @@ def test_the_invoice_stays_paid_and_the_delivery_pays_no_other(centre, plan):
         assert centre.settle(night(2 if paid else 200), **listed).debts == ["B A 100"]
 
 
+def test_the_invoice_is_known_again_under_either_partys_number(centre, plan):
+    record_booking(centre.store, plan.id, night(1))
+    feeds = {
+        "settings": 'default_currency = "EUR"\nconfirmed_by = "anyone"',
+        "ledger__payables__B": own("A,9002,100,2026-03-15", more=",due_date"),
+    }
+    issued = own("B,AV-2026/9002,100,2026-03-15", more=",due_date")
+    assert centre.bind(night(1), **feeds, ledger__receivables__A=issued).debts == []
+    assert centre.run(night(2)).debts == centre.settle(night(2), **feeds).debts == []
+
+
 def test_the_operator_releases_an_invoice_for_something_else(centre, plan):
     held = centre.bind(night(1), **market("B,A,rent,100"))
     assert f"barter release {plan.id} --invoice B/A/rent" in "".join(held.warnings)

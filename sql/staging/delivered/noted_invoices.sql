@@ -10,6 +10,7 @@ with notes as (
 
 placed as materialized (
     select
+        row_number() over () as note_no,
         claims.claim_no,
         claims.currency as claim_currency,
         notes.*,
@@ -28,39 +29,74 @@ placed as materialized (
 ),
 
 keyed as materialized (
-    select *, twin_key(match_key(number), is_generated_id(number)) as number_key from placed
+    select
+        placed.*,
+        is_generated_id(placed.number) as has_generated_id,
+        twin_key(match_key(placed.number), has_generated_id) as number_key,
+        in_minor(placed.invoice_amount, own.decimals) as face_minor,
+        in_minor(placed.paid, own.decimals) as paid_minor
+    from placed
+    left join raw_currencies as own using (currency)
 ),
 
 sought as (
-    select *, unnest(number_keys(number_key)) as identity_key from keyed
+    select *, unnest(identity_keys(number_key, currency, face_minor, due_date)) as identity_key
+    from keyed
 ),
 
-offered as (
-    select debt_no, debtor_no, creditor_no, due_date, unnest(number_keys(debt_key)) as identity_key
-    from promised_debts
+debts as (
+    select * from promised_debts
     semi join placed using (debtor_no, creditor_no)
 ),
 
--- A note that finds no invoice stays, since it has still used up its part of the delivery.
-found as (
-    select sought.*, offered.debt_no
-    from sought
-    left join offered
+-- The parties may write its number differently, and either's may be the one on record.
+numbers as materialized (
+    select *, debt_key as number_key from debts
+    union all
+    select debts.*, twin_key(others.number_key, is_generated_id(others.number_key)) as number_key
+    from debts
+    inner join other_numbers as others
         on
-            sought.debtor_no = offered.debtor_no
-            and sought.creditor_no = offered.creditor_no
-            and sought.identity_key = offered.identity_key
-            and coalesce(abs(sought.due_date - offered.due_date) <= 90, true)
+            debts.debtor_no = others.debtor_no
+            and debts.creditor_no = others.creditor_no
+            and debts.debt_key = others.invoice_key
+),
+
+offered as materialized (
+    select
+        *,
+        if(has_generated_id, null, number_key) as own_number,
+        unnest(identity_keys(number_key, currency, face_minor, due_date)) as identity_key
+    from numbers
+),
+
+alike as materialized (
+    select
+        sought.note_no,
+        offered.debt_no,
+        identity_key,
+        offered.due_date,
+        offered.own_number,
+        if(sought.has_generated_id, null, sought.number_key) as noted_number
+    from sought
+    inner join offered using (debtor_no, creditor_no, identity_key)
+    where coalesce(abs(sought.due_date - offered.due_date) <= 90, true)
+),
+
+found as (
+    select note_no, debt_no from alike
+    where is_by_number(identity_key) or numbers_agree(noted_number, own_number, due_date)
 )
 
+-- A note that finds no invoice stays, since it has still used up its part of the delivery.
 select distinct
-    found.claim_no,
-    found.kind,
+    keyed.claim_no,
+    keyed.kind,
     found.debt_no,
-    found.number_key,
-    in_minor(found.invoice_amount, own.decimals) as face_minor,
-    in_minor(found.paid, own.decimals) as paid_minor,
-    in_minor(found.value, claimed.decimals) as value_minor
-from found
-left join raw_currencies as own on found.currency = own.currency
-inner join raw_currencies as claimed on found.claim_currency = claimed.currency
+    keyed.number_key,
+    keyed.face_minor,
+    keyed.paid_minor,
+    in_minor(keyed.value, claimed.decimals) as value_minor
+from keyed
+left join found using (note_no)
+inner join raw_currencies as claimed on keyed.claim_currency = claimed.currency

@@ -10,12 +10,15 @@ with recursive recorded as (
             where
                 releases.kind = 'released'
                 and releases.claim_no = notes.claim_no
-                and releases.number_key = notes.number_key
+                and (releases.number_key = notes.number_key or releases.debt_no = notes.debt_no)
         )
 ),
 
+-- Two plans that did not know of each other may both have recorded an invoice.
 once as (
-    select distinct claim_no, number_key, value_minor from recorded
+    select distinct on (claim_no, coalesce(debt_no::varchar, '?' || number_key))
+        claim_no, value_minor
+    from recorded
 ),
 
 used as (

@@ -92,12 +92,12 @@ class Treasury:
         }
 
     def close(self) -> None:
-        """Everyone pays what it owes, and is paid."""
-        for member, balance in self.auditor.true_balances().items():
-            if balance < 0:
-                self._bank.book(self._day, Transfer(member, -balance, free_text(member)))
-        self._reconcile(confirms_all=True)
-        for _ in range(2):  # the first may only finish a killed one
+        """Everyone pays what it owes, and is paid. On trust, a payout may leave a debt to pay."""
+        for _ in range(2):
+            for member, balance in self.auditor.true_balances().items():
+                if balance < 0:
+                    self._bank.book(self._day, Transfer(member, -balance, free_text(member)))
+            self._reconcile(confirms_all=True)
             self._export(in_part=False)
             self._upload()
         self._reconcile()

@@ -1,7 +1,7 @@
 """Which lines of a statement have been seen before, in the same message or in another."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from barter_core.accounts.entries import BankLine
 
@@ -34,6 +34,17 @@ class KnownLines:
                     used.add(known.line_id)
         return [known or self._other_form(line) for line, known in zip(lines, paired, strict=True)]
 
+    def look_alike(self, line: BankLine, paired: Collection[str]) -> BankLine | None:
+        """A line of the other kind of message that differs only in its number, and is not paired.
+
+        Some banks number a movement anew in each kind, so nothing says whether these are one.
+        """
+        for known in self._by_key.get(_day_key(line), ()):
+            is_free = known.message != line.message and known.line_id not in paired
+            if is_free and _are_numbered_apart(known, line) and not _differ(known.uetr, line.uetr):
+                return known
+        return None
+
     def _with_its_number(self, line: BankLine) -> Iterator[BankLine]:
         """One message may leave out the details that another has, and with them the reference."""
         for key in _number_keys(line):
@@ -47,13 +58,8 @@ class KnownLines:
                     yield known
 
     def _of_its_day(self, line: BankLine) -> Iterator[BankLine]:
-        """Some banks number a movement anew in each kind of message."""
-        for known in self._by_key.get(_day_key(line), ()):
-            is_renumbered = known.message != line.message and not _differ(known.uetr, line.uetr)
-            if is_renumbered or not (
-                _are_two(known, line) or _differ(known.entry_number, line.entry_number)
-            ):
-                yield known
+        known = self._by_key.get(_day_key(line), ())
+        return (each for each in known if not _are_numbered_apart(each, line))
 
     def _other_form(self, line: BankLine) -> BankLine | None:
         """One message may give an entry as a sum, and another as its transactions."""
@@ -86,6 +92,10 @@ def _is_whole(line: BankLine) -> bool:
 
 def _are_two(one: BankLine, other: BankLine) -> bool:
     return _differ(one.uetr, other.uetr) or _differ(one.own_number, other.own_number)
+
+
+def _are_numbered_apart(one: BankLine, other: BankLine) -> bool:
+    return _are_two(one, other) or _differ(one.entry_number, other.entry_number)
 
 
 def _differ(one: str | None, other: str | None) -> bool:

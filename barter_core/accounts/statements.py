@@ -97,7 +97,13 @@ def _new_lines(
     explained: dict[str, BankLine] = {}
     for statement in statements:
         read, fresh = list(matcher.lines(statement)), []
-        for (line, entry), seen in zip(read, known.pair([each for each, _ in read]), strict=True):
+        pairs = known.pair([line for line, _ in read])
+        paired = {seen.line_id for seen in pairs if seen}
+        for (line, entry), seen in zip(read, pairs, strict=True):
+            if alike := known.look_alike(line, paired):
+                whose = f" of {entry.enterprise}" if entry else ""
+                doubt = f"(Is it line {alike.line_id}{whose} again, under another number?) "
+                line, entry = replace(line, text=doubt + line.text), None
             if seen and seen.line_id in unmatched and (entry or _says_more(line, seen)):
                 explained[seen.line_id] = seen
             elif seen:

@@ -85,7 +85,6 @@ def test_a_mistyped_reference_is_not_the_next_members():
         lambda paid: document(entry("100.00", paid, number="")),
         lambda paid: document(entry("100.00")),
         lambda paid: notification(entry("100.00", paid, day="02")),
-        lambda paid: notification(entry("100.00", paid, number="N7")),
         lambda paid: document(entry("100.00", paid, number="P", status="<Cd>PDNG</Cd>")),
     ],
 )
@@ -106,6 +105,21 @@ def test_a_member_that_pays_twice_gets_it_back(collecting, numbers):
     for _ in range(2):
         read(collecting, document(second, first))
     assert collecting.bank() == {"A": 100, "B": 60, "C": 40}
+
+
+@pytest.mark.parametrize("is_quoted", [True, False])
+def test_a_line_that_may_only_be_renumbered_is_neither_counted_nor_lost(collecting, is_quoted):
+    paid = quoting(collecting.reference("A") if is_quoted else "A Ltd")
+    read(collecting, notification(entry("50", paid, number="N7")))
+    for _ in range(2):
+        read(collecting, document(entry("50", paid)))
+    lines = status(collecting.store).unmatched
+    assert len(lines) == (1 if is_quoted else 2)
+    assert "again, under another number?" in lines[-1]["text"]
+    for line in lines:
+        record_owner(collecting.store, line["line"], "A")
+    read(collecting, document(entry("50", paid)))
+    assert collecting.balances() == PAID_IN
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -7,12 +7,12 @@ SLOW_FILES = {
     "test_against_integer_program.py",
     "test_against_linear_program.py",
     "test_amendments.py",
+    "test_balances.py",
+    "test_bank_file.py",
     "test_conversion.py",
     "test_crashes.py",
-    "test_deliveries.py",
-    "test_bank_file.py",
-    "test_upgrade.py",
     "test_definitions.py",
+    "test_deliveries.py",
     "test_holds.py",
     "test_lifecycle.py",
     "test_lots.py",
@@ -21,6 +21,7 @@ SLOW_FILES = {
     "test_notice.py",
     "test_service.py",
     "test_thirty_nights.py",
+    "test_upgrade.py",
 }
 
 

@@ -194,6 +194,7 @@ def test_a_member_is_found_by_any_name_and_a_near_one_is_suggested(house):
     assert (amend.exit_code, "did you mean A" in amend.stderr) == (3, True)
 
 
+@pytest.mark.slow
 def test_the_demo_goes_from_members_files_to_the_bank_and_the_books(tmp_path):
     assert barter("demo", "--out", tmp_path).exit_code == 0
     paid = Centre(tmp_path)

@@ -94,23 +94,27 @@ def _objecting(plan: PublishedPlan, operator: Party) -> str:
 def _account(
     plan: PublishedPlan, enterprise: str, operator: Party, payments: Sequence[Row]
 ) -> Iterator[str]:
-    """Where an approved plan's payment is not all that is open between them, or is no longer."""
-    expected: defaultdict[str, Decimal] = defaultdict(Decimal)
+    """The member's balance, where it is not just this plan's payment."""
     posted = plan.balances.posted.get(plan.manifest.plan_id)
-    for each in payments if posted else ():
-        if not (each["pays"] and posted and posted.source.is_on_trust):
-            expected[each["home_currency"]] += each["home_amount"] * (-1 if each["pays"] else 1)
-    counting = "all approved plans" + ("" if posted else ", which this one is not yet,")
-    for currency, account in plan.balances.accounts.get(
-        plan.balances.holder(enterprise), {}
-    ).items():
-        if account.cash != expected[currency]:
-            who = f"you owe {operator.label}" if account.cash < 0 else f"{operator.label} owes you"
-            state = f"{who} {money(abs(account.cash), currency)}"
+    accounts = plan.balances.accounts.get(plan.balances.holder(enterprise), {})
+    for currency, account in accounts.items():
+        own = [each for each in payments if each["home_currency"] == currency] if posted else []
+        pays = sum(each["home_amount"] for each in own if each["pays"])
+        is_on_trust = bool(pays and posted and posted.source.is_on_trust)
+        is_paid = sum(each["home_amount"] for each in own if not each["pays"])
+        if account.cash == is_paid - (0 if is_on_trust else pays):
+            continue
+        who = f"you owe {operator.label}" if account.cash < 0 else f"{operator.label} owes you"
+        balance = f"{who} {money(abs(account.cash), currency)}"
+        balance = balance if account.cash else f"your account in {currency} is settled"
+        if not posted:
+            yield f"Apart from this plan, {balance}."
+        elif is_on_trust:
+            yield f"Once you have made that payment, {balance}."
+        else:
             yield (
-                f"Note that, after {counting} and all payments recorded so far, "
-                f"{state if account.cash else f'your account in {currency} is settled'}. Only that "
-                "balance is collected or paid out."
+                f"With all approved plans and all payments so far, {balance}. Go by that, and not "
+                "by this plan's payment alone."
             )
 
 

@@ -100,7 +100,7 @@ class Balances(BaseModel):
 
     def add(self, entry: Entry, sequence: int) -> None:
         own = self.accounts.setdefault(entry.enterprise, {})
-        (own.get(entry.currency) or own.setdefault(entry.currency, Account())).add(entry)
+        own.setdefault(entry.currency, Account()).add(entry)
         if entry.cause == "returned":
             self.last_return = sequence
 

@@ -13,7 +13,7 @@ from barter_core.errors import Problem, Refused
 from barter_core.plans.durable import move_into_place
 from barter_core.plans.store import names_in
 from barter_core.warehouse.catalog import query
-from barter_core.warehouse.connection import connect, literal_path, set_variables
+from barter_core.warehouse.connection import connect, copy_to_parquet, literal_path, set_variables
 
 _NAME = re.compile(r"(\d{9})\.parquet")
 
@@ -57,9 +57,7 @@ def write_postings(accounts: Accounts) -> None:
             rows = " union all by name ".join(f"select * from {part}" for part in parts)
             connection.execute(f"create view new_postings as {rows}")
             set_variables(connection, {"sequence": number})
-            options = "format parquet, dictionary_size_limit 2000"
-            copy = f"copy (\n{query('accounts/posting_file').text}) to ? ({options})"
-            connection.execute(copy, [str(unfinished)])
+            copy_to_parquet(connection, query("accounts/posting_file").text, unfinished)
         move_into_place(unfinished, _path(accounts, number))
 
 

@@ -84,6 +84,10 @@ def load_table(connection: Connection, name: str, arrow_data: object) -> None:
 def write_parquet(connection: Connection, query: Query, file: Path) -> None:
     """Write a published table, which starts with the variable `plan_id`."""
     rows = f"select getvariable('plan_id') as plan_id, * from (\n{query.text})"
+    copy_to_parquet(connection, rows, file)
+
+
+def copy_to_parquet(connection: Connection, rows: str, file: Path) -> None:
     # Giving up early on a dictionary for amounts and ids saves a third of the time.
     options = "format parquet, dictionary_size_limit 2000"
     connection.execute(f"copy ({rows}) to ? ({options})", [str(file.absolute())])

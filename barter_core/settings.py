@@ -57,6 +57,7 @@ def _without_fault(fault_of: Callable[[str], str], text: str) -> str:
 Currency = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
 Weight = Annotated[Decimal, Field(ge=0, le=MAX_WEIGHT, decimal_places=2)]
 Share = Annotated[Decimal, Field(ge=0, le=1)]
+Rate = Annotated[Decimal, Field(gt=0, lt=10**9, decimal_places=9)]
 Amounts = dict[Currency, Annotated[Decimal, Field(ge=0)]]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 AccountCode = Annotated[Text, Field(coerce_numbers_to_str=True)]
@@ -153,6 +154,8 @@ class Settings(_Section):
     decimals: dict[Currency, Annotated[int, Field(ge=0, le=MAX_CURRENCY_DECIMALS)]] = {}
     prefer: Literal["oldest", "members"] | None = None
     settlement_currency: Currency | None = None
+    max_rate_age_days: Annotated[StrictInt, Field(ge=0, le=MAX_DAYS)] = 45
+    confirmed_rates: dict[Currency, Rate] = {}
     net_payments: StrictBool = False
     liquidity_budget: Amounts = {}
     min_delivery: Amounts = {}
@@ -188,13 +191,14 @@ class Settings(_Section):
         plain = (
             *("bilateral_first", "default_currency", "members_only", "confirmed_by"),
             *("due_within_days", "on_bad_file", "settlement_currency", "net_payments"),
-            "case_sensitive_ids",
+            *("case_sensitive_ids", "max_rate_age_days"),
         )
         return {name: getattr(self, name) for name in plain} | {
             "alpha_e2": to_scaled(self.alpha, 2),
             "beta_e2": to_scaled(self.beta, 2),
             "max_total_minor": MAX_TOTAL_MINOR,
             "max_rejected_share": f"{self.max_rejected_share:f}",
+            "confirmed_rates": [f"{c} {to_scaled(r, 9)}" for c, r in self.confirmed_rates.items()],
             "budgeted_currencies": list(self.liquidity_budget),
             "min_delivery_currencies": list(self.min_delivery),
             "excluded_enterprises": list(self.exclude.enterprises),

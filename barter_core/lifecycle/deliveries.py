@@ -1,4 +1,4 @@
-"""What the operator says of a binding plan's deliveries: that one failed, or was not invoiced."""
+"""What the operator says of a binding plan's deliveries: that one failed."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -10,11 +10,10 @@ from barter_core.errors import Refused
 from barter_core.identifiers import match_key
 from barter_core.plans.events import Failure, Step
 from barter_core.plans.history import History
-from barter_core.plans.naming import find_delivery, find_invoices
+from barter_core.plans.naming import find_delivery
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
-from barter_core.warehouse.macros import define_macros
 
 
 def record_failure(
@@ -47,30 +46,6 @@ def record_failure(
         f"{money(failure.value, failure.currency)}{before} for the {failure.good} that it did not "
         f"deliver. Later runs settle that as invoice {failure.invoice_id}."
     )
-
-
-def release(store: Store, plan_id: str, invoice: str) -> str:
-    """Say that an invoice which the latest run took to be for this plan's delivery is a new one."""
-    with open_accounts(store) as accounts:
-        plan, register = _binding(store, accounts.history, plan_id), accounts.register
-        with open_plan(register.folder, register.manifest) as latest:
-            define_macros(latest, register.settings.case_sensitive_ids)
-            named = find_invoices(latest, register.manifest, invoice)
-            covered = (
-                "select debtor, creditor, invoice_id from delivery_invoices where paid_by in ?"
-            )
-            held = latest.execute(covered, [[plan_id, *plan.lineage]]).fetchall()
-        new = [
-            each for each in named if (each.enterprise, each.counterparty, each.reference) in held
-        ]
-        released = new or [each for each in named if each in plan.released]
-        if not released:
-            raise Refused(f"the latest run holds no invoice {invoice} for a delivery of {plan_id}")
-        unrecorded = (each for each in new if each not in plan.released)
-        accounts.history.append(
-            *(Step(plan_id=plan_id, action="released", released=each) for each in unrecorded)
-        )
-    return f"From the next run on, {' and '.join(map(str, released))} counts as a new one."
 
 
 def require_uncollected(

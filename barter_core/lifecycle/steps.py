@@ -63,11 +63,20 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
     return outcome
 
 
+def approve_automatically(store: Store, plan_id: str) -> Approval:
+    """Approve the plan, or leave it for the operator and say why."""
+    plan = (history := store.history()).plans[plan_id]
+    if not plan.is_binding and (why := Waiting(store, history).why_not_automatic(plan)):
+        advice = f"Look at it, and then run `barter approve {plan_id}` if it is right."
+        return Approval(plan_id, True, f"Not approved automatically: {why}. {advice}")
+    return Approval(plan_id, False, approve(store, plan_id))
+
+
 def approve_due(store: Store, now: dt.datetime) -> Iterator[Approval]:
     """Approve the plans whose time for objections has passed."""
     for plan in Waiting(store, store.history(), now).due():
         try:
-            yield Approval(plan.plan_id, False, approve(store, plan.plan_id))
+            yield approve_automatically(store, plan.plan_id)
         except Refused as refusal:
             yield Approval(plan.plan_id, True, f"Not approved automatically: {refusal.problems[0]}")
 

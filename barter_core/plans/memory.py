@@ -1,7 +1,8 @@
 """What earlier plans tell a later night, in a few files however many plans there are.
 
-That is what binding plans promise and deliver, what they called each enterprise and good, and who
-has sent lists. Each plan's folder is read once. Whether it still binds is for the history to say.
+That is what binding plans promise and deliver, what they called each enterprise and good, who
+has sent lists, and what was seen booked. Each plan's folder is read once. Whether it still binds is
+for the history to say.
 """
 
 import json
@@ -29,6 +30,7 @@ from barter_core.warehouse.connection import connect, literal_path, load_table
 from barter_core.warehouse.macros import define_macros
 
 _INDEX_FILE = "index.json"
+_SEEN_FILE = "seen_booked.parquet"
 _DAMAGED = "is missing or damaged; restore the folder memory, or delete it to rebuild it from plans"
 _OWN_COLUMNS = {
     "promises": "? as held_by, row_number() over () as row_no, *",
@@ -49,15 +51,17 @@ class _Index(BaseModel):
     format_version: int = FORMAT_VERSION
     promises: list[_Batch] = []
     sales: list[_Batch] = []  # format 2 has none
+    sightings: list[_Batch] = []  # nor these
     spellings: list[str] = []
     senders: list[str] = []
-    senders_from: list[str] = []  # the plans whose senders are in
+    senders_from: list[str] = []  # the plans whose senders and sightings are in
 
     @property
     def files(self) -> dict[str, list[str]]:
         return {
             "promises": [batch.file for batch in self.promises],
             "sales": [batch.file for batch in self.sales],
+            "sightings": [batch.file for batch in self.sightings],
             "spellings": self.spellings,
             "senders": self.senders,
         }
@@ -87,6 +91,8 @@ class Memory:
             connection.execute(query("store/memory_tables").text)
             for plan_id in published:
                 self._read_senders(connection, plan_id)
+            if seeing := [id_ for id_ in published if self._read_sightings(connection, id_)]:
+                self._add_batch(connection, "sightings", index.sightings, seeing)
             for plan_id in dict.fromkeys([*promising, *selling]):
                 tables = ["promises", "spellings"] if plan_id in promising else []
                 self._read_plan(connection, plan_id, tables + ["sales"] * (plan_id in selling))
@@ -133,6 +139,15 @@ class Memory:
         connection.execute(
             "insert into new_senders select *, ? from incoming_rows", [manifest.date]
         )
+
+    def _read_sightings(self, connection: Connection, plan_id: str) -> bool:
+        """Returns whether the plan has any."""
+        if _SEEN_FILE not in self._store.intact_manifest(plan_id, [_SEEN_FILE]).files:
+            return False
+        file = literal_path(self._store.folder(plan_id) / _SEEN_FILE)
+        rows = connection.read_parquet(file, hive_partitioning=False)
+        rows.insert_into("new_sightings")
+        return len(rows) > 0
 
     def _lacking(self, plan_ids: Iterable[str], known: set[str]) -> list[str]:
         return [id_ for id_ in plan_ids if id_ not in known and self._store.folder(id_).is_dir()]

@@ -13,7 +13,7 @@ from barter_core.plans.plan_state import PlanState
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import literal_path, load_table
 
-_BY_PLAN = ("promises", "sales")  # their rows count only while their plan binds
+_BY_PLAN = ("promises", "sales", "sightings")  # whether their rows count turns on their plan
 _PLANS: dict[str, Any] = {
     "plan_no": pl.Int32,
     "plan_id": pl.String,
@@ -32,7 +32,8 @@ _FAILURES: dict[str, Any] = {
     "value": pl.Decimal(28, 8),
     "plan_date": pl.Date,
 }
-_RELEASES = dict.fromkeys(("plan_id", "debtor", "creditor", "invoice_id"), pl.String)
+_NIGHTS: dict[str, Any] = {"plan_id": pl.String, "night": pl.Date}
+_RELEASES = dict.fromkeys(("plan_id", "kind", "debtor", "creditor", "invoice_id"), pl.String)
 
 
 def load_corrections(connection: Connection, plans: Sequence[PlanState]) -> None:
@@ -44,7 +45,7 @@ def load_corrections(connection: Connection, plans: Sequence[PlanState]) -> None
     ]
     load_table(connection, "raw_failures", pl.DataFrame(failures, _FAILURES))
     releases = [
-        (plan.plan_id, each.enterprise, each.counterparty, each.reference)
+        (plan.plan_id, each.kind, each.enterprise, each.counterparty, each.reference)
         for plan in plans
         for each in plan.released
     ]
@@ -81,6 +82,18 @@ def load_memory(
         for number, plan in enumerate(plans)
     ]
     load_table(connection, "raw_plans", pl.DataFrame(listed, _PLANS))
-    for table in _BY_PLAN:
+    for table in ("promises", "sales"):
         binding = query(f"store/binding_{table}").text
         connection.execute(f"create or replace view raw_{table} as\n{binding}")
+
+
+def load_lines(connection: Connection, earlier: Sequence[PlanState]) -> None:
+    """Make raw_lines, once the memory and the corrections are there.
+
+    Of the `earlier` plans, oldest first, each night's last says what that night saw. So a run on
+    the wrong files leaves no trace once it is cancelled, or its night is run again.
+    """
+    last = {plan.date: plan.plan_id for plan in earlier if plan.state != "cancelled"}
+    nights = pl.DataFrame([(id_, night) for night, id_ in last.items()], _NIGHTS, orient="row")
+    load_table(connection, "raw_nights", nights)
+    connection.execute(f"create or replace view raw_lines as\n{query('store/binding_lines').text}")

@@ -188,6 +188,15 @@ PLAN_TABLES = {
         ),
         first_format=3,
     ),
+    "seen_booked": replace(
+        _table(
+            text="held_by kind enterprise counterparty reference",
+            decimal="by_debtor by_creditor by_other",
+            optional="counterparty",
+        ),
+        first_format=3,
+    ),
+    "disputes": replace(_table(text="debtor creditor invoice_id disputed_by"), first_format=3),
     "ceilings": _table().added(
         _table(
             text="kind enterprise counterparty reference currency",

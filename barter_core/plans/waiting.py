@@ -8,10 +8,14 @@ from pathlib import Path
 from barter_core.plans.history import History
 from barter_core.plans.manifest import read_manifest
 from barter_core.plans.plan_state import PlanState
+from barter_core.plans.recent import cash_paid_in
 from barter_core.plans.store import Store
 
 # After this, too much may have been paid since the extracts, so a person must decide.
 _LAPSE = dt.timedelta(days=2)
+# Month ends bring a few times the usual cash. A slipped decimal mark brings ten times or more.
+_FAR_OUT_OF_LINE = 10
+_FEWEST_NIGHTS_TO_COMPARE = 2
 
 
 class Waiting:
@@ -25,24 +29,36 @@ class Waiting:
         self._next = dict(pairwise(plan.plan_id for plan in self._standing))
 
     def approved_at(self, plan: PlanState) -> dt.datetime | None:
-        """When it is approved unless someone acts. Only a night's newest proposal is."""
-        if plan.state != "proposed" or self._newest[plan.date] != plan:
-            return None
-        deadline = self._deadline(plan)
-        return deadline if deadline and self._now < deadline + _LAPSE else None
+        """When it is approved unless someone acts."""
+        time = self._decided_at(plan)
+        return None if not time or self.why_not_automatic(plan) else time
 
     def due(self) -> list[PlanState]:
+        """Those whose time for objections has passed."""
         plans = self._newest.values()
-        return [plan for plan in plans if (time := self.approved_at(plan)) and time <= self._now]
+        return [plan for plan in plans if (time := self._decided_at(plan)) and time <= self._now]
+
+    def why_not_automatic(self, plan: PlanState) -> str | None:
+        """The reason to leave a plan for the operator, if there is one."""
+        if (latest := self._standing[-1].date) > plan.date:
+            return f"there are newer extracts, of {latest}, in which its invoices may be paid"
+        earlier = [each for each in self._standing if each.is_binding and each != plan]
+        recent = cash_paid_in(self._store, earlier)
+        for tonight in cash_paid_in(self._store, [plan]):
+            for currency, cash in tonight.items():
+                usual = [each[currency] for each in recent if currency in each]
+                if len(usual) >= _FEWEST_NIGHTS_TO_COMPARE and cash >= _FAR_OUT_OF_LINE * max(
+                    usual
+                ):
+                    return (
+                        f"it moves {cash.normalize():,f} {currency} in cash, and no recent plan "
+                        f"moved more than {max(usual).normalize():,f}"
+                    )
+        return None
 
     def superseded_by(self, plan: PlanState) -> str | None:
-        """For a proposal, the next plan that stands, unless it is yet to be approved itself."""
-        newer = self._next.get(plan.plan_id) if plan.state == "proposed" else None
-        if not newer:
-            return None
-        # The latest plan says whether approval is automatic, which spares reading all the others.
-        is_pending = self._deadline(self._standing[-1]) and self.approved_at(plan)
-        return None if is_pending else newer
+        """For a proposal, the next plan that stands."""
+        return self._next.get(plan.plan_id) if plan.state == "proposed" else None
 
     def replaced_by(self, plan: PlanState) -> str | None:
         """Its amendment, or the plan that supersedes it."""
@@ -54,6 +70,13 @@ class Waiting:
             return ()
         usual = "book" if plan.is_binding else "approve"
         return (usual, "amend", "cancel") if plan.can_be_amended else (usual,)
+
+    def _decided_at(self, plan: PlanState) -> dt.datetime | None:
+        """Only a night's newest proposal is ever approved automatically."""
+        if plan.state != "proposed" or self._newest[plan.date] != plan:
+            return None
+        deadline = self._deadline(plan)
+        return deadline if deadline and self._now < deadline + _LAPSE else None
 
     def _deadline(self, plan: PlanState) -> dt.datetime | None:
         folder = self._store.folder(plan.plan_id)

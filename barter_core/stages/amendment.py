@@ -33,7 +33,7 @@ _MODEL = (
 # What the old plan says of its input stays true.
 _UNCHANGED = (
     *("extracts", "holds", "mismatches", "other_ids", "rejects", "senders", "spellings"),
-    *("conversions", "solved_transport", "delivery_invoices"),
+    *("conversions", "solved_transport", "delivery_invoices", "seen_booked", "disputes"),
 )
 
 

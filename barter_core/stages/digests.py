@@ -20,7 +20,7 @@ _DECIDING = (
 _SHAPING = (
     *("exclude", "decimals", "liquidity_budget", "default_currency", "members_only"),
     *("confirmed_by", "due_within_days", "on_bad_file", "stopped_reporting"),
-    *("min_delivery", "prefer", "settlement_currency", "own_accounts"),
+    *("min_delivery", "prefer", "settlement_currency", "own_accounts", "max_rate_age_days"),
 )
 _DERIVED_FROM_THE_OTHERS = {"debt", "merged_invoices"}
 _OF_THE_FILES = {"ledger_fingerprints", "stock_fingerprints"}  # these differ for the same rows

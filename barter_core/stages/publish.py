@@ -2,7 +2,7 @@
 
 from barter_core.audit.verify import verify
 from barter_core.errors import Refused
-from barter_core.lifecycle.steps import approve
+from barter_core.lifecycle.steps import approve_automatically
 from barter_core.reports.report import add_report
 from barter_core.stages.run import Run
 
@@ -36,7 +36,7 @@ def publish(run: Run) -> None:
             run.progress(f"Plan {plan_id} waits for objections until {deadline:%F %H:%M} UTC.")
         else:
             try:
-                run.progress(approve(store, plan_id))
+                run.progress(approve_automatically(store, plan_id).news)
             except Refused as refusal:
                 published = f"plan {plan_id} is published as proposed, but cannot be approved"
                 raise Refused(published, *refusal.problems) from None

@@ -1,6 +1,7 @@
 """What the output folder tells a night: the plans that bind it, and who has reported before."""
 
 import datetime as dt
+from collections.abc import Sequence
 from contextlib import suppress
 
 from barter_core.accounts.opening import open_accounts
@@ -10,14 +11,20 @@ from barter_core.lifecycle.steps import approve_due
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan
 from barter_core.plans.memory import Memory
-from barter_core.plans.raw_tables import load_corrections, load_memory, load_objections
+from barter_core.plans.plan_state import PlanState
+from barter_core.plans.raw_tables import load_corrections, load_lines, load_memory, load_objections
+from barter_core.plans.recent import last_disputes, last_rates
 from barter_core.plans.store import Store
 from barter_core.stages.digests import input_digest
 from barter_core.stages.run import Run
+from barter_core.warehouse.connection import load_table
 
 MEMORY_TABLES = {
     "raw_plans": "One row per binding plan: who has booked it, as far as tonight's extracts go.",
     "raw_promises": "One row per set-off, delivery end or payment of a binding plan.",
+    "raw_lines": "One row per set-off or delivery end of one, and when it was seen booked.",
+    "raw_disputes": "One row per dispute that stood in the last plan.",
+    "raw_last_rates": "One row per currency: the rate that a recent plan last used.",
     "raw_sales": "One row per delivery of a binding plan, or invoice that bears on one.",
     "raw_failures": "One row per delivery of a binding plan that has failed.",
     "raw_releases": "One row per invoice that only looks like a line of a binding plan.",
@@ -42,6 +49,7 @@ def recall(run: Run, store: Store | None) -> None:
         load_memory(connection, {}, [])
         load_objections(connection, {})
         load_corrections(connection, [])
+        _load_earlier_nights(run, None, [])
         return
     state, night = run.state, run.request.night
     if state.settings.auto_approve:
@@ -64,6 +72,7 @@ def recall(run: Run, store: Store | None) -> None:
     load_memory(connection, files, plans)
     load_objections(connection, objections)
     load_corrections(connection, binding)
+    _load_earlier_nights(run, store, [plan for plan in known.oldest_first() if plan.date <= night])
     state.failures = {id_: f.value for plan in binding for id_, f in plan.failures.items()}
     state.objections = tuple(objections.values())
     remembered = memory.plan_ids
@@ -74,6 +83,13 @@ def recall(run: Run, store: Store | None) -> None:
         if plan.plan_id not in remembered and (night - plan.date).days < _DAYS_TO_MISS_A_PLAN
     ]
     run.note(Finding.of(*MEMORY_CHECK, forgotten))
+
+
+def _load_earlier_nights(run: Run, store: Store | None, plans: Sequence[PlanState]) -> None:
+    """Tonight's earlier runs saw no booking that counts: they may have had the wrong files."""
+    load_lines(run.warehouse, [plan for plan in plans if plan.date < run.request.night])
+    load_table(run.warehouse, "raw_disputes", last_disputes(store, plans))
+    load_table(run.warehouse, "raw_last_rates", last_rates(store, plans))
 
 
 def _length_to_go_by(store: Store, history: History, night: dt.date, digest: str) -> int:

@@ -28,6 +28,7 @@ from benchmarks.nights.books import (
     Books,
     Invoice,
     Listing,
+    Pair,
     Settlement,
 )
 from benchmarks.nights.members import Member, invoice_number, register
@@ -41,6 +42,8 @@ _ACTED_ON = 0.85  # the chance, each night, that a plan is under way, and so mus
 _EARLY_BOOKINGS = 0.6
 _FAILED_DELIVERIES = 0.1
 _INVOICED_DELIVERIES = 0.5
+_REUSED_NUMBERS = 0.2  # of the invoices whose pair has one that was closed long ago
+_LONG_AGO = 15
 
 
 @dataclass
@@ -80,6 +83,7 @@ class House:
             # Nobody pays while a plan waits for approval, since no file could tell of it.
             if not waiting and not is_ending:
                 self._books.trade(night)
+                self._reuse_numbers(night)
                 self._tidy.trade(night)
                 self._tidy.settle_tidily(self._books.cash_used)
             self._receive(night, carefully=is_ending or not night)
@@ -98,10 +102,23 @@ class House:
         self._outcome.cleared_tidily = self._tidy.cleared
         return self._outcome
 
+    def _reuse_numbers(self, night: int) -> None:
+        serials = [each for each in self._books.invoices if not each.number]
+        last_use = {(each.pair, each.serial): each for each in serials}
+        closed = {
+            each.pair: each
+            for each in last_use.values()
+            if max(each.last_listed, each.issued) < night - _LONG_AGO
+        }
+        for new in (each for each in serials if each.issued == night and each.pair in closed):
+            if self._rng.random() < _REUSED_NUMBERS and new.pair in closed:
+                new.serial = closed.pop(new.pair).serial
+                self._outcome.events["reused number"] += 1
+
     def _receive(self, night: int, carefully: bool) -> None:
         files, settings = register(self._treasury.ibans), ['default_currency = "EUR"']
         if self._foreign:
-            rates = [f"{each},{self._rng.uniform(0.85, 1.15):.4f}" for each in self._foreign]
+            rates = [f"{each},{self._rng.uniform(1.03, 1.27):.4f}" for each in self._foreign]
             files["rates.csv"] = "\n".join(["currency,rate", *rates])
             settings.append('settlement_currency = "EUR"')
         settings += ["[operator]", 'name = "House"', f'iban = "{OWN_IBAN}"']
@@ -135,14 +152,21 @@ class House:
         self._bind(plan_id)
         self._treasury.ask_for_payments(plan_id)
 
-    def _bind(self, plan_id: str) -> None:
+    def _bind(self, plan_id: str, overpaid: Counter[Pair] | None = None) -> None:
+        """An amendment is not to blame for what a credit note has made `overpaid` meanwhile."""
         books = self._books
         self.binding[plan_id] = settlement = self._read(plan_id)
         books.settlements.append(settlement)
+        too_much = -books.balances() - (overpaid or Counter())
         faults = [
-            f"{invoice_number(invoice)} is over-settled by {-books.owed(invoice)} cents"
-            for invoice in settlement.setoffs
-            if books.owed(invoice) < 0
+            f"{pair} is over-settled by {too_much[pair]} cents"
+            for pair in {each.pair for each, amount in settlement.setoffs.items() if amount > 0}
+            if too_much[pair]
+        ]
+        faults += [
+            f"{pair} is refunded more than was credited"
+            for pair in {each.pair for each, amount in settlement.setoffs.items() if amount < 0}
+            if books.refunded(pair) > -sum(each.amount for each in books.notes if each.pair == pair)
         ]
         faults += [
             f"{party} is bound, but is no member"
@@ -157,12 +181,13 @@ class House:
         self._outcome.faults += [f"plan {plan_id}: {fault}" for fault in faults]
 
     def _read(self, plan_id: str) -> Settlement:
-        listed = (*self._books.invoices, *self._books.for_deliveries)
-        invoices = {(each.debtor, each.creditor, invoice_number(each)): each for each in listed}
+        invoices = {(*each.pair, invoice_number(each)): each for each in self._books.documents}
         settlement = Settlement(Counter(), Counter[Listing]())
         for row in self._rows(plan_id, "setoffs"):
-            invoice = invoices[row["debtor"], row["creditor"], row["invoice_id"]]
-            settlement.setoffs[invoice] += cents(row["set_off"])
+            way = -1 if row["is_credit_note"] else 1
+            pair = (row["debtor"], row["creditor"])[::way]
+            invoice = invoices[*pair, row["invoice_id"].removesuffix(" (credit)")]
+            settlement.setoffs[invoice] += way * cents(row["set_off"])
         for row in self._rows(plan_id, "deliveries"):
             settlement.moves[row["seller"], row["good"]] -= cents(row["value"])
             settlement.moves[row["buyer"], row["good"]] += cents(row["value"])
@@ -184,8 +209,9 @@ class House:
             )
             for number in self.store.history().objections():
                 withdraw(self.store, number)
+            overpaid = -self._books.balances()
             self._books.settlements.remove(self.binding.pop(plan_id))
-            self._bind(new_id)
+            self._bind(new_id, overpaid)
             self._outcome.events["amendment"] += 1
 
     def _deliver(self, plan_id: str, night: int) -> None:

@@ -1,15 +1,18 @@
 """Careless members: each writes names and numbers its own way, and is often behind."""
 
 import random
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 
-from benchmarks.nights.books import GOODS, MEMBERS, Books, Invoice, Settlement
+from benchmarks.nights.books import GOODS, MEMBERS, Books, Invoice, Settlement, match_credits
 
-_SKIPS = 0.1  # the chance, each night, of sending nothing
+_SKIPS = 0.1  # the chance, each night, of sending nothing, or all but its payables
 _RESENDS = 0.12  # and of sending an old file, for each list
 _OLDEST_RESENT = 14
 _POSTS = 0.3  # the chance, each night, that a bookkeeper books a waiting plan
+_MATCHES = 0.3  # and that it matches credits to invoices, if it ever does
+_MISKEYS = 0.03  # the chance that a debtor keys too little for an invoice, for some nights
 _CASH = "60.00"  # that each member offers
 _SIDES = ("payables", "receivables")
 
@@ -33,6 +36,10 @@ def _item_code(member: str, good: str) -> str:
 
 def invoice_number(invoice: Invoice) -> str:
     return invoice.number or f"{invoice.creditor[0]}V-2026/{invoice.serial:04}"
+
+
+def _is_failure(invoice: Invoice) -> bool:
+    return bool(invoice.plan and invoice.number)
 
 
 def _money(cents: int) -> str:
@@ -71,7 +78,9 @@ def register(ibans: Mapping[str, str]) -> dict[str, str]:
 
 
 class Member:
-    """Unless it `hides_payments`, it never resends its payables from before it last paid cash."""
+    """Unless it `hides_payments`, it never resends its payables from before it last paid cash
+    or got a credit note.
+    """
 
     def __init__(self, name: str, books: Books, rng: random.Random, hides_payments: bool) -> None:
         self.name = name
@@ -81,6 +90,9 @@ class Member:
         self._shows_paid = rng.random() < 0.5  # else only the open balance
         self._lists_failures = rng.random() < 0.5
         self._days_behind = rng.randint(0, 2)  # in noting cash that it receives
+        self._matching_order = rng.choice((None, 1, -1))  # never, oldest first or newest first
+        self._matched = Counter[Invoice]()
+        self._miskeyed_until: dict[Invoice, int] = {}
         self._exported: dict[str, dict[int, str]] = {side: {} for side in _SIDES}
         self._stock_list = "good,supply,demand"
 
@@ -89,7 +101,8 @@ class Member:
         self.posted += [each for each in waiting if at_once or self._rng.random() < _POSTS]
 
     def send(self, night: int, carefully: bool) -> dict[str, str]:
-        if not carefully and self._rng.random() < _SKIPS:
+        is_late = not carefully and self._rng.random() < _SKIPS
+        if is_late and self._rng.random() < 2 / 3:
             return {}
         # It counts its stock afresh only once it has booked every delivery.
         if not any(
@@ -106,37 +119,55 @@ class Member:
                 text = self._rng.choice(old)
             else:
                 text = exported[night] = self._export(side, night)
-            files[f"ledger/{side}/{self.name}.csv"] = text
+            if not (is_late and side == "payables"):
+                files[f"ledger/{side}/{self.name}.csv"] = text
         return files
 
     def _oldest(self, side: str, night: int) -> int:
-        paid_on = [
-            day
-            for invoice in self._books.invoices
-            for day, _ in invoice.payments
-            if invoice.debtor == self.name and side == "payables" and not self._hides_payments
-        ]
-        return max([night - _OLDEST_RESENT, *paid_on])
+        owed = [each for each in self._books.documents if each.debtor == self.name]
+        days = [day for each in owed for day, _ in each.payments]
+        days += [each.issued for each in owed if each.amount < 0]
+        is_careful = side == "payables" and not self._hides_payments
+        return max([night - _OLDEST_RESENT, *(days if is_careful else ())])
 
     def _export(self, side: str, night: int) -> str:
         owes = side == "payables"
+        amounts = {
+            each: self._as_keyed(each, night) if owes else each.amount
+            for each in self._books.documents
+            if each.pair[not owes] == self.name
+            and (not _is_failure(each) or (self._lists_failures and each.plan in self.posted))
+        }
+        noted_by = night if owes else night - self._days_behind
+        if self._matching_order and self._rng.random() < _MATCHES:
+            ordinary = [each for each in amounts if not each.plan][:: self._matching_order]
+            figures = {each: amounts[each] - self._paid(each, noted_by) for each in ordinary}
+            self._matched.subtract(match_credits(figures))
         lines = ["counterparty,counterparty_name,invoice_id,due_date,currency,amount,paid"]
-        for invoice in (*self._books.invoices, *self._books.for_deliveries):
-            if invoice.number and not (self._lists_failures and invoice.plan in self.posted):
-                continue
-            own, other = (invoice.debtor, invoice.creditor)[:: 1 if owes else -1]
-            noted_by = night if owes else night - self._days_behind
-            paid = sum(amount for day, amount in invoice.payments if day <= noted_by)
-            paid += sum(each.setoffs[invoice] for each in self.posted)
-            paid += invoice.prepaid if invoice.plan in self.posted else 0
-            if own == self.name and paid < invoice.amount:
-                party = self._party(own, other) if other in MEMBERS else f"{other},"
+        for invoice, amount in amounts.items():
+            if (paid := self._paid(invoice, noted_by)) != amount:
+                invoice.last_listed, other = night, invoice.pair[owes]
+                party = self._party(self.name, other) if other in MEMBERS else f"{other},"
                 retypes = owes and not invoice.number
                 number = self._number(invoice) if retypes else invoice_number(invoice)
-                figures = (invoice.amount, paid) if self._shows_paid else (invoice.amount - paid, 0)
+                shows_paid = self._shows_paid and amount * paid >= 0
                 cells = party, number, str(invoice.due), self._books.currency(invoice)
-                lines.append(",".join([*cells, *map(_money, figures)]))
+                money = map(_money, (amount, paid) if shows_paid else (amount - paid, 0))
+                lines.append(",".join([*cells, *money]))
         return "\n".join(lines)
+
+    def _as_keyed(self, invoice: Invoice, night: int) -> int:
+        """An error is found after some nights, or when the invoice is paid."""
+        if invoice not in self._miskeyed_until:
+            slips = invoice.amount > 0 and not invoice.plan and self._rng.random() < _MISKEYS
+            self._miskeyed_until[invoice] = night + self._rng.randint(1, 8) if slips else 0
+        is_wrong = night < self._miskeyed_until[invoice] and not invoice.payments
+        return invoice.amount * 6 // 10 if is_wrong else invoice.amount
+
+    def _paid(self, invoice: Invoice, noted_by: int) -> int:
+        paid = sum(amount for day, amount in invoice.payments if day <= noted_by)
+        paid += sum(each.setoffs[invoice] for each in self.posted) + self._matched[invoice]
+        return paid + (invoice.prepaid if invoice.plan in self.posted else 0)
 
     def _count_stock(self) -> str:
         levels = {good: self._books.spare((self.name, good)) for good in GOODS}

@@ -108,13 +108,16 @@ def booked(
 @click.command()
 @click.argument("plan_id")
 @options.out_folder
-@click.option("--invoice", required=True, metavar="[DEBTOR/CREDITOR/]ID")
-def release(plan_id: str, out: Path, invoice: str) -> None:
-    """Say that an invoice which is held for a plan is a new one."""
-    from barter_core.lifecycle import deliveries
+@click.option("--invoice", metavar="[DEBTOR/CREDITOR/]ID", help="As the plan has it.")
+@click.option("--delivery", metavar="SELLER/BUYER/GOOD", help="For a repeated offer or need.")
+def release(plan_id: str, out: Path, invoice: str | None, delivery: str | None) -> None:
+    """Say that what now looks like a line of the plan is a new one."""
+    if bool(invoice) == bool(delivery):
+        raise click.UsageError("give either --invoice or --delivery")
+    from barter_core.lifecycle import releases
     from barter_core.plans.store import Store
 
-    say(deliveries.release(Store(out), plan_id, invoice))
+    say(releases.release(Store(out), plan_id, invoice or None, delivery))
 
 
 COMMANDS = [plans, approve, cancel, booked, release]

@@ -5,6 +5,7 @@ with setoffs as (
         market as currency,
         unnest([creditor_no, debtor_no]) as enterprise_no,
         unnest(['receivables', 'payables']) as purpose,
+        is_credit_note as is_refund,
         unnest([debtor_no, creditor_no]) as counterparty_no,
         invoice_id as reference,
         unnest([value_minor, -value_minor]) as given_minor,

@@ -22,10 +22,13 @@ case
     else least(ceil(shifted(amount, decimals)), getvariable('max_total_minor'))::bigint
 end;
 
--- One source's total for identical rows, or null if it lists none. Those that it leaves out count
--- at the others' figure, so that they do not pass for booked.
-create or replace macro reported_total(by_source, by_anyone) as
-if(count(by_source) > 0, sum(coalesce(by_source, by_anyone)), null)::bigint;
+-- One source's total for identical rows. If it lists none, that is 0 where it should, or else null.
+-- Those that it leaves out count at the others' figure, so that they do not pass for booked.
+create or replace macro reported_total(by_source, by_anyone, should_list) as
+case
+    when count(by_source) > 0 then sum(coalesce(by_source, by_anyone))
+    when bool_or(should_list) then 0
+end::bigint;
 
 -- What is left of a listing in whole lots, unless that is too small to deliver.
 create or replace macro deliverable(amount, lot, min_delivery) as

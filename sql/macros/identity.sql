@@ -71,6 +71,12 @@ case
         or (due_date is not null and one_contains_other(letters(one), letters(other)))
 end;
 
+-- From one night to another, only a prefix comes or goes: Rent Dec 2026 is not Rent Nov 2026.
+create or replace macro is_retyped(one, other, due_date) as
+numbers_agree(one, other, due_date)
+and (digits(one) = '' or digits(other) = '' or one_contains_other(letters(one), letters(other)))
+is not false;
+
 -- A credit note's excess is a debt the other way, where a real invoice may have the same id.
 create or replace macro credit_id(invoice_id) as
 invoice_id || ' (credit)';

@@ -13,6 +13,9 @@ case
     else list['is_file'] or list['state'] = 'missing' or by_other_minor is null
 end;
 
+create or replace macro source_bit(reporter) as
+case reporter when 'debtor' then 1 when 'creditor' then 2 else 4 end;
+
 -- The sum of these is the same for rows in any order. MD5, unlike DuckDB's own hash, is also the
 -- same in every release.
 create or replace macro row_digest(cells) as
@@ -30,3 +33,18 @@ length(fingerprint) = 64;
 
 create or replace macro place(file, line) as
 format('{}, line {}: ', file, line);
+
+-- Whose books a report shows. A central ledger shows both parties'.
+create or replace macro speaks_for(reporter, debtor_no, creditor_no) as
+case reporter
+    when 'debtor' then [debtor_no] when 'creditor' then [creditor_no] else [debtor_no, creditor_no]
+end;
+
+-- What a document adds to a party's own total. A credit note that it does not list may be matched.
+create or replace macro own_figure(by_party_minor, is_lacking, document) as
+case
+    when document['by_other_minor'] is not null then document['reported_minor']
+    when by_party_minor is not null then by_party_minor
+    when is_lacking or document['reported_minor'] < 0 then 0
+    else document['reported_minor']
+end;

@@ -1,6 +1,16 @@
 -- One row per posting. An enterprise gets one entry per market and purpose: a line for each
 -- invoice, delivery or payment, one for any rounding, and one on the clearing account.
-with entries as (
+-- A refund is posted on the account where its credit note stands.
+with posted as not materialized (
+    select * replace (
+        case
+            when is_refund then if(purpose = 'payables', 'receivables', 'payables') else purpose
+        end as purpose
+    )
+    from movements
+),
+
+entries as (
     select
         enterprise_no,
         currency,
@@ -8,13 +18,13 @@ with entries as (
         sum(given_minor)::bigint as given_minor,
         sum(given_minor - booked_minor)::bigint as rounding_minor,
         row_number() over (order by enterprise_no, currency, purpose)::integer as entry_no
-    from movements
+    from posted
     group by enterprise_no, currency, purpose
 ),
 
 postings as (
-    select entries.entry_no, movements.* exclude (given_minor)
-    from movements
+    select entries.entry_no, posted.* exclude (given_minor, is_refund)
+    from posted
     inner join entries using (enterprise_no, currency, purpose)
     union all by name
     select entry_no, enterprise_no, currency, 'clearing' as purpose, -given_minor as booked_minor

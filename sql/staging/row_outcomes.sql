@@ -32,7 +32,7 @@ outcomes (feed, outcome, row_count, total_minor) as (
         'ledger',
         if(sits_out is null, 'used', 'sitting out'),
         1,
-        if(is_credit_note, -reported_minor, reported_minor)
+        if(is_credit_note, -reported_minor, reported_minor - raised_minor)
     from staged_invoices
     anti join unlisted using (debtor_no, creditor_no, invoice_id)
     union all

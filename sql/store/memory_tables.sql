@@ -47,3 +47,15 @@ create table if not exists new_spellings (
 create table if not exists new_senders (
     enterprise varchar, list varchar, is_file boolean, first_night date
 );
+
+create table if not exists new_sightings (
+    seen_in varchar,
+    held_by varchar,
+    kind varchar,
+    enterprise varchar,
+    counterparty varchar,
+    reference varchar,
+    by_debtor decimal(28, 8),
+    by_creditor decimal(28, 8),
+    by_other decimal(28, 8)
+);

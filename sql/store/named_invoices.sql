@@ -17,6 +17,12 @@ named as (
             list_has_any(number_keys(number_key), number_keys(match_key(without_credit($number)))),
             number_key = match_key(without_credit($number))
         )
+    -- An invoice is not the credit note the other way that has its number.
+    qualify
+        rank() over (
+            partition by debtor, creditor
+            order by ends_with(invoice_id, credit_id('')) <> ends_with($number, credit_id(''))
+        ) = 1
 )
 
 select

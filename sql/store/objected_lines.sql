@@ -9,6 +9,7 @@ followed as (
         standing.number,
         standing.subject,
         standing.kind,
+        ends_with(standing.reference, credit_id('')) as is_credit_note,
         own.id as enterprise,
         other.id as counterparty,
         unnest(coalesce(
@@ -38,6 +39,14 @@ numbers as (
     semi join setoffs using (debtor, creditor, invoice_id)
 ),
 
+-- An objection to a credit note is one to all that its pair settles.
+doubted as (
+    select followed.* from followed
+    semi join setoffs
+        on followed.counterparty = setoffs.debtor and followed.enterprise = setoffs.creditor
+    where followed.is_credit_note
+),
+
 settled (kind, enterprise, counterparty, identity_key) as (
     select 'invoice', debtor, creditor, unnest(number_keys(number_key)) from numbers
     union all
@@ -50,6 +59,9 @@ settled (kind, enterprise, counterparty, identity_key) as (
 select format('objection {} stands, to {}', number, subject) as cause
 from followed
 semi join settled using (kind, enterprise, counterparty, identity_key)
+union
+select format('objection {} stands, to {}', number, subject) as cause
+from doubted
 union
 select format('objection {} stands, to {}', number, subject) as cause
 from followed

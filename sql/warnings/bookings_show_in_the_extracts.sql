@@ -1,9 +1,14 @@
 -- Where a plan is recorded as booked, the extracts show it.
 with invoices as (
-    select debts.debtor_no, debts.creditor_no, unshown.reporter, unshown.plan_no, debts.invoice_id
+    select
+        unshown.debtor_no,
+        unshown.creditor_no,
+        unshown.reporter,
+        unshown.plan_no,
+        debts.invoice_id
     from unshown_setoffs as unshown
     inner join promised_debts as debts using (debt_no)
-    where unshown.is_booked
+    where unshown.is_booked and unshown.open_minor > 0
 ),
 
 signs (enterprise_no, plan_no, what) as (
@@ -22,7 +27,7 @@ signs (enterprise_no, plan_no, what) as (
 select
     format(
         'plan {} is recorded as booked, but the extracts of {} do not show it on {}{}; '
-        || 'only what is left counts',
+        || 'only what is left counts, until they do or you run `barter release`',
         raw_plans.plan_id,
         known_enterprises.enterprise,
         min(signs.what),

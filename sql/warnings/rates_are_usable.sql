@@ -12,8 +12,9 @@ where rates.date < getvariable('night') - 5
 union all
 select
     format(
-        '{} has no rate on or before {}, so it is settled on its own',
-        currency, getvariable('night')
+        '{} has no rate that is still quoted and from the {} days up to {}, '
+        || 'so it is settled on its own',
+        currency, getvariable('max_rate_age_days'), getvariable('night')
     ) as cause
 from traded_currencies
 where market <> getvariable('settlement_currency')

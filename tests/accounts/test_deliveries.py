@@ -6,7 +6,8 @@ import pytest
 
 from barter_core import Refused
 from barter_core.accounts.status import status
-from barter_core.lifecycle.deliveries import record_failure, release
+from barter_core.lifecycle.deliveries import record_failure
+from barter_core.lifecycle.releases import release
 from barter_core.lifecycle.steps import approve, cancel, record_booking
 from tests.markets import night, own
 from tests.money import Centre, market

@@ -267,25 +267,23 @@ def test_a_run_that_hangs_or_is_stopped_makes_its_night_late(house, webhook, sta
     assert webhook.causes("late") == causes
 
 
-def test_a_plan_that_awaits_automatic_approval_is_not_replaced_by_the_next_night(
+def test_only_the_latest_night_is_approved_automatically(
     house, webhook, monkeypatch
 ):
     settings = f"auto_approve = true\n[operator]\nobjection_hours = 36\n{OPERATIONS}"
     house.receive(ledger=RING, settings=settings + webhook.setting)
     first, second = house.run().id, house.run(night(1)).id
     history = house.store.history()
-    assert Waiting(house.store, history).next_steps(history.plans[first])[0] == "approve"
-    lapsed = Waiting(house.store, history, dt.datetime.now(dt.UTC) + dt.timedelta(4))
-    assert lapsed.superseded_by(history.plans[first]) == second
+    assert Waiting(house.store, history).superseded_by(history.plans[first]) == second
 
     later = dt.timedelta(hours=37)
     monkeypatch.setattr(triggers, "approve_due", lambda store, now: approve_due(store, now + later))
     context = dg.build_sensor_context()
     for _ in range(2):
         definitions(house).resolve_sensor_def("objections_closed")(context)
-    assert house.store.history().plans[first].state == "approved"
+    assert house.store.history().plans[second].state == "approved"
     [cause] = webhook.causes("not_approved")
-    assert f"plan {second} conflicts" in cause
+    assert "there are newer extracts" in cause
 
 
 def test_a_late_night_is_posted_once(house, webhook):

@@ -115,7 +115,7 @@ def test_a_hold_follows_an_id_that_was_retyped_and_warns_of_one_that_is_gone(hou
     first = "007,A,B,10\nINV-01,B,A,10\ncn,C,D,-50\nx,C,E,50\ny,E,D,50"
     plan = house.bind(ledger=header + first)
     later = house.settle(
-        night(1), ledger=header + "7,A,B,10\ninv1,B,A,10\ncn,D,C,50\nx,C,E,50\nz,E,D,9"
+        night(1), ledger=header + "7,A,B,10\ninv1,B,A,10\ncn,D,C,50\nx,C,E,50\nz,E,D,59"
     )
     assert later.debts == ["E D 9"]
     [warning] = later.warnings

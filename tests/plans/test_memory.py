@@ -24,7 +24,7 @@ def pair(number):
 
 def test_few_files_remember_all_plans_and_outlast_their_folders(house):
     plans = [house.bind(night(n), is_booked=True, ledger=ledger(*pair(n))) for n in range(4)]
-    assert len(list(house.store.memory.glob("*.parquet"))) == 4
+    assert len(list(house.store.memory.glob("*.parquet"))) == 6
     for plan in plans[:3]:
         shutil.rmtree(plan.folder)
     house.receive(ledger=ledger(*(row for n in range(5) for row in pair(n))))

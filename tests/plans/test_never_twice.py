@@ -32,7 +32,7 @@ def test_only_what_is_left_counts_however_the_invoice_comes_back(house):
     ]
     assert (
         f"plan {plan.id} is recorded as booked, but the extracts of stale do not show it on "
-        "invoice 1; only what is left counts"
+        "invoice 1; only what is left counts, until they do or you run `barter release`"
     ) in later.warnings
     assert not any("extracts of booked" in line for line in later.warnings)
 
@@ -79,12 +79,12 @@ def test_a_new_invoice_may_reuse_a_number(house):
             "C,D,1,250,2026-03-20",
             "E,F,1,100,2026-03-20",  # the old one, with more time to pay
             "G,H,1,120,2026-02-01",  # the old one, corrected
-            "H,G,x2,100,",
+            "H,G,x2,130,",  # G and H are behind, so this may be invoice 2
             "J,K,7,5,",  # stood beside 007
             more=dated,
         ),
     )
-    assert later.debts == ["A B 100", "B A 70", "C D 250", "H G 100", "J K 5"]
+    assert later.debts == ["A B 100", "B A 70", "C D 250", "H G 30", "J K 5"]
     assert sum("counts as a new one" in line for line in later.warnings) == 3
 
 
@@ -135,7 +135,7 @@ def test_one_stale_invoice_gives_away_the_rest_of_a_members_plan(house):
         ledger=ledger(*rows, "A,D,half,50", "A,E,fee,105"),
         inventory=swap("coal", "salt") + "\nA,tin,1,0\nB,tin,1,0",
     )
-    assert (later.debts, later.totals.settled) == (["A E 70"], 0)
+    assert (later.debts, later.totals.settled) == (["A E 75"], 0)
 
 
 def test_a_hold_knows_every_number_that_its_invoice_went_by(house):

@@ -10,11 +10,14 @@ from barter_core.feeds.values.dates import read_one
 
 _HEADER = re.compile(rb"(?:\xef\xbb\xbf)?Date(?:, ?[A-Z]{3})+,? *\r?\n")
 _RATE = r"^\d{1,9}(\.\d{1,9})?$"
-_GAPS = ("N/A", "")
+_NOT_QUOTED = "N/A"
 
 
 def read_euro_rates(content: bytes, file_no: int) -> pl.DataFrame | None:
-    """The rows of the rates feed, the euro's own included. None if the file is another kind."""
+    """The rows of the rates feed, the euro's own included. None if the file is another kind.
+
+    A row without a rate marks the day on which the ECB stopped quoting a currency.
+    """
     if not _HEADER.match(content):
         return None
     header, *lines = content.decode("utf-8-sig", errors="replace").splitlines()
@@ -31,14 +34,17 @@ def read_euro_rates(content: bytes, file_no: int) -> pl.DataFrame | None:
     texts = pl.List(pl.String)
     schema = pl.Schema({"line": pl.Int32(), "date": pl.Date(), "currency": texts, "given": texts})
     rates = pl.DataFrame(days, schema, orient="row").explode("currency", "given")
-    rates = rates.filter(~pl.col("given").is_in(_GAPS))
+    rates = rates.filter(pl.col("given") != "").sort("date", maintain_order=True)
+    is_quoted = pl.col("given") != _NOT_QUOTED
+    rates = rates.filter(is_quoted | is_quoted.shift().over("currency")).sort("line", "currency")
     is_rate = pl.col("given").str.contains(_RATE) & pl.col("given").str.contains("[1-9]")
-    for line, currency, text in rates.filter(~is_rate)["line", "currency", "given"].rows()[:1]:
+    unreadable = rates.filter(is_quoted & ~is_rate)
+    for line, currency, text in unreadable["line", "currency", "given"].rows()[:1]:
         raise Refused(Problem(f'the rate of {currency}, "{text[:40]}", is not a rate', line=line))
     return rates.with_columns(
         file_no=pl.lit(file_no, pl.Int32),
         problem=pl.lit(None, pl.String),
-        rate=pl.col("given").cast(QUANTITY),
+        rate=pl.col("given").cast(QUANTITY, strict=False),
         base=pl.lit("EUR"),
     ).select(RAW_SCHEMAS["rates"].names())
 

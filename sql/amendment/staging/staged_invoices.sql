@@ -9,11 +9,29 @@ with objected as (
     where kind = 'invoice'
 ),
 
+-- A credit note is turned round, so the invoices that it reduces run the other way.
+doubted as (
+    select distinct
+        unnest([debtor, creditor]) as debtor,
+        unnest([creditor, debtor]) as creditor,
+        unnest([true, false]) as is_credit_note,
+        currency,
+        'a credit note of its pair is left out' as reason
+    from old_invoices
+    semi join objected using (debtor, creditor, invoice_id)
+    where old_invoices.is_credit_note
+),
+
 judged as (
     select
         listed.* replace (
-            coalesce(objected.reason, listed.sits_out, debtors.sits_out, creditors.sits_out)
-                as sits_out
+            coalesce(
+                objected.reason,
+                doubted.reason,
+                listed.sits_out,
+                debtors.sits_out,
+                creditors.sits_out
+            ) as sits_out
         ),
         debtors.enterprise_no as debtor_no,
         creditors.enterprise_no as creditor_no,
@@ -25,6 +43,7 @@ judged as (
         markets.decimals as market_decimals,
         coalesce(agreed.value, agreed.set_off, 0) as agreed_value
     from old_invoices as listed
+    left join doubted using (debtor, creditor, currency, is_credit_note)
     left join old_setoffs as agreed using (debtor, creditor, invoice_id)
     left join objected using (debtor, creditor, invoice_id)
     inner join known_enterprises as debtors on listed.debtor = debtors.enterprise

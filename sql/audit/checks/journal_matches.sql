@@ -1,7 +1,16 @@
 -- The journal books every set-off, delivery and payment once for each side, what converting rounds
--- off, and nothing else.
+-- off, and nothing else. From format 3 on, a refund is on the account of its credit note.
 with signed as (
-    select * exclude (given), 1 as times from sides
+    select
+        * exclude (given, is_refund) replace (
+            case
+                when is_refund and getvariable('format_version') > 2
+                    then if(purpose = 'payables', 'receivables', 'payables')
+                else purpose
+            end as purpose
+        ),
+        1 as times
+    from sides
     union all by name
     select enterprise, currency, 'rounding' as purpose, rounded_off as booked, 1 as times
     from turnovers

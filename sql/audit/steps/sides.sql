@@ -37,6 +37,7 @@ select
     unnest([creditor, debtor]) as enterprise,
     currency,
     unnest(['receivables', 'payables']) as purpose,
+    is_credit_note as is_refund,
     unnest([debtor, creditor]) as counterparty,
     invoice_id as reference,
     unnest([set_off, -set_off]) as given,

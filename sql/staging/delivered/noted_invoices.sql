@@ -6,6 +6,7 @@ with notes as (
     where kind <> 'sale'
     union all by name
     select 'released' as kind, plan_id as paid_by, debtor, creditor, invoice_id from raw_releases
+    where raw_releases.kind = 'invoice'
 ),
 
 placed as materialized (

@@ -4,26 +4,28 @@ with paid as (
     group by debt_no
 ),
 
-unshown as (
-    select distinct debt_no, plan_no from unshown_setoffs
+set_off as (
+    select distinct on (debt_no, plan_no)
+        debt_no,
+        plan_no,
+        past.amount_minor,
+        if(unshown.debt_no is null, 0, past.amount_minor) as unshown_minor
+    from compared_setoffs as past
+    semi join paid using (debt_no)
+    left join unshown_setoffs as unshown using (debt_no, plan_no)
+    where past.is_same_invoice or unshown.debt_no is not null
 ),
 
-set_off as (
-    select
-        past.debt_no,
-        sum(past.amount_minor) as all_minor,
-        sum(if(unshown.debt_no is null, 0, past.amount_minor)) as unshown_minor
-    from past_setoffs as past
-    semi join paid using (debt_no)
-    left join unshown using (debt_no, plan_no)
-    where past.is_same_invoice or unshown.debt_no is not null
-    group by past.debt_no
+summed as (
+    select debt_no, sum(amount_minor) as all_minor, sum(unshown_minor) as unshown_minor
+    from set_off
+    group by debt_no
 )
 
 select
     debt_no,
     greatest(0, least(
-        paid.face_minor - paid.paid_minor - coalesce(set_off.all_minor, 0),
+        paid.face_minor - paid.paid_minor - coalesce(summed.all_minor, 0),
         -- A list shows the payment once it has fallen that far, unless just the payment is left.
         list_min([
             listed - if(
@@ -32,8 +34,9 @@ select
                 0
             )
             for listed in [debts.by_debtor_minor, debts.by_creditor_minor, debts.by_other_minor]
-        ]) - coalesce(set_off.unshown_minor, 0)
+            if listed > 0
+        ]) - coalesce(summed.unshown_minor, 0)
     ))::bigint as left_minor
 from paid
 inner join promised_debts as debts using (debt_no)
-left join set_off using (debt_no)
+left join summed using (debt_no)

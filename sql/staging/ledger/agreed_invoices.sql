@@ -8,6 +8,10 @@ with two_sided as (
     having count(by_debtor_minor) > 0 and count(by_creditor_minor) > 0
 ),
 
+disputed as (
+    select distinct debtor_no, creditor_no, invoice_key from standing_disputes
+),
+
 lists as (
     select * from known_senders
     where getvariable('confirmed_by') is null
@@ -17,6 +21,7 @@ compared as (
     select
         merged.*,
         spoiled.debtor_no is not null as is_spoiled,
+        disputed.debtor_no is not null as is_disputed,
         if(
             creditors.is_excluded,
             creditors.sits_out,
@@ -41,6 +46,7 @@ compared as (
         on merged.creditor_no = receivables.enterprise_no and receivables.list = 'receivables'
     left join two_sided using (debtor_no, creditor_no)
     left join spoiled_pairs as spoiled using (debtor_no, creditor_no)
+    left join disputed using (debtor_no, creditor_no, invoice_key)
 ),
 
 judged as (
@@ -54,7 +60,15 @@ judged as (
             when is_unconfirmed and by_creditor_minor is not null then 'only the creditor lists it'
             when is_unconfirmed then 'neither the debtor nor the creditor lists it'
             when reported_minor <> highest_minor then 'its reports differ in the open amount'
-        end as mismatch
+        end as mismatch,
+        case
+            when party_sits_out is not null then party_sits_out
+            when is_spoiled then 'a ledger row of this debtor and creditor was rejected'
+            when is_disputed then 'it is disputed'
+            when differs_in_currency then mismatch
+        end as barred_by,
+        coalesce(last_due_date > getvariable('night') + getvariable('due_within_days')::integer, false)
+            as is_early
     from compared
 )
 
@@ -62,27 +76,26 @@ select
     * exclude (
         differs_in_currency,
         last_due_date,
+        disputing_bits,
         is_disputed,
         report_count,
         is_of_a_failure,
         given_minor,
         is_spoiled,
         party_sits_out,
-        lacks_debtor,
-        lacks_creditor,
         is_unconfirmed,
-        lacks_a_list
+        lacks_a_list,
+        barred_by,
+        is_early
     ),
     -- Any report of a credit note reduces debts, but only an agreed one creates a debt.
     if(is_unconfirmed, 0, greatest(-highest_minor, 0)) as agreed_credit_minor,
+    lacks_debtor and by_creditor_minor >= 0 and barred_by is null and not (is_early or lacks_a_list)
+    and coalesce(getvariable('confirmed_by') = 'anyone', true) as awaits_only_debtor,
     case
-        when party_sits_out is not null then party_sits_out
-        when is_spoiled then 'a ledger row of this debtor and creditor was rejected'
-        when is_disputed then 'it is disputed'
-        when differs_in_currency then mismatch
+        when barred_by is not null then barred_by
         when reported_minor < 0 then null
         when is_unconfirmed then coalesce(mismatch, 'a party is missing tonight')
-        when last_due_date > getvariable('night') + getvariable('due_within_days')::integer
-            then 'it is not due yet'
+        when is_early then 'it is not due yet'
     end as sits_out
 from judged

@@ -1,16 +1,22 @@
 -- One row per credit note: how much of it reduces invoices, and how much of the rest is held.
--- That rest is a debt the other way.
+-- That rest is a debt the other way, and falls on the newest notes.
 with queued as (
     select
-        *,
-        if(sits_out is null, agreed_credit_minor, 0) as room_minor,
-        sum(room_minor) over (
+        notes.* exclude (room_minor),
+        balances.refund_minor,
+        case
+            when notes.sits_out is not null then 0
+            when balances.totals_agree then greatest(-notes.creditors_own_minor, 0)
+            else notes.agreed_credit_minor
+        end as free_minor,
+        sum(free_minor) over (
             partition by debtor_no, creditor_no, currency
-            order by due_date, invoice_id
+            order by notes.due_date desc nulls first, notes.invoice_id desc
             rows unbounded preceding
         ) as running_minor
-    from agreed_invoices
-    where reported_minor < 0
+    from uneven_invoices as notes
+    inner join pair_balances as balances using (debtor_no, creditor_no, currency)
+    where notes.is_credit_note
 ),
 
 -- Which credit note carries the excess changes from night to night, so its holds are pooled.
@@ -19,24 +25,19 @@ pooled as (
         creditor_no as debtor_no,
         debtor_no as creditor_no,
         currency,
-        sum(claim_minor) as held_minor
+        sum(held_minor + stray_minor) as held_minor
     from setoff_claims
     where is_credit_note
     group by all
 ),
 
--- Measured against the invoices before their holds, so that a hold never creates a debt.
-absorbed as (
+shared as (
     select
         queued.*,
-        portion(balances.invoiced_minor, queued.running_minor, queued.room_minor) as absorbed_minor,
-        portion(
-            balances.invoiced_minor + coalesce(pooled.held_minor, 0),
-            queued.running_minor,
-            queued.room_minor
-        ) as spent_minor
+        portion(refund_minor, running_minor, free_minor) as excess_minor,
+        portion(refund_minor - coalesce(pooled.held_minor, 0), running_minor, free_minor)
+            as open_minor
     from queued
-    inner join credit_balances as balances using (debtor_no, creditor_no, currency)
     left join pooled using (debtor_no, creditor_no, currency)
 )
 
@@ -44,6 +45,6 @@ select
     debtor_no,
     creditor_no,
     invoice_key,
-    spent_minor - absorbed_minor as held_minor,
-    if(sits_out is null, -reported_minor - room_minor + absorbed_minor, 0) as credited_minor
-from absorbed
+    excess_minor - open_minor as held_minor,
+    if(sits_out is null, -reported_minor - excess_minor, 0) as credited_minor
+from shared

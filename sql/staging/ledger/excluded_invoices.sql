@@ -62,9 +62,15 @@ where
         [merged.creditor_no, merged.debtor_no],
         [merged.debtor_no, merged.creditor_no]
     )
--- Where a pair has the very number, one that only looks like it is another invoice.
+-- Where a pair has the very number, one that only looks like it is another invoice. And an invoice
+-- is not the credit note the other way that has its number.
 qualify
-    listed_keys.number_key = wanted_keys.number_key
-    or not bool_or(listed_keys.number_key = wanted_keys.number_key) over (
-        partition by wanted_keys.given, merged.debtor_no, merged.creditor_no
-    )
+    rank() over (
+        partition by
+            wanted_keys.given,
+            if(merged.reported_minor < 0, merged.creditor_no, merged.debtor_no),
+            if(merged.reported_minor < 0, merged.debtor_no, merged.creditor_no)
+        order by
+            listed_keys.number_key <> wanted_keys.number_key,
+            (merged.reported_minor < 0) <> contains(wanted_keys.given, credit_id(''))
+    ) = 1

@@ -1,6 +1,6 @@
 -- One row per invoice number that another source writes differently, or leaves out, with the number
 -- under which the invoice goes. Each round tries one identity key on what is still apart: two
--- for the number, then the invoice's amount, then its open amount.
+-- for the number, then the invoice's amount, its open amount, and last its due date alone.
 with recursive pairs as (
     select debtor_no, creditor_no, bool_or(reporter = 'other') as has_third_source
     from staged_ledger
@@ -56,11 +56,16 @@ rounds as (
         with keyed as (
             select
                 *,
-                if(round_no = 4, open_minor, amount_minor) as figure_minor,
-                identity_keys(number_key, currency, figure_minor, due_date)[least(round_no, 3)]
-                    as identity_key
+                case round_no when 3 then amount_minor when 4 then open_minor end as figure_minor,
+                case
+                    when round_no < 5 or (due_date is not null and digits(number_key) <> '')
+                        then
+                            identity_keys(number_key, currency, figure_minor, due_date)[
+                                least(round_no, 3)
+                            ]
+                end as identity_key
             from rounds
-            where round_no <= 4 and source_bits <> all_bits and not is_uneven
+            where round_no <= 5 and source_bits <> all_bits and not is_uneven
         ),
 
         counted as (

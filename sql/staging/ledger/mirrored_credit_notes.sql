@@ -1,5 +1,5 @@
--- One row per credit note that is also listed as an invoice the other way. It counts once, as that
--- invoice.
+-- One row per credit note that is also listed as an invoice the other way, with the same amount. It
+-- counts once, as that invoice.
 with credited_pairs as (
     select distinct debtor_no, creditor_no from staged_ledger
     where problem is null and amount_minor < 0
@@ -55,17 +55,16 @@ mirrors as (
     inner join keyed as invoices using (debtor_no, creditor_no, currency, identity_key)
     where
         notes.is_credit_note and not invoices.is_credit_note
+        -- A party that lists both means two documents.
+        and not list_has_any(notes.parties, invoices.parties)
         and case
-            -- A party that lists both means two documents.
-            when list_has_any(notes.parties, invoices.parties) then false
-            when list_has_any(notes.sources, invoices.sources)
+            when is_by_number(identity_key)
                 then
-                    is_by_number(identity_key)
-                    and (
-                        notes.face_minor = invoices.face_minor
-                        or notes.open_minor = invoices.open_minor
+                    list_has_any(
+                        [notes.face_minor, notes.open_minor],
+                        [invoices.face_minor, invoices.open_minor]
                     )
-            when is_by_number(identity_key) then true
+            when list_has_any(notes.sources, invoices.sources) then false
             else numbers_agree(notes.number_key, invoices.number_key, notes.due_date)
         end
 )

@@ -4,20 +4,36 @@ with objections as (
     select distinct debtor_no, creditor_no, invoice_key, true as is_objected from excluded_invoices
 ),
 
+-- To ignore a credit note would make its debtor pay more, and to apply it would overrule its critic.
+doubted_pairs as (
+    select distinct debtor_no, creditor_no, currency, true as is_doubted
+    from agreed_invoices
+    semi join objections using (debtor_no, creditor_no, invoice_key)
+    where reported_minor < 0
+),
+
 reduced as (
     select
         agreed.* replace (
-            if(objections.is_objected, 'the operator left it out', agreed.sits_out) as sits_out
+            case
+                when objections.is_objected then 'the operator left it out'
+                when doubted_pairs.is_doubted then 'a credit note of its pair is left out'
+                when balanced.is_confirmed_by_total then null
+                else agreed.sits_out
+            end as sits_out
         ),
         agreed.reported_minor < 0 as is_credit_note,
-        coalesce(held.held_minor, excesses.held_minor, 0) as held_minor,
+        coalesce(held.held_minor, excesses.held_minor, 0) + coalesce(balanced.spilled_minor, 0)
+            as held_minor,
         coalesce(held.promised_minor, 0) as promised_minor,
-        coalesce(credited.credited_minor, excesses.credited_minor, 0) as credited_minor
+        coalesce(balanced.credited_minor, excesses.credited_minor, 0) as credited_minor,
+        coalesce(balanced.raised_minor, 0) as raised_minor
     from agreed_invoices as agreed
     left join held_invoices as held using (debtor_no, creditor_no, invoice_key)
-    left join credited_invoices as credited using (debtor_no, creditor_no, invoice_key)
+    left join balanced_invoices as balanced using (debtor_no, creditor_no, invoice_key)
     left join credit_excesses as excesses using (debtor_no, creditor_no, invoice_key)
     left join objections using (debtor_no, creditor_no, invoice_key)
+    left join doubted_pairs using (debtor_no, creditor_no, currency)
 ),
 
 turned as (
@@ -32,10 +48,11 @@ turned as (
         priority_e2,
         sits_out,
         face_minor,
-        abs(reported_minor) as reported_minor,
+        abs(reported_minor) + raised_minor as reported_minor,
+        raised_minor,
         held_minor,
         credited_minor,
-        abs(reported_minor) - held_minor - credited_minor as open_minor,
+        abs(reported_minor) + raised_minor - held_minor - credited_minor as open_minor,
         -- What was set off counts towards the invoice's bounds.
         greatest(if(is_credit_note, 0, min_setoff_minor) - promised_minor, 0) as min_setoff_minor,
         max_setoff_minor - least(max_setoff_minor, promised_minor) as max_setoff_minor
@@ -54,6 +71,7 @@ plain as (
         priority_e2,
         amount_minor as face_minor,
         open_minor as reported_minor,
+        0 as raised_minor,
         0 as held_minor,
         0 as credited_minor,
         open_minor,

@@ -28,6 +28,8 @@ select
 from numbered_objections
 where kind = 'invoice' and enterprise_no + counterparty_no is not null
 union
+select debtor_no, creditor_no from earlier_disputes
+union
 -- A credit note may be listed as an invoice the other way.
 select creditor_no as debtor_no, debtor_no as creditor_no from staged_ledger
 where amount_minor < 0

@@ -4,7 +4,8 @@ with senders as (
     select
         enterprise_no,
         bool_or(state = 'unreadable') as is_unreadable,
-        bool_and(state = 'missing') and bool_or(is_file and list <> 'inventory') as is_missing
+        bool_and(state = 'missing') and bool_or(is_file and list <> 'inventory') as is_missing,
+        bool_or(state = 'missing' and is_file and list = 'payables') as lacks_payables
     from known_senders
     group by enterprise_no
 ),
@@ -44,6 +45,12 @@ described as (
             when senders.is_unreadable then 'a party''s file cannot be read'
             when senders.is_missing and getvariable('confirmed_by') is null
                 then 'a party is missing tonight'
+            -- What it owes is unknown, so it could be paid cash where it should pay.
+            when
+                senders.lacks_payables
+                and getvariable('confirmed_by') is distinct from 'creditor'
+                and (getvariable('net_payments') or exists (select 1 from raw_liquidity))
+                then 'a party''s payables are missing tonight'
             when is_registered then null
             when ids.is_ambiguous then 'a party''s name fits several members'
             when not getvariable('members_only') then null

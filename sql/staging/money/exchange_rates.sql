@@ -1,13 +1,9 @@
--- One row per currency that is converted: its latest rate on or before the night. At that rate,
+-- One row per currency that is converted: its latest usable rate. At that rate,
 -- `own_minor` of its minor units are worth exactly `market_minor` of the settlement currency's.
 with latest as (
     select currency, rate, date
     from staged_rates
-    where
-        problem is null
-        and rate > 0 and rate < 1000000000
-        and coalesce(date <= getvariable('night'), true)
-        and currency <> getvariable('settlement_currency')
+    where is_usable and currency <> getvariable('settlement_currency')
     qualify row_number() over (partition by currency order by date desc nulls last) = 1
 ),
 

@@ -1,64 +1,128 @@
--- One row per invoice of tonight's and binding plan that set off an invoice with its identity:
--- what it stood at then, and whether its own figures say that it is the same invoice.
+-- One row per source's report of an invoice and binding plan that set it off. Where that source is
+-- recorded to have booked the plan, the verdict says what its figure looks like:
+-- gone: it no longer lists it. alike: it is another invoice with that identity.
+-- old: it has not fallen enough. exact: it has fallen by just the set-off.
+-- lower: it has fallen further. booked: that was seen before, and the old row is not back.
 with by_plan as (
     select
         debt_no,
         plan_no,
         sum(amount_minor)::bigint as amount_minor,
-        bool_and(is_booked_by_enterprise) as is_booked_by_debtor,
-        bool_and(is_booked_by_counterparty) as is_booked_by_creditor,
-        not bool_and(has_generated_id) as has_number,
-        bool_or(is_unchanged) as is_unchanged,
-        min(due_date) as due_date,
-        max(face_minor) as face_minor,
-        max(open_minor) as open_minor,
-        max(by_debtor_minor) as by_debtor_minor,
-        max(by_creditor_minor) as by_creditor_minor,
-        max(by_other_minor) as by_other_minor
+        bool_and(columns('is_booked_by|is_seen')),
+        max(columns('^(?:by|has|old|seen)_|tor_no|face|^open|days|kind|unchanged'))
     from found_setoffs
-    where debt_no is not null
     group by debt_no, plan_no
 ),
 
-compared as (
+identified as (
     select
-        past.*,
-        debts.debtor_no,
-        debts.creditor_no,
-        debts.due_date - past.due_date as days_later,
-        debts.face_minor = past.face_minor or list_has_any(
-            [debts.by_debtor_minor, debts.by_creditor_minor, debts.by_other_minor],
-            [past.open_minor, past.by_debtor_minor, past.by_creditor_minor, past.by_other_minor]
+        *,
+        face_minor = old_face_minor or list_has_any(
+            [by_debtor_minor, by_creditor_minor, by_other_minor], old_minor
         ) as has_old_amount,
-        past.amount_minor < past.open_minor and debts.open_minor < past.open_minor
-            as may_be_remainder,
-        debts.open_minor - past.face_minor > past.face_minor // 4 as is_far_larger,
-        past.is_booked_by_debtor
-        and debts.by_debtor_minor > past.by_debtor_minor - past.amount_minor
-            as debtor_lags,
-        past.is_booked_by_creditor
-        and debts.by_creditor_minor > past.by_creditor_minor - past.amount_minor as creditor_lags,
-        past.is_booked_by_debtor and past.is_booked_by_creditor
-        and debts.by_other_minor > past.by_other_minor - past.amount_minor as other_lags
-    from by_plan as past
-    inner join promised_debts as debts using (debt_no)
+        case
+            when is_other_kind and not has_old_amount then false
+            when days_later = 0 or is_unchanged then true
+            when has_generated_id then false
+            when is_seen then days_later is null and has_old_amount
+            -- Terms are extended by weeks, and numbers start again after a year.
+            when days_later is not null then abs(days_later) <= 90 and has_old_amount
+            else has_old_amount or greatest(amount_minor, open_minor) < old_open_minor
+        end is true as is_alike
+    from by_plan
+),
+
+reports as materialized (
+    select
+        * exclude (open_minor, seen_minor),
+        unnest(['debtor', 'creditor', 'other']) as reporter,
+        unnest([
+            is_booked_by_debtor,
+            is_booked_by_creditor,
+            is_booked_by_debtor and is_booked_by_creditor
+        ]) as is_booked,
+        unnest([by_debtor_minor, by_creditor_minor, by_other_minor]) as open_minor,
+        unnest(old_minor) as was_minor,
+        unnest(seen_minor) as seen_minor
+    from identified
+),
+
+booked as (
+    select
+        *,
+        -- What was set off later was set off on the rest of that same invoice.
+        bool_or(is_alike) over oldest_first as is_same_invoice,
+        greatest(least_face_minor - max(old_face_minor) over one_report, 0) as corrected_minor,
+        sum(amount_minor) over oldest_first as running_minor,
+        was_minor + running_minor - amount_minor as start_minor
+    from reports
+    where is_booked and open_minor is not null
+    window
+        one_report as (partition by debt_no, reporter),
+        oldest_first as (one_report order by plan_no)
+),
+
+bounded as (
+    select
+        *,
+        -- The most that the report can say once it shows this plan and those before it.
+        min(start_minor) over oldest_first - running_minor + corrected_minor as most_minor,
+        open_minor - min(start_minor) over one_report + max(running_minor) over one_report
+            as lag_minor,
+        min(start_minor) over oldest_first > min(start_minor) over one_report as is_paid_since,
+        -- It has fallen by exactly a run of set-offs, of which this is one.
+        list_has_any(
+            list(start_minor - open_minor) over oldest_first
+            || list(start_minor + corrected_minor - open_minor) over oldest_first,
+            list(running_minor) over (one_report order by plan_no desc)
+        ) and open_minor <= most_minor as is_in_a_run,
+        open_minor in (amount_minor, sum(amount_minor) over (one_report order by plan_no desc))
+            as is_only_setoff_left
+    from booked
+    window
+        one_report as (partition by debt_no, reporter, is_same_invoice),
+        oldest_first as (one_report order by plan_no)
+),
+
+-- Or it lacks just one plan, since bookkeepers take them in any order.
+explained as (
+    select
+        *,
+        arg_max(plan_no, (not is_seen, plan_no)) filter (where amount_minor = lag_minor)
+            over (partition by debt_no, reporter, is_same_invoice) as lacking_no,
+        is_same_invoice and coalesce(plan_no <> lacking_no and not is_paid_since, is_in_a_run)
+            as is_exact
+    from bounded
+),
+
+judged as (
+    select
+        * replace (was_minor + if(is_seen, corrected_minor, 0) as was_minor),
+        case
+            when debt_no < 0 and is_unchanged then 'old'
+            when is_seen and open_minor - corrected_minor < seen_minor + amount_minor then 'booked'
+            when is_seen and days_later is not null and not is_same_invoice then 'booked'
+            when open_minor = 0 then 'gone'
+            when not is_same_invoice then 'alike'
+            -- A party that has corrected its figure to the other's is judged as the other is.
+            when bool_or(is_exact) over same_figure then 'exact'
+            when is_seen or plan_no = lacking_no or open_minor > max(most_minor) over same_figure
+                then 'old'
+            else 'lower'
+        end as verdict
+    from explained
+    window same_figure as (partition by debt_no, plan_no, open_minor)
+),
+
+together as (
+    select * from judged
+    union all by name
+    select *, true as is_same_invoice from reports
+    where not is_booked and open_minor is not null
 )
 
 select
-    * exclude (
-        is_unchanged,
-        due_date,
-        face_minor,
-        days_later,
-        has_old_amount,
-        may_be_remainder,
-        is_far_larger
-    ),
-    -- Terms are extended by weeks, and fees are small; numbers start again after a year.
-    coalesce(abs(days_later) <= 90, true) and not is_far_larger as may_be_the_same,
-    case
-        when days_later = 0 or is_unchanged then true
-        when not has_number or not may_be_the_same then false
-        else has_old_amount or (days_later is null and may_be_remainder)
-    end as is_plainly_the_same
-from compared
+    debt_no, plan_no, debtor_no, creditor_no, reporter, verdict,
+    open_minor, amount_minor, was_minor, old_open_minor,
+    has_generated_id, has_credit_notes, is_seen, is_same_invoice, is_exact, is_only_setoff_left
+from together

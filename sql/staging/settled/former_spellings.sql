@@ -16,6 +16,8 @@ named (id) as (
     select unnest(invoice_path(given)[1:2]) from invoices
     union
     select unnest([enterprise, counterparty]) from raw_objections
+    union
+    select unnest([debtor, creditor]) from raw_disputes
 )
 
 select kind, id, spelling, used_by from raw_spellings

@@ -19,7 +19,7 @@ with placed as (
         in_minor(promised.reported, money.decimals) = abs(levels.surplus_minor) as has_old_amount,
         keepers.distance + goods.distance as distance,
         promised.currency <> levels.currency as is_relabelled
-    from raw_promises as promised
+    from raw_lines as promised
     inner join numbered_successors as keepers
         on keepers.kind = 'enterprise' and promised.enterprise = keepers.former_id
     inner join numbered_successors as goods
@@ -55,5 +55,8 @@ select distinct
         end
     ) as amount_minor
 from placed
-where not is_booked_by_enterprise or is_unchanged or has_old_amount
+where
+    not is_booked_by_enterprise
+    -- An old list comes back within days. Later, the same listing is a standing order.
+    or ((is_unchanged or has_old_amount) and coalesce(getvariable('night') - seen_on, 0) <= 30)
 qualify rank() over (partition by promise_no order by distance, is_relabelled) = 1

@@ -1,15 +1,8 @@
 -- One row per set-off of a binding plan and the invoice of tonight's that has its identity. One
--- that finds none is kept, on its pair, as long as the extracts may not show it.
-with promises as not materialized (
-    select promised.*, pairs.debtor_no, pairs.creditor_no, pairs.distance
-    from raw_promises as promised
-    inner join promised_pairs as pairs using (enterprise, counterparty)
-    where promised.kind = 'set_off'
-),
-
-unchanged as (
-    select enterprise_no as debtor_no, creditor_no, since_plan_no from unchanged_lists
-    where creditor_no is not null
+-- that finds none falls on its pair, which then counts as an invoice of 0 with a negative debt_no.
+with lines as not materialized (
+    select * exclude (look_alikes, other_ids) from raw_lines
+    where kind = 'set_off'
 ),
 
 -- Most set-offs have one candidate, and need no ranking.
@@ -37,6 +30,42 @@ best as (
         ) = 1
 ),
 
+unmatched as materialized (
+    select lines.*, pairs.debtor_no, pairs.creditor_no, pairs.distance
+    from lines
+    anti join setoff_candidates using (promise_no)
+    inner join promised_pairs as pairs using (enterprise, counterparty)
+    where lines.seen_on is null or lines.has_generated_id
+),
+
+pairs as (
+    select
+        -min(debt_no) as debt_no,
+        debtor_no,
+        creditor_no,
+        currency,
+        is_credit_note,
+        0 as open_minor,
+        0 * min(by_debtor_minor) as by_debtor_minor,
+        0 * min(by_creditor_minor) as by_creditor_minor,
+        0 * min(by_other_minor) as by_other_minor
+    from promised_debts
+    semi join unmatched using (debtor_no, creditor_no)
+    group by all
+),
+
+-- Where the pair no longer has the currency, any of its others may be that one, relabelled.
+lost as (
+    select unmatched.promise_no, pairs.*
+    from unmatched
+    inner join pairs using (debtor_no, creditor_no, is_credit_note)
+    qualify
+        rank() over (
+            partition by unmatched.promise_no
+            order by unmatched.distance, unmatched.currency <> pairs.currency
+        ) = 1
+),
+
 chosen as (
     select promise_no, debt_no from setoff_candidates
     anti join contested using (promise_no)
@@ -44,72 +73,42 @@ chosen as (
     select promise_no, debt_no from best
 ),
 
-found as (
-    select
-        promised.* exclude (look_alikes, other_ids),
-        debts.debt_no,
-        debts.debtor_no,
-        debts.creditor_no,
-        debts.currency as held_currency
+placed as (
+    select chosen.promise_no, debts.* exclude (invoice_id, has_generated_id)
     from chosen
-    inner join raw_promises as promised using (promise_no)
     inner join promised_debts as debts using (debt_no)
-),
-
-labels as (
-    select distinct debtor_no, creditor_no, currency as held_currency from promised_debts
-),
-
--- Where the pair no longer has the currency, any of its others may be that one, relabelled.
-lost as (
-    select promises.* exclude (distance, look_alikes, other_ids), labels.held_currency
-    from promises
-    anti join setoff_candidates using (promise_no)
-    inner join labels using (debtor_no, creditor_no)
-    left join unchanged using (debtor_no, creditor_no)
-    where
-        not (promises.is_booked_by_enterprise and promises.is_booked_by_counterparty)
-        or (promises.has_generated_id and promises.plan_no >= unchanged.since_plan_no)
-    qualify
-        rank() over (
-            partition by promises.promise_no
-            order by promises.distance, promises.currency <> labels.held_currency
-        ) = 1
-),
-
-either as (
-    select * from found
     union all by name
     select * from lost
-),
-
--- If more of a delivery has failed since, its debt counts as having been that large all along.
-together as (
-    select either.*, greatest(raw_failures.value - either.invoice_amount, 0) as growth
-    from either
-    left join raw_failures on upper(either.reference) = raw_failures.invoice_id
 )
 
 select
-    together.promise_no,
-    together.plan_no,
-    together.debt_no,
-    debtor_no,
-    creditor_no,
-    together.held_currency as currency,
-    together.has_generated_id,
-    together.is_credit_note,
-    together.is_booked_by_enterprise,
-    together.is_booked_by_counterparty,
-    together.due_date,
-    together.has_generated_id and together.plan_no >= unchanged.since_plan_no as is_unchanged,
-    in_minor(together.amount, money.decimals) as amount_minor,
-    in_minor(together.growth, money.decimals) as growth_minor,
-    in_minor(together.invoice_amount, money.decimals) + growth_minor as face_minor,
-    in_minor(together.reported, money.decimals) + growth_minor as open_minor,
-    in_minor(together.by_debtor, money.decimals) + growth_minor as by_debtor_minor,
-    in_minor(together.by_creditor, money.decimals) + growth_minor as by_creditor_minor,
-    in_minor(together.by_other, money.decimals) + growth_minor as by_other_minor
-from together
-inner join raw_currencies as money on together.held_currency = money.currency
-left join unchanged using (debtor_no, creditor_no)
+    placed.*,
+    lines.plan_no,
+    lines.has_generated_id,
+    lines.has_credit_notes,
+    lines.is_booked_by_enterprise as is_booked_by_debtor,
+    lines.is_booked_by_counterparty as is_booked_by_creditor,
+    lines.seen_on is not null as is_seen,
+    lines.is_credit_note <> placed.is_credit_note as is_other_kind,
+    lines.has_generated_id and lines.plan_no >= unchanged.since_plan_no as is_unchanged,
+    placed.due_date - lines.due_date as days_later,
+    in_minor(lines.amount, money.decimals) as amount_minor,
+    -- If more of a delivery has failed since, its debt counts as having been that large all along.
+    in_minor(greatest(failures.value - lines.invoice_amount, 0), money.decimals) as raised_minor,
+    in_minor(lines.invoice_amount, money.decimals) + raised_minor as old_face_minor,
+    in_minor(lines.reported, money.decimals) + raised_minor as old_open_minor,
+    -- These two go by source: the debtor, the creditor, any other.
+    case when is_booked_by_debtor or is_booked_by_creditor then [
+        in_minor(figure, money.decimals) + raised_minor
+        for figure in [lines.by_debtor, lines.by_creditor, lines.by_other]
+    ] end as old_minor,
+    case when is_seen then [
+        in_minor(figure, money.decimals) + raised_minor for figure in lines.left_when_seen
+    ] end as seen_minor
+from placed
+inner join lines using (promise_no)
+inner join raw_currencies as money on placed.currency = money.currency
+left join raw_failures as failures on upper(lines.reference) = failures.invoice_id
+left join unchanged_lists as unchanged
+    on placed.debtor_no = unchanged.enterprise_no and placed.creditor_no = unchanged.creditor_no
+where placed.debt_no > 0 or not is_seen or is_unchanged

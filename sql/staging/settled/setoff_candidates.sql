@@ -91,7 +91,7 @@ inner join offered_keys using (debtor_no, creditor_no, identity_key)
 where
     (
         is_by_number(identity_key)
-        or numbers_agree(sought_keys.debt_key, offered_keys.number_key, offered_keys.due_date)
+        or is_retyped(sought_keys.debt_key, offered_keys.number_key, offered_keys.due_date)
     )
     -- What stood beside the invoice in its own plan is another one.
     and list_contains(sought_keys.look_alikes, offered_keys.number_key) is not true

@@ -4,9 +4,6 @@ with unshown as (
     select promise_no, debt_no, debtor_no, creditor_no
     from found_setoffs
     semi join unshown_setoffs using (debt_no, plan_no)
-    union all
-    select promise_no, debt_no, debtor_no, creditor_no from found_setoffs
-    where debt_no is null
 ),
 
 placed (promise_no, enterprise, counterparty, reference, has_found_invoice) as (
@@ -19,7 +16,7 @@ placed (promise_no, enterprise, counterparty, reference, has_found_invoice) as (
             when debts.is_credit_note then credit_id(debts.invoice_id)
             else debts.invoice_id
         end,
-        debt_no is not null
+        debt_no > 0
     from unshown
     inner join known_enterprises as debtors on unshown.debtor_no = debtors.enterprise_no
     inner join known_enterprises as creditors on unshown.creditor_no = creditors.enterprise_no

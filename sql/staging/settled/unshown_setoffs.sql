@@ -1,73 +1,82 @@
 -- One row per report of an invoice and binding plan whose set-off that report does not show yet.
--- A booking is believed only where the report has fallen by the set-off.
-with reports as (
-    select
-        past.debt_no,
-        past.plan_no,
-        past.amount_minor,
-        past.is_same_invoice,
-        past.debtor_no,
-        past.creditor_no,
-        unnest(['debtor', 'creditor', 'other']) as reporter,
-        unnest([
-            past.is_booked_by_debtor,
-            past.is_booked_by_creditor,
-            past.is_booked_by_debtor and past.is_booked_by_creditor
-        ]) as is_booked,
-        unnest([past.by_debtor_minor, past.by_creditor_minor, past.by_other_minor]) as was_minor,
-        unnest([debts.by_debtor_minor, debts.by_creditor_minor, debts.by_other_minor])
-            as open_minor
-    from past_setoffs as past
-    inner join promised_debts as debts using (debt_no)
+with speakers as (
+    select *, unnest(speaks_for(reporter, debtor_no, creditor_no)) as enterprise_no
+    from compared_setoffs
+    where verdict = 'lower'
 ),
 
-booked as (
-    select
-        *, sum(amount_minor) over (partition by debt_no, reporter order by plan_no) as running_minor
-    from reports
-    where open_minor is not null and is_booked and is_same_invoice
+closed as (
+    select plan_no, unnest([enterprise, counterparty]) as former_id from vanished_lines
+    semi join speakers using (plan_no)
+    where kind = 'set_off' and not has_generated_id
+    union
+    select plan_no, unnest([enterprise, counterparty]) as former_id from raw_lines
+    semi join speakers using (plan_no)
+    where kind = 'set_off' and seen_on is not null
 ),
 
-bounded as materialized (
-    select
-        *,
-        -- The most that the report can say once it shows this plan and those before it.
-        min(was_minor + running_minor - amount_minor) over oldest_first - running_minor
-            as most_minor,
-        -- It has fallen by exactly a run of set-offs, of which this is one.
-        list_has_any(
-            list(was_minor + running_minor - amount_minor - open_minor) over oldest_first,
-            list(running_minor) over newest_first
-        ) as is_exact,
-        open_minor in (amount_minor, sum(amount_minor) over newest_first) as is_only_setoff_left
-    from booked
-    window
-        oldest_first as (partition by debt_no, reporter order by plan_no),
-        newest_first as (partition by debt_no, reporter order by plan_no desc)
+proven as (
+    select plan_no, enterprise_no from closed
+    inner join named_enterprises using (former_id)
+    union
+    select plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)) from compared_setoffs
+    where is_exact
 ),
 
-judged as (
-    select
-        bounded.*,
-        debtors.plan_no is not null or creditors.plan_no is not null as is_behind,
-        case
-            when bounded.open_minor > bounded.most_minor then false
-            -- Just the set-off is left where the debtor has paid the remainder and booked nothing.
-            when bounded.is_only_setoff_left then bounded.is_exact and not is_behind
-            -- If it has fallen by some other amount, cash was paid, perhaps in place of a booking.
-            else bounded.is_exact or not is_behind
-        end as is_shown
-    from bounded
-    left join members_behind as debtors
-        on bounded.plan_no = debtors.plan_no and bounded.debtor_no = debtors.enterprise_no
-    left join members_behind as creditors
-        on bounded.plan_no = creditors.plan_no and bounded.creditor_no = creditors.enterprise_no
+-- A fall that is not just the set-off may be a payment, unless another line shows the booking.
+vouched as (
+    select distinct debt_no, plan_no, open_minor, true as is_vouched
+    from speakers
+    semi join proven using (plan_no, enterprise_no)
+),
+
+-- Books that still list a line of the plan in full have closed its others by a payment or a credit.
+lagging as (
+    select distinct plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)) as enterprise_no
+    from compared_setoffs
+    where
+        coalesce(verdict = 'old', open_minor > greatest(old_open_minor - amount_minor, 0))
+        and plan_no in (select gone.plan_no from compared_setoffs as gone where gone.open_minor = 0)
 )
 
-select debt_no, plan_no, reporter, open_minor, amount_minor, is_booked
-from reports
-where open_minor is not null and not is_booked
-union all
-select debt_no, plan_no, reporter, open_minor, amount_minor, is_booked
-from judged
-where not is_shown
+select
+    past.debt_no,
+    past.plan_no,
+    past.debtor_no,
+    past.creditor_no,
+    past.reporter,
+    past.open_minor,
+    past.amount_minor,
+    if(past.verdict = 'old' and past.debt_no > 0, past.was_minor, null) as was_minor,
+    past.verdict is not null as is_booked
+from compared_setoffs as past
+left join vouched using (debt_no, plan_no, open_minor)
+left join members_behind as debtors
+    on past.plan_no = debtors.plan_no and past.debtor_no = debtors.enterprise_no
+left join members_behind as creditors
+    on past.plan_no = creditors.plan_no and past.creditor_no = creditors.enterprise_no
+left join lagging as own
+    on past.plan_no = own.plan_no and past.debtor_no = own.enterprise_no
+left join lagging as other
+    on past.plan_no = other.plan_no and past.creditor_no = other.enterprise_no
+where
+    case coalesce(
+        past.verdict,
+        if(past.open_minor > 0 or past.has_generated_id or past.has_credit_notes, 'old', 'gone')
+    )
+        when 'booked' then false
+        when 'gone'
+            then
+                (past.reporter = 'creditor' or own.plan_no is not null)
+                and (past.reporter = 'debtor' or other.plan_no is not null)
+        when 'alike' then coalesce(debtors.plan_no, creditors.plan_no) is not null
+        when 'exact'
+            then
+                not past.is_seen and (past.is_only_setoff_left or past.has_credit_notes)
+                and coalesce(debtors.plan_no, creditors.plan_no) is not null
+        when 'lower'
+            then
+                past.is_only_setoff_left or vouched.is_vouched is null
+                or coalesce(debtors.plan_no, creditors.plan_no) is not null
+        else true
+    end

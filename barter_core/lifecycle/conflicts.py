@@ -85,7 +85,7 @@ def _spellings(store: Store, plan_id: str) -> pa.Table:
 def _follow_ids(connection: Connection) -> None:
     """The open plan stands where a night's input does, and former ids are followed to its own."""
     connection.sql(query("store/plan_spellings").text).create("known_spellings")
-    create_table(connection, query("staging/settled/successors"))
+    create_table(connection, query("staging/members/successors"))
 
 
 def _not_allowed_for(history: History, manifest: Manifest) -> list[str]:

@@ -180,7 +180,7 @@ class Memory:
             rows = connection.read_parquet(
                 literal_path(self._intact(name)), hive_partitioning=False
             )
-            rows.insert_into(f"new_{table}")
+            rows.query("earlier", f"insert into new_{table} by name select * from earlier")
         unfinished = self._store.memory / ".merged"
         merged = connection.sql(query(f"store/merged_{table}").text)
         merged.write_parquet(str(unfinished), compression="zstd")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 from rapidfuzz import fuzz, process
@@ -11,7 +12,7 @@ from barter_core.errors import Refused
 from barter_core.firm_names import firm_key, parse_name
 from barter_core.identifiers import match_key
 from barter_core.plans.manifest import Manifest
-from barter_core.plans.objections import Objection
+from barter_core.plans.objections import CREDIT_MARK, Objection
 from barter_core.plans.reading import define_figured_invoices
 from barter_core.warehouse.catalog import query
 
@@ -48,15 +49,19 @@ def find_enterprise(
 def find_invoices(connection: Connection, manifest: Manifest, given: str) -> list[Objection]:
     """Given as ID or as DEBTOR/CREDITOR/ID. Several pairs may use one id. It needs the macros."""
     define_figured_invoices(connection)
-    readings = [(None, None, given), *_paths(connection, manifest, given)]
-    for is_loose in (False, True):
+    paths = _paths(connection, manifest, given)
+    readings = [(None, None, given), *paths]
+    # A credit note may be given the way that it stands in the lists.
+    turned = [(creditor, debtor, number + CREDIT_MARK) for debtor, creditor, number in paths]
+    for ways, is_loose in ((readings, False), (turned, False), (readings, True)):
         found = [
-            Objection(kind="invoice", **dict(zip(_INVOICE_FIELDS, row, strict=True)))
-            for debtor, creditor, number in readings
+            each
+            for debtor, creditor, number in ways
             for row in connection.execute(
                 query("store/named_invoices").text,
                 {"debtor": debtor, "creditor": creditor, "number": number, "is_loose": is_loose},
             ).fetchall()
+            if (each := _invoice(row)).is_credit_note or ways is readings
         ]
         if found:
             return found
@@ -74,6 +79,10 @@ def find_delivery(connection: Connection, manifest: Manifest, given: str) -> Obj
                     kind="delivery", enterprise=seller, counterparty=buyer, reference=good
                 )
     raise Refused(f"plan {manifest.plan_id} has no delivery {given}; write SELLER/BUYER/GOOD")
+
+
+def _invoice(row: tuple[Any, ...]) -> Objection:
+    return Objection(kind="invoice", **dict(zip(_INVOICE_FIELDS, row, strict=True)))
 
 
 def _paths(connection: Connection, manifest: Manifest, given: str) -> list[tuple[str, str, str]]:

@@ -4,6 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+CREDIT_MARK = " (credit)"
+
 
 class Objection(BaseModel):
     model_config = ConfigDict(frozen=True)
@@ -15,7 +17,16 @@ class Objection(BaseModel):
     other_ids: tuple[str, ...] = ()  # under which a source lists the invoice
     figures: str | None = None  # by which an invoice without a number is known
 
+    @property
+    def is_credit_note(self) -> bool:
+        """A plan turns one round, since its excess is a debt the other way."""
+        return self.kind == "invoice" and str(self.reference).endswith(CREDIT_MARK)
+
     def __str__(self) -> str:
+        if self.is_credit_note:
+            return (
+                f"credit note {self.reference} on what {self.counterparty} owes {self.enterprise}"
+            )
         if self.kind == "invoice":
             return f"invoice {self.reference} that {self.enterprise} owes {self.counterparty}"
         if self.kind == "delivery":

@@ -11,7 +11,7 @@ from barter_core.plans.manifest import HeldPlan
 from barter_core.plans.objections import Objection
 from barter_core.plans.plan_state import PlanState
 from barter_core.warehouse.catalog import query
-from barter_core.warehouse.connection import literal_path, load_table
+from barter_core.warehouse.connection import literal, literal_path, load_table
 
 _BY_PLAN = ("promises", "sales", "sightings")  # whether their rows count turns on their plan
 _PLANS: dict[str, Any] = {
@@ -69,12 +69,11 @@ def load_memory(
     """
     connection.execute(query("store/memory_tables").text)
     for table in (*_BY_PLAN, "spellings", "senders"):
-        paths = [literal_path(file) for file in files.get(table, ())]
-        rows = (
-            connection.read_parquet(paths, hive_partitioning=False)
-            if paths
-            else connection.sql(f"select * from new_{table}")
-        )
+        paths = [literal(literal_path(file)) for file in files.get(table, ())]
+        # A file of an earlier format may lack a column.
+        stored = f"read_parquet([{', '.join(paths)}], hive_partitioning=false, union_by_name=true)"
+        sources = [f"new_{table}", *([stored] if paths else [])]
+        rows = connection.sql(" union all by name ".join(f"from {each}" for each in sources))
         rows.create_view(f"remembered_{table}" if table in _BY_PLAN else f"raw_{table}")
     listed = [
         plan.model_dump(mode="json")

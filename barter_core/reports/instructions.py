@@ -47,7 +47,19 @@ def instructions(
             f"Book {totals(claims, 'amount')} as set off against {counted(len(claims), 'invoice')} "
             "owed to you. Do not collect that part."
         )
-    owed = [line | _agreed_parts(line) for line in by_purpose["payables"]]
+    if overdrawn := [line for line in (*debts, *claims) if line["remainder"] < 0]:
+        moved = totals(
+            (line | {"remainder": -line["remainder"]} for line in overdrawn), "remainder"
+        )
+        steps.append(
+            "Where a remainder is below zero, your books match a credit or a payment to another "
+            f"invoice than your partner's do. Match it to that partner's other invoices: {moved}."
+        )
+    owed = [
+        _agreed_parts(rows)
+        for own in grouped(by_purpose["payables"], "counterparty").values()
+        for rows in grouped(own, "currency").values()
+    ]
     if agreed := totals(owed, "agreed_remainder"):
         steps.append(
             f"Pay each remainder to the original creditor, on its usual terms: {agreed} in all."
@@ -69,9 +81,15 @@ def instructions(
     return steps
 
 
-def _agreed_parts(line: Row) -> Row:
-    unclaimed = 0 if line["agreed"] is None else line["reported"] - line["agreed"]
-    return {"unclaimed": unclaimed, "agreed_remainder": line["remainder"] - unclaimed}
+def _agreed_parts(lines: Sequence[Row]) -> Row:
+    """Of what is owed to one creditor. An invoice that is set off past its amount frees others."""
+    unclaimed = sum(
+        line["reported"] - line["agreed"] for line in lines if line["agreed"] is not None
+    )
+    remainder = max(sum(line["remainder"] for line in lines), 0)
+    unclaimed = max(unclaimed + sum(min(line["remainder"], 0) for line in lines), 0)
+    parts = {"unclaimed": unclaimed, "agreed_remainder": max(remainder - unclaimed, 0)}
+    return lines[0] | parts
 
 
 def totals(lines: Iterable[Row], field: str) -> str:

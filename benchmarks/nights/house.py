@@ -50,6 +50,7 @@ _LONG_AGO = 15
 class Outcome:
     cleared: int = 0  # in cents
     cleared_tidily: int = 0
+    left_over: int = 0  # what the true books could still clear at the end
     faults: list[str] = field(default_factory=list)
     events: Counter[str] = field(default_factory=Counter)
 
@@ -100,6 +101,8 @@ class House:
         self._outcome.faults += self._treasury.auditor.faults
         self._outcome.cleared = self._books.cleared
         self._outcome.cleared_tidily = self._tidy.cleared
+        self._books.settle_tidily(self._books.cash_used)
+        self._outcome.left_over = self._books.cleared - self._outcome.cleared
         return self._outcome
 
     def _reuse_numbers(self, night: int) -> None:

@@ -55,8 +55,10 @@ def main(seeds: int, first_seed: int, nights: int, processes: int, **habits: boo
             line = f"seed {seed}: {outcome.cleared / outcome.cleared_tidily:.1%} cleared"
             click.echo("\n  ".join([line, *outcome.faults]))
     faults = sum(len(each.faults) for each in outcomes)
-    share = sum(each.cleared for each in outcomes) / sum(each.cleared_tidily for each in outcomes)
+    tidy = sum(each.cleared_tidily for each in outcomes)
+    share = sum(each.cleared for each in outcomes) / tidy
     click.echo(f"{seeds * nights:,} nights: {faults} faults, {share:.1%} of a tidy world cleared")
+    click.echo(f"{sum(each.left_over for each in outcomes) / tidy:.2%} more could still be cleared")
     events = sum((each.events for each in outcomes), Counter[str]())
     click.echo(", ".join(f"{name}: {count:,}" for name, count in sorted(events.items())))
     sys.exit(bool(faults) or share < _LEAST_SHARE)

@@ -2,11 +2,13 @@
 -- invoice, delivery or payment, one for any rounding, and one on the clearing account.
 -- A refund is posted on the account where its credit note stands.
 with posted as not materialized (
-    select * replace (
-        case
-            when is_refund then if(purpose = 'payables', 'receivables', 'payables') else purpose
-        end as purpose
-    )
+    select
+        * replace (
+            case
+                when is_refund then if(purpose = 'payables', 'receivables', 'payables')
+                else purpose
+            end as purpose
+        )
     from movements
 ),
 

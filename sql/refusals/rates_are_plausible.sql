@@ -4,7 +4,9 @@ with earlier as (
     select rates.currency, arg_max(fed.rate, fed.date) as rate
     from exchange_rates as rates
     inner join staged_rates as fed on rates.currency = fed.currency and rates.date > fed.date
-    where fed.problem is null and fed.rate > 0
+    where
+        fed.problem is null and fed.rate > 0
+        and rates.date - fed.date <= getvariable('max_rate_age_days')
     group by rates.currency
 ),
 

@@ -9,7 +9,12 @@ sides as (
         unnest(['payables', 'receivables']) as purpose,
         unnest([debtor, creditor]) as enterprise,
         unnest([creditor, debtor]) as counterparty,
-        unnest([mismatches.by_debtor, mismatches.by_creditor]) as own_figure,
+        -- What only the creditor lists takes part where the totals agree.
+        unnest([
+            if(invoices.sits_out is null and mismatches.reason = 'only the creditor lists it'
+                and not invoices.is_credit_note, 0, mismatches.by_debtor),
+            mismatches.by_creditor
+        ]) as own_figure,
         invoices.* exclude (debtor, creditor),
         coalesce(setoffs.set_off, 0) as amount,
         coalesce(setoffs.value, 0) as value,

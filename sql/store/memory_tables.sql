@@ -22,7 +22,8 @@ create table if not exists new_promises (
     look_alikes varchar[],
     other_ids varchar[],
     settlement_currency varchar,
-    value decimal(28, 8)
+    value decimal(28, 8),
+    pair_balance decimal(28, 8)
 );
 
 create table if not exists new_sales (

@@ -31,6 +31,16 @@ pairs as (
     having count(*) > 1 or has_credit_notes
 ),
 
+balances as (
+    select
+        if(is_credit_note, creditor, debtor) as owed_by,
+        if(is_credit_note, debtor, creditor) as owed_to,
+        currency,
+        sum(if(is_credit_note, -reported, reported)) as balance
+    from invoices
+    group by all
+),
+
 keyed as materialized (
     select
         debtor,
@@ -139,6 +149,8 @@ select
     setoffs.due_date,
     coalesce(setoffs.invoice_amount, debts.highest) as invoice_amount,
     debts.reported,
+    nullif(setoffs.open_amount, debts.reported) as unheld,
+    balances.balance as pair_balance,
     debts.by_debtor,
     debts.by_creditor,
     debts.by_other,
@@ -148,6 +160,11 @@ from setoffs
 left join pairs using (debtor, creditor)
 left join look_alikes using (debtor, creditor, invoice_id)
 left join others using (debtor, creditor, invoice_id)
+inner join balances
+    on
+        if(setoffs.is_credit_note, setoffs.creditor, setoffs.debtor) = balances.owed_by
+        and if(setoffs.is_credit_note, setoffs.debtor, setoffs.creditor) = balances.owed_to
+        and setoffs.currency = balances.currency
 inner join debts
     on
         setoffs.debtor = debts.debtor

@@ -267,9 +267,7 @@ def test_a_run_that_hangs_or_is_stopped_makes_its_night_late(house, webhook, sta
     assert webhook.causes("late") == causes
 
 
-def test_only_the_latest_night_is_approved_automatically(
-    house, webhook, monkeypatch
-):
+def test_only_the_latest_night_is_approved_automatically(house, webhook, monkeypatch):
     settings = f"auto_approve = true\n[operator]\nobjection_hours = 36\n{OPERATIONS}"
     house.receive(ledger=RING, settings=settings + webhook.setting)
     first, second = house.run().id, house.run(night(1)).id

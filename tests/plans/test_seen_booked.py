@@ -95,6 +95,28 @@ def test_a_credit_note_is_matched_before_the_plan_is_booked(house, is_booked):
     assert house.settle(night(1), ledger=matched).debts == ["C D 8"]
 
 
+def test_only_the_pairs_balance_shows_that_a_plan_was_not_booked(house):
+    notes = ("A,B,I1,40", "A,B,CN1,-30", "A,B,CN2,-50", "C,D,I1,100", "C,D,I2,100", "C,D,CN,-100")
+    house.bind(is_booked=True, settings=NET, ledger=ledger(*notes))
+    house.bind(night(1), settings=NET, ledger=ledger(*notes, "E,F,I1,100"))
+    moved = ("A,B,CN1,-30", "A,B,CN2,-10", "C,D,I1,100", "E,F,first,50", "E,F,second,50")
+    assert house.settle(night(2), ledger=ledger(*moved)).debts == []
+
+
+def test_a_credit_note_is_used_once_beside_a_part_payment_or_a_refund(house):
+    rows = ("A,B,I1,100", "A,B,I2,100", "A,B,CN,-30", "C,D,CN,-30")
+    house.bind(is_booked=True, ledger=ledger(*rows), liquidity="enterprise,limit\nA,40\nD,30")
+    later = ledger("A,B,I1,30", "A,B,I2,100", "C,D,CN,-30", "C,D,I2,100")
+    assert house.settle(night(1), ledger=later).debts == ["A B 130", "C D 100"]
+
+
+def test_an_old_file_in_which_a_credit_was_matched_comes_back(house):
+    first = ledger("A,B,I1,100", "A,B,I2,100", "A,B,CN,-30")
+    house.bind(is_booked=True, settings=NET, ledger=first)
+    house.settle(night(1), ledger=ledger("Y,Z,1,1"))
+    assert house.settle(night(2), ledger=ledger("A,B,I1,100", "A,B,I2,70")).debts == []
+
+
 def test_a_missing_list_shows_no_booking(house):
     house.bind(is_booked=True, settings=NET, ledger__payables__A=own("B,1,100"))
     assert house.settle(night(1), ledger__payables__C=own("B,2,5")).table("seen_booked").is_empty()

@@ -121,7 +121,7 @@ def test_a_refund_does_not_hold_the_invoice_that_has_its_number(house):
 def test_an_objection_to_a_credit_note_takes_its_pair_out(house):
     house.receive(settings=NET, ledger=ledger("A,B,I1,100", "A,B,CN1,-30", "B,A,I2,5"))
     earlier, plan = house.run(), house.run(night(1))
-    assert house.amend(plan, invoices=["CN1"]).sitting_out.keys() == {"I1", "CN1 (credit)"}
+    assert house.amend(plan, invoices=["A/B/CN1"]).sitting_out.keys() == {"I1", "CN1 (credit)"}
     assert house.run(night(2)).sitting_out["I1"] == "a credit note of its pair is left out"
     with pytest.raises(Refused, match="objected to since"):
         approve(house.store, earlier.id)

@@ -67,8 +67,9 @@ judged as (
             when is_disputed then 'it is disputed'
             when differs_in_currency then mismatch
         end as barred_by,
-        coalesce(last_due_date > getvariable('night') + getvariable('due_within_days')::integer, false)
-            as is_early
+        coalesce(
+            last_due_date > getvariable('night') + getvariable('due_within_days')::integer, false
+        ) as is_early
     from compared
 )
 

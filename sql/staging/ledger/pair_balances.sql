@@ -1,6 +1,6 @@
 -- One row per debtor, creditor and currency whose invoices do not simply add up: by how much they
 -- must fall to come to the pair's balance, and how much is owed back. Each document counts at its
--- lowest figure, so that no party's own total is passed. Where the totals agree, they count instead.
+-- lowest figure, so that no party's own total is passed. Totals that agree count instead.
 with claims as (
     select
         debtor_no,
@@ -12,6 +12,33 @@ with claims as (
     from setoff_claims
     semi join uneven_invoices using (debtor_no, creditor_no, currency)
     where not is_credit_note
+    group by debtor_no, creditor_no, currency
+),
+
+-- A credit note that a plan has refunded is used up, though a list still has all of it. The note is
+-- turned round there, so its debtor is the pair's creditor.
+refunds as (
+    select
+        notes.creditor_no as debtor_no,
+        notes.debtor_no as creditor_no,
+        notes.currency,
+        unshown.reporter,
+        sum(if(unshown.has_not_fallen, unshown.amount_minor, 0)) as amount_minor
+    from unshown_setoffs as unshown
+    inner join promised_debts as notes using (debt_no)
+    where notes.is_credit_note
+    group by all
+),
+
+refunded as (
+    select
+        debtor_no,
+        creditor_no,
+        currency,
+        min(amount_minor) as least_minor,
+        max(if(reporter = 'debtor', 0, amount_minor)) as debtors_minor,
+        max(if(reporter = 'creditor', 0, amount_minor)) as creditors_minor
+    from refunds
     group by debtor_no, creditor_no, currency
 ),
 
@@ -79,11 +106,13 @@ doubtful as (
 
 totals as (
     select
-        summed.*,
+        summed.* replace (summed.credit_minor - coalesce(refunded.least_minor, 0) as credit_minor),
         coalesce(claims.stray_minor, 0) as stray_minor,
         coalesce(doubtful.mirrored_minor, 0) as mirrored_minor,
-        summed.debtors_minor - coalesce(claims.debtors_minor, 0) as debtors_left_minor,
-        summed.creditors_minor - coalesce(claims.creditors_minor, 0) as creditors_left_minor,
+        summed.debtors_minor - coalesce(claims.debtors_minor, 0)
+        + coalesce(refunded.debtors_minor, 0) as debtors_left_minor,
+        summed.creditors_minor - coalesce(claims.creditors_minor, 0)
+        + coalesce(refunded.creditors_minor, 0) as creditors_left_minor,
         -- An invoice that only one party lists is either new or paid, or else closed by a credit.
         debtors_left_minor - summed.only_debtors_minor
         = creditors_left_minor - summed.only_creditors_minor as agree_on_the_rest,
@@ -91,6 +120,7 @@ totals as (
         creditors_left_minor - summed.only_creditors_minor - summed.benched_minor as joint_minor
     from summed
     left join claims using (debtor_no, creditor_no, currency)
+    left join refunded using (debtor_no, creditor_no, currency)
     left join doubtful using (debtor_no, creditor_no, currency)
 )
 

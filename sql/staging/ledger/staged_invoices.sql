@@ -4,7 +4,7 @@ with objections as (
     select distinct debtor_no, creditor_no, invoice_key, true as is_objected from excluded_invoices
 ),
 
--- To ignore a credit note would make its debtor pay more, and to apply it would overrule its critic.
+-- To ignore the credit note would make its debtor pay more. To apply it would ignore the objection.
 doubted_pairs as (
     select distinct debtor_no, creditor_no, currency, true as is_doubted
     from agreed_invoices

@@ -1,5 +1,5 @@
--- One row per invoice, number under which it is listed, and source that disputes it. A dispute stands
--- until that source lists the invoice without it, or sends its list while nobody lists the invoice.
+-- One row per invoice, number under which it is listed, and source that disputes it. A dispute
+-- stands until that source lists the invoice without it, or sends its list and nobody lists it.
 with concerned as (
     select * from merged_invoices
     where

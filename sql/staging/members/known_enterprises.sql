@@ -48,7 +48,7 @@ described as (
             -- What it owes is unknown, so it could be paid cash where it should pay.
             when
                 senders.lacks_payables
-                and getvariable('confirmed_by') is distinct from 'creditor'
+                and coalesce(getvariable('confirmed_by') <> 'creditor', true)
                 and (getvariable('net_payments') or exists (select 1 from raw_liquidity))
                 then 'a party''s payables are missing tonight'
             when is_registered then null

@@ -3,6 +3,8 @@
 -- gone: it no longer lists it. alike: it is another invoice with that identity.
 -- old: it has not fallen enough. exact: it has fallen by just the set-off.
 -- lower: it has fallen further. booked: that was seen before, and the old row is not back.
+
+-- Several set-offs of one plan may fall on one row: its identical twins, or its whole pair.
 with by_plan as (
     select
         debt_no,
@@ -70,12 +72,12 @@ bounded as (
         open_minor - min(start_minor) over one_report + max(running_minor) over one_report
             as lag_minor,
         min(start_minor) over oldest_first > min(start_minor) over one_report as is_paid_since,
-        -- It has fallen by exactly a run of set-offs, of which this is one.
+        -- It has fallen by exactly a run of set-offs, of which this is one, or to what the plan left.
         list_has_any(
             list(start_minor - open_minor) over oldest_first
             || list(start_minor + corrected_minor - open_minor) over oldest_first,
             list(running_minor) over (one_report order by plan_no desc)
-        ) and open_minor <= most_minor as is_in_a_run,
+        ) and open_minor <= most_minor or open_minor = old_remainder_minor as is_in_a_run,
         open_minor in (amount_minor, sum(amount_minor) over (one_report order by plan_no desc))
             as is_only_setoff_left
     from booked
@@ -90,7 +92,7 @@ explained as (
         *,
         arg_max(plan_no, (not is_seen, plan_no)) filter (where amount_minor = lag_minor)
             over (partition by debt_no, reporter, is_same_invoice) as lacking_no,
-        is_same_invoice and coalesce(plan_no <> lacking_no and not is_paid_since, is_in_a_run)
+        is_same_invoice and coalesce(plan_no <> lacking_no and not is_paid_since, is_in_a_run, false)
             as is_exact
     from bounded
 ),
@@ -99,13 +101,17 @@ judged as (
     select
         * replace (was_minor + if(is_seen, corrected_minor, 0) as was_minor),
         case
-            when debt_no < 0 and is_unchanged then 'old'
-            when is_seen and open_minor - corrected_minor < seen_minor + amount_minor then 'booked'
+            when if(debt_no < 0, has_old_balance or is_unchanged, has_old_balance and open_minor > 0)
+                then 'old'
+            when is_seen and open_minor - corrected_minor <= seen_minor then 'booked'
             when is_seen and days_later is not null and not is_same_invoice then 'booked'
             when open_minor = 0 then 'gone'
             when not is_same_invoice then 'alike'
             -- A party that has corrected its figure to the other's is judged as the other is.
             when bool_or(is_exact) over same_figure then 'exact'
+            when
+                is_seen and open_minor - corrected_minor < seen_minor + amount_minor
+                and least_face_minor <> old_face_minor then 'alike'
             when is_seen or plan_no = lacking_no or open_minor > max(most_minor) over same_figure
                 then 'old'
             else 'lower'
@@ -124,5 +130,7 @@ together as (
 select
     debt_no, plan_no, debtor_no, creditor_no, reporter, verdict,
     open_minor, amount_minor, was_minor, old_open_minor,
-    has_generated_id, has_credit_notes, is_seen, is_same_invoice, is_exact, is_only_setoff_left
+    has_generated_id, has_credit_notes, is_seen, is_same_invoice, is_exact, is_only_setoff_left,
+    has_credit_notes or has_generated_id or (has_old_balance and debt_no < 0)
+        as outlasts_its_invoice
 from together

@@ -79,6 +79,12 @@ placed as (
     inner join promised_debts as debts using (debt_no)
     union all by name
     select * from lost
+),
+
+balances as (
+    select debtor_no as owed_by, creditor_no as owed_to, currency, sum(reported_minor) as minor
+    from agreed_invoices
+    group by all
 )
 
 select
@@ -91,24 +97,29 @@ select
     lines.seen_on is not null as is_seen,
     lines.is_credit_note <> placed.is_credit_note as is_other_kind,
     lines.has_generated_id and lines.plan_no >= unchanged.since_plan_no as is_unchanged,
+    -- After a booking, an equal balance is the next rent, unless the pair had credits to match.
+    not is_seen and in_minor(lines.pair_balance, money.decimals) = balances.minor
+    and (lines.has_credit_notes or not (is_booked_by_debtor or is_booked_by_creditor))
+        as has_old_balance,
     placed.due_date - lines.due_date as days_later,
     in_minor(lines.amount, money.decimals) as amount_minor,
-    -- If more of a delivery has failed since, its debt counts as having been that large all along.
-    in_minor(greatest(failures.value - lines.invoice_amount, 0), money.decimals) as raised_minor,
-    in_minor(lines.invoice_amount, money.decimals) + raised_minor as old_face_minor,
-    in_minor(lines.reported, money.decimals) + raised_minor as old_open_minor,
+    in_minor(lines.invoice_amount, money.decimals) as old_face_minor,
+    in_minor(lines.reported, money.decimals) as old_open_minor,
+    in_minor(lines.unheld - lines.amount, money.decimals) as old_remainder_minor,
     -- These two go by source: the debtor, the creditor, any other.
-    case when is_booked_by_debtor or is_booked_by_creditor then [
-        in_minor(figure, money.decimals) + raised_minor
+    if(is_booked_by_debtor or is_booked_by_creditor, [
+        in_minor(figure, money.decimals)
         for figure in [lines.by_debtor, lines.by_creditor, lines.by_other]
-    ] end as old_minor,
-    case when is_seen then [
-        in_minor(figure, money.decimals) + raised_minor for figure in lines.left_when_seen
-    ] end as seen_minor
+    ], null) as old_minor,
+    [in_minor(figure, money.decimals) for figure in lines.left_when_seen] as seen_minor
 from placed
 inner join lines using (promise_no)
 inner join raw_currencies as money on placed.currency = money.currency
-left join raw_failures as failures on upper(lines.reference) = failures.invoice_id
+left join balances
+    on
+        if(lines.is_credit_note, placed.creditor_no, placed.debtor_no) = balances.owed_by
+        and if(lines.is_credit_note, placed.debtor_no, placed.creditor_no) = balances.owed_to
+        and placed.currency = balances.currency
 left join unchanged_lists as unchanged
     on placed.debtor_no = unchanged.enterprise_no and placed.creditor_no = unchanged.creditor_no
 where placed.debt_no > 0 or not is_seen or is_unchanged

@@ -1,8 +1,8 @@
 -- One row per invoice of tonight's on which binding plans have a claim: how much of it is not open,
 -- how much more falls on its pair, and how much each party's own figure overstates it.
 with stale as (
-    select * from unshown_setoffs
-    where debt_no in (select old.debt_no from unshown_setoffs as old where old.was_minor > 0)
+    select debt_no from unshown_setoffs
+    where was_minor is not null
 ),
 
 limits as (
@@ -22,7 +22,8 @@ limits as (
         open_minor,
         was_minor - sum(amount_minor) over (partition by debt_no, reporter order by plan_no desc)
             as left_minor
-    from stale
+    from unshown_setoffs
+    semi join stale using (debt_no)
     union all by name
     select debt_no, left_minor from prepaid_invoices
 ),

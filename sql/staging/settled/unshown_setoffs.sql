@@ -19,7 +19,8 @@ proven as (
     select plan_no, enterprise_no from closed
     inner join named_enterprises using (former_id)
     union
-    select plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)) from compared_setoffs
+    select plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)) as enterprise_no
+    from compared_setoffs
     where is_exact
 ),
 
@@ -30,13 +31,17 @@ vouched as (
     semi join proven using (plan_no, enterprise_no)
 ),
 
+closing as (
+    select plan_no from compared_setoffs
+    where open_minor = 0
+),
+
 -- Books that still list a line of the plan in full have closed its others by a payment or a credit.
 lagging as (
     select distinct plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)) as enterprise_no
     from compared_setoffs
-    where
-        coalesce(verdict = 'old', open_minor > greatest(old_open_minor - amount_minor, 0))
-        and plan_no in (select gone.plan_no from compared_setoffs as gone where gone.open_minor = 0)
+    semi join closing using (plan_no)
+    where coalesce(verdict = 'old', open_minor > greatest(old_open_minor - amount_minor, 0))
 )
 
 select
@@ -48,6 +53,7 @@ select
     past.open_minor,
     past.amount_minor,
     if(past.verdict = 'old' and past.debt_no > 0, past.was_minor, null) as was_minor,
+    past.open_minor >= past.old_open_minor as has_not_fallen,
     past.verdict is not null as is_booked
 from compared_setoffs as past
 left join vouched using (debt_no, plan_no, open_minor)
@@ -60,10 +66,7 @@ left join lagging as own
 left join lagging as other
     on past.plan_no = other.plan_no and past.creditor_no = other.enterprise_no
 where
-    case coalesce(
-        past.verdict,
-        if(past.open_minor > 0 or past.has_generated_id or past.has_credit_notes, 'old', 'gone')
-    )
+    case coalesce(past.verdict, if(past.open_minor > 0 or past.outlasts_its_invoice, 'old', 'gone'))
         when 'booked' then false
         when 'gone'
             then

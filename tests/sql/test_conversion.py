@@ -60,11 +60,12 @@ def test_rates_for_one_euro_are_restated_for_another_settlement_currency(house):
 
 
 def test_an_old_rate_a_missing_one_and_an_unused_feed_are_named(house):
-    rates = "currency,rate,date\nUSD,1.1,2026-01-01\nJPY,160,2026-03-02"
+    rates = "currency,rate,date\nUSD,1.1,2026-02-01\nJPY,160,2026-03-02"
     plan = house.settle(settings=IN_EUROS, ledger=RING, rates=rates)
     assert plan.warnings == [
-        "JPY has no rate on or before 2026-03-01, so it is settled on its own",
-        "the rate of USD is from 2026-01-01, 59 days before the night",
+        "JPY has no rate that is still quoted and from the 45 days up to 2026-03-01, so it is "
+        "settled on its own",
+        "the rate of USD is from 2026-02-01, 28 days before the night",
     ]
 
     apart = house.settle(ledger=RING, rates=RATES)
@@ -107,7 +108,7 @@ def test_goods_and_cash_join_in_and_each_member_pays_in_its_own_currency(convert
 
 def test_holds_stay_in_their_own_currency_when_the_rate_moves(converted, tmp_path):
     house = House(shutil.copytree(converted.input.parent, tmp_path / "copy"))
-    (house.input / "rates.csv").write_text("currency,rate\nUSD,0.5\nJPY,400")
+    (house.input / "rates.csv").write_text("currency,rate\nUSD,1\nJPY,200")
 
     later = house.run(night(1))
 
@@ -287,7 +288,7 @@ def test_a_moving_rate_frees_no_budget(house):
         "liquidity": "enterprise,limit,currency\nA,1000,USD",
     }
     assert house.bind(**market, rates=RATES).totals.cash_used == 100
-    assert house.settle(night(1), **market, rates="currency,rate\nUSD,2").totals.cash_used == 0
+    assert house.settle(night(1), **market, rates="currency,rate\nUSD,1.3").totals.cash_used == 0
 
 
 def test_a_net_payment_is_held_against_a_later_limit_in_the_home_currency(house):

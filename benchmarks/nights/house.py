@@ -124,6 +124,7 @@ class House:
             rates = [f"{each},{self._rng.uniform(1.03, 1.27):.4f}" for each in self._foreign]
             files["rates.csv"] = "\n".join(["currency,rate", *rates])
             settings.append('settlement_currency = "EUR"')
+        settings += ["[layouts.all]", 'files = "ledger/*/*"', 'invoices_are = "positive"']
         settings += ["[operator]", 'name = "House"', f'iban = "{OWN_IBAN}"']
         settings.append(f"collect_first = {str(self._collects_first).lower()}")
         files["settings.toml"] = "\n".join(settings)

@@ -7,6 +7,7 @@ world's debt is cleared.
 import multiprocessing
 import sys
 import tempfile
+import traceback
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -20,7 +21,10 @@ _LEAST_SHARE = 0.9
 
 def _live(seed: int, nights: int, **habits: bool) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="barter-nights-") as root:
-        return House(Path(root), seed, **habits).live(nights)
+        try:
+            return House(Path(root), seed, **habits).live(nights)
+        except Exception:  # the other houses' hour of work is still worth having
+            return Outcome(faults=[traceback.format_exc()])
 
 
 @click.command(help=__doc__)
@@ -52,7 +56,7 @@ def main(seeds: int, first_seed: int, nights: int, processes: int, **habits: boo
     with multiprocessing.get_context("spawn").Pool(processes) as pool:
         for seed, outcome in zip(chosen, pool.imap(live, chosen), strict=True):
             outcomes.append(outcome)
-            line = f"seed {seed}: {outcome.cleared / outcome.cleared_tidily:.1%} cleared"
+            line = f"seed {seed}: {outcome.cleared / (outcome.cleared_tidily or 1):.1%} cleared"
             click.echo("\n  ".join([line, *outcome.faults]))
     faults = sum(len(each.faults) for each in outcomes)
     tidy = sum(each.cleared_tidily for each in outcomes)

@@ -46,3 +46,7 @@ if(given = got, amount, (2 * got * amount + given) // (2 * given))::bigint;
 
 create or replace macro value_up(amount, given, got) as
 if(given = got, amount, (amount * got + given - 1) // given)::bigint;
+
+-- By how much a party's figure is above what is left. A claim on a whole pair starts from 0.
+create or replace macro overstated(debt_no, by_party_minor, open_minor, left_minor) as
+greatest(if(debt_no > 0, coalesce(by_party_minor, open_minor), 0) - left_minor, 0);

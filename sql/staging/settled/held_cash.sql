@@ -21,7 +21,7 @@ placed as (
         on offers.enterprise_no = behind.enterprise_no and promised.plan_no = behind.plan_no
     where
         promised.kind = 'cash'
-        and (not promised.is_booked_by_enterprise or behind.plan_no is not null)
+        and (not promised.is_booked_by_enterprise or behind.is_behind)
     qualify
         rank() over (partition by promised.promise_no order by offers.currency <> promised.currency)
         = 1

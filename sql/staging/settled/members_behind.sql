@@ -1,13 +1,11 @@
--- One row per enterprise and plan that it is recorded to have booked, and plainly has not. A plan
--- is booked as a whole, so this one sign puts its other invoices, stock and cash in doubt too.
-with behind (plan_no, enterprise_no, is_invoice) as (
-    select
-        plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)), true
+-- One row per enterprise and plan that its lists plainly lack. It is behind if it is recorded to
+-- have booked it. A plan is booked as a whole, so this puts its other lines in doubt too.
+with signs (plan_no, enterprise_no, is_invoice, is_booked) as (
+    select plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)), true, verdict is not null
     from compared_setoffs
-    where verdict = 'old'
+    where coalesce(verdict = 'old', open_minor > greatest(old_open_minor - amount_minor, 0))
     union
-    select plan_no, enterprise_no, false
-    from found_deliveries
+    select plan_no, enterprise_no, false, true from found_deliveries
     where is_booked and is_unchanged
 )
 
@@ -15,6 +13,7 @@ select
     plan_no,
     enterprise_no,
     bool_or(is_invoice) as lists_old_invoice,
-    plan_no = max(plan_no) over (partition by enterprise_no) as is_latest
-from behind
+    bool_or(is_booked) as is_behind,
+    plan_no = max(if(is_behind, plan_no, null)) over (partition by enterprise_no) as is_latest
+from signs
 group by plan_no, enterprise_no

@@ -4,12 +4,12 @@ with levels as (
     select
         debt_no,
         plan_no,
-        max(if(reporter = 'debtor' and is_same_invoice, open_minor, 0)) as by_debtor_minor,
-        max(if(reporter = 'creditor' and is_same_invoice, open_minor, 0)) as by_creditor_minor,
-        max(if(reporter = 'other' and is_same_invoice, open_minor, 0)) as by_other_minor
+        max(if(reporter = 'debtor' and is_same_invoice, open_minor, 0)) as left_by_debtor,
+        max(if(reporter = 'creditor' and is_same_invoice, open_minor, 0)) as left_by_creditor,
+        max(if(reporter = 'other' and is_same_invoice, open_minor, 0)) as left_by_other
     from compared_setoffs
     anti join unshown_setoffs using (debt_no, plan_no)
-    where debt_no > 0
+    where debt_no > 0 and verdict is not null
     group by debt_no, plan_no
     -- A list that alone lacks the invoice may be older than it.
     having bool_and(open_minor > 0)
@@ -22,10 +22,10 @@ doubted as (
 ),
 
 shown as (
-    select promise_no, any_value(found.currency) as currency, max(columns('^by_'))
-    from (select promise_no, debt_no, plan_no, currency from found_setoffs) as found
+    select promise_no, any_value(found.currency) as currency, max(columns('^left_by_'))
+    from found_setoffs as found
     left join levels using (debt_no, plan_no)
-    where debt_no > 0
+    where debt_no > 0 and found.is_booked_by_debtor and found.is_booked_by_creditor
     group by promise_no
     having count(levels.debt_no) = count(*)
     union all by name
@@ -41,12 +41,10 @@ select distinct
     lines.enterprise,
     lines.counterparty,
     lines.reference,
-    coalesce(shown.by_debtor_minor, 0) * money.minor_unit as by_debtor,
-    coalesce(shown.by_creditor_minor, 0) * money.minor_unit as by_creditor,
-    coalesce(shown.by_other_minor, 0) * money.minor_unit as by_other
+    coalesce(shown.left_by_debtor, 0) * money.minor_unit as by_debtor,
+    coalesce(shown.left_by_creditor, 0) * money.minor_unit as by_creditor,
+    coalesce(shown.left_by_other, 0) * money.minor_unit as by_other
 from shown
 inner join raw_lines as lines using (promise_no)
 inner join raw_currencies as money on coalesce(shown.currency, lines.currency) = money.currency
-where lines.seen_on is null and (lines.kind <> 'set_off' or (
-    lines.is_booked_by_enterprise and lines.is_booked_by_counterparty
-))
+where lines.seen_on is null

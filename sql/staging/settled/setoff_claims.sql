@@ -38,30 +38,20 @@ lowest as (
         coalesce(max(promised_minor), 0) as promised_minor
     from limits
     group by debt_no
-),
-
-claimed as (
-    select
-        debts.* exclude (debt_no),
-        lowest.*,
-        (lowest.debt_no > 0)::integer as is_found,
-        greatest(-lowest.left_minor, 0) as stray_minor,
-        greatest(debts.open_minor - greatest(coalesce(lowest.listed_minor, debts.open_minor), 0), 0)
-            as held_minor
-    from lowest
-    inner join promised_debts as debts on abs(lowest.debt_no) = debts.debt_no
 )
 
 select
-    debtor_no,
-    creditor_no,
-    currency,
-    if(debt_no > 0, debt_key, null) as debt_key,
-    is_credit_note,
-    promised_minor,
-    held_minor,
-    stray_minor,
-    greatest(is_found * coalesce(by_debtor_minor, open_minor) - debtors_minor, 0) as debtors_minor,
-    greatest(is_found * coalesce(by_creditor_minor, open_minor) - creditors_minor, 0)
+    debts.debtor_no,
+    debts.creditor_no,
+    debts.currency,
+    debts.is_credit_note,
+    lowest.promised_minor,
+    if(lowest.debt_no > 0, debts.debt_key, null) as debt_key,
+    greatest(-lowest.left_minor, 0) as stray_minor,
+    least(greatest(debts.open_minor - lowest.listed_minor, 0), debts.open_minor) as held_minor,
+    overstated(lowest.debt_no, debts.by_debtor_minor, debts.open_minor, lowest.debtors_minor)
+        as debtors_minor,
+    overstated(lowest.debt_no, debts.by_creditor_minor, debts.open_minor, lowest.creditors_minor)
         as creditors_minor
-from claimed
+from lowest
+inner join promised_debts as debts on abs(lowest.debt_no) = debts.debt_no

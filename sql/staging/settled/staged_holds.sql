@@ -6,7 +6,7 @@ with unshown as (
     semi join unshown_setoffs using (debt_no, plan_no)
 ),
 
-placed (promise_no, enterprise, counterparty, reference, has_found_invoice) as (
+placed (promise_no, enterprise, counterparty, reference) as (
     select
         unshown.promise_no,
         debtors.enterprise,
@@ -15,26 +15,33 @@ placed (promise_no, enterprise, counterparty, reference, has_found_invoice) as (
             when debts.has_generated_id then null
             when debts.is_credit_note then credit_id(debts.invoice_id)
             else debts.invoice_id
-        end,
-        debt_no > 0
+        end
     from unshown
     inner join known_enterprises as debtors on unshown.debtor_no = debtors.enterprise_no
     inner join known_enterprises as creditors on unshown.creditor_no = creditors.enterprise_no
     left join promised_debts as debts using (debt_no)
     union all
-    select held_stock.promise_no, known_enterprises.enterprise, null, known_goods.good, false
+    select held_stock.promise_no, known_enterprises.enterprise, null, known_goods.good
     from held_stock
     inner join known_enterprises using (enterprise_no)
     inner join known_goods using (good_no)
     union all
-    select held_cash.promise_no, known_enterprises.enterprise, null, null, false
+    select held_cash.promise_no, known_enterprises.enterprise, null, null
     from held_cash
     inner join known_enterprises using (enterprise_no)
 ),
 
+-- Most promises are unbooked and keep their ids, so they need no place.
 places as (
-    select promise_no, min(placed) as place from placed
-    group by promise_no
+    select placed.promise_no, min(placed) as place
+    from placed
+    inner join raw_promises as promised using (promise_no)
+    where
+        promised.is_booked_by_enterprise
+        or placed.enterprise <> promised.enterprise
+        or placed.counterparty <> promised.counterparty
+        or placed.reference <> promised.reference
+    group by placed.promise_no
 )
 
 select
@@ -47,7 +54,8 @@ select
     promised.amount,
     promised.kind = 'set_off' and not promised.has_generated_id
     and not promised.is_booked_by_enterprise and not promised.is_booked_by_counterparty
-    and places.place['has_found_invoice'] is not true as has_lost_invoice
+    and promise_no not in (select setoff_candidates.promise_no from setoff_candidates)
+        as has_lost_invoice
 from raw_promises as promised
 left join places using (promise_no)
 where

@@ -29,19 +29,6 @@ vouched as (
     select distinct debt_no, plan_no, open_minor, true as is_vouched
     from speakers
     semi join proven using (plan_no, enterprise_no)
-),
-
-closing as (
-    select plan_no from compared_setoffs
-    where open_minor = 0
-),
-
--- Books that still list a line of the plan in full have closed its others by a payment or a credit.
-lagging as (
-    select distinct plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)) as enterprise_no
-    from compared_setoffs
-    semi join closing using (plan_no)
-    where coalesce(verdict = 'old', open_minor > greatest(old_open_minor - amount_minor, 0))
 )
 
 select
@@ -61,25 +48,22 @@ left join members_behind as debtors
     on past.plan_no = debtors.plan_no and past.debtor_no = debtors.enterprise_no
 left join members_behind as creditors
     on past.plan_no = creditors.plan_no and past.creditor_no = creditors.enterprise_no
-left join lagging as own
-    on past.plan_no = own.plan_no and past.debtor_no = own.enterprise_no
-left join lagging as other
-    on past.plan_no = other.plan_no and past.creditor_no = other.enterprise_no
 where
     case coalesce(past.verdict, if(past.open_minor > 0 or past.outlasts_its_invoice, 'old', 'gone'))
         when 'booked' then false
+        -- Books that lack the plan have closed the invoice with a payment or a credit note.
         when 'gone'
             then
-                (past.reporter = 'creditor' or own.plan_no is not null)
-                and (past.reporter = 'debtor' or other.plan_no is not null)
-        when 'alike' then coalesce(debtors.plan_no, creditors.plan_no) is not null
+                (past.reporter = 'creditor' or debtors.lists_old_invoice)
+                and (past.reporter = 'debtor' or creditors.lists_old_invoice)
+        when 'alike' then debtors.is_behind or creditors.is_behind
         when 'exact'
             then
                 not past.is_seen and (past.is_only_setoff_left or past.has_credit_notes)
-                and coalesce(debtors.plan_no, creditors.plan_no) is not null
+                and (debtors.is_behind or creditors.is_behind)
         when 'lower'
             then
                 past.is_only_setoff_left or vouched.is_vouched is null
-                or coalesce(debtors.plan_no, creditors.plan_no) is not null
+                or debtors.is_behind or creditors.is_behind
         else true
     end

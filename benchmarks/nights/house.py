@@ -121,9 +121,10 @@ class House:
     def _receive(self, night: int, carefully: bool) -> None:
         files, settings = register(self._treasury.ibans), ['default_currency = "EUR"']
         if self._foreign:
-            rates = [f"{each},{self._rng.uniform(1.03, 1.27):.4f}" for each in self._foreign]
-            files["rates.csv"] = "\n".join(["currency,rate", *rates])
+            rates = {each: f"{self._rng.uniform(0.85, 1.15):.4f}" for each in self._foreign}
+            files["rates.csv"] = "\n".join(["currency,rate", *map(",".join, rates.items())])
             settings.append('settlement_currency = "EUR"')
+            settings += [f'confirmed_rates.{each} = "{rate}"' for each, rate in rates.items()]
         settings += ["[layouts.all]", 'files = "ledger/*/*"', 'invoices_are = "positive"']
         settings += ["[operator]", 'name = "House"', f'iban = "{OWN_IBAN}"']
         settings.append(f"collect_first = {str(self._collects_first).lower()}")

@@ -11,8 +11,12 @@ sides as (
         unnest([creditor, debtor]) as counterparty,
         -- What only the creditor lists takes part where the totals agree.
         unnest([
-            if(invoices.sits_out is null and mismatches.reason = 'only the creditor lists it'
-                and not invoices.is_credit_note, 0, mismatches.by_debtor),
+            if(
+                invoices.sits_out is null and not invoices.is_credit_note
+                and mismatches.reason = 'only the creditor lists it',
+                0,
+                mismatches.by_debtor
+            ),
             mismatches.by_creditor
         ]) as own_figure,
         invoices.* exclude (debtor, creditor),

@@ -72,7 +72,7 @@ bounded as (
         open_minor - min(start_minor) over one_report + max(running_minor) over one_report
             as lag_minor,
         min(start_minor) over oldest_first > min(start_minor) over one_report as is_paid_since,
-        -- It has fallen by exactly a run of set-offs, of which this is one, or to what the plan left.
+        -- It has fallen by exactly a run of set-offs with this one, or to what the plan left.
         list_has_any(
             list(start_minor - open_minor) over oldest_first
             || list(start_minor + corrected_minor - open_minor) over oldest_first,
@@ -92,8 +92,8 @@ explained as (
         *,
         arg_max(plan_no, (not is_seen, plan_no)) filter (where amount_minor = lag_minor)
             over (partition by debt_no, reporter, is_same_invoice) as lacking_no,
-        is_same_invoice and coalesce(plan_no <> lacking_no and not is_paid_since, is_in_a_run, false)
-            as is_exact
+        is_same_invoice
+        and coalesce(plan_no <> lacking_no and not is_paid_since, is_in_a_run, false) as is_exact
     from bounded
 ),
 
@@ -101,8 +101,8 @@ judged as (
     select
         * replace (was_minor + if(is_seen, corrected_minor, 0) as was_minor),
         case
-            when if(debt_no < 0, has_old_balance or is_unchanged, has_old_balance and open_minor > 0)
-                then 'old'
+            when debt_no < 0 and (has_old_balance or is_unchanged) then 'old'
+            when has_old_balance and open_minor > 0 then 'old'
             when is_seen and open_minor - corrected_minor <= seen_minor then 'booked'
             when is_seen and days_later is not null and not is_same_invoice then 'booked'
             when open_minor = 0 then 'gone'

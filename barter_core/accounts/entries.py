@@ -51,6 +51,7 @@ class BankLine:
     entry_number: str | None = None  # and for the statement's entry, which may hold several
     entry_amount: Decimal = Decimal(0)
     confirms: str | None = None  # the entry or the batch that had counted it already
+    doubt: str | None = None  # why it waits for the operator, though it may be a member's
 
 
 def as_parquet(kind: type[Row], rows: Sequence[Row]) -> bytes:

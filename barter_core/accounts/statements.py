@@ -102,8 +102,8 @@ def _new_lines(
         for (line, entry), seen in zip(read, pairs, strict=True):
             if alike := known.look_alike(line, paired):
                 whose = f" of {entry.enterprise}" if entry else ""
-                doubt = f"(Is it line {alike.line_id}{whose} again, under another number?) "
-                line, entry = replace(line, text=doubt + line.text), None
+                doubt = f"Is it line {alike.line_id}{whose} again, under another number?"
+                line, entry = replace(line, doubt=doubt), None
             if seen and seen.line_id in unmatched and (entry or _says_more(line, seen)):
                 explained[seen.line_id] = seen
             elif seen:
@@ -139,7 +139,7 @@ def _record(
         if entry.amount > 0 and (by_hand := [e for e in awaited.like(entry) if e.origin == "hand"]):
             key = entry.enterprise, entry.currency
             if beside_records[key] + entry.amount > still_expected(accounts, entry):
-                done.unmatched.append(replace(line, text=_doubt(by_hand[0]) + line.text))
+                done.unmatched.append(replace(line, doubt=_doubt(by_hand[0])))
                 continue
             beside_records[key] += entry.amount
         done.counted.append(entry)
@@ -152,7 +152,7 @@ def _record(
 def _doubt(by_hand: Entry) -> str:
     """If both counted, the member would be paid the difference."""
     amount = money(by_hand.amount, by_hand.currency)
-    return f"(Is it the {amount} of {by_hand.enterprise} in {by_hand.entry_id.replace('-', ' ')}?) "
+    return f"Is it the {amount} of {by_hand.enterprise} in {by_hand.entry_id.replace('-', ' ')}?"
 
 
 def _with_batches(accounts: Accounts, lines: Sequence[BankLine]) -> list[BankLine]:

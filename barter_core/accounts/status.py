@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from barter_core.accounts.accounts import Accounts
+from barter_core.accounts.entries import BankLine
 from barter_core.accounts.opening import read_accounts
 from barter_core.accounts.payees import find_payee
 from barter_core.accounts.shares import share_out
@@ -45,17 +46,19 @@ def status(store: Store, plan_id: str | None = None) -> Status:
             ]
     _add_balances(accounts, _members(store, chosen) if chosen else None, found)
     balances = accounts.balances
-    found.unmatched = [
-        {"line": id_, "date": line.date, "currency": line.currency}
-        | {"amount": shown(line.amount, line.currency), "text": line.text}
-        for id_, line in balances.unmatched.items()
-    ]
+    found.unmatched = list(map(unmatched_row, balances.unmatched.values()))
     open_ids = {plan.plan_id for plan in plans if plan.state != "booked"}
     found.presumed_sent = [
         {"record": number, "plan_id": file.plan_id}
         for number, file in balances.presumed_files(open_ids).items()
     ]
     return found
+
+
+def unmatched_row(line: BankLine) -> Row:
+    text = f"({line.doubt}) {line.text}" if line.doubt else line.text
+    row = {"line": line.line_id, "date": line.date, "currency": line.currency}
+    return row | {"amount": shown(line.amount, line.currency), "text": text}
 
 
 def _add_balances(accounts: Accounts, members: set[str] | None, found: Status) -> None:

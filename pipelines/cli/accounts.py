@@ -169,7 +169,8 @@ def status_lines(found: "Status", most: int | None = _MOST_ROWS) -> list[str]:
 
 
 def announce_statement(done: "Recorded") -> None:
-    from barter_core.accounts.wording import money, shown
+    from barter_core.accounts.status import unmatched_row
+    from barter_core.accounts.wording import money
     from barter_core.reports.summary import counted
 
     warn(done.warnings)
@@ -189,12 +190,7 @@ def announce_statement(done: "Recorded") -> None:
     }
     lines += [f"{what}: {counted(count, 'line')}" for what, count in others.items() if count]
     if done.unmatched:
-        rows = [
-            {"line": each.line_id, "date": each.date, "currency": each.currency}
-            | {"amount": shown(each.amount, each.currency), "text": each.text}
-            for each in done.unmatched
-        ]
-        lines += _section(_UNMATCHED, rows, _MOST_ROWS)
+        lines += _section(_UNMATCHED, list(map(unmatched_row, done.unmatched)), _MOST_ROWS)
     say(*lines or ["No money has moved in these statements."])
 
 

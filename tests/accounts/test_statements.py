@@ -122,6 +122,12 @@ def test_a_line_that_may_only_be_renumbered_is_neither_counted_nor_lost(collecti
     assert collecting.balances() == PAID_IN
 
 
+def test_a_line_in_doubt_still_gets_the_words_that_its_statement_left_out(collecting):
+    read(collecting, notification(entry("50", quoting("B Ltd"), number="E7")))
+    read(collecting, document(entry("50")), notification(entry("50", quoting("A Ltd"))))
+    assert [line["text"] for line in status(collecting.store).unmatched] == ["B Ltd", "A Ltd"]
+
+
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_sum_in_the_statement_is_its_transactions_in_the_notification(collecting, order):
     reference = collecting.reference("A")
@@ -166,7 +172,7 @@ def test_a_line_that_may_be_a_mistyped_record_is_not_paid_back(collecting):
     number = collecting.record("received", "A", "100")
     statement = document(entry("85", quoting(collecting.reference("A"))))
     [line] = read(collecting, statement).unmatched
-    assert (f"in record {number}?" in line.text, collecting.balances()) == (True, PAID_IN)
+    assert (f"in record {number}?" in line.doubt, collecting.balances()) == (True, PAID_IN)
     record_mistake(collecting.store, number)
     read(collecting, statement)
     assert collecting.balances() == ["A -15", *PAID_IN]

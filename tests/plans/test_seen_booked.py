@@ -66,6 +66,16 @@ def test_a_payment_does_not_pass_for_the_booking(house):
     assert settle(3, A=190, B=130).debts == ["A A2 310", "B B2 370"]
 
 
+def test_the_booking_of_one_plan_does_not_pass_for_that_of_an_equal_one(house):
+    def rows(paid):
+        return ledger(f"A,B,1,500,{paid},", more=COLUMNS)
+
+    house.bind(is_booked=True, ledger=rows(0), liquidity="enterprise,limit\nA,60")
+    house.bind(night(1), is_booked=True, ledger=rows(320), liquidity="enterprise,limit\nA,60")
+    assert house.settle(night(2), ledger=rows(380)).debts == []
+    assert house.settle(night(3), ledger=rows(440)).debts == ["A B 60"]
+
+
 def test_an_old_file_with_a_part_payment_comes_back(house):
     def settle(number, *rows):
         return house.settle(night(number), ledger=ledger(*rows))

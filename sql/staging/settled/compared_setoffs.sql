@@ -72,18 +72,19 @@ bounded as (
         open_minor - min(start_minor) over one_report + max(running_minor) over one_report
             as lag_minor,
         min(start_minor) over oldest_first > min(start_minor) over one_report as is_paid_since,
-        -- It has fallen by exactly a run of set-offs with this one, or to what the plan left.
+        -- It has fallen by exactly a run of set-offs with this one, or to what a plan since left.
         list_has_any(
             list(start_minor - open_minor) over oldest_first
             || list(start_minor + corrected_minor - open_minor) over oldest_first,
-            list(running_minor) over (one_report order by plan_no desc)
-        ) and open_minor <= most_minor or open_minor = old_remainder_minor as is_in_a_run,
-        open_minor in (amount_minor, sum(amount_minor) over (one_report order by plan_no desc))
-            as is_only_setoff_left
+            list(running_minor) over newest_first
+        ) and open_minor <= most_minor
+        or bool_or(open_minor = old_remainder_minor) over newest_first as is_in_a_run,
+        open_minor in (amount_minor, sum(amount_minor) over newest_first) as is_only_setoff_left
     from booked
     window
         one_report as (partition by debt_no, reporter, is_same_invoice),
-        oldest_first as (one_report order by plan_no)
+        oldest_first as (one_report order by plan_no),
+        newest_first as (one_report order by plan_no desc)
 ),
 
 -- Or it lacks just one plan, since bookkeepers take them in any order.
@@ -92,8 +93,10 @@ explained as (
         *,
         arg_max(plan_no, (not is_seen, plan_no)) filter (where amount_minor = lag_minor)
             over (partition by debt_no, reporter, is_same_invoice) as lacking_no,
-        is_same_invoice
-        and coalesce(plan_no <> lacking_no and not is_paid_since, is_in_a_run, false) as is_exact
+        -- A fall to just what the plan found open may be the booking of what it found held.
+        is_same_invoice and (is_seen or open_minor <> old_remainder_minor + amount_minor)
+        and if(lacking_no is null, is_in_a_run, plan_no <> lacking_no and not is_paid_since) is true
+            as is_exact
     from bounded
 ),
 

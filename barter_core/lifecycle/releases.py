@@ -1,7 +1,5 @@
 """The operator's word that what looks like a line of a binding plan is a new one."""
 
-from contextlib import suppress
-
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.opening import open_accounts
 from barter_core.errors import Refused
@@ -37,16 +35,19 @@ def release(
 def _held_for_deliveries(accounts: Accounts, plan: PlanState, invoice: str) -> list[Objection]:
     """As the latest run has it."""
     register = accounts.register
-    with suppress(Refused), open_plan(register.folder, register.manifest) as latest:
+    with open_plan(register.folder, register.manifest) as latest:
         define_macros(latest, register.settings.case_sensitive_ids)
         covered = "select debtor, creditor, invoice_id from delivery_invoices where paid_by in ?"
         held = latest.execute(covered, [[plan.plan_id, *plan.lineage]]).fetchall()
-        return [
-            each
-            for each in find_invoices(latest, register.manifest, invoice)
-            if (each.enterprise, each.counterparty, each.reference) in held or each in plan.released
-        ]
-    return []
+        try:
+            named = find_invoices(latest, register.manifest, invoice)
+        except Refused:  # it may be one of the plan's own, which has since left the lists
+            return []
+    return [
+        each
+        for each in named
+        if (each.enterprise, each.counterparty, each.reference) in held or each in plan.released
+    ]
 
 
 def _own_lines(

@@ -1,7 +1,7 @@
 """From what an operator types to the enterprise, invoice or delivery of an open plan."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -53,19 +53,27 @@ def find_invoices(connection: Connection, manifest: Manifest, given: str) -> lis
     readings = [(None, None, given), *paths]
     # A credit note may be given the way that it stands in the lists.
     turned = [(creditor, debtor, number + CREDIT_MARK) for debtor, creditor, number in paths]
-    for ways, is_loose in ((readings, False), (turned, False), (readings, True)):
-        found = [
-            each
-            for debtor, creditor, number in ways
-            for row in connection.execute(
-                query("store/named_invoices").text,
-                {"debtor": debtor, "creditor": creditor, "number": number, "is_loose": is_loose},
-            ).fetchall()
-            if (each := _invoice(row)).is_credit_note or ways is readings
-        ]
-        if found:
-            return found
+    found = (
+        _named(connection, readings)
+        or [each for each in _named(connection, turned) if each.is_credit_note]
+        or _named(connection, readings, is_loose=True)
+    )
+    if found:
+        return found
     raise Refused(f"plan {manifest.plan_id} has no invoice {given}")
+
+
+def _named(
+    connection: Connection, ways: Sequence[tuple[str | None, ...]], is_loose: bool = False
+) -> list[Objection]:
+    return [
+        _invoice(row)
+        for debtor, creditor, number in ways
+        for row in connection.execute(
+            query("store/named_invoices").text,
+            {"debtor": debtor, "creditor": creditor, "number": number, "is_loose": is_loose},
+        ).fetchall()
+    ]
 
 
 def find_delivery(connection: Connection, manifest: Manifest, given: str) -> Objection:

@@ -30,7 +30,7 @@ nights: .venv/.has-barter
 	$(BIN)/python -m benchmarks.nights.run
 
 headers: .venv/.has-barter
-	$(BIN)/python -m barter_core.feeds.layouts.reference > docs/headers.md
+	$(BIN)/python -m barter_core.feeds.vocabulary.reference > docs/headers.md
 
 # Pins the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 constraints:

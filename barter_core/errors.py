@@ -18,6 +18,7 @@ class Problem:
     cause: str
     file: str | None = None
     line: int | None = None
+    code: str | None = None  # its kind, for programs
 
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}, line {self.line}"

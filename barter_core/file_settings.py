@@ -45,6 +45,10 @@ Words = Annotated[
 Status = Literal["open", "part_paid", "paid", "void", "disputed"]
 DocumentType = Literal["invoice", "credit", "payment"]
 Meaning = Literal[Status, DocumentType, "debit_mark", "credit_mark", "yes", "no"]
+Sign = Literal["positive", "negative", "debit", "credit"]
+Repeat = Literal["parts", "copies"]
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["DMY", "MDY", "YMD"]
 
 
 class FileFormat(BaseModel):
@@ -54,8 +58,8 @@ class FileFormat(BaseModel):
 
     encoding: Encoding | None = None
     delimiter: Annotated[str, AfterValidator(_usable_delimiter)] | None = None
-    decimal_mark: Literal[".", ","] | None = None
-    date_order: Literal["DMY", "MDY", "YMD"] | None = None
+    decimal_mark: DecimalMark | None = None
+    date_order: DateOrder | None = None
     sheet: str | None = None
 
 
@@ -68,10 +72,13 @@ class Layout(BaseModel):
     headers: Annotated[tuple[Words, ...], BeforeValidator(_listed_twice)] = ()  # any one set
     columns: dict[str, Words] = {}
     ignore: Words = ()
+    always_ignore: Words = ()  # even if the column gains money
     ignore_unknown: StrictBool | None = None
     ignore_titles: StrictBool | None = None
+    ignore_totals: StrictBool | None = None
+    only: dict[str, Words] = {}  # by header, the cells of the rows that count
     values: dict[Meaning, Words] = {}
-    invoices_are: Literal["positive", "negative", "debit", "credit"] | None = None
-    repeated_invoice: Literal["parts", "copies"] | None = None
+    invoices_are: Sign | None = None
+    repeated_invoice: Repeat | None = None
     party_level: Annotated[StrictInt, Field(ge=0, le=9)] | None = None
     subtotals: StrictBool | None = None

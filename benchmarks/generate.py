@@ -7,16 +7,19 @@ from pathlib import Path
 
 import click
 
-from benchmarks import synthetic
+from benchmarks import exports, synthetic
 from benchmarks.awkward import SHAPES
 
 _TRANSPORTS = {"lanes", "distance"}
 _PREFERENCES = {"oldest", "members"}
-_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent", "net"}
+_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent", "real", "net"}
 
 
 def write_market(name: str, folder: Path) -> None:
     feeds, settings = (SHAPES[name](), "") if name in SHAPES else _synthetic(*name.split("-"))
+    if name.endswith("-real"):
+        feeds["enterprises"], settings = exports.register(feeds), exports.SETTINGS + settings
+        exports.write_exports(feeds.pop("ledger"), folder / "ledger")
     for feed, frame in feeds.items():
         path = folder / f"{feed}.csv"
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -43,15 +43,17 @@ def same_optimum(name: str) -> Iterator[Row]:
 
 
 def whole_run(
-    name: str, baselines: float, gib: int, turns: int = TURNS, nights: int = 1
+    name: str, baselines: float, gib: int, turns: int = TURNS, later: float | None = None
 ) -> Iterator[Row]:
-    taken, (_, verify) = measure.in_turns(name, "L", turns, nights), measure.barter(name)
-    for night, what in enumerate(("whole run", "the next night, with that plan held,")[:nights], 1):
+    """`later` is the target of a second night."""
+    nights = {"whole run": baselines} | ({"the next night, with that plan held,": later} if later else {})
+    taken, (_, verify) = measure.in_turns(name, "L", turns, len(nights)), measure.barter(name)
+    for night, (what, most) in enumerate(nights.items(), 1):
         pairs = [(turn[night].whole.seconds, turn[0].whole.seconds) for turn in taken]
         ratio, measured = _middle(pairs, " B")
         peak = max(verify.peak_gib, *(turn[night].whole.peak_gib for turn in taken))
-        target = f"{what} within {baselines} B and {gib} GiB"
-        yield Row(name, target, f"{measured}, {peak:.1f} GiB", ratio <= baselines and peak <= gib)
+        target = f"{what} within {most} B and {gib} GiB"
+        yield Row(name, target, f"{measured}, {peak:.1f} GiB", ratio <= most and peak <= gib)
 
 
 def _middle(pairs: list[tuple[float, float]], unit: str) -> tuple[float, str]:
@@ -159,7 +161,8 @@ WITHOUT_STAGES: dict[str, list[Target]] = {
     "many-exports": [partial(many_files, within=10)],
 }
 TARGETS: dict[str, list[Target]] = {
-    "L-sent": [partial(whole_run, baselines=2.5, gib=4, nights=2), same_as_one_ledger],
+    "L-real": [partial(whole_run, baselines=20, gib=6, turns=1, later=6), same_as_one_ledger],
+    "L-sent": [partial(whole_run, baselines=2.2, gib=4, later=2.5), same_as_one_ledger],
     "M": [same_optimum, amending],
     "M-lanes": [partial(solve_speedup, at_least=5)],
     "M-distance": [partial(solve_speedup, at_least=2)],

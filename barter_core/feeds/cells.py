@@ -5,6 +5,7 @@ that was not text in its file starts with one of the marks below, which Unicode 
 internal use, so that no convention for written numbers is applied to it.
 """
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
@@ -17,7 +18,7 @@ from barter_core.feeds.columns import Kind
 EXACT = "\ufdd0"  # a number stored as such
 FLOAT = "\ufdd1"  # the shortest spelling of a binary float, which may carry noise
 FAULT = "\ufdd2"  # no value; the rest of the cell says why
-RAGGED = "fields where the header has"
+NO_VALUE = r"(?i)^(?:[$€£]?\s*[-–—]*\s*[$€£]?|null|none|nat|\\N)$"
 LARGEST_FLOAT_ID = 10**15  # from here on a spreadsheet replaces digits with zeros
 LOST_DIGITS = f"{FAULT}is a number too long for its cell to keep every digit; store it as text"
 
@@ -111,8 +112,16 @@ def frame_of(rows: dict[int, list[Row]], names: Sequence[str]) -> pl.DataFrame:
     return pl.DataFrame(flat, schema, orient="row")
 
 
+def shown(cell: str) -> str:
+    return cell.lstrip(EXACT + FLOAT)
+
+
+def is_blank(cell: str) -> bool:
+    return not cell or (len(cell) < 8 and re.fullmatch(NO_VALUE, cell) is not None)
+
+
 def quoted(name: str) -> pl.Expr:
-    """A column's name and cell, for a message."""
+    """A column's header and cell, for a message."""
     text = pl.col(name).str.strip_chars_start(EXACT + FLOAT).str.replace_all(r"\p{Cc}", "�")
-    shown = pl.when(text.str.len_chars() > 60).then(text.str.head(60) + "…").otherwise(text)
-    return pl.format(f'{name} "{{}}"', shown)
+    cut = pl.when(text.str.len_chars() > 60).then(text.str.head(60) + "…").otherwise(text)
+    return pl.format('{} "{}"', f"{name}.title", cut)

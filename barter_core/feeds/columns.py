@@ -111,6 +111,12 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("date", Kind.DATE),
         Column("base", Kind.LABEL),
     ),
+    "totals": (
+        _ENTERPRISE,
+        Column("list", Kind.IDENTIFIER, required=True),
+        Column("total", Kind.MONEY, required=True, signed=True),
+        _CURRENCY,
+    ),
 }
 
 INVENTORY_VALUES = ("supply", "demand")
@@ -124,6 +130,7 @@ OWED = (
 LEDGER_FIGURES = (
     *OWED,
     *("paid", "credited", "advance", "net", "tax", "opening", "running_balance", "line_amount"),
+    "withheld",
 )
 LEDGER_FLAGS = ("paid_flag", "open_flag", "void_flag")
 STOCK_FIGURES = (*INVENTORY_QUANTITIES, "available", "incoming")
@@ -134,8 +141,9 @@ _HELPERS: dict[str, dict[str, Kind]] = {
         **dict.fromkeys(("counterparty", "counterparty_no"), Kind.IDENTIFIER),
         **dict.fromkeys(("debtor_no", "creditor_no"), Kind.IDENTIFIER),
         **dict.fromkeys(("supplier_invoice_id", "document_no", "reference"), Kind.IDENTIFIER),
+        "voucher": Kind.IDENTIFIER,
         **dict.fromkeys(("counterparty_name", "status", "type", "debit_credit"), Kind.LABEL),
-        **dict.fromkeys(("settled", "line"), Kind.LABEL),
+        **dict.fromkeys(("settled", "blocked", "line", "remark"), Kind.LABEL),
         **dict.fromkeys(LEDGER_FLAGS, Kind.FLAG),
         "home_currency": Kind.CURRENCY,
         "date": Kind.DATE,

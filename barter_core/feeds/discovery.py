@@ -15,6 +15,7 @@ Side = Literal["receivables", "payables"]
 
 FEED_NAMES = (
     *("ledger", "inventory", "goods", "enterprises", "transport", "liquidity", "aliases", "rates"),
+    "totals",
 )
 READABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".jsonl", ".ndjson"})
 # Read unless a file in one of the formats above has the same name, and was likely saved from it.
@@ -127,7 +128,7 @@ class _Survey:
         for file in files:
             if not _ARCHIVE_NAMES.isdisjoint(map(str.lower, file.folders)):
                 self._report(file.location, "it is in an archive folder")
-            elif file.suffix.lower() in READABLE_SUFFIXES:
+            elif file.suffix.lower() in READABLE_SUFFIXES or _is_zipped_rates(feed, file, files):
                 self._offer(feed, file, readable)
             else:
                 others.append(file)
@@ -244,6 +245,12 @@ def _original_of(file: Found) -> Path | None:
         return None
     original = Path(file.location).with_stem(stem)
     return original if original.exists() else None
+
+
+def _is_zipped_rates(feed: str, file: Found, beside: list[Found]) -> bool:
+    """The ECB publishes its rates so. Beside the file that was unpacked from it, it is spare."""
+    is_zip = feed == "rates" and file.suffix.lower() == ".zip"
+    return is_zip and sum(each.without_suffix == file.without_suffix for each in beside) == 1
 
 
 def _holds_data(file: Found) -> bool:

@@ -11,12 +11,7 @@ MAX_SHEET_CELLS = 30_000_000  # from A1 to the last used cell, all of which is h
 # These formats are parsed in Python.
 MAX_SLOW_BYTES = 64 * 2**20  # of XLS, HTML or XML, or of an ODS workbook's cells unpacked
 MAX_SLOW_CELLS = 5_000_000  # in all their sheets, with repeated and spanning cells spelled out
-MAX_STUDIED_CELLS = 20_000_000  # of a file that is weighed row by row, at some 200 bytes each
 
-TOO_LARGE_TO_STUDY = (
-    f"must be weighed row by row, and has more than the limit of {MAX_STUDIED_CELLS:,} cells for "
-    "that; split it, or export only the columns that Barter reads, with one row for each invoice"
-)
 ROW_TOO_LONG = f"a field or row is longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
 
 

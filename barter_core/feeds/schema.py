@@ -93,6 +93,13 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "date": pl.Date(),
         "base": pl.String(),  # what the rate is for one unit of; blank for the settlement currency
     },
+    "totals": {
+        "enterprise": pl.String(),
+        "list": pl.String(),
+        "total_minor": pl.Int64(),
+        "currency": pl.String(),
+        "names_currency": pl.Boolean(),
+    },
 }
 
 RAW_SCHEMAS = {feed: pl.Schema(_ORIGIN | columns) for feed, columns in _COLUMNS.items()}

@@ -30,6 +30,7 @@ REPORT_FILE = "report.html"
 Amount = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", when_used="json")]
 TransportKind = Literal["none", "lanes", "distance"]
 LotSearch = Literal["complete", "limited"]
+Control = Literal["totals feed", "total row"]
 
 
 class _Record(BaseModel):
@@ -48,6 +49,8 @@ class InputFile:
     rows: int
     skipped_rows: int
     how: str
+    layout_version: int | None = None  # of its source, in the output folder's layouts
+    confirmed_by: Control | None = None
 
     def as_json(self) -> dict[str, Any]:
         return dict(_INPUT_FILE.dump_python(self, mode="json"))

@@ -33,6 +33,7 @@ class Store:
         self.memory = self.root / "memory"
         self.postings = self.root / "postings"
         self.exports = self.root / "exports"
+        self.layouts = self.root / "layouts.parquet"
         self.work = self.root / ".work"
         self._history = self.root / "history"
         self.records = (self.plans, self.approved, self.postings, self.memory, self._history)

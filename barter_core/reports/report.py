@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
+from barter_core.feeds.discovery import owner_of
 from barter_core.findings import Finding
 from barter_core.plans.manifest import REPORT_FILE, Manifest, read_manifest, sha256_of
 from barter_core.plans.reading import open_plan
@@ -65,6 +66,7 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
         searches=summary.describe_search(manifest),
         objections=summary.describe_objections(manifest),
         sections=sections,
+        controlled=_controlled(manifest),
         files=Counter(file.feed for file in manifest.inputs),
         most=_MOST_LISTED,
         **lists,
@@ -95,3 +97,16 @@ def _section(currency: str, rows: dict[str, list[Row]]) -> dict[str, object]:
 
 def _by_band(rows: Sequence[Row], labels: Sequence[str], column: str) -> dict[str, Decimal | int]:
     return dict.fromkeys(labels, 0) | {labels[row["band"]]: row[column] for row in rows}
+
+
+def _controlled(manifest: Manifest) -> dict[str, list[str]]:
+    """The members' own lists, by what confirms their reading."""
+    lists: dict[tuple[str | None, str | None], set[str | None]] = {}
+    for file in manifest.inputs:
+        if file.feed == "ledger" and (owner := owner_of(file.feed, file.file))[1]:
+            lists.setdefault(owner, set()).add(file.confirmed_by)
+    found: dict[str, list[str]] = {"totals feed": [], "total row": [], "nothing": []}
+    for (member, side), controls in lists.items():
+        control = controls.pop() if len(controls) == 1 else None
+        found[control or "nothing"].append(f"{member} ({side})")
+    return {control: names for control, names in found.items() if names}

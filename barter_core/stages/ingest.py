@@ -1,7 +1,8 @@
 """Feeds and settings, into the raw tables."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -9,12 +10,15 @@ import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Problem, Refused
+from barter_core.feeds.control_totals import check_totals
 from barter_core.feeds.discovery import FeedFile, discover
-from barter_core.feeds.layouts.questions import Question
-from barter_core.feeds.reading import FeedReading, FileReading, read_feed, read_frame
+from barter_core.feeds.feed import FeedReading, FileReading, read_feed, read_frame
+from barter_core.feeds.members import Members
+from barter_core.feeds.questions import Asked
 from barter_core.feeds.schema import FEEDS
+from barter_core.feeds.stored import Learned, StoredLayouts, as_table
 from barter_core.findings import Finding
-from barter_core.plans.manifest import InputFile
+from barter_core.plans.manifest import Control, InputFile
 from barter_core.settings import Settings, load_settings
 from barter_core.stages import freshness
 from barter_core.stages.arrival import wait_for_extracts
@@ -43,7 +47,7 @@ def ingest(run: Run) -> None:
     run.start(state := State(settings=_settings(request)))
     with run.lanes() as lanes:
         remembering = lanes.submit(lambda _: remember_new_plans(store) if store else None)
-        refusals, warnings = _load_feeds(request, state, lanes)
+        refusals, warnings = _load_feeds(run, lanes)
         remembering.result()
     recall(run, None if refusals else store)
     _load_currencies(run.warehouse, state.settings)
@@ -54,18 +58,17 @@ def ingest(run: Run) -> None:
         run.note(*freshness.check(store, request.night, state.inputs, state.settings.operations))
 
 
-def _load_feeds(
-    request: Request, state: State, lanes: Lanes
-) -> tuple[list[Problem], list[Problem]]:
+def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
     """Each feed is loaded while the next is read. Returns the refusals and the warnings."""
+    request, state = run.request, run.state
     forgives = _forgives(request, state.settings)
     files, warnings = _find_files(request, state.settings, forgives)
     # Whether the night goes on without such a file turns on who its owner is, which staging knows.
     may_sit_out = {file.name for file in files if forgives and file.enterprise}
     faults: defaultdict[str, list[str]] = defaultdict(list)
     refusals: list[Problem] = []
-    for feed in FEEDS:
-        reading = _read(feed, files, request, state.settings)
+    learned: list[Learned] = []
+    for feed, reading, confirmed in _readings(run, files):
         for problem in reading.refusals:
             if problem.file in may_sit_out:
                 faults[problem.file].append(str(problem))
@@ -78,18 +81,47 @@ def _load_feeds(
         # As Arrow it is handed over as it is. DuckDB would first copy a frame into one piece.
         lanes.load(f"raw_{feed}", rows.to_arrow(compat_level=pl.CompatLevel.newest()))
         warnings += reading.warnings
-        state.inputs += [_as_input(file, file.name in faults) for file in reading.files]
-        state.studied_files += [file.name for file in reading.files if file.is_studied]
-        state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Question)]
+        learned += (each for each in reading.learned if each.file not in faults)
+        state.inputs += [_as_input(f, f.name in faults, f.name in confirmed) for f in reading.files]
+        state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Asked)]
+        run.readings += reading.files if request.keeps_readings else ()
         del reading, rows  # so that they are freed once they are loaded
     lanes.load("raw_files", _file_rows(files, state.inputs, faults))
+    if learned and request.store:
+        as_table(learned).write_parquet(run.new_layouts)
     return refusals, warnings
 
 
-def _as_input(file: FileReading, is_dropped: bool) -> InputFile:
-    rows = 0 if is_dropped else file.rows
+def _readings(run: Run, files: Sequence[FeedFile]) -> Iterator[tuple[str, FeedReading, set[str]]]:
+    """With the files that the totals feed confirms. What checks the ledger is read before it."""
+    request, settings = run.request, run.state.settings
+    stored = StoredLayouts(request.store.layouts if request.store else request.layouts)
+
+    def read(feed: str, members: Members | None = None) -> FeedReading:
+        own = [file for file in files if file.feed == feed]
+        if own and not isinstance(request.source, Path):
+            return read_frame(feed, request.source[feed], settings, own[0].number)
+        return read_feed(feed, own, settings, stored, members)
+
+    first = {feed: read(feed) for feed in ("enterprises", "aliases", "totals")}
+    members = Members((first["enterprises"].table, "name"), (first["aliases"].table, "alias"))
+    ledger = read("ledger", members)
+    refused = {problem.file for problem in ledger.refusals}
+    done = check_totals(first["totals"].table, ledger.table, files, refused, members, settings)
+    refusals, warnings = (*ledger.refusals, *done.refusals), (*ledger.warnings, *done.warnings)
+    yield "ledger", replace(ledger, refusals=refusals, warnings=warnings), done.confirmed
+    del ledger
+    for feed in FEEDS[1:]:
+        yield feed, first.get(feed) or read(feed), set()
+
+
+def _as_input(file: FileReading, is_dropped: bool, is_confirmed: bool) -> InputFile:
     stamp = file.sha256, file.size_bytes, file.modified
-    return InputFile(file.feed, file.name, *stamp, rows, file.skipped_rows, file.how)
+    if is_dropped:
+        return InputFile(file.feed, file.name, *stamp, 0, file.skipped_rows, file.how)
+    control: Control | None = "total row" if file.meets_its_total else None
+    read = file.rows, file.skipped_rows, file.how, file.layout_version
+    return InputFile(file.feed, file.name, *stamp, *read, "totals feed" if is_confirmed else control)
 
 
 def _settings(request: Request) -> Settings:
@@ -118,15 +150,6 @@ def _find_files(
     extract = discover(request.source, request.night, keep_bad_files=forgives)
     ready_file = settings.operations.ready_file
     return extract.files, [p for p in extract.unread if Path(p.file or "").name != ready_file]
-
-
-def _read(
-    feed: str, files: Sequence[FeedFile], request: Request, settings: Settings
-) -> FeedReading:
-    own = [file for file in files if file.feed == feed]
-    if own and not isinstance(request.source, Path):
-        return read_frame(feed, request.source[feed], settings, own[0].number)
-    return read_feed(feed, own, settings)
 
 
 def _file_rows(

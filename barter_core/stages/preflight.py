@@ -1,7 +1,6 @@
 """The first stages alone, for the commands that publish nothing."""
 
 import datetime as dt
-import re
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,9 @@ from pathlib import Path
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
+from barter_core.feeds.layout import CompleteLayout
 from barter_core.plans.manifest import InputFile, SittingOut
+from barter_core.plans.store import Store
 from barter_core.settings import SETTINGS_FILE, load_settings
 from barter_core.stages.derive import row_outcomes, sitting_out, stage
 from barter_core.stages.ingest import ingest
@@ -22,7 +23,6 @@ from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
 
 LAYOUTS_FILE = "layouts.toml"
-_PLACE = re.compile(r"(?:, line \d+)?: ")  # ends the name of the file that a message is about
 
 
 @dataclass(frozen=True)
@@ -47,21 +47,34 @@ class InputCheck:
     sitting_out: tuple[SittingOut, ...] = ()
     strangers: list[Stranger] = field(default_factory=list)
     draft_layouts: list[str] = field(default_factory=list)
+    layouts: dict[str, CompleteLayout] = field(default_factory=dict)  # by file
 
 
 @contextmanager
-def trial_run(folder: Path, night: dt.date | None, **overrides: object) -> Iterator[Run]:
-    """A run in a temporary folder, on the given night or else the latest."""
+def trial_run(
+    folder: Path, night: dt.date | None, out: Path | None = None, **overrides: object
+) -> Iterator[Run]:
+    """A run in a temporary folder, on the given night or else the latest.
+
+    It reads by the layouts that are stored in `out`, and stores none.
+    """
     night = night or max(nights(folder), default=None) or load_settings(folder).operations.today()
-    request = Request(folder, night, overrides=overrides, most_examples=sys.maxsize)
+    request = Request(
+        folder,
+        night,
+        overrides=overrides,
+        most_examples=sys.maxsize,
+        layouts=Store(out).layouts if out else None,
+        keeps_readings=True,
+    )
     with Run(request, Path(tempfile.mkdtemp(prefix="barter-"))) as run:
         yield run
 
 
-def check_input(folder: Path, night: dt.date | None) -> InputCheck:
+def check_input(folder: Path, night: dt.date | None, out: Path | None = None) -> InputCheck:
     """Unlike a run, this goes on to the rows when a file is refused."""
     try:
-        with trial_run(folder, night) as run:
+        with trial_run(folder, night, out) as run:
             return _check(run)
     except Refused as refusal:
         return InputCheck(list(refusal.problems))
@@ -89,12 +102,20 @@ def _check(run: Run) -> InputCheck:
             return InputCheck(errors)
     state = run.state
     warnings = [line for finding in state.findings.values() for line in finding.examples]
-    named = {_PLACE.split(line, 1)[0] for line in (*map(str, errors), *warnings)}
-    unclean = {file.file for file in state.inputs if file.file in named} | {*state.studied_files}
-    result = InputCheck(errors, warnings, state.inputs, unclean, draft_layouts=state.draft_layouts)
+    unclean = {file.name for file in run.readings if file.is_notable}
+    unclean |= {error.file for error in errors if error.file}
+    result = InputCheck(
+        errors,
+        warnings,
+        state.inputs,
+        unclean,
+        draft_layouts=state.draft_layouts,
+        layouts={file.name: file.layout for file in run.readings if file.layout},
+    )
     connection = run.warehouse
     if ("row_outcomes",) not in connection.execute("show tables").fetchall():
         return result
+    unclean |= {file for (file,) in connection.execute("select file from rejected_rows").fetchall()}
     totals = connection.execute(query("preflight/open_totals").text).fetchall()
     return replace(
         result,

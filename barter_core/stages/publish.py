@@ -2,7 +2,10 @@
 
 from barter_core.audit.verify import verify
 from barter_core.errors import Refused
+from barter_core.feeds.stored import merged
 from barter_core.lifecycle.steps import approve_automatically
+from barter_core.plans.durable import move_into_place
+from barter_core.plans.store import Store
 from barter_core.reports.report import add_report
 from barter_core.stages.run import Run
 
@@ -17,12 +20,21 @@ def audit(run: Run) -> None:
     run.state.verdict = verify(run.draft)
 
 
+def store_layouts(run: Run, store: Store) -> None:
+    """Before the plan, so that no manifest names a version that is not there."""
+    if run.new_layouts.exists():
+        with store.lock():
+            merged(store.layouts, run.new_layouts).write_parquet(both := run.folder / "merged")
+            move_into_place(both, store.layouts)
+
+
 def publish(run: Run) -> None:
     store, plan_id = run.request.store, run.state.plan_id
     assert store is not None
     # A published plan keeps its report. After a failure past the rename, the draft has also moved.
     if not store.folder(plan_id).exists():
         add_report(run.draft, run.state.verdict)
+    store_layouts(run, store)
     store.publish(run.draft, plan_id)
     # The repeat of an approved night arrives at its plan, which may have been amended since.
     for plan in store.history().binding():

@@ -15,7 +15,7 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 from pydantic import BaseModel
 
-from barter_core.feeds.layouts.debts.arithmetic import tax_rates
+from barter_core.feeds.vocabulary.catalog import tax_rates_e4
 from barter_core.findings import MOST_EXAMPLES, Finding
 from barter_core.plans.durable import flush, write_whole
 from barter_core.plans.manifest import Amount, HeldPlan, InputFile, LotSearch
@@ -23,13 +23,14 @@ from barter_core.plans.objections import Objection
 from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
 from barter_core.solver.progress import Progress, silent
-from barter_core.units import SHARE_SCALE
 from barter_core.warehouse.connection import connect, save_database
 from barter_core.warehouse.lanes import Lanes, side_by_side
 from barter_core.warehouse.macros import define_macros
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from barter_core.feeds.feed import FileReading
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Request:
     cycles: bool = False
     wait_for_extracts: bool = False
     most_examples: int = MOST_EXAMPLES
+    layouts: Path | None = None  # stored ones, for a run without a store
+    keeps_readings: bool = False
 
 
 class State(BaseModel):
@@ -49,7 +52,6 @@ class State(BaseModel):
 
     settings: Settings = Settings()
     inputs: list[InputFile] = []
-    studied_files: list[str] = []  # whose columns alone did not say how to read them
     draft_layouts: list[str] = []  # which would resolve the files in doubt
     input_digest: str = ""
     holds: tuple[HeldPlan, ...] = ()
@@ -72,6 +74,8 @@ class Run:
         self.request = request
         self.folder = folder
         self.draft = folder / "draft"
+        self.new_layouts = folder / "layouts.parquet"  # stored once the plan is published
+        self.readings: list[FileReading] = []
         self.progress = progress
         self._state_file, self._tables_file = folder / "state.json", folder / "tables.duckdb"
         self._open = ExitStack()
@@ -103,7 +107,7 @@ class Run:
             "night": self.request.night,
             "is_amendment": self.state.amends is not None,
             "payment_date": settings.operator.payment_date(self.request.night),
-            "tax_rates_e4": [0, *(int(rate * SHARE_SCALE) for rate in tax_rates())],
+            "tax_rates_e4": [0, *tax_rates_e4()],
             "piece_units": _piece_units(),
         }
 
@@ -115,6 +119,7 @@ class Run:
 
     def start(self, state: State) -> None:
         self.drop_tables()
+        self.new_layouts.unlink(missing_ok=True)
         self.state = state
 
     def drop_tables(self) -> None:

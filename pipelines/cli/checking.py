@@ -29,6 +29,11 @@ _OUTCOMES = ("used", "merged", "sitting out", "rejected")
 @options.input_folder
 @options.input_night
 @click.option(
+    "--out",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Read by the layouts that are stored there, as a run would.  [default: guess afresh]",
+)
+@click.option(
     "--suggest",
     "drafts",
     metavar="FOLDER",
@@ -38,7 +43,12 @@ _OUTCOMES = ("used", "merged", "sitting out", "rejected")
 @click.option("--verbose", "-v", is_flag=True, help="Show how each file is read, and cut no list.")
 @click.option("--json", "as_json", is_flag=True, help="Print everything as JSON.")
 def check(
-    input_folder: Path, night: dt.date | None, drafts: Path | None, verbose: bool, as_json: bool
+    input_folder: Path,
+    night: dt.date | None,
+    out: Path | None,
+    drafts: Path | None,
+    verbose: bool,
+    as_json: bool,
 ) -> None:
     """Show every problem, and each member's open total, without solving."""
     from barter_core.stages.preflight import check_input
@@ -46,7 +56,7 @@ def check(
     if drafts and drafts.resolve().is_relative_to(input_folder.resolve()):
         cause = "is inside the input, where a draft could be read unreviewed; choose another folder"
         raise Refused(Problem(cause, str(drafts)))
-    result = check_input(input_folder, night)
+    result = check_input(input_folder, night, out)
     if as_json:
         click.echo(json.dumps(_as_record(result), default="{:f}".format))
     else:
@@ -88,14 +98,20 @@ def _sections(result: "InputCheck", verbose: bool) -> Iterator[list[str]]:
 
     shown = [file for file in result.inputs if verbose or file.file in result.unclean_files]
     refused = {error.file for error in result.errors}
-    states = [
-        "refused" if f.file in refused and not f.rows else counted(f.rows, "row") for f in shown
-    ]
-    lines = cut([f"{f.file}: {state}. {f.how}" for f, state in zip(shown, states, strict=True)])
+    lines = []
+    for file in shown if verbose else shown[:_MOST_LINES]:
+        is_refused = file.file in refused and not file.rows
+        state = "refused" if is_refused else counted(file.rows, "row")
+        state += f", confirmed by the {file.confirmed_by}" if file.confirmed_by else ""
+        lines.append(f"{file.file}: {state}. {file.how}")
+        if not is_refused and (layout := result.layouts.get(file.file)) and (verbose or not shown[3:]):
+            lines += (f"    {line}" for line in layout.as_settings(file.file).splitlines())
+    if not verbose and shown[_MOST_LINES:]:
+        lines.append(f"... and {len(shown) - _MOST_LINES:,} more; --verbose shows them")
     if clean := len(result.inputs) - len(shown):
         rows = sum(file.rows for file in result.inputs) - sum(file.rows for file in shown)
         lines.append(
-            f"{counted(clean, 'clean file')}: {counted(rows, 'row')}. --verbose shows each."
+            f"{counted(clean, 'clean file')}: {counted(rows, 'row')}. --verbose shows each, with its layout."
         )
     yield lines
 
@@ -134,12 +150,14 @@ def _verdict(result: "InputCheck") -> str:
 def _as_record(result: "InputCheck") -> dict[str, object]:
     return {
         "can_be_settled": not result.errors,
-        "errors": [{"file": e.file, "line": e.line, "cause": e.cause} for e in result.errors],
+        "errors": [{"file": e.file, "line": e.line, "cause": e.cause, "code": e.code} for e in result.errors],
         "warnings": result.warnings,
         "unknown": list(map(asdict, result.strangers)),
         "sitting_out": [each.model_dump(mode="json") for each in result.sitting_out],
         "files": [
-            file.as_json() | {"is_clean": file.file not in result.unclean_files}
+            file.as_json()
+            | {"is_clean": file.file not in result.unclean_files}
+            | {"layout": (x := result.layouts.get(file.file)) and x.as_settings(file.file)}
             for file in result.inputs
         ],
         "open_totals": list(map(vars, result.open_totals)),

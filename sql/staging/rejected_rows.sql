@@ -15,6 +15,8 @@ with problems as (
     select file_no, line, problem from staged_liquidity
     union all
     select file_no, line, problem from staged_aliases
+    union all
+    select file_no, line, problem from raw_totals
 ),
 
 originals as (
@@ -31,6 +33,8 @@ originals as (
     select file_no, line, given from raw_liquidity
     union all
     select file_no, line, given from raw_aliases
+    union all
+    select file_no, line, given from raw_totals
 )
 
 select

@@ -25,6 +25,8 @@ reference_rows as (
     select 'aliases' as feed, problem, is_copy from staged_aliases
     union all
     select 'rates' as feed, problem, is_copy from staged_rates
+    union all
+    select 'totals' as feed, problem, false as is_copy from raw_totals
 ),
 
 outcomes (feed, outcome, row_count, total_minor) as (

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from barter_core.feeds.discovery import discover
-from barter_core.feeds.reading import read_feed
+from barter_core.feeds.feed import read_feed
 from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.settings import parse_settings
 
@@ -49,7 +49,7 @@ class Result:
 
     def answer(self, *true_lines):
         """The drafted layouts, with the # taken from the lines that start with these words."""
-        drafts = "\n".join(problem.layout for problem in self._refusals)
+        drafts = "\n".join(getattr(problem, "layout", "") for problem in self._refusals)
         for start in true_lines:
             assert f"# {start}" in drafts, drafts
             drafts = drafts.replace(f"# {start}", start, 1)

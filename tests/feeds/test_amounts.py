@@ -87,10 +87,10 @@ def test_a_file_in_an_unknown_language_gets_a_draft_from_its_cells(own):
     text = (
         "Ügyfél;Számlaszám;Nettó;Áfa;Összeg\nA;1001;100,00;27,00;127,00\nB;1002;10,00;2,70;12,70\n"
     )
-    assert own(text).answer().splitlines()[2:] == [
-        'columns.counterparty = "Ügyfél"  # such as A or B',
-        'columns.amount = "Összeg"  # such as 127,00 or 12,70',
-        '# columns.invoice_id = "Számlaszám"  # such as 1001 or 1002',
+    assert own(text).answer().splitlines()[2::3] == [
+        'columns.amount = "Összeg"  # such as 127,00 or 12,70; open: 139.70 EUR',
+        'columns.counterparty = "Ügyfél"  # such as A or B; open: 139.70 EUR',
+        '# columns.invoice_id = "Számlaszám"  # such as 1001 or 1002; open: 139.70 EUR',
     ]
     assert own(text, settings=own(text).answer())["amount_minor"] == [12700, 1270]
 
@@ -100,9 +100,9 @@ def test_a_draft_guesses_nothing_and_shows_what_each_choice_comes_to(own):
     assert own(text).refusal.splitlines()[1:] == [
         '    [layouts."ledger/receivables/ME.csv: amounts"]',
         '    files = "ledger/receivables/ME.csv"',
-        '    # columns.open = "Avoinna"  # it is what is still owed: 150',
-        '    # columns.paid = "Avoinna"  # it is what has been paid, leaving 800',
-        '    # ignore = "Avoinna"  # "Amount" is what counts: 950',
+        '    # columns.open = "Avoinna"  # it is what is still owed; open: 150.00 EUR',
+        '    # columns.paid = "Avoinna"  # it is paid; open: 800.00 EUR',
+        '    # ignore = "Avoinna"  # "Amount" is what counts; open: 950.00 EUR',
     ]
     assert own(text, settings=own(text).answer()).refusal
 
@@ -175,7 +175,7 @@ def test_a_running_balance_is_not_owed_on_every_row(own, text):
 
 def test_a_running_balance_that_starts_from_unlisted_items_is_refused(own):
     refusal = own("Customer,Debit,Credit,Balance\nA,500,,1200\nA,,400,800\n").refusal
-    assert 'line 2: "Balance" starts from 700, which no row lists' in refusal
+    assert 'line 2: "Balance" starts from 700.00, which no row lists' in refusal
 
 
 @pytest.mark.parametrize(

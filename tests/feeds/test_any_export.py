@@ -3,7 +3,7 @@
 from collections import Counter
 
 from barter_core.feeds.discovery import discover
-from barter_core.feeds.reading import read_feed
+from barter_core.feeds.feed import read_feed
 from barter_core.settings import Settings
 from tests.feeds.exports import Export
 

@@ -12,9 +12,9 @@ import pytest
 
 from barter_core.errors import Refused
 from barter_core.feeds.columns import ROLES
-from barter_core.feeds.layouts import catalog
-from barter_core.feeds.layouts.catalog import key_of
-from barter_core.feeds.layouts.reference import page
+from barter_core.feeds.vocabulary import catalog
+from barter_core.feeds.vocabulary.catalog import key_of
+from barter_core.feeds.vocabulary.reference import page
 from barter_core.settings import parse_settings
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -13,7 +13,7 @@ HEADER = ("Customer", "Invoice No", "Due Date", "Amount", "Paid")
 ROWS = [
     ("Alder Tools", "007", date(2026, 11, 13), 10050, "EUR", None),
     ("Birch Mills", "008", date(2026, 11, 13), 7000, "PLN", None),
-    ("Birch Mills", "009", date(2026, 11, 13), 3000, "EUR", "paid holds the error #N/A"),
+    ("Birch Mills", "009", date(2026, 11, 13), 3000, "EUR", "Paid holds the error #N/A"),
 ]
 
 

@@ -39,7 +39,7 @@ def test_a_file_reports_what_was_parsed(read):
     assert (file.rows, file.skipped_rows) == (1, 4)
     assert file.how == (
         'text in UTF-8, separated by semicolons; header on line 3; columns "Debtor" as debtor, '
-        '"Creditor" as creditor, "Sum" as amount; ignored Note; decimal comma in amount; '
+        '"Creditor" as creditor, "Sum" as amount, "Note" as remark; decimal comma in amount; '
         "totals skipped on line 6"
     )
     assert result.rows("line", "given") == [(4, "A;B;1,50;x")]

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 import pytest
 
-from barter_core.feeds.reading import read_frame
+from barter_core.feeds.feed import read_frame
 from barter_core.settings import Settings
 
 

@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 
 from barter_core.feeds.discovery import discover
 from barter_core.feeds.formats import delimited
-from barter_core.feeds.reading import read_feed
+from barter_core.feeds.feed import read_feed
 from barter_core.settings import Settings
 
 TITLES = ["invoice_id", "counterparty", "currency", "due_date", "amount"]

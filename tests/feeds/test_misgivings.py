@@ -14,7 +14,6 @@ def test_a_few_unknown_words_may_be_a_status(own, header, figures):
     result = own(text)
     assert result.owed == {"A": 40}
     assert '"Tila" ("Avoin", "Maksettu") is ignored' in result.warning
-    assert result.files[0].is_studied == ("Net" in header)
     assert not own(text, settings='[layouts.a]\nignore = "Tila"').warning
 
 

@@ -29,7 +29,7 @@ def test_spellings(read_column, cell, minor):
 
 @pytest.mark.parametrize(
     "cell",
-    ["1_000", "1,23,4", "12 34", "5k", "100 CR", "(-5)", "(5", "--5", "1-2", "10%", "NaN",
+    ["1_000", "1,23,4", "12 34", "5k", "(-5)", "(5", "--5", "1-2", "10%", "NaN",
      "-", "$.50", "10²", "1.2.3", "0x10"],
 )  # fmt: skip
 def test_what_is_not_a_number_is_rejected(read_column, cell):
@@ -67,7 +67,7 @@ def test_the_column_decides(read_column, cells, minors):
 
 
 def test_evidence_in_a_later_slice_counts(read_column, monkeypatch):
-    monkeypatch.setattr("barter_core.feeds.reading._SLICE_ROWS", 2)
+    monkeypatch.setattr("barter_core.feeds.values.parsing._SLICE_ROWS", 2)
     result = read_column("amount", "1.005", "7", "8", "€9", "2,50")
     assert result["amount_minor"] == [100500, 700, 800, 900, 250]
 

@@ -129,8 +129,8 @@ def test_a_harmless_column_stops_nothing(own, header, cells):
         ("Status", ("Open", "Overdue", "")),
     ],
 )
-def test_a_clean_file_is_read_in_bulk(own, header, cells):
-    assert not own(three(header, *cells)).files[0].is_studied
+def test_a_clean_file_needs_no_comment(own, header, cells):
+    assert not own(three(header, *cells)).files[0].is_notable
 
 
 @pytest.mark.parametrize("codes", [(6, 20, ""), (1200, 1200, 1210), (110, 240, 110)])
@@ -163,7 +163,7 @@ def test_a_paid_row_can_show_the_order_of_day_and_month(own):
 
 def test_a_note_that_says_paid_can_be_overruled(own):
     text = three("Notes", "", "Paid parking", "")
-    assert 'line 3: "Notes" says "Paid parking"' in own(text).refusal
+    assert 'line 3: "Notes" says "Paid"' in own(text).refusal
     assert own(text, settings=own(text).answer("ignore")).owed == {"A": 100, "B": 200, "C": 300}
 
 

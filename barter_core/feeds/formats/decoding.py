@@ -60,6 +60,8 @@ def decode(content: bytes, encoding: str | None, name: str) -> list[Text]:
     elif content.startswith(_WIDE_MARKS):
         encoding = next(e for mark, e in _BYTE_ORDER_MARKS if content.startswith(mark))
     encoding = encoding or _unmarked_utf16(content)
+    if encoding and codecs.lookup(encoding).name == "iso8859-1":
+        encoding = _WESTERN  # as browsers read that label, with its euro sign and quotation marks
     if encoding in (None, "UTF-8") and _is_utf8(content):
         return [Text(_plain_lines(content), "UTF-8")]
     if encoding == "UTF-8" or (encoding is None and _is_damaged_utf8(content)):

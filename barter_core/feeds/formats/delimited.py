@@ -11,7 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.cells import RAGGED, Field, Header, HeaderFinder, Row, Source, frame_of
+from barter_core.feeds.cells import Field, Header, HeaderFinder, Row, Source, frame_of
 from barter_core.feeds.columns import COLUMNS, NUMERIC, Kind
 from barter_core.feeds.formats.decoding import Text
 from barter_core.feeds.formats.lines import Lines, data_lines
@@ -28,7 +28,6 @@ _SEP_LINE = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _QUOTED = r'(?:[^"]|"")*'
 _GLANCE_LINES = 4  # enough for a file that starts with its header
 _SAMPLE_LINES = 20
-_MOST_CAPTURES = 16  # a pattern with more is slower than splitting each row in Python
 _NEVER_BLANK = {
     c.name for feed in COLUMNS.values() for c in feed if c.required and c.kind in NUMERIC
 }
@@ -280,26 +279,23 @@ class _LineSplitter:
         )
 
     def _split_quoted(self, records: pl.DataFrame, fields: Sequence[Field]) -> pl.DataFrame:
-        names = {field.position: field.name for field in fields}
-        if len(names) > _MOST_CAPTURES or max(names) >= self.width:
-            blanks = (pl.lit(None, pl.String).alias(name) for name in names.values())
-            return records.with_columns(*blanks, is_regular=False)
-        field = _field(self.delimiter)
-        parts = (f"(?<{names[p]}>{field})" if p in names else field for p in range(self.width))
-        pattern = f"^{_escaped(self.delimiter).join(parts)}$"
+        given, parts = pl.col("given"), pl.col("fields").list
+        field = _field(self.delimiter) + _escaped(self.delimiter)
 
-        def unquoted(name: str) -> pl.Expr:
-            cell = pl.col("fields").struct[name].str.strip_chars(" ")
-            inside = cell.str.strip_prefix('"').str.strip_suffix('"')
+        def unquoted(position: int) -> pl.Expr:
+            cell = parts.get(position, null_on_oob=True).str.strip_suffix(self.delimiter)
+            bare = cell.str.strip_chars(" ")
+            inside = bare.str.strip_prefix('"').str.strip_suffix('"')
             inside = inside.str.replace_all('""', '"', literal=True)
-            return pl.when(cell.str.starts_with('"')).then(inside).otherwise(cell).alias(name)
+            return pl.when(bare.str.starts_with('"')).then(inside).otherwise(cell)
 
+        is_regular = given.str.contains(_well_formed(self.delimiter)) & (parts.len() == self.width)
         return (
             records.lazy()
-            .with_columns(fields=pl.col("given").str.extract_groups(pattern))
+            .with_columns(fields=(given + self.delimiter).str.extract_all(field))
             .with_columns(
-                *map(unquoted, names.values()),
-                is_regular=pl.col("fields").struct[0].is_not_null() & self._is_padded(),
+                *(unquoted(each.position).alias(each.name) for each in fields),
+                is_regular=is_regular & self._is_padded(),
             )
             .drop("fields")
             .collect()
@@ -363,7 +359,7 @@ class _LineSplitter:
         expected = len(self.header.titles)
         problem = None
         if len(cells) not in (self.width, expected) or "".join(cells[expected:]).strip():
-            problem = f"the row has {len(cells)} {RAGGED} {expected}"
+            problem = f"the row has {len(cells)} fields where the header has {expected}"
         if unclosed and (problem or any(f.position in unclosed for f in self.header.fields)):
             problem = "the row has a quotation mark that is never closed"
         cells += [""] * (expected - len(cells))

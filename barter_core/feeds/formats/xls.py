@@ -20,13 +20,20 @@ class XlsBook:
 
     def __init__(self, content: bytes) -> None:
         self._book = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+            file_contents=content,
+            formatting_info=True,
+            ragged_rows=True,
+            on_demand=True,
+            ignore_workbook_corruption=True,  # PHPExcel's sector chains overlap, which Excel allows
+            logfile=io.StringIO(),
         )
-        check_cells(sum(s.nrows * s.ncols for s in self._book.sheets()), MAX_SLOW_CELLS)
-        self.sheets = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
+        is_hidden = self._book._sheet_visibility  # a sheet has it too, but only once it is loaded
+        names = self._book.sheet_names()
+        self.sheets = {name: not hidden for name, hidden in zip(names, is_hidden, strict=True)}
 
     def top(self, name: str, rows: int) -> Sequence[Sequence[object]]:
         grid = self._book.sheet_by_name(name)
+        check_cells(grid.nrows * grid.ncols, MAX_SLOW_CELLS)
         return [list(map(self._value, grid.row(row))) for row in range(min(rows, grid.nrows))]
 
     def sheet(self, name: str) -> Sheet:

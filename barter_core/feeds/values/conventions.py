@@ -1,39 +1,43 @@
-"""Each file's decimal mark and date order, decided from the evidence of whole columns."""
+"""Each file's decimal mark and date order: what its columns prove, or else what its layout knows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from barter_core.feeds.advice import how_to_set
 from barter_core.feeds.columns import NUMERIC, SMALL, Column, Kind
-from barter_core.feeds.notes import FileNotes
+from barter_core.feeds.files import File
+from barter_core.feeds.projection import WATCHED, role_of
 
 # A few cells that break a column's convention are rejected. More put the convention in doubt,
 # and sooner if other cells depend on it.
 _CLEAR_LEAD, _SAFE_LEAD = 3, 10
+_ORDERS = ("DMY", "MDY")
 _MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
 
 
 @dataclass
 class Conventions:
-    """By column: the files that have a decimal comma, and the files of each date order."""
+    """The files that have a decimal comma, by column, and the files of each date order."""
 
-    comma_files: dict[str, list[int]] = field(default_factory=dict)
-    date_files: dict[str, list[int]] = field(default_factory=dict)
+    comma_files: defaultdict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    date_files: defaultdict[str | None, list[int]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
 
 
 class Cells(NamedTuple):
     """How many cells of a file's column are of one sort, and the first of them."""
 
-    size: int
-    line: int | None
-    text: str | None
+    size: int = 0
+    line: int | None = None
+    text: str | None = None
 
 
-_NO_CELLS = Cells(0, None, None)
-_Tally = dict[int, tuple[int, int, str]]  # the fields of `Cells`, for each file that has any
+_Tally = dict[int, tuple[Any, ...]]  # the fields of `Cells`, for each file that has any
 
 
 class Evidence(NamedTuple):
@@ -42,71 +46,59 @@ class Evidence(NamedTuple):
     open: Cells  # these make sense under both, with different values
     unusual: Cells  # open cells for which not even the usual convention may be assumed
 
-    @property
-    def is_empty(self) -> bool:
-        return not (self.first.size or self.second.size or self.open.size)
+    def leader(self, conventions: Sequence[str]) -> str | None:
+        has_any = self.first.size or self.second.size
+        return conventions[self.second.size > self.first.size] if has_any else None
 
-    @property
-    def leader(self) -> int | None:
-        if not self.first.size + self.second.size:
-            return None
-        return int(self.second.size > self.first.size)
-
-    @property
-    def is_contested(self) -> bool:
-        fewer, more = sorted((self.first.size, self.second.size))
-        return more < fewer * (_SAFE_LEAD if self.open.size else _CLEAR_LEAD)
-
-    def contest(self, name: str) -> str:
-        first, second = (f'"{c.text}" (line {c.line})' for c in (self.first, self.second))
-        return f"{name} has both {first} and {second}"
+    def fault(self, name: str, conventions: Sequence[str], before: str | None) -> str | None:
+        fewer, more = sorted((self.first, self.second), key=lambda cells: cells.size)
+        if more.size < fewer.size * (_SAFE_LEAD if self.open.size else _CLEAR_LEAD):
+            first, second = (f'"{c.text}" (line {c.line})' for c in (self.first, self.second))
+            return f"{name} has both {first} and {second}; write them one way, or"
+        if self.open.size and more.size and before not in (None, self.leader(conventions)):
+            return (
+                f'{name} "{more.text}" (line {more.line}) is not written as on earlier nights, so '
+                f'"{self.open.text}" is in doubt;'
+            )
+        return None
 
 
 def decide(
-    slices: Sequence[pl.DataFrame], columns: Sequence[Column], files: Mapping[int, FileNotes]
+    slices: Sequence[pl.DataFrame], columns: Sequence[Column], files: Sequence[File]
 ) -> Conventions:
     """Decide for every file, and note on it how, or why that cannot be done."""
     cells = pl.concat(part.lazy() for part in slices)
     conventions = Conventions()
-    numbers = [column for column in columns if column.kind in NUMERIC - SMALL]
-    tallies = [_number_tallies(cells, column) for column in numbers]
-    conventions.comma_files = {column.name: [] for column in numbers}
+    numbers = {c.name: _number_tallies(cells, c) for c in columns if c.kind in NUMERIC - SMALL}
     # Most files show nothing but decimal points, which leaves nothing to weigh.
-    weighed = {number for number, file in files.items() if file.format.decimal_mark}
-    weighed.update(*(tally for _, *others in tallies for tally in others))
-    points = [(column.name, each[0]) for column, each in zip(numbers, tallies, strict=True)]
-    for number in set().union(*(tally for _, tally in points)) - weighed:
-        names = [name for name, tally in points if number in tally]
-        files[number].how.append(_described(".", names))
+    weighed = {number for number, file in enumerate(files) if file.format.decimal_mark}
+    weighed.update(*(tally for _, *others in numbers.values() for tally in others))
+    points = {name: each[0] for name, each in numbers.items() if role_of(name) != WATCHED}
+    for number in set().union(*points.values()) - weighed:
+        files[number].learn(decimal_mark=".")
+        _describe(".", [name for name, tally in points.items() if number in tally], files[number])
     for number in weighed:
         evidences = {
-            column: Evidence(*_of_file(number, each))
-            for column, each in zip(numbers, tallies, strict=True)
-            if any(number in tally for tally in each)
+            name: Evidence(*_of_file(number, tallies))
+            for name, tallies in numbers.items()
+            if any(number in tally for tally in tallies)
         }
-        marks = {
-            column.name: decimal_mark(column, evidences, files[number]) for column in evidences
-        }
-        for name, mark in marks.items():
-            if mark == ",":
-                conventions.comma_files[name].append(number)
-        describe_marks(marks, files[number])
-    for column in columns:
-        if column.kind is Kind.DATE:
-            for number, order in _date_orders(cells, column.name, files):
-                conventions.date_files.setdefault(order, []).append(number)
-                files[number].how.append(f"dates in the order {order}")
+        for name in _with_commas(evidences, files[number]):
+            conventions.comma_files[name].append(number)
+    dated = [column for column in columns if column.kind is Kind.DATE]
+    witnesses = [_date_tallies(cells, c.name)[:4] for c in dated if c.is_hint]
+    name = next((column.name for column in dated if not column.is_hint), "")
+    own = _date_tallies(cells, name) if name else [{}] * 6
+    for number in sorted(set().union(*own, *(t for each in witnesses for t in each[:2]))):
+        beside = {Evidence(*_of_file(number, each)).leader(_ORDERS) for each in witnesses}
+        order = _date_order(name, _of_file(number, own), beside - {None}, files[number])
+        conventions.date_files[order].append(number)
     return conventions
 
 
-def describe_marks(marks: Mapping[str, str], file: FileNotes) -> None:
-    for mark in _MARK_NAMES:
-        if names := [name for name in marks if marks[name] == mark]:
-            file.how.append(_described(mark, names))
-
-
-def _described(mark: str, names: Sequence[str]) -> str:
-    return f"{_MARK_NAMES[mark]} in {', '.join(names)}"
+def _describe(mark: str, names: Sequence[str], file: File) -> None:
+    if names:
+        file.notes.how.append(f"{_MARK_NAMES[mark]} in {', '.join(names)}")
 
 
 def _weigh(cells: pl.LazyFrame, name: str, *sorts: pl.Expr) -> list[_Tally]:
@@ -121,7 +113,7 @@ def _weigh(cells: pl.LazyFrame, name: str, *sorts: pl.Expr) -> list[_Tally]:
 
 
 def _of_file(number: int, tallies: Sequence[_Tally]) -> list[Cells]:
-    return [Cells(*tally[number]) if number in tally else _NO_CELLS for tally in tallies]
+    return [Cells(*tally.get(number, ())) for tally in tallies]
 
 
 def _number_tallies(cells: pl.LazyFrame, column: Column) -> list[_Tally]:
@@ -134,67 +126,68 @@ def _number_tallies(cells: pl.LazyFrame, column: Column) -> list[_Tally]:
     return _weigh(cells, column.name, point & ~comma, comma & ~point, is_open, is_open & unusual)
 
 
-def decimal_mark(column: Column, evidences: dict[Column, Evidence], file: FileNotes) -> str:
+def _with_commas(evidences: dict[str, Evidence], file: File) -> list[str]:
+    used = [name for name in evidences if role_of(name) != WATCHED]
+    leaders = {evidences[name].leader(".,") for name in used if name != "priority"} - {None}
+    usual = min(leaders, key=str) if len(leaders) == 1 else None
+    usual = file.format.decimal_mark or usual or (None if leaders else file.layout.decimal_mark)
+    marks = {
+        name: _decimal_mark(name, evidences[name], usual, bool(leaders), file) for name in used
+    }
+    for mark in _MARK_NAMES:
+        _describe(mark, [name for name in marks if marks[name] == mark], file)
+    file.learn(decimal_mark=usual)
+    return [
+        name
+        for name, evidence in evidences.items()
+        if (marks.get(name) or evidence.leader(".,") or usual) == ","
+    ]
+
+
+def _decimal_mark(
+    name: str, evidence: Evidence, usual: str | None, is_mixed: bool, file: File
+) -> str:
     if file.format.decimal_mark:
         return file.format.decimal_mark
-    evidence = evidences[column]
-    if evidence.leader is not None:
-        if evidence.is_contested:
-            fix = how_to_set(file.name, "decimal_mark", ".", ",")
-            file.refuse(f"{evidence.contest(column.name)}; write them one way, or {fix}")
-        return ".,"[evidence.leader]
-    leaders = {e.leader for c, e in evidences.items() if c.kind is not Kind.WEIGHT}
-    neighbours = leaders - {None}
-    if len(neighbours) == 1:
-        return "," if neighbours == {1} else "."
-    fix = how_to_set(file.name, "decimal_mark", ".", ",")
-    if file.favours_point and not evidence.unusual.size and not neighbours:
-        _, line, text = evidence.open
-        file.warn(f'{column.name} "{text}" is read with a decimal point; to be sure, {fix}', line)
-        return "."
+    if leader := evidence.leader(".,"):
+        if fault := evidence.fault(file.title(name), ".,", file.layout.decimal_mark):
+            file.refuse("decimal_mark", f"{fault} {how_to_set(file.name, 'decimal_mark', *'.,')}")
+        return leader
+    if usual:
+        return usual
+    fix = how_to_set(file.name, "decimal_mark", *".,")
     _, line, text = evidence.unusual if evidence.unusual.size else evidence.open
-    file.refuse(
-        f'{column.name} "{text}" is ambiguous: its mark may separate decimals or thousands, and '
-        f"no other cell shows which; {fix}",
-        line,
-    )
+    cell = f'{file.title(name)} "{text}"'
+    if file.source.favours_point and not evidence.unusual.size and not is_mixed:
+        file.warn("decimal_mark", f"{cell} is read with a decimal point; to be sure, {fix}", line)
+        return "."
+    why = "its mark may separate decimals or thousands, and no other cell shows which"
+    file.refuse("decimal_mark", f"{cell} is ambiguous: {why}; {fix}", line)
     return "." if "," in (text or "") else ","  # so that the rows' other problems still show
 
 
-def _date_orders(
-    cells: pl.LazyFrame, name: str, files: Mapping[int, FileNotes]
-) -> Iterator[tuple[int, str]]:
-    """The order for each file that has a date whose reading depends on it."""
+def _date_tallies(cells: pl.LazyFrame, name: str) -> list[_Tally]:
     day, month, year, dotted, year_unclear = (
         pl.col(f"{name}.{part}") for part in ("DMY", "MDY", "YMD", "dotted", "year_unclear")
     )
-    sorts = (
-        day.is_not_null() & month.is_null(),
-        month.is_not_null() & day.is_null(),
-        day != month,
-        (day != month) & ~dotted,
-        year_unclear,
-        day.ne_missing(year),
-    )
-    tallies = _weigh(cells, name, *sorts)
-    for number in sorted(set().union(*tallies)):
-        *found, unclear, _ = _of_file(number, tallies)
-        file, evidence = files[number], Evidence(*found)
-        if file.date_order:
-            yield number, file.date_order
-            continue
-        if unclear.size:
-            fix = how_to_set(file.name, "date_order", "DMY", "MDY", "YMD")
-            cause = f'{name} "{unclear.text}" is ambiguous: the year may come first or last; {fix}'
-            file.refuse(cause, unclear.line)
-        elif evidence.is_contested:
-            fix = how_to_set(file.name, "date_order", "DMY", "MDY")
-            file.refuse(f"{evidence.contest(name)}; write them one way, or {fix}")
-        elif evidence.leader is None and evidence.unusual.size:
-            fix = how_to_set(file.name, "date_order", "DMY", "MDY")
-            file.refuse(
-                f'{name} "{evidence.unusual.text}" is ambiguous: the day or the month may come '
-                f"first, and no other cell shows which; {fix}",
-                evidence.unusual.line,
-            )
-        yield number, "MDY" if evidence.leader else "DMY"
+    only_day, only_month = day.is_not_null() & month.is_null(), month.is_not_null() & day.is_null()
+    is_open = day != month
+    sorts = only_day, only_month, is_open, is_open & ~dotted, year_unclear, day.ne_missing(year)
+    return _weigh(cells, name, *sorts)
+
+
+def _date_order(name: str, found: list[Cells], beside: set[str | None], file: File) -> str | None:
+    """None if nothing shows it. A file's other dates can."""
+    evidence, year_unclear = Evidence(*found[:4]), found[4]
+    order: str | None = file.format.date_order
+    if not order and not year_unclear.size:
+        before = file.layout.date_order
+        if fault := evidence.fault(file.title(name), _ORDERS, before):
+            file.refuse("date_order", f"{fault} {how_to_set(file.name, 'date_order', *_ORDERS)}")
+        order = evidence.leader(_ORDERS) or (beside.pop() if len(beside) == 1 else before)
+        if not order and not evidence.unusual.size:
+            return "DMY"  # wherever dots are used
+    if order:
+        file.learn(date_order=order)
+        file.notes.how.append(f"dates in the order {order}")
+    return order

@@ -7,16 +7,21 @@ from typing import NamedTuple
 
 import polars as pl
 
-from barter_core.feeds.layouts.catalog import key_of, languages
+from barter_core.feeds.cells import shown
 from barter_core.feeds.values.distinct import with_each_distinct
+from barter_core.feeds.vocabulary.catalog import key_of, languages
 
 _TIME = (
     r"(?i)(?:T|,?\s+)(?:[01]?[0-9]|2[0-4]):[0-5][0-9](?::[0-6][0-9](?:[.,][0-9]+)?)?\s*(?:[ap]m)?"
     r"\s*(?:Z|UTC|GMT)?(?:[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
 )
+LIKE_A_DATE = (
+    r"^(?:\d{1,4}[-/]\d\d?[-/]\d{1,4}|\d\d?\. ?\d\d?\. ?\d{2,4}|\d{4}\.\d\d\.\d\d"
+    r"|\d\d?[-. ]+[^\W\d]{3,}[-., ]+\d{2,4}|[^\W\d]{3,}\.? \d+\w*, \d{4})(?:[T\s,.].*)?$"
+)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _SUFFIX = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\s*(?:г\.?|года)$|\s*r\.$|\b(?:of|de)\b")
-_NO_DATE = re.compile(r"[-–—./\s0]*|n/a|01\.01\.0001|0001-01-01")  # as 1C and SAP print a blank
+NO_DATE = r"(?i)^(?:[-–—./\s0]*|n/a|01\.01\.0001|0001-01-01)(?: 0+:00:00)?$"  # as 1C and SAP do
 _NUMERIC = re.compile(r"(\d{1,4})([-./ ]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
 _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?", re.ASCII)  # 1954 to 2119
 _MIDNIGHT_EPOCH = re.compile(r"(\d{9,10}?)(?:000){0,3}", re.ASCII)
@@ -47,9 +52,13 @@ def read_one(cell: str) -> Readings:
     return _read(re.sub(_TIME, "", cell))
 
 
+def is_date(cell: str) -> bool:
+    return len(cell) < 60 and any(read_one(shown(cell))[:3])
+
+
 def _read(cell: str | None) -> Readings:
     text = _SUFFIX.sub("", _WEEKDAY.sub("", " ".join((cell or "").lower().split())))
-    if _NO_DATE.fullmatch(text):
+    if re.match(NO_DATE, text):
         return Readings(blank=True)
     if found := _NUMERIC.fullmatch(text):
         first, separator, second, third = found.groups()

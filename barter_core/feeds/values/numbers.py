@@ -1,6 +1,7 @@
 """Written numbers, in two steps: take each cell apart, then read it by its column's convention.
 
-`scan` adds columns named `<column>.<part>`, which `conventions` weighs and `canonical` reads.
+`scan` adds columns named `<column>.<part>`, which `conventions` weighs and `figure` reads. A figure
+is a whole number of billionths, so that columns in any currency add up exactly.
 """
 
 import re
@@ -9,13 +10,21 @@ from collections.abc import Callable
 import polars as pl
 
 from barter_core.feeds.cells import EXACT, FLOAT
-from barter_core.feeds.columns import SMALL, Column
+from barter_core.feeds.columns import SMALL, Column, Kind
+from barter_core.feeds.values.dates import LIKE_A_DATE
 from barter_core.feeds.values.distinct import with_each_distinct
+from barter_core.feeds.vocabulary.catalog import sign_of_mark
 
-_SCALE = 18  # decimals of the exact value, before it is cut to its column's own
+DECIMALS = 9
+ONE: int = 10**DECIMALS
+MARKED = "Dr"  # stands for all the words of debit and credit, as a unit
+
+_SCALE = 18  # decimals of the exact value, before it is cut to those
 # No mark in it can group thousands, and it has no more decimals than most currencies.
 _SIMPLE = r"^-?[0-9]{1,18}(?:\.[0-9]{1,2})?$"
-_BARE = rf"^[{EXACT}{FLOAT}]?-?[0-9]+(?:[.,][0-9]+)?$"
+_BARE = rf"^[{EXACT}{FLOAT}]?-?[0-9]+(?:[.,'\s][0-9]+)*$"
+_MAY_BE_FIGURE = r"^\D{0,14}\d[\d.,'’．，\s]*(?:[eE][-+]?\d{1,3})?\D{0,16}$"
+_MARK = re.compile(r"(?<![^\W\d])[^\W\d]{1,6}\.?$")
 _DIGITS = r"[0-9](?:[0-9.,'\s]*[0-9])?(?:[eE][-+]?[0-9]+)?"
 _LOOKALIKES = (
     dict.fromkeys("−–—‐‑‒－", "-")
@@ -50,6 +59,11 @@ def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool])
     name, cell = column.name, pl.col(column.name)
     if cells.lazy().select(cell.str.contains(_SIMPLE).all()).collect().item():
         return _with_parts(cells, name, _simple_parts(column))
+    if column.is_hint:  # it may well hold words or dates, which are not worth taking apart
+        may_be = cell.str.contains(_MAY_BE_FIGURE) & ~cell.str.contains(LIKE_A_DATE)
+        if not cells.select((may_be | cell.is_null()).all()).item():
+            scanned = scan(cells.with_columns(pl.when(may_be).then(cell)), column, takes_unit)
+            return scanned.with_columns(cells[name])
     text = cell.str.strip_chars_start(EXACT + FLOAT)
     is_bare, has_marks = (
         cells.lazy()
@@ -61,6 +75,7 @@ def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool])
         cells = cells.with_columns(
             (text if has_marks else cell).alias(f"{name}.digits"),
             pl.lit(None, pl.String).alias(f"{name}.unit"),
+            pl.lit(None, pl.Int8).alias(f"{name}.mark"),
         )
     else:
         cells = _take_apart(cells, name, text, takes_unit)
@@ -69,7 +84,7 @@ def scan(cells: pl.DataFrame, column: Column, takes_unit: Callable[[str], bool])
     point = digits.str.contains(_written_with(r"\.", ","))
     comma = digits.str.contains(_written_with(",", r"\."))
     either = digits.str.contains(rf"^-?[0-9]+(?:[.,][0-9]+)?{_EXPONENT}$")
-    if not is_bare:
+    if not is_bare and cells[f"{name}.digits"].str.contains_any(["e", "E"]).any():
         point, comma = point | _shows_cents(digits, r"\."), comma | _shows_cents(digits, ",")
     if column.kind in SMALL:
         point = comma = either
@@ -93,6 +108,7 @@ def _simple_parts(column: Column) -> dict[str, pl.Expr]:
     return {
         "digits": cell,
         "unit": pl.lit(None, pl.String),
+        "mark": pl.lit(None, pl.Int8),
         "point": cell.is_not_null(),
         "comma": cell.is_not_null() if column.kind in SMALL else is_whole,
         "typed": pl.lit(False),
@@ -109,14 +125,21 @@ def _with_parts(cells: pl.DataFrame, name: str, parts: dict[str, pl.Expr]) -> pl
 def _take_apart(
     cells: pl.DataFrame, name: str, text: pl.Expr, takes_unit: Callable[[str], bool]
 ) -> pl.DataFrame:
-    def read_shape(shape: str | None) -> tuple[str | None, str | None]:
-        found = _SHAPE.fullmatch("".join((shape or "").split()))
-        if found is None:
-            return None, None
+    def read_shape(shape: str | None, has_cents: bool) -> tuple[str | None, str | None, int | None]:
+        shape, word = shape or "", _MARK.search(shape or "")
+        # A lone letter must stand apart, or follow decimals, since "5K" is no credit.
+        is_word = word and (word[0][1:] or (word[0].isupper() and (has_cents or " " in shape)))
+        if word and (mark := sign_of_mark(word[0]) if is_word and takes_unit(MARKED) else None):
+            shape = shape[: word.start()]
+        else:
+            mark = None
+        if (found := _SHAPE.fullmatch("".join(shape.split()))) is None:
+            return None, None, None
         signs, units = "".join(found.group(1, 3, 4, 6)), [u for u in found.group(2, 5) if u]
         if signs not in ("", "+", "-", "()") or not all(map(takes_unit, units)):
-            return None, None
-        return "-" if signs in ("-", "()") else "", " ".join(units) or None
+            return None, None, None
+        is_negative = mark == -1 if mark else signs in ("-", "()")
+        return "-" * is_negative, " ".join(units) or None, mark
 
     text = text.str.replace_many(_LOOKALIKES).str.replace(r"^([-+(]?)([.,][0-9])", "${1}0$2")
     parts = (
@@ -125,14 +148,16 @@ def _take_apart(
         .select(
             digits=pl.col("text").str.extract(_DIGITS, 0),
             shape=pl.col("text").str.replace(_DIGITS, "0"),
+            has_cents=pl.col("text").str.contains(r"[.,][0-9]{2}\p{Lu}$"),
         )
         .collect()
     )
-    parts = with_each_distinct(parts, ["shape"], read_shape, {"sign": pl.String, "unit": pl.String})
+    schema = {"sign": pl.String, "unit": pl.String, "mark": pl.Int8}
+    parts = with_each_distinct(parts, ["shape", "has_cents"], read_shape, schema)
     return cells.hstack(
         parts.select(
             (pl.col("sign") + pl.col("digits")).alias(f"{name}.digits"),
-            pl.col("unit").alias(f"{name}.unit"),
+            pl.col("unit", "mark").name.prefix(f"{name}."),
         )
     )
 
@@ -156,33 +181,30 @@ def canonical(cells: pl.DataFrame, column: Column, has_comma: pl.Expr) -> pl.Exp
     return pl.when(fits).then(digits)
 
 
-def with_simple_count(work: pl.LazyFrame, decimals: pl.Expr) -> pl.LazyFrame:
-    """`with_count` for simple numbers and at least two decimals, where nothing can be left over."""
-    hundredths = pl.col("text").cast(pl.Decimal(38, 2)).to_physical()
-    scale = pl.lit(10, pl.Int64).pow(decimals - 2)
-    return work.with_columns(count=hundredths * scale, is_inexact=False)
+def with_figure(work: pl.LazyFrame, column: Column, is_simple: bool) -> pl.LazyFrame:
+    """From the canonical `text`, add its `figure` and whether that `is_inexact`.
 
-
-def with_count(work: pl.LazyFrame, decimals: pl.Expr, is_float: pl.Expr) -> pl.LazyFrame:
-    """From the canonical `text`, add its `count` of 10**-decimals and whether that `is_inexact`.
-
-    The count is null past 20 whole digits.
+    The figure is null past 20 whole digits.
     """
-    text, exact, unit, count = map(pl.col, ("text", "exact", "unit", "count"))
-    powers = pl.Series([10 ** (_SCALE - places) for places in range(_SCALE + 1)], dtype=pl.Int64)
-    residue = (exact - count * unit).abs()
-    # Sums and differences in a spreadsheet leave noise, which no one typed or saw.
-    is_noise = (residue * 10_000 <= unit) | (
-        (residue * 10**15 <= exact.abs()) & (residue * 10 <= unit)
-    )
+    text, exact = pl.col("text"), pl.col("exact")
+    if is_simple:
+        hundredths = text.cast(pl.Decimal(38, 2)).to_physical()
+        return work.with_columns(figure=hundredths * (ONE // 100), is_inexact=False)
+    is_float, step, cent = pl.col(column.name).str.starts_with(FLOAT), 10**_SCALE // ONE, 10**16
+    if column.kind is Kind.MONEY:
+        # Sums and differences in a spreadsheet leave noise, which no one typed or saw.
+        cents = (exact + cent // 2) // cent * cent
+        noise = (exact.abs() // 10**15).clip(cent // 10_000, cent // 10)
+        exact = pl.when(is_float & ((exact - cents).abs() <= noise)).then(cents).otherwise(exact)
     beyond_scale = text.str.contains(rf"\.[0-9]{{{_SCALE}}}0*[1-9]|[1-9].*[eE]-0*[1-9][0-9]")
-    return (
-        work.with_columns(
-            exact=text.cast(pl.Decimal(38, _SCALE), strict=False).to_physical(),
-            unit=decimals.replace_strict(range(_SCALE + 1), powers),
-        )
-        .with_columns(count=(exact + unit // 2) // unit)
-        .with_columns(
-            is_inexact=pl.when(is_float).then(~is_noise).otherwise((residue != 0) | beyond_scale)
-        )
+    work = work.with_columns(exact=text.cast(pl.Decimal(38, _SCALE), strict=False).to_physical())
+    return work.with_columns(
+        figure=(exact + step // 2) // step,
+        is_inexact=~is_float & ((pl.col("exact") % step != 0) | beyond_scale),
     )
+
+
+def written(figure: int) -> str:
+    """For a message, with two decimals or more."""
+    whole, part = divmod(abs(figure), ONE)
+    return f"{'-' * (figure < 0)}{whole:,}.{f'{part:09}'.rstrip('0'):0<2}"

@@ -1,24 +1,14 @@
 """What a row must satisfy by itself, once its cells are read."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import polars as pl
 
+from barter_core.feeds.batch import Check, value
 from barter_core.feeds.cells import quoted
 from barter_core.feeds.columns import INVENTORY_QUANTITIES, INVENTORY_VALUES
 
 MAX_TRANSPORT_RATE = 50  # over half the globe, the cost share then stays near MAX_WEIGHT
-
-
-class Check(NamedTuple):
-    fails: pl.Expr
-    cause: pl.Expr
-
-
-def value(name: str) -> pl.Expr:
-    """The column as it was read; `pl.col(name)` is its text."""
-    return pl.col(f"{name}.value")
 
 
 def row_checks(feed: str) -> Iterator[Check]:
@@ -41,6 +31,9 @@ def row_checks(feed: str) -> Iterator[Check]:
     if feed == "rates":
         yield Check(value("rate") == 0, quoted("rate") + " is zero")
         yield Check(value("rate") >= 10**9, quoted("rate") + " has more than 9 whole digits")
+    if feed == "totals":
+        is_list = value("list").str.to_lowercase().is_in(["payables", "receivables"])
+        yield Check(~is_list, quoted("list") + " is neither payables nor receivables")
     if feed == "aliases":
         yield from _alias_checks()
 
@@ -53,11 +46,7 @@ def _alias_checks() -> Iterator[Check]:
 
 
 def _ledger_checks() -> Iterator[Check]:
-    amount, paid, least, most = map(value, ("amount", "paid", "min_setoff", "max_setoff"))
-    yield Check(
-        ((amount >= 0) & (paid < 0)) | ((amount < 0) & (paid > 0)),
-        quoted("paid") + " has the opposite sign to " + quoted("amount"),
-    )
+    amount, least, most = map(value, ("amount", "min_setoff", "max_setoff"))
     for name in ("min_setoff", "max_setoff"):
         cause = quoted(name) + " cannot apply to a credit note, " + quoted("amount")
         yield Check((amount < 0) & (value(name) > 0), cause)

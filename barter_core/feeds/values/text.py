@@ -1,9 +1,11 @@
 """Cleaning that every cell gets, and the cells that hold no usable text."""
 
 import re
+from collections.abc import Iterator
 
 import polars as pl
 
+from barter_core.feeds.batch import Check
 from barter_core.feeds.cells import FAULT, quoted
 from barter_core.feeds.columns import Column, Kind
 
@@ -20,28 +22,27 @@ def trimmed(text: str) -> str:
     return text if text.isalnum() else re.sub(_OUTER_BLANKS, "", text)
 
 
-def tidy(cells: pl.DataFrame, columns: list[Column]) -> pl.DataFrame:
-    """Trim the cells and make blanks null. A cell without usable text gives its row a problem."""
+def tidy(cells: pl.DataFrame, columns: list[Column]) -> tuple[pl.DataFrame, list[Check]]:
+    """Trim the cells and make blanks null. The checks find those that hold no usable text."""
     unusual = cells.lazy().select(map(_has_unusual, columns)).collect()
-    work = cells.lazy()
+    work, checks = cells.lazy(), []
     if cells["problem"].count():  # a broken row's figures may stand in the wrong columns
         figures = [c.name for c in columns if c.kind not in (Kind.IDENTIFIER, Kind.LABEL)]
         work = work.with_columns(pl.when(pl.col("problem").is_null()).then(n) for n in figures)
-    for column in columns:
-        if not unusual[column.name].item():
-            continue
+    for column in (each for each in columns if unusual[each.name].item()):
         cell = pl.col(column.name)
         work = work.with_columns(cell.str.replace_all(_OUTER_BLANKS, ""))
         # ="007" is how exports keep a spreadsheet from dropping the zeros.
         work = work.with_columns(cell.str.replace(r'^="([^"]*)"$', "$1"))
-        fault = _fault(column)
         is_blank = (cell == "") | (cell.str.contains(_NO_VALUE) & _may_spell_null(column))
-        problem = pl.col("problem")
-        work = work.with_columns(
-            pl.when(~is_blank & fault.is_null()).then(cell).alias(column.name),
-            problem if column.kind is Kind.LABEL or column.is_hint else problem.fill_null(fault),
-        )
-    return work.collect()
+        work = work.with_columns(pl.when(~is_blank).then(cell))
+        checks += _faults(column)
+    return work.collect(), checks
+
+
+def without_faults(checks: list[Check], name: str) -> pl.Expr:
+    fails = [each.fails for each in checks if each.column == name]
+    return pl.when(~pl.any_horizontal(fails).fill_null(False)).then(name)
 
 
 def _may_spell_null(column: Column) -> bool:
@@ -56,20 +57,15 @@ def _has_unusual(column: Column) -> pl.Expr:
     return cells.str.contains(pattern).any()
 
 
-def _fault(column: Column) -> pl.Expr:
-    cell, shown = pl.col(column.name), quoted(column.name)
-    no_value = pl.when(cell.str.starts_with(FAULT)).then(
-        f"{column.name} " + cell.str.strip_prefix(FAULT)
-    )
-    if column.kind is Kind.LABEL:  # it settles nothing, so it may stay as it is
-        return no_value
-    fault = (
-        no_value.when(cell.str.contains(_SPREADSHEET_ERROR))
-        .then(shown + " is a spreadsheet error")
-        .when(cell.str.contains(_DAMAGED))
-        .then(shown + " has a damaged or control character")
-    )
-    if column.kind is not Kind.IDENTIFIER:
-        return fault
-    is_rounded = cell.str.contains(_ROUNDED_BY_SPREADSHEET)
-    return fault.when(is_rounded).then(shown + " lost digits in a spreadsheet; store it as text")
+def _faults(column: Column) -> Iterator[Check]:
+    name, cell, shown = column.name, pl.col(column.name), quoted(column.name)
+    why = pl.col(f"{name}.title") + " " + cell.str.strip_prefix(FAULT)
+    yield Check(cell.str.starts_with(FAULT), why, name)
+    if column.kind is not Kind.LABEL:  # which settles nothing, so it may stay as it is
+        yield Check(cell.str.contains(_SPREADSHEET_ERROR), shown + " is a spreadsheet error", name)
+        yield Check(
+            cell.str.contains(_DAMAGED), shown + " has a damaged or control character", name
+        )
+    if column.kind is Kind.IDENTIFIER:
+        why = shown + " lost digits in a spreadsheet; store it as text"
+        yield Check(cell.str.contains(_ROUNDED_BY_SPREADSHEET), why, name)

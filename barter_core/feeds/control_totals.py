@@ -1,0 +1,83 @@
+"""The `totals` feed, which checks from outside how each member's own list was read."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from barter_core.errors import Problem
+from barter_core.feeds.discovery import FeedFile
+from barter_core.feeds.members import Members
+from barter_core.settings import Settings
+from barter_core.units import to_decimal
+
+
+@dataclass
+class Controlled:
+    refusals: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    confirmed: set[str] = field(default_factory=set)  # the names of files
+
+
+def check_totals(
+    totals: pl.DataFrame,
+    ledger: pl.DataFrame,
+    files: Sequence[FeedFile],
+    refused: Collection[str | None],
+    members: Members,
+    settings: Settings,
+) -> Controlled:
+    """A list is confirmed once each of its currencies has a total, and comes to it."""
+    done, stated = Controlled(), totals.filter(pl.col("problem").is_null())
+    if stated.is_empty():
+        return done
+    lists: defaultdict[tuple[str, str], list[FeedFile]] = defaultdict(list)
+    for file in files:
+        if file.side:
+            lists[members.key(file.enterprise), file.side].append(file)
+    places = {file.number: place for place, own in enumerate(lists.values()) for file in own}
+    read, names = dict(zip(lists, _sums(ledger, places, len(lists)), strict=True)), {file.number: file.name for file in files}
+    checked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
+    for row in stated.iter_rows(named=True):
+        key, place = (members.key(row["enterprise"]), row["list"].lower()), names[row["file_no"]]
+        if not (own := lists.get(key)):
+            cause = f"{row['enterprise']} has sent no {key[1]} of its own, so this checks nothing"
+            done.warnings.append(Problem(cause, place, row["line"], "total"))
+        elif not any(file.name in refused for file in own):
+            sums, currency = read[key], row["currency"]
+            total = to_decimal(row["total_minor"], settings.decimals_of(currency))
+            if not row["names_currency"] and len(sums) == 1:
+                [currency] = sums
+            checked[key].add(currency)
+            found = to_decimal(sums.get(currency, 0), settings.decimals_of(currency))
+            if found != total:
+                cause = (
+                    f"the {key[1]} of {row['enterprise']} come to {found:,f} {currency}, but its "
+                    f"total in {place}, line {row['line']}, is {total:,f}; export the list again, "
+                    "or see with `barter check --verbose` how it is read"
+                )
+                done.refusals += [Problem(cause, file.name, code="total") for file in own]
+    failed = {problem.file for problem in done.refusals}
+    for key, currencies in checked.items():
+        if currencies >= {currency for currency, total in read[key].items() if total}:
+            done.confirmed |= {file.name for file in lists[key]} - failed
+    return done
+
+
+def _sums(ledger: pl.DataFrame, lists: dict[int, int], count: int) -> list[dict[str, int]]:
+    """For each list, by currency. A row that is listed twice counts once."""
+    left = pl.col("amount_minor").cast(pl.Int128) - pl.col("paid_minor").fill_null(0)
+    row = pl.struct("list", "debtor", "creditor", "invoice_id", "currency", "left").hash()
+    sums = (
+        ledger.lazy()
+        .with_columns(list=pl.col("file_no").replace_strict(lists, default=None), left=left)
+        .filter(pl.col("invoice_id").is_null() | row.is_first_distinct())
+        .drop_nulls("list")
+        .group_by("list", "currency")
+        .agg(pl.sum("left"))
+    )
+    found: list[dict[str, int]] = [{} for _ in range(count)]
+    for place, currency, total in sums.collect().iter_rows():
+        found[place][currency] = total
+    return found

@@ -1,0 +1,54 @@
+"""What the lines above a ledger's header say of all its rows."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from barter_core.feeds.headers.roles import KnownHeader
+from barter_core.feeds.values.currencies import is_currency
+from barter_core.feeds.vocabulary.catalog import WordList, any_of, any_value
+from barter_core.settings import Settings
+
+_NO_FILTER = "ALL"  # as in "Currency: ALL", which is not the lek
+
+
+class Titles(NamedTuple):
+    currency: str | None = None  # of the amounts, unless it is the default
+    doubt: str | None = None  # why the rows may not be open debts on this side
+
+
+def read_titles(header: KnownHeader, top: Sequence[Sequence[str]], settings: Settings) -> Titles:
+    if len(top) < 2 or header.rules.ignore_titles:
+        return Titles()
+    lines = [" ".join(" ".join(row).split()) for row in top[:-1]]
+    return Titles(_currency(header, lines, settings), _doubt(header, lines))
+
+
+def _currency(header: KnownHeader, lines: list[str], settings: Settings) -> str | None:
+    pattern = rf"(?i:\b{any_of('currency_lead')})\W+([A-Z]{{3}})\W*$"
+    # A name in capitals, such as "MADE IN TOP", names no currency.
+    found = (re.search(pattern, line) for line in lines if ":" in line or not line.isupper())
+    codes = {each[1] for each in found if each and is_currency(each[1], settings)} - {_NO_FILTER}
+    is_open = "currency" not in header.places and settings.default_currency not in codes
+    return codes.pop() if len(codes) == 1 and is_open else None
+
+
+def _doubt(header: KnownHeader, lines: list[str]) -> str | None:
+    paid = rf"(?i){any_of('closed')} {any_value('invoice')}"
+    if header.lacks_state:
+        for line in filter(re.compile(paid).match, lines):
+            return f'the title "{line[:60]}" says that these rows are not owed'
+    if side := header.owner.side:
+        ours, others = _naming("receivables_title"), _naming("payables_title")
+        ours, others = (others, ours) if side == "payables" else (ours, others)
+        if not any(map(ours.search, lines)):
+            for line in filter(others.search, lines):
+                return f'the title "{line[:60]}" does not fit {side}, so the file may be misplaced'
+    return None
+
+
+@cache
+def _naming(side: WordList) -> re.Pattern[str]:
+    """Not after a colon, as in "Attention: Accounts Payable"."""
+    return re.compile(rf"(?i)^[^:]*\b{any_of(side)}\b")

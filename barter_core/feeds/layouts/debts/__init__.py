@@ -1,1 +1,0 @@
-"""What each item of a ledger is worth. `ledger` has the steps in their order."""

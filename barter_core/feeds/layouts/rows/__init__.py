@@ -1,1 +1,0 @@
-"""Which rows are items, and which are headings, totals or other levels."""

@@ -1,0 +1,1 @@
+"""What Barter knows of languages and accounting systems. It is data."""

@@ -155,7 +155,9 @@ def _save(grid: list[list[Any]], stem: Path, delimiter: str, encoding: str) -> N
     if delimiter:
         width = max(map(len, grid))
         with stem.with_suffix(".csv").open("w", encoding=encoding, newline="") as file:
-            csv.writer(file, delimiter=delimiter).writerows(r + [""] * (width - len(r)) for r in grid)
+            csv.writer(file, delimiter=delimiter).writerows(
+                r + [""] * (width - len(r)) for r in grid
+            )
         return
     options = {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
     with xlsxwriter.Workbook(stem.with_suffix(".xlsx"), options) as book:

@@ -12,7 +12,9 @@ from benchmarks.awkward import SHAPES
 
 _TRANSPORTS = {"lanes", "distance"}
 _PREFERENCES = {"oldest", "members"}
-_OPTIONS = _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent", "real", "net"}
+_OPTIONS = (
+    _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent", "real", "net"}
+)
 
 
 def write_market(name: str, folder: Path) -> None:

@@ -46,7 +46,9 @@ def whole_run(
     name: str, baselines: float, gib: int, turns: int = TURNS, later: float | None = None
 ) -> Iterator[Row]:
     """`later` is the target of a second night."""
-    nights = {"whole run": baselines} | ({"the next night, with that plan held,": later} if later else {})
+    nights = {"whole run": baselines} | (
+        {"the next night, with that plan held,": later} if later else {}
+    )
     taken, (_, verify) = measure.in_turns(name, "L", turns, len(nights)), measure.barter(name)
     for night, (what, most) in enumerate(nights.items(), 1):
         pairs = [(turn[night].whole.seconds, turn[0].whole.seconds) for turn in taken]

@@ -39,7 +39,7 @@ def in_file(aggregate: pl.Expr) -> pl.Expr:
 
 @dataclass
 class Batch:
-    """A row's `file_no` is its file's place in `files`, and `row_no` its own in that file's grid."""
+    """A row's `file_no` is its file's place in `files`, and `row_no` its place in the grid."""
 
     feed: str
     files: Sequence[File]
@@ -84,13 +84,15 @@ class Batch:
         return flags.collect().to_series()
 
     def reject(self, checks: Iterable[Check]) -> None:
-        """Give each sound row its first problem. Messages are built only for those that have one."""
+        """Give each sound row its first problem. Only those that have one get a message built."""
         if not (checks := list(checks)):
             return
         failing = self.mask(pl.any_horizontal(check.fails for check in checks) & IS_SOUND)
         if failing.any():
             flags = {f"fails {place}": check.fails for place, check in enumerate(checks)}
-            cause = pl.coalesce(pl.when(f).then(c.cause) for f, c in zip(flags, checks, strict=True))
+            cause = pl.coalesce(
+                pl.when(f).then(c.cause) for f, c in zip(flags, checks, strict=True)
+            )
             causes = self.titled(self.rows.with_columns(**flags).filter(failing), cause)
             problems = self.rows["problem"].clone().scatter(failing.arg_true(), causes)
             self.rows = self.rows.with_columns(problems)

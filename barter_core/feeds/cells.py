@@ -19,6 +19,7 @@ EXACT = "\ufdd0"  # a number stored as such
 FLOAT = "\ufdd1"  # the shortest spelling of a binary float, which may carry noise
 FAULT = "\ufdd2"  # no value; the rest of the cell says why
 NO_VALUE = r"(?i)^(?:[$€£]?\s*[-–—]*\s*[$€£]?|null|none|nat|\\N)$"
+_NO_VALUE = re.compile(NO_VALUE)
 LARGEST_FLOAT_ID = 10**15  # from here on a spreadsheet replaces digits with zeros
 LOST_DIGITS = f"{FAULT}is a number too long for its cell to keep every digit; store it as text"
 
@@ -117,7 +118,7 @@ def shown(cell: str) -> str:
 
 
 def is_blank(cell: str) -> bool:
-    return not cell or (len(cell) < 8 and re.fullmatch(NO_VALUE, cell) is not None)
+    return not cell or (len(cell) < 8 and _NO_VALUE.match(cell) is not None)
 
 
 def quoted(name: str) -> pl.Expr:

@@ -37,7 +37,10 @@ def check_totals(
         if file.side:
             lists[members.key(file.enterprise), file.side].append(file)
     places = {file.number: place for place, own in enumerate(lists.values()) for file in own}
-    read, names = dict(zip(lists, _sums(ledger, places, len(lists)), strict=True)), {file.number: file.name for file in files}
+    read, names = (
+        dict(zip(lists, _sums(ledger, places, len(lists)), strict=True)),
+        {file.number: file.name for file in files},
+    )
     checked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
     for row in stated.iter_rows(named=True):
         key, place = (members.key(row["enterprise"]), row["list"].lower()), names[row["file_no"]]

@@ -9,16 +9,34 @@ from barter_core.feeds.cells import Source
 from barter_core.feeds.discovery import Side
 from barter_core.feeds.headers.finder import Vocabulary
 from barter_core.feeds.headers.roles import KnownHeader
+from barter_core.feeds.headers.titles import Titles
 from barter_core.feeds.layout import CompleteLayout
 from barter_core.feeds.projection import Projection, projection_of
-from barter_core.feeds.questions import MOST_CHOICES, Choice, Question
+from barter_core.feeds.questions import MOST_CHOICES, Choice, Question, in_order
 from barter_core.feeds.stored import Known
 from barter_core.file_settings import FileFormat
 
 Code = Literal[
-    *("unreadable", "empty", "copy", "format", "limit", "settings", "header", "changed"),
-    *("decimal_mark", "date_order", "missing_column", "column", "amount", "currency", "sign"),
-    *("word", "repeats", "levels", "title", "total"),
+    "unreadable",
+    "empty",
+    "copy",
+    "format",
+    "limit",
+    "settings",
+    "header",
+    "changed",
+    "decimal_mark",
+    "date_order",
+    "missing_column",
+    "column",
+    "amount",
+    "currency",
+    "sign",
+    "word",
+    "repeats",
+    "levels",
+    "title",
+    "total",
 ]
 MOST_LINES = 10
 
@@ -45,7 +63,7 @@ class Notes:
     def add(self, later: "Notes") -> None:
         self.how += later.how
         self.refusals += later.refusals
-        self.questions += later.questions
+        self.questions = in_order([*self.questions, *later.questions])
         self.warnings += later.warnings
         self.is_notable |= later.is_notable
 
@@ -65,8 +83,8 @@ class File:
     layout: CompleteLayout
     known: Known | None  # from earlier nights
     settings: str  # what the operator says of it
+    titles: Titles
     seen: tuple[int, ...] = ()  # for each column, the sorts of cell that the layout has met
-    title_currency: str | None = None
     records: int = 0  # below the header, with blanks and totals
     notes: Notes = field(default_factory=Notes)
     projection: Projection = field(init=False)
@@ -115,7 +133,7 @@ class File:
         question = Question(code, cause, topic, likely, line or self.source.header_line)
         question.has_every_answer = 1 < len(choices) <= MOST_CHOICES
         if all(each.topic != topic for each in self.notes.questions):  # it names a layout
-            self.notes.questions.append(question)
+            self.notes.questions = in_order([*self.notes.questions, question])
         return question
 
     def ignoring(self, *positions: int, remark: str = "it changes nothing") -> Choice:

@@ -1,7 +1,7 @@
 """A complete layout: all that the reader needs to know of one source."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -41,6 +41,13 @@ class CompleteLayout:
     decimal_mark: DecimalMark | None = None
     date_order: DateOrder | None = None
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the caches, since a hash holds only in its own process."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def changed(self, **changes: Any) -> "CompleteLayout":
         """Files that learn the same share the result, and with it all that is cached."""
         return _changed(self, *changes.items())
@@ -59,6 +66,10 @@ class CompleteLayout:
         key = key_of(shown(word))
         spoken = (each for each in among if key in value_keys(each))
         return self.says(word, *among) or next(spoken, None)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(self.__getstate__().values()))
 
     @cached_property
     def _places(self) -> dict[str, list[int]]:

@@ -5,6 +5,7 @@ from barter_core.errors import Problem, Refused
 MAX_COLUMNS = 1_000
 MAX_ROW_CHARACTERS = 100_000  # and so of any one field; a cell in Excel holds 32,767
 MAX_HEADER_ROW = 100
+GLANCE_ROWS = 8  # in which most headers are found, so that the rest need not be searched
 MAX_QUANTITY = 10**15 - 1  # what the raw tables' decimal type holds
 MAX_WORKBOOK_BYTES = 512 * 2**20  # unpacked; a full sheet of ten columns takes about 400 MiB
 MAX_SHEET_CELLS = 30_000_000  # from A1 to the last used cell, all of which is held in memory

@@ -4,8 +4,7 @@ import hashlib
 import io
 import os
 import tomllib
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -35,10 +34,11 @@ from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.feeds.steps import read_batch
 from barter_core.feeds.stored import StoredLayouts
 from barter_core.feeds.walking import suffix_of
-from barter_core.file_settings import Layout
+from barter_core.file_settings import FileFormat, Layout
 from barter_core.settings import Settings
 
 _BATCH_BYTES = 2**24  # of files with one header, which are then read and let go
+_MOST_SORTED = 100_000  # rows
 _CHANGED = "changed while it was being read; run again once it is complete"
 
 
@@ -54,10 +54,12 @@ class Attempt:
 
     origin: FeedFile
     source: str  # its name among the stored layouts
-    has_siblings: bool
+    siblings: int  # how many files its owner sends for that list, with this one
     frame: pl.DataFrame | None = None  # a caller's, in place of a file
     answers: tuple[str, ...] = ()  # lines of a layout
     findings: tuple[str, ...] = ()  # why they are taken
+    is_in_doubt: bool = False  # one of them is no truer than another
+    settings: str = ""  # what the operator says of the file, without them
     stamp: Stamp | None = None
     file: File | None = None  # once its header is found
     how: str = "not read"  # if it is not
@@ -71,11 +73,14 @@ class _Waiting:
     files: list[tuple[int, File, Any]] = field(default_factory=list)
 
 
+_Groups = dict[tuple[Splitter[Any], KnownHeader], _Waiting]
+
+
 class Reader:
     def __init__(
         self, feed: str, settings: Settings, stored: StoredLayouts, is_alone: bool
     ) -> None:
-        self._feed, self._settings, self._stored, self._is_alone = feed, settings, stored, is_alone
+        self._feed, self.settings, self.stored, self._is_alone = feed, settings, stored, is_alone
         self._lexicon = Lexicon(feed, settings)
         self._vocabularies: dict[
             tuple[Side | None, bool, tuple[str, ...], tuple[str, ...]], Vocabulary
@@ -83,38 +88,52 @@ class Reader:
         self._outset = lru_cache(maxsize=1024)(self._find_outset)
 
     def read(self, attempts: Sequence[Attempt]) -> pl.DataFrame:
-        """A row's `file_no` is the place of its attempt."""
-        waiting: defaultdict[tuple[Splitter[Any], KnownHeader], _Waiting] = defaultdict(_Waiting)
         tables = [RAW_SCHEMAS[self._feed].to_frame()]
-        for place, attempt in enumerate(attempts):
-            try:
-                opened = self._open(attempt, place)
-                if isinstance(opened, tuple):
-                    attempt.file = file = self._file(attempt, opened[0])
-                    group = waiting[kind := (opened[0].splitter, file.header)]
-                    group.files.append((place, file, opened[1]))
-                    group.size += attempt.stamp.size_bytes if attempt.stamp else 0
-            except Refused as refused:
-                name = attempt.origin.name
-                attempt.refusals = [
-                    replace(p, file=name, code=p.code or "unreadable") for p in refused.problems
-                ]
-                continue
+        for groups in self._batches(attempts, tables):
+            tables.append(self._read_together(groups))
+        return in_order(tables)
+
+    def _batches(
+        self, attempts: Sequence[Attempt], tables: list[pl.DataFrame]
+    ) -> Iterator[_Groups]:
+        """Files with one header are read together, and the rare headers all at once."""
+        waiting: _Groups = {}
+        for attempt in attempts:
+            opened = self._open_or_refuse(attempt)
             if isinstance(opened, pl.DataFrame):
                 tables.append(opened)
-            elif opened and group.size >= _BATCH_BYTES:
+            elif opened and attempt.file and attempt.stamp:
+                group = waiting.setdefault(
+                    kind := (opened[0].splitter, attempt.file.header), _Waiting()
+                )
+                group.files.append((attempt.origin.number, attempt.file, opened[1]))
+                group.size += attempt.stamp.size_bytes
                 del opened
-                tables.append(self._read_together({kind: waiting.pop(kind)}))
-        while waiting:
-            together, size = {}, 0
-            while waiting and size < _BATCH_BYTES:
-                together[kind] = group = waiting.pop(kind := next(iter(waiting)))
-                size += group.size
-            tables.append(self._read_together(together))
-        return _in_order(tables)
+                if group.size >= _BATCH_BYTES:
+                    yield {kind: waiting.pop(kind)}
+        together: _Groups = {}
+        for kind in list(waiting):
+            together[kind] = waiting.pop(kind)
+            if not waiting or sum(group.size for group in together.values()) >= _BATCH_BYTES:
+                yield together
+                together = {}
+
+    def _open_or_refuse(self, attempt: Attempt) -> Opened | pl.DataFrame | None:
+        try:
+            vocabulary = self._vocabulary(attempt)
+            file_format = format_of(attempt.origin.name, self.settings.formats)
+            if isinstance(opened := self._open(attempt, vocabulary, file_format), tuple):
+                attempt.file = self._file(attempt, opened[0], vocabulary, file_format)
+        except Refused as refused:
+            name, problems = attempt.origin.name, refused.problems
+            attempt.refusals = [
+                replace(p, file=name, code=p.code or "unreadable") for p in problems
+            ]
+            return None
+        return opened
 
     def _vocabulary(self, attempt: Attempt) -> Vocabulary:
-        origin, settings = attempt.origin, self._settings
+        origin, settings = attempt.origin, self.settings
         names = layouts_of(origin.name, settings.layouts)
         kind = origin.side, origin.enterprise is not None, names, attempt.answers
         if kind not in self._vocabularies:
@@ -126,8 +145,10 @@ class Reader:
             )
         return self._vocabularies[kind]
 
-    def _open(self, attempt: Attempt, place: int) -> Opened | pl.DataFrame | None:
-        origin, vocabulary = attempt.origin, self._vocabulary(attempt)
+    def _open(
+        self, attempt: Attempt, vocabulary: Vocabulary, file_format: FileFormat
+    ) -> Opened | pl.DataFrame | None:
+        origin = attempt.origin
         if attempt.frame is not None:
             attempt.stamp = Stamp("", 0, datetime.now(UTC))
             return open_frame(attempt.frame, vocabulary, "a frame")
@@ -137,45 +158,30 @@ class Reader:
             raise Refused(_CHANGED)
         attempt.stamp = stamp
         if len(content) < 1024 and not content.strip(b" \t\r\n\0\x1a\xef\xbb\xbf\xff\xfe"):
-            attempt.how, problem = (
-                "empty",
-                Problem("is empty; did the export fail?", origin.name, None, "empty"),
-            )
+            attempt.how = "empty"
+            problem = Problem("is empty; did the export fail?", origin.name, None, "empty")
             if self._is_alone and suffix not in JSON_SUFFIXES:
                 raise Refused(problem)
             attempt.warnings = [problem]
             return None
         if self._feed == "rates":
             content = unzipped(content) if suffix == ".zip" else content
-            if (rates := read_euro_rates(content, place)) is not None:
+            if (rates := read_euro_rates(content, origin.number)) is not None:
                 attempt.how = "the ECB's rates for one euro"
                 return rates
-        file_format = format_of(origin.name, self._settings.formats)
         return open_file(content, origin.name, suffix, file_format, vocabulary)
 
-    def _file(self, attempt: Attempt, source: Source[Any]) -> File:
-        origin, vocabulary = attempt.origin, self._vocabulary(attempt)
-        header, titles, warnings = self._outset(source, vocabulary)
-        file_format = format_of(origin.name, self._settings.formats)
-        known, settings = (
-            self._stored.find(attempt.source, header.names),
-            settings_of(header, file_format),
-        )
-        file = File(
-            *(origin.name, file_format, origin.enterprise, origin.side, attempt.has_siblings),
-            *(
-                vocabulary,
-                source,
-                header,
-                starting_layout(header, settings, known),
-                known,
-                settings,
-            ),
-            title_currency=titles.currency,
-        )
-        file.seen = known.seen if known and known.layout.names == header.names else ()
-        attempt.warnings = [replace(each, file=origin.name) for each in warnings]
-        return file
+    def _file(
+        self, attempt: Attempt, source: Source[Any], vocabulary: Vocabulary, file_format: FileFormat
+    ) -> File:
+        origin, (header, titles, warnings) = attempt.origin, self._outset(source, vocabulary)
+        known = self.stored.find(attempt.source, header.names)
+        said = settings_of(header, file_format)
+        attempt.warnings = warnings and [replace(each, file=origin.name) for each in warnings]
+        whose = origin.name, file_format, origin.enterprise, origin.side, attempt.siblings > 1
+        layout = starting_layout(header, said, known)
+        seen = known.seen if known and known.layout.names == header.names else ()
+        return File(*whose, vocabulary, source, header, layout, known, said, titles, seen)
 
     def _find_outset(
         self, source: Source[Any], vocabulary: Vocabulary
@@ -189,21 +195,19 @@ class Reader:
         ]:
             raise Refused(*(Problem(cause, code="header") for cause in faults))
         titles = (
-            read_titles(header, source.top, self._settings) if self._feed == "ledger" else Titles()
+            read_titles(header, source.top, self.settings) if self._feed == "ledger" else Titles()
         )
         causes = [*describing.near_misses(self._feed, header), *describing.replaced(header)]
         warnings = [Problem(cause, code="header") for cause in causes]
         return header, titles, warnings + [replace(each, code="format") for each in source.warnings]
 
-    def _read_together(
-        self, groups: Mapping[tuple[Splitter[Any], KnownHeader], _Waiting]
-    ) -> pl.DataFrame:
+    def _read_together(self, groups: _Groups) -> pl.DataFrame:
         files: list[File] = []
-        places: list[int] = []
+        numbers: list[int] = []
         grids: list[pl.DataFrame] = []
         for (splitter, header), group in groups.items():
             bodies = {len(files) + n: body for n, (_, _, body) in enumerate(group.files)}
-            places += (place for place, _, _ in group.files)
+            numbers += (number for number, _, _ in group.files)
             files += (file for _, file, _ in group.files)
             group.files.clear()
             count, width = len(bodies), max(len(header.titles), 1)
@@ -211,9 +215,9 @@ class Reader:
                 Field(cell(p), p, kind_at(self._feed, header.places, p)) for p in range(width)
             ]
             grids += [_within_limits(splitter.split(bodies, fields), files)] * count
-        table = read_batch(Batch(self._feed, files, grids, self._settings, pl.DataFrame()))
+        table = read_batch(Batch(self._feed, files, grids, self.settings, pl.DataFrame()))
         for file in files:
-            if doubt := self._outset(file.source, file.vocabulary)[1].doubt:
+            if doubt := file.titles.doubt:
                 file.ask(
                     "title",
                     doubt,
@@ -221,7 +225,7 @@ class Reader:
                     Choice("ignore_titles", True, "the rows are owed all the same"),
                 )
         return table.with_columns(
-            pl.lit(pl.Series("file_no", places, pl.Int32)).gather(pl.col("file_no"))
+            pl.lit(pl.Series("file_no", numbers, pl.Int32)).gather(pl.col("file_no"))
         )
 
 
@@ -236,11 +240,10 @@ def _within_limits(grid: pl.DataFrame, files: Sequence[File]) -> pl.DataFrame:
     return grid.filter(~is_too_long)
 
 
-def _in_order(parts: list[pl.DataFrame]) -> pl.DataFrame:
-    """By file and line. Parts that only need to follow one another are not sorted."""
+def in_order(parts: list[pl.DataFrame]) -> pl.DataFrame:
+    """By file and line, as far as that is cheap. A file's own rows always are."""
     rows = pl.concat(sorted(parts, key=lambda part: part["file_no"][0] if len(part) else 0))
-    is_in_order = rows["file_no"].is_sorted()
-    return rows if is_in_order else rows.sort("file_no", maintain_order=True)
+    return rows.sort("file_no", maintain_order=True) if len(rows) <= _MOST_SORTED else rows
 
 
 def _read_whole(file: FeedFile) -> tuple[bytes, Stamp]:

@@ -11,6 +11,7 @@ from barter_core.settings import SETTINGS_FILE
 
 MOST_QUESTIONS = 3  # of one file at a time
 MOST_CHOICES = 6
+_DECIDING = ("header", "missing_column", "levels", "changed", "amount", "sign")
 # These say what a system's columns and words mean, whoever uses it.
 _SHARED_KEYS = ("columns", "ignore", "always_ignore", "values", "only", "repeated_invoice")
 
@@ -44,6 +45,12 @@ class Question:
     @property
     def is_about_the_system(self) -> bool:
         return all(each.key.partition(".")[0] in _SHARED_KEYS for each in self.choices)
+
+
+def in_order(questions: list[Question]) -> list[Question]:
+    """The deciding ones first, since their answers may make the others needless."""
+    places = {code: place for place, code in enumerate(_DECIDING)}
+    return sorted(questions, key=lambda question: places.get(question.code, len(places)))
 
 
 @dataclass(frozen=True)

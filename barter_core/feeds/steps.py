@@ -8,7 +8,7 @@ import polars as pl
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.columns import COLUMNS, NUMERIC
 from barter_core.feeds.guessing import changes, doubts, structure, words
-from barter_core.feeds.guessing.columns import guess_columns
+from barter_core.feeds.guessing.columns import guess_columns, note_sorts
 from barter_core.feeds.guessing.missing import ask_about_missing, ask_about_rivals
 from barter_core.feeds.guessing.repeats import guess_repeats
 from barter_core.feeds.guessing.sample import samples
@@ -35,6 +35,7 @@ def read_batch(batch: Batch) -> pl.DataFrame:
     if changed := guess_columns(batch):
         others = batch.rows.filter(~pl.col("file_no").is_in(changed))
         _find_items(batch, changed)
+        note_sorts(batch)
         batch.rows = pl.concat([others, batch.rows], how="diagonal") if len(others) else batch.rows
     if batch.feed == "ledger":
         _read_debts(batch)

@@ -41,6 +41,7 @@ class Learned(NamedTuple):
 
 class StoredLayouts:
     def __init__(self, path: Path | None = None) -> None:
+        self._path = path
         self._versions: defaultdict[str, list[Known]] = defaultdict(list)
         if path and path.exists():
             parsed = cache(_parsed)
@@ -51,8 +52,11 @@ class StoredLayouts:
                 cause = "is damaged; restore it from the backup, or delete it to guess afresh"
                 raise Refused(Problem(cause, str(path))) from None
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return StoredLayouts, (self._path,)
+
     def find(self, source: str, names: tuple[str, ...]) -> Known | None:
-        """The latest with these columns, since an old night may be run again, or else the latest."""
+        """The latest with these columns, since an old night may be rerun, or else the latest."""
         versions = self._versions.get(source, ())
         fitting = (each for each in reversed(versions) if each.layout.names == names)
         return next(fitting, versions[-1] if versions else None)

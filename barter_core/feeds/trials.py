@@ -7,7 +7,6 @@ other parties' lists bear out just one.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
 import polars as pl
 
@@ -18,11 +17,17 @@ from barter_core.settings import Settings
 from barter_core.units import to_decimal
 
 _OPEN = (pl.col("amount_minor") - pl.col("paid_minor").fill_null(0)).alias("open")
+_NUMBER = pl.col("invoice_id").str.to_lowercase().str.replace_all(r"[\W_]", "")
 # A list that is out of date would bear out any answer that leaves a row as it is written.
-_PROVABLE = ("columns.open", "columns.paid", "columns.amount", "columns.net", "columns.aged")
-_PROVABLE += ("columns.withheld", "columns.foreign_amount", "invoices_are", "repeated_invoice")
+_PROVABLE = (
+    *("columns.open", "columns.paid", "columns.amount", "columns.net", "columns.aged"),
+    *("columns.withheld", "columns.foreign_amount", "invoices_are", "repeated_invoice"),
+)
+_OTHER_PARTY = {"payables": "creditor", "receivables": "debtor"}
 
 _Claim = tuple[str, str, str, str, int]  # debtor, creditor, invoice, currency and what is open
+_Row = tuple[str, str | None, str, str | None, str | None, str, int, bool | None, str | None]
+_COLUMNS = ("debtor", "debtor_name", "creditor", "creditor_name", _NUMBER, "currency", _OPEN)
 
 
 @dataclass
@@ -30,195 +35,142 @@ class _Trial:
     question: Question
     choice: Choice
     attempt: Attempt
-    rows: pl.DataFrame | None = None  # unless the file is refused with that answer
+    rows: list[_Row] | None = None  # unless the file cannot be read with that answer
 
 
 def try_answers(
-    reader: Reader,
-    attempts: list[Attempt],
-    table: pl.DataFrame,
-    settings: Settings,
-    members: Members,
-) -> tuple[pl.DataFrame, set[int]]:
-    """Replaces the attempts that need no answer. Returns the table, and those still in doubt."""
-    in_doubt: set[int] = set()
-    pending = [
-        place for place, each in enumerate(attempts) if each.file and each.file.notes.questions
-    ]
-    for _ in range(MOST_QUESTIONS + 1):
-        if not pending:
+    reader: Reader, asking: Sequence[Attempt], others: pl.DataFrame, members: Members
+) -> tuple[list[Attempt], pl.DataFrame]:
+    """The last attempt at each file, and their rows. `others` are those of the sound files."""
+    attempts = {each.origin.number: replace(each, file=None) for each in asking}
+    pending, tables = list(attempts.values()), dict[int, pl.DataFrame]()
+    for round_no in range(MOST_QUESTIONS + 1):
+        rows = reader.read(pending)
+        tables |= {each.origin.number: rows.clear() for each in pending}
+        tables |= {key[0]: own for key, own in rows.partition_by("file_no", as_dict=True).items()}
+        trials = {each: list(_trials(each)) for each in pending}
+        witnesses = _run(reader, [t for own in trials.values() for t in own], others, members)
+        answered = (_answered(each, own, witnesses, members) for each, own in trials.items())
+        if round_no == MOST_QUESTIONS or not (pending := list(filter(None, answered))):
             break
-        trials = {place: list(_trials(attempts[place])) for place in pending}
-        every = [trial for own in trials.values() for trial in own]
-        found = reader.read([trial.attempt for trial in every]).partition_by(
-            "file_no", as_dict=True
-        )
-        for number, trial in enumerate(every):
-            file = trial.attempt.file
-            if (
-                file
-                and not file.notes.refusals
-                and not any(q.code == "missing_column" for q in file.notes.questions)
-            ):
-                trial.rows = found.get((number,), table.clear())
-            trial.question.outcomes.append(_outcome(trial, settings))
-        witnesses = _Witnesses(table, attempts, members, every)
-        answered = {}
-        for place, own in trials.items():
-            if answer := _needless(attempts[place], own, witnesses):
-                answered[place], is_proved = answer
-                in_doubt |= set() if is_proved else {place}
-        again = list(answered.values())
-        rows = reader.read(again).with_columns(
-            pl.lit(pl.Series("file_no", list(answered), pl.Int32)).gather(pl.col("file_no"))
-        )
-        table = pl.concat([table.filter(~pl.col("file_no").is_in(list(answered))), rows])
-        for place, attempt in answered.items():
-            attempts[place] = attempt
-        pending = [
-            place for place, each in answered.items() if each.file and each.file.notes.questions
-        ]
-    return table.sort("file_no", maintain_order=True) if in_doubt or any(
-        a.answers for a in attempts
-    ) else table, in_doubt
+        attempts |= {each.origin.number: each for each in pending}
+    return list(attempts.values()), pl.concat(tables.values())
 
 
 def _with(attempt: Attempt, *choices: Choice) -> Attempt:
     answers = (*(choice.setting for choice in choices), *attempt.answers)
-    return replace(attempt, answers=answers, file=None)
+    said = attempt.settings or (attempt.file.settings if attempt.file else "")
+    return replace(attempt, answers=answers, settings=said, file=None)
+
+
+def _questions(attempt: Attempt) -> list[Question]:
+    return attempt.file.notes.questions if attempt.file else []
 
 
 def _trials(attempt: Attempt) -> Iterator[_Trial]:
     """A file that lacks several columns is tried with the likeliest of the others."""
-    assert attempt.file
-    questions = attempt.file.notes.questions[:MOST_QUESTIONS]
+    questions = _questions(attempt)[:MOST_QUESTIONS]
     for question in questions:
         needed = [
             q.choices[0] for q in questions if q is not question and q.code == "missing_column"
         ]
-        for choice in question.choices:
-            yield _Trial(question, choice, _with(attempt, choice, *needed))
+        yield from (_Trial(question, c, _with(attempt, c, *needed)) for c in question.choices)
 
 
-def _outcome(trial: _Trial, settings: Settings) -> str:
-    if trial.rows is None:
+def _run(
+    reader: Reader, trials: list[_Trial], others: pl.DataFrame, members: Members
+) -> dict[str, set[_Claim]]:
+    """Returns what debtors and creditors say of the invoices in doubt."""
+    for number, trial in enumerate(trials):
+        trial.attempt.origin = trial.attempt.origin._replace(number=number)
+    table, rows = reader.read([trial.attempt for trial in trials]), defaultdict(list)
+    for number, *row in table.select("file_no", *_COLUMNS, "disputed", "problem").iter_rows():
+        rows[number].append(tuple(row))
+    for number, trial in enumerate(trials):
+        file, codes = trial.attempt.file, [each.code for each in _questions(trial.attempt)]
+        if file and not file.notes.refusals and "missing_column" not in codes:
+            trial.rows = rows[number]
+        trial.question.outcomes.append(_outcome(trial.rows, reader.settings))
+    others = others.filter(_NUMBER.is_in(table.select(_NUMBER.unique()).to_series().implode()))
+    return {
+        party: _claims(
+            others.filter(pl.col("reported_by") == pl.col(party))
+            .select(*_COLUMNS, "disputed", "problem")
+            .rows(),
+            members,
+        )
+        for party in _OTHER_PARTY.values()
+    }
+
+
+def _outcome(rows: list[_Row] | None, settings: Settings) -> str:
+    if rows is None:
         return ""
-    sums: defaultdict[str, Decimal] = defaultdict(Decimal)
-    for currency, minor in (
-        trial.rows.filter(pl.col("problem").is_null()).select("currency", _OPEN).rows()
-    ):
-        sums[currency] += to_decimal(minor, settings.decimals_of(currency))
-    told = [f"{total:,f} {code}".removesuffix(" XXX") for code, total in sorted(sums.items())]
-    rejected = trial.rows["problem"].count()
-    return f"open: {' and '.join(told) or 'nothing'}" + (
-        f", and {rejected:,} rejected" if rejected else ""
+    sums: defaultdict[str, int] = defaultdict(int)
+    for row in (each for each in rows if not each[-1]):
+        sums[row[5]] += row[6]
+    told = [
+        f"{to_decimal(sums[c], settings.decimals_of(c)):,f} {c}".removesuffix(" XXX")
+        for c in sorted(sums)
+    ]
+    rejected = sum(bool(row[-1]) for row in rows)
+    return f"open: {' and '.join(told) or 'nothing'}" + f", and {rejected:,} rejected" * bool(
+        rejected
     )
 
 
-def _by_pair(rows: pl.DataFrame) -> set[tuple[object, ...]]:
-    keys = "debtor", "creditor", "currency", pl.col("disputed").fill_null(False), "problem"
-    is_repeated = pl.struct("debtor", "creditor", "invoice_id").is_duplicated()
-    sums = rows.group_by(*keys, is_repeated=is_repeated & pl.col("invoice_id").is_not_null()).agg(_OPEN.sum())
-    return set(sums.filter((pl.col("open") != 0) | pl.col("problem").is_not_null()).rows())
+def _by_pair(rows: list[_Row]) -> dict[object, int]:
+    """Repeats are summed apart, since staging may count them once or never."""
+    sums: defaultdict[object, int] = defaultdict(int)
+    seen = set()
+    for debtor, _, creditor, _, number, currency, left, is_disputed, problem in rows:
+        is_repeat = number is not None and (debtor, creditor, number) in seen
+        seen.add((debtor, creditor, number))
+        sums[debtor, creditor, currency, bool(is_disputed), problem, is_repeat] += (
+            1 if problem else left
+        )
+    return {key: total for key, total in sums.items() if total}
 
 
-def _needless(
-    attempt: Attempt, trials: list[_Trial], witnesses: "_Witnesses"
-) -> tuple[Attempt, bool] | None:
-    """The attempt with one answer more, and whether that one is known to be true."""
-    assert attempt.file
-    if attempt.file.notes.refusals:
-        return None
-    questions = attempt.file.notes.questions
-    for question in (each for each in questions[:MOST_QUESTIONS] if each.code != "missing_column"):
+def _claims(rows: Sequence[_Row], members: Members) -> set[_Claim]:
+    return {
+        (members.key(*row[:2]), members.key(*row[2:4]), row[4], row[5], row[6])
+        for row in rows
+        if row[4] and row[6] and not row[-1]
+    }
+
+
+def _answered(
+    attempt: Attempt, trials: list[_Trial], witnesses: dict[str, set[_Claim]], members: Members
+) -> Attempt | None:
+    """With one answer more, if a question needs none from the operator."""
+    questions = [] if attempt.file and attempt.file.notes.refusals else _questions(attempt)
+    theirs = witnesses.get(_OTHER_PARTY.get(attempt.origin.side or "", ""), set())
+    for question in (each for each in questions if each.code != "missing_column"):
         own = [trial for trial in trials if trial.question is question]
         tables = [trial.rows for trial in own if trial.rows is not None]
-        others = {each.topic for each in questions} - {question.topic}
-        are_last = [
-            t.attempt.file and {q.topic for q in t.attempt.file.notes.questions} <= others
-            for t in own
-        ]
-        if len(tables) < len(own) or len(own) < 2:
+        if len(tables) < max(len(own), 2):
             continue
+        left = {each.topic for each in questions} - {question.topic}
+        are_last = [{each.topic for each in _questions(trial.attempt)} <= left for trial in own]
         if (
             question.has_every_answer
             and all(are_last)
             and all(_by_pair(t) == _by_pair(tables[0]) for t in tables)
         ):
-            said = f"{question.cause}; no answer would change what is owed tonight"
-            return _noted(_with(attempt, own[-1].choice), said), False
-        claims = list(map(witnesses.claims, tables))
-        shared = set.intersection(*claims)
-        proved = [
-            place for place, each in enumerate(claims) if witnesses.confirm(each - shared, attempt)
-        ]
+            finding = f"{question.cause}, but no answer would change what is owed tonight"
+            return replace(
+                _with(attempt, own[-1].choice),
+                findings=(*attempt.findings, finding),
+                is_in_doubt=True,
+            )
+        claims = [_claims(table, members) for table in tables] if theirs else [set()]
+        proved = [n for n, each in enumerate(claims) if (each - set.intersection(*claims)) & theirs]
         if (
             len(proved) == 1
             and are_last[proved[0]]
             and (choice := own[proved[0]].choice).key in _PROVABLE
         ):
-            return _noted(
-                _with(attempt, choice), f"{choice.setting}, as the other parties' lists show"
-            ), True
+            finding = f"{choice.setting}, as the other parties' lists show"
+            return replace(_with(attempt, choice), findings=(*attempt.findings, finding))
     return None
-
-
-def _noted(attempt: Attempt, finding: str) -> Attempt:
-    attempt.findings = (*attempt.findings, finding)
-    return attempt
-
-
-class _Witnesses:
-    """What the lists that raise no question say of the invoices in doubt."""
-
-    def __init__(
-        self,
-        table: pl.DataFrame,
-        attempts: Sequence[Attempt],
-        members: Members,
-        trials: list[_Trial],
-    ) -> None:
-        self._members = members
-        sound = [
-            place for place, each in enumerate(attempts) if each.file and not each.file.is_refused
-        ]
-        numbers = pl.concat(
-            [
-                table["invoice_id"].clear(),
-                *(t.rows["invoice_id"] for t in trials if t.rows is not None),
-            ]
-        )
-        is_wanted = _bare(pl.col("invoice_id")).is_in(
-            numbers.to_frame().select(_bare(pl.first()).unique()).to_series().implode()
-        )
-        rows = table.filter(pl.col("file_no").is_in(sound), is_wanted)
-        self._claims = {
-            side: self.claims(rows.filter(pl.col("reported_by") == pl.col(side)))
-            for side in ("debtor", "creditor")
-        }
-
-    def claims(self, rows: pl.DataFrame) -> set[_Claim]:
-        member = self._members.key
-        rows = rows.filter(
-            pl.col("problem").is_null(), pl.col("invoice_id").is_not_null(), _OPEN != 0
-        )
-        columns = (
-            "debtor",
-            "debtor_name",
-            "creditor",
-            "creditor_name",
-            _bare(pl.col("invoice_id")),
-            "currency",
-            _OPEN,
-        )
-        return {
-            (member(*row[:2]), member(*row[2:4]), *row[4:]) for row in rows.select(columns).rows()
-        }
-
-    def confirm(self, claims: set[_Claim], attempt: Attempt) -> bool:
-        other = {"payables": "creditor", "receivables": "debtor"}.get(attempt.origin.side or "")
-        return other is not None and not claims.isdisjoint(self._claims[other])
-
-
-def _bare(number: pl.Expr) -> pl.Expr:
-    return number.str.to_lowercase().str.replace_all(r"[\W_]", "")

@@ -12,8 +12,9 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.control_totals import check_totals
 from barter_core.feeds.discovery import FeedFile, discover
-from barter_core.feeds.feed import FeedReading, FileReading, read_feed, read_frame
+from barter_core.feeds.feed import FeedReading, read_feed, read_frame
 from barter_core.feeds.members import Members
+from barter_core.feeds.outcomes import FileReading
 from barter_core.feeds.questions import Asked
 from barter_core.feeds.schema import FEEDS
 from barter_core.feeds.stored import Learned, StoredLayouts, as_table
@@ -119,9 +120,9 @@ def _as_input(file: FileReading, is_dropped: bool, is_confirmed: bool) -> InputF
     stamp = file.sha256, file.size_bytes, file.modified
     if is_dropped:
         return InputFile(file.feed, file.name, *stamp, 0, file.skipped_rows, file.how)
-    control: Control | None = "total row" if file.meets_its_total else None
-    read = file.rows, file.skipped_rows, file.how, file.layout_version
-    return InputFile(file.feed, file.name, *stamp, *read, "totals feed" if is_confirmed else control)
+    own: Control | None = "total row" if file.meets_its_total else None
+    counts, control = (file.rows, file.skipped_rows), "totals feed" if is_confirmed else own
+    return InputFile(file.feed, file.name, *stamp, *counts, file.how, file.layout_version, control)
 
 
 def _settings(request: Request) -> Settings:

@@ -30,7 +30,7 @@ from barter_core.warehouse.macros import define_macros
 if TYPE_CHECKING:
     import polars as pl
 
-    from barter_core.feeds.feed import FileReading
+    from barter_core.feeds.outcomes import FileReading
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _MOST_LINES = 30  # of each list, without --verbose
 _MOST_TOTALS = 200
+_MOST_LAYOUTS = 3
 _OUTCOMES = ("used", "merged", "sitting out", "rejected")
 
 
@@ -104,15 +105,15 @@ def _sections(result: "InputCheck", verbose: bool) -> Iterator[list[str]]:
         state = "refused" if is_refused else counted(file.rows, "row")
         state += f", confirmed by the {file.confirmed_by}" if file.confirmed_by else ""
         lines.append(f"{file.file}: {state}. {file.how}")
-        if not is_refused and (layout := result.layouts.get(file.file)) and (verbose or not shown[3:]):
+        layout = result.layouts.get(file.file)
+        if layout and not is_refused and (verbose or len(shown) <= _MOST_LAYOUTS):
             lines += (f"    {line}" for line in layout.as_settings(file.file).splitlines())
     if not verbose and shown[_MOST_LINES:]:
         lines.append(f"... and {len(shown) - _MOST_LINES:,} more; --verbose shows them")
     if clean := len(result.inputs) - len(shown):
         rows = sum(file.rows for file in result.inputs) - sum(file.rows for file in shown)
-        lines.append(
-            f"{counted(clean, 'clean file')}: {counted(rows, 'row')}. --verbose shows each, with its layout."
-        )
+        told = f"{counted(clean, 'clean file')}: {counted(rows, 'row')}"
+        lines.append(f"{told}. --verbose shows each, with its layout.")
     yield lines
 
     yield listed(
@@ -150,7 +151,10 @@ def _verdict(result: "InputCheck") -> str:
 def _as_record(result: "InputCheck") -> dict[str, object]:
     return {
         "can_be_settled": not result.errors,
-        "errors": [{"file": e.file, "line": e.line, "cause": e.cause, "code": e.code} for e in result.errors],
+        "errors": [
+            {"file": e.file, "line": e.line, "cause": e.cause, "code": e.code}
+            for e in result.errors
+        ],
         "warnings": result.warnings,
         "unknown": list(map(asdict, result.strangers)),
         "sitting_out": [each.model_dump(mode="json") for each in result.sitting_out],

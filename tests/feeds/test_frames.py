@@ -75,3 +75,8 @@ def test_parquet_files_of_different_types(read):
         (1, 1, 300),
         (2, 1, 450),
     ]
+
+
+def test_the_callers_frame_is_left_as_it_was():
+    table(frame := ledger(amount=[1]))
+    assert frame.columns == ["amount", "debtor", "creditor"]

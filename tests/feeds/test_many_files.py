@@ -1,14 +1,16 @@
 """Files that share a header are read together, which must not change how any of them is read."""
 
 import random
+import shutil
+import sys
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 from barter_core.feeds.discovery import discover
-from barter_core.feeds.formats import delimited
 from barter_core.feeds.feed import read_feed
+from barter_core.feeds.formats import delimited
 from barter_core.settings import Settings
 
 TITLES = ["invoice_id", "counterparty", "currency", "due_date", "amount"]
@@ -97,3 +99,15 @@ def test_a_remembered_header_gives_what_a_search_gives(files, monkeypatch):
     assert_frame_equal(remembered.table, searched.table)
     assert remembered.files == searched.files
     assert (remembered.refusals, remembered.warnings) == (searched.refusals, searched.warnings)
+
+
+@pytest.mark.parametrize("helper", [sys.executable, shutil.which("false")])
+def test_other_processes_give_what_one_gives(files, monkeypatch, helper):
+    alone = read_feed("ledger", files, Settings())
+    monkeypatch.setattr("barter_core.feeds.feed._LEAST_SHARE", 10)
+    monkeypatch.setattr("barter_core.feeds.feed.processes", lambda: 2)
+    monkeypatch.setattr(sys, "executable", helper)
+    shared = read_feed("ledger", files, Settings())
+    assert_frame_equal(shared.table, alone.table)
+    assert shared.files == alone.files
+    assert (shared.refusals, shared.warnings) == (alone.refusals, alone.warnings)

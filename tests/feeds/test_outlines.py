@@ -111,7 +111,10 @@ def test_rows_that_make_the_total_twice_are_refused(own):
 
 def test_a_groups_total_that_does_not_add_up_gets_a_warning(own):
     result = own(",Num,Amount\nA,,\n,1,10\nTotal A,,10\nB,,\n,2,5\nTotal B,,8\n")
-    assert "line 7: the total row says 8.00, but the rows read above it add up to 5.00" in result.warning
+    assert (
+        "line 7: the total row says 8.00, but the rows read above it add up to 5.00"
+        in result.warning
+    )
 
 
 TURNOVER = [

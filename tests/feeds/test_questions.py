@@ -31,21 +31,26 @@ def test_the_other_partys_list_shows_that_payables_are_negative(read):
 
 
 def test_a_doubt_that_changes_no_debt_refuses_nothing_and_is_not_stored(own):
-    result = own("Customer,Invoice No,Amount,Status,Maksettu\nA,1,100,Open,\nA,2,70,Paid,2026-11-01\n")
+    result = own(
+        "Customer,Invoice No,Amount,Status,Maksettu\nA,1,100,Open,\nA,2,70,Paid,2026-11-01\n"
+    )
     assert (result.owed, result.files[0].layout_version) == ({"A": 100}, None)
     assert "no answer would change" in result.files[0].how
 
 
 def test_at_most_three_are_asked_and_the_amount_comes_first(own):
     header = "Customer,Amount,Avoinna,K1,K2,K3,K4"
-    refusals = own(f"{header}\nA,900.00,100.00,yes,no,yes,no\nB,50.00,50.00,no,yes,no,yes\n")._refusals
+    refusals = own(
+        f"{header}\nA,900.00,100.00,yes,no,yes,no\nB,50.00,50.00,no,yes,no,yes\n"
+    )._refusals
     assert [problem.code for problem in refusals] == ["amount", "column", "column"]
 
 
 def test_one_answer_holds_for_all_with_those_headers(read):
     files = {f"ledger/receivables/{member}.csv": UNKNOWN for member in "XYZ"}
     asked = read(files)
-    assert asked.refusal.count("[layouts.") == 1 and asked.refusal.count("holds here too") == 2
+    assert asked.refusal.count("[layouts.") == 1
+    assert asked.refusal.count("holds here too") == 2
     assert read(files, settings=asked.answer("columns.open"))["paid_minor"] == [80000, None] * 3
 
 
@@ -55,7 +60,10 @@ def test_an_answer_adds_to_what_was_recognised(own, read):
     text, name = "SKU,On Hand,Committed,Luvattu\nbolt,100,30,40\n", "inventory/ME.csv"
     assert read(text, name, read(text, name).answer("columns.reserved"))["reserved"] == [70]
     text = "Customer,Outstanding,Avoinna\nA,900,100\n"
-    assert 'in place of "Outstanding"' in own(text, settings='[layouts.a]\ncolumns.open = "Avoinna"').warning
+    assert (
+        'in place of "Outstanding"'
+        in own(text, settings='[layouts.a]\ncolumns.open = "Avoinna"').warning
+    )
 
 
 def test_dates_that_fit_either_order_stay_unknown_unless_they_decide(own):
@@ -95,7 +103,10 @@ def test_a_whole_journal_is_read_by_one_account(own, account):
 def test_bills_of_different_dates_may_share_a_number(own, header, rows, owed):
     text = "\n".join([f"Vendor,Reference,{header}", *(f"A,3,{row}" for row in rows)])
     assert own(text, "payables").owed == {"A": owed}
-    assert "parts or copies" in own(text.replace("Invoice Date", "Date").replace("Bill ", ""), "payables").refusal
+    assert (
+        "parts or copies"
+        in own(text.replace("Invoice Date", "Date").replace("Bill ", ""), "payables").refusal
+    )
 
 
 def test_a_payment_block_keeps_its_bill_out(own):
@@ -121,11 +132,15 @@ def test_tax_that_is_withheld_is_not_owed(own, header, row, answer):
 def test_rows_that_pass_their_total_row_are_asked_about(own):
     text = "Customer,Num,Amount\nA,1,100\nB,2,20\nTotal,,{}\n"
     assert own(text.format(120)).files[0].meets_its_total
-    assert own(text.format(90), settings=own(text.format(90)).answer("ignore_totals")).owed["A"] == 100
+    assert (
+        own(text.format(90), settings=own(text.format(90)).answer("ignore_totals")).owed["A"] == 100
+    )
     short = own(text.format(130))
     assert (short.owed["A"], short.files[0].meets_its_total) == (100, False)
 
 
 def test_blocked_stock_may_be_named_inside_a_phrase(read):
-    text = "Product,Lagertyp,Quantity\nbolt,Unrestricted-Use Warehouse,400\nbolt,Blocked Warehouse,9\n"
+    text = (
+        "Product,Lagertyp,Quantity\nbolt,Unrestricted-Use Warehouse,400\nbolt,Blocked Warehouse,9\n"
+    )
     assert read(text, "inventory/ME.csv")["on_hand"] == [400]

@@ -7,8 +7,8 @@ import xlsxwriter
 
 from barter_core.errors import Refused
 from barter_core.feeds.advice import format_of
-from barter_core.feeds.limits import MAX_COLUMNS, MAX_ROW_CHARACTERS
 from barter_core.feeds.feed import read_feed
+from barter_core.feeds.limits import MAX_COLUMNS, MAX_ROW_CHARACTERS
 from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.file_settings import FileFormat
 from barter_core.settings import Settings, parse_settings

@@ -75,8 +75,22 @@ def test_what_arithmetic_showed_once_holds_when_it_shows_nothing(night):
 @pytest.mark.parametrize(
     ("header", "first", "later", "settings", "answer", "owed"),
     [
-        ("Total,Paid Today", "700.00,0", "700.00,300.00", 'ignore = "Paid Today"', "columns.paid", 400),
-        ("Total,Maksettu", "700.00,", "700.00,300.00", "ignore_unknown = true", "columns.paid", 400),
+        (
+            "Total,Paid Today",
+            "700.00,0",
+            "700.00,300.00",
+            'ignore = "Paid Today"',
+            "columns.paid",
+            400,
+        ),
+        (
+            "Total,Maksettu",
+            "700.00,",
+            "700.00,300.00",
+            "ignore_unknown = true",
+            "columns.paid",
+            400,
+        ),
         ("Total,Korko", "700.00,0.00", "700.00,3.50", 'ignore = "Korko"', "always_ignore", 700),
         ("Open Amount,Pidätys", "700.00,0", "700.00,300", "", "columns.withheld", 400),
         ("Total,Avoinna", "700.00,700.00", "700.00,400.00", "", "columns.open", 400),
@@ -103,7 +117,8 @@ def test_a_balance_that_turns_out_to_run_is_not_read_as_open(night):
     night(header, "A,1,100,100")
     asked = night(header, "A,1,100,100", "A,2,50,150")
     assert '"Balance" was read as open, and now looks like running_balance' in asked.refusal
-    assert "open: 150.00 EUR" in asked.refusal and "open: 250.00 EUR" in asked.refusal
+    answer = asked.answer("columns.running_balance")
+    assert night(header, "A,1,100,100", "A,2,50,150", settings=answer).owed == {"A": 150}
 
 
 @pytest.mark.parametrize(
@@ -111,7 +126,11 @@ def test_a_balance_that_turns_out_to_run_is_not_read_as_open(night):
     [
         ("Partner,Invoice No,Total,Paid,Region", "A,1,9,2,X", 'has the new column "Region"'),
         ("Partner,Invoice No,Total", "A,1,9", 'has lost the column "Paid"'),
-        ("Partner,Invoice No,Total,Balance", "A,1,9,7", 'has the new column "Balance" and has lost'),
+        (
+            "Partner,Invoice No,Total,Balance",
+            "A,1,9,7",
+            'has the new column "Balance" and has lost',
+        ),
     ],
 )
 def test_a_new_header_stops_its_source_until_it_is_confirmed(night, header, row, cause):
@@ -171,11 +190,15 @@ def test_a_stored_or_printed_layout_reads_what_its_guess_did(folder, tmp_path, m
     printed = "\n".join(f.layout.as_settings(f.name) for f in first.files if f.name in stored)
     pasted = read_feed("ledger", files, settings.changed(**tomllib.loads(printed)))
     assert not pasted.refusals
-    assert pasted.table.equals(first.table.filter(first.table["file_no"].is_in([f.number for f in files])))
+    assert pasted.table.equals(
+        first.table.filter(first.table["file_no"].is_in([f.number for f in files]))
+    )
 
     as_table(first.learned).write_parquet(tmp_path / "layouts.parquet")
     monkeypatch.setattr("barter_core.feeds.guessing.columns._guess", None)
     files = [file for file in files if all(w.file != file.name for w in first.warnings)]
     later = read_feed("ledger", files, settings, StoredLayouts(tmp_path / "layouts.parquet"))
     assert (later.refusals, later.learned) == ((), ())
-    assert later.table.equals(first.table.filter(first.table["file_no"].is_in([f.number for f in files])))
+    assert later.table.equals(
+        first.table.filter(first.table["file_no"].is_in([f.number for f in files]))
+    )

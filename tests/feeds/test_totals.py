@@ -36,7 +36,8 @@ def test_a_total_that_does_not_add_up_gets_a_warning(read):
     result = read(LEDGER + "Total,,,130\n")
     assert result.debts == DEBTS
     assert (
-        "line 4: the total row says 130.00, but the rows read above it add up to 30.00" in result.warning
+        "line 4: the total row says 130.00, but the rows read above it add up to 30.00"
+        in result.warning
     )
 
 

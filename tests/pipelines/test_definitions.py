@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 import pytest
 
-from barter_core.feeds import reading
+from barter_core.feeds import opening as reading
 from barter_core.lifecycle.steps import approve_due
 from barter_core.network import clearing
 from barter_core.plans.waiting import Waiting

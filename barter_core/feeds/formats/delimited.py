@@ -16,6 +16,7 @@ from barter_core.feeds.columns import COLUMNS, NUMERIC, Kind
 from barter_core.feeds.formats.decoding import Text
 from barter_core.feeds.formats.lines import Lines, data_lines
 from barter_core.feeds.limits import (
+    GLANCE_ROWS,
     MAX_COLUMNS,
     MAX_HEADER_ROW,
     MAX_ROW_CHARACTERS,
@@ -88,12 +89,14 @@ def _searched_source(
     text: Text, delimiter: str | None, finder: HeaderFinder
 ) -> tuple[Source[Lines], int]:
     """The source of any file, and the last line of its header."""
-    lines = _first_lines(text.utf8, _GLANCE_LINES)
+    lines = _first_lines(text.utf8, GLANCE_ROWS)
     if declared := _SEP_LINE.fullmatch(lines[0]):
         delimiter = delimiter or declared[1]
-    delimiters = [delimiter] if delimiter else sorted(_DELIMITERS, key=lines[0].count, reverse=True)
+    delimiters = (
+        [delimiter] if delimiter else sorted(_DELIMITERS, key="".join(lines).count, reverse=True)
+    )
     delimiter, records, header, row = _find_header(lines, delimiters[:1], finder)
-    if not header.is_convincing or row > 0:
+    if not header.is_convincing or records[row].last_line + _GLANCE_LINES > GLANCE_ROWS:
         lines = _first_lines(text.utf8, MAX_HEADER_ROW + _SAMPLE_LINES)
         delimiter, records, header, row = _find_header(lines, delimiters, finder)
     record = records[row]

@@ -53,7 +53,7 @@ class _FrameSplitter:
             .select("file_no", line=pl.int_ranges(1, pl.col("height") + 1, dtype=pl.Int32))
             .explode("line")
         )
-        frame = pl.concat(bodies.values())
+        frame = pl.concat(bodies.values()).clone()  # or a lone one would be the caller's own
         bodies.clear()
         # By position, since a name such as "^.*$" would select other columns.
         frame.columns = [f"column_{position}" for position in range(frame.width)]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Protocol
 
 import polars as pl
@@ -16,16 +17,15 @@ from barter_core.feeds.cells import (
     FLOAT,
     LARGEST_FLOAT_ID,
     LOST_DIGITS,
+    ORIGIN,
     Field,
     Header,
     HeaderFinder,
-    Row,
     Source,
-    frame_of,
 )
 from barter_core.feeds.columns import FRACTIONS, NUMERIC, PRICED, Kind
 from barter_core.feeds.formats.number_formats import Shown, shown_by
-from barter_core.feeds.limits import MAX_HEADER_ROW
+from barter_core.feeds.limits import GLANCE_ROWS, MAX_HEADER_ROW
 
 Position = tuple[int, int]  # row and column, from 0
 
@@ -81,8 +81,9 @@ class ParsedBook:
 def open_book(
     book: Book, chosen: str | None, finder: HeaderFinder, name: str
 ) -> tuple[Source[Sheet], Sheet]:
-    tops = {title: _top(book, title) for title in _candidates(book, chosen)}
-    found = {title: finder.find_header(top) for title, top in tops.items() if any(map(any, top))}
+    searched = {title: _search(book, title, finder) for title in _candidates(book, chosen)}
+    tops = {title: top for title, (top, _) in searched.items()}
+    found = {title: each for title, (top, each) in searched.items() if any(map(any, top))}
     title = _choose({title: header for title, (header, _) in found.items()}, finder.feed, name)
     header, row = found[title]
     source = Source(
@@ -108,10 +109,18 @@ def _candidates(book: Book, chosen: str | None) -> list[str]:
     raise Refused(f'has no sheet "{chosen}"; its sheets are {", ".join(book.sheets)}')
 
 
-def _top(book: Book, name: str) -> list[list[str]]:
-    rows = book.top(name, MAX_HEADER_ROW)
-    width = max(map(len, rows), default=0)
-    return [[*map(_shown, row), *[""] * (width - len(row))] for row in rows]
+def _search(
+    book: Book, name: str, finder: HeaderFinder
+) -> tuple[list[list[str]], tuple[Header, int]]:
+    """The sheet's first rows, and the header among them."""
+    for count in (GLANCE_ROWS, MAX_HEADER_ROW):
+        rows = book.top(name, count)
+        width = max(map(len, rows), default=0)
+        top = [[*map(_shown, row), *[""] * (width - len(row))] for row in rows]
+        header, row = finder.find_header(top)
+        if header.is_convincing and row + 1 < count:
+            break
+    return top, (header, row)
 
 
 def _choose(headers: dict[str, Header], feed: str, name: str) -> str:
@@ -134,44 +143,72 @@ class _SheetSplitter:
     finder: HeaderFinder
 
     def split(self, bodies: dict[int, Sheet], fields: Sequence[Field]) -> pl.DataFrame:
-        rows = {number: self._rows(bodies.pop(number), fields) for number in list(bodies)}
-        return frame_of(rows, [each.name for each in fields])
+        columns: list[list[object]] = [[] for _ in range(len(fields) + 3)]
+        for number in list(bodies):
+            lines, *texts = self._columns(bodies.pop(number), fields)
+            for column, more in zip(columns, ([number] * len(lines), lines, *texts), strict=True):
+                column += more
+        schema = ORIGIN | {each.name: pl.String() for each in fields}
+        return pl.DataFrame(
+            [*columns[:3], [None] * len(columns[0]), *columns[3:]], schema, orient="col"
+        )
 
-    def _rows(self, sheet: Sheet, fields: Sequence[Field]) -> list[Row]:
-        grid, faults = sheet.rows, sheet.faults
+    def _columns(self, sheet: Sheet, fields: Sequence[Field]) -> list[Sequence[object]]:
+        """The lines, the rows as given, and each field. Most cells are no more than their value."""
+        first, width = self.header_row + 1, max(each.position for each in fields) + 1
+        height = max([first, len(sheet.rows), *(row + 1 for row, _ in sheet.faults)])
+        rows = [*sheet.rows[first:], *[()] * (height - max(first, len(sheet.rows)))]
+        values = list(zip_longest(*rows, fillvalue=""))
+        values += [("",) * len(rows)] * (width - len(values))
+        texts = [[c if c.__class__ is str else _shown(c) for c in column] for column in values]
+        given = [
+            ",".join(row[: len(own)])
+            for row, own in zip(zip(*texts, strict=True), rows, strict=True)
+        ]
         merged = self._merged_down(sheet, {f.position for f in fields if f.kind not in NUMERIC})
-        has_currency = any(each.kind is Kind.CURRENCY for each in fields)
+        special = {*sheet.faults, *sheet.number_formats, *sheet.indents, *sheet.struck, *merged}
+        has_currency, columns = any(each.kind is Kind.CURRENCY for each in fields), {}
+        for _, column, kind, _ in fields:
+            cells = columns[column] = texts[column]
+            numbers = [
+                n for n, value in enumerate(values[column]) if value.__class__ in (float, int)
+            ]
+            if kind in NUMERIC:
+                for row in numbers:
+                    cells[row] = FLOAT + cells[row]
+            elif kind is Kind.IDENTIFIER or sheet.counts_from_1904:
+                special.update((first + row, column) for row in numbers)
+            special.update((row, column) for row in sheet.outline_levels)
+        kinds = {each.position: each.kind for each in fields}
+        for row, column in special:
+            if first <= row < height and column in kinds:
+                position = merged.get((row, column), (row, column))
+                text = self._cell(sheet, position, kinds[column], has_currency)
+                columns[column][row - first] = text
+                if position in sheet.faults and not given[row - first].strip(","):
+                    given[row - first] = "(formulas or errors only)"
+        return [range(first + 1, height + 1), given, *columns.values()]
 
-        def cell(row: int, column: int, kind: Kind) -> str:
-            row, column = position = merged.get((row, column), (row, column))
-            if position in faults:
-                return FAULT + faults[position]
-            value = grid[row][column] if row < len(grid) and column < len(grid[row]) else ""
-            if kind in NUMERIC and position in sheet.struck and value != "":
-                return f"{FAULT}is struck through; delete it, or remove the line"
-            if isinstance(value, bool) or not isinstance(value, float | int):
-                text = _shown(value)
-                # A number stored as text keeps the currency that its format would show.
-                if kind in PRICED and position in sheet.number_formats and _DIGITS.fullmatch(text):
-                    shown = shown_by(sheet.number_formats[position], False)
-                    text = " ".join([text, *self._currency(shown, has_currency)])
-            else:
-                if kind is Kind.DATE and sheet.counts_from_1904 and value < 100_000:
-                    value += _DAYS_FROM_1900_TO_1904
-                code = sheet.number_formats.get(position, "")
-                text = self._number(value, kind, code, has_currency)
-            depth = sheet.indents.get(position, 0) + sheet.outline_levels.get(row, 0)
-            is_label = text and not text.startswith((FLOAT, FAULT))
-            return "  " * depth + text if depth and is_label else text
-
-        rows = []
-        for row in range(self.header_row + 1, max([len(grid), *(row + 1 for row, _ in faults)])):
-            cells = [cell(row, each.position, each.kind) for each in fields]
-            given = ",".join(map(_shown, grid[row])) if row < len(grid) else ""
-            if faults and not given.strip(",") and any(cells):
-                given = "(formulas or errors only)"
-            rows.append(Row(row + 1, given, None, cells))
-        return rows
+    def _cell(self, sheet: Sheet, position: Position, kind: Kind, has_currency: bool) -> str:
+        (row, column), grid = position, sheet.rows
+        if position in sheet.faults:
+            return FAULT + sheet.faults[position]
+        value = grid[row][column] if row < len(grid) and column < len(grid[row]) else ""
+        if kind in NUMERIC and position in sheet.struck and value != "":
+            return f"{FAULT}is struck through; delete it, or remove the line"
+        if isinstance(value, bool) or not isinstance(value, float | int):
+            text = _shown(value)
+            # A number stored as text keeps the currency that its format would show.
+            if kind in PRICED and position in sheet.number_formats and _DIGITS.fullmatch(text):
+                shown = shown_by(sheet.number_formats[position], False)
+                text = " ".join([text, *self._currency(shown, has_currency)])
+        else:
+            if kind is Kind.DATE and sheet.counts_from_1904 and value < 100_000:
+                value += _DAYS_FROM_1900_TO_1904
+            text = self._number(value, kind, sheet.number_formats.get(position, ""), has_currency)
+        depth = sheet.indents.get(position, 0) + sheet.outline_levels.get(row, 0)
+        is_label = text and not text.startswith((FLOAT, FAULT))
+        return "  " * depth + text if depth and is_label else text
 
     def _merged_down(self, sheet: Sheet, columns: set[int]) -> dict[Position, Position]:
         """A name merged down over several rows belongs to each of them; an amount does not."""

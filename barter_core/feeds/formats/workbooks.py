@@ -24,6 +24,7 @@ _DAMAGE = (
     *(ParseError, EOFError, LookupError, OSError, RuntimeError, ValueError, ArithmeticError),
     *(AssertionError, AttributeError, TypeError),  # how xlrd meets a damaged record
 )
+_NEVER_READ = ("docProps/", "xl/theme/", "xl/media/", "[Content_Types]", "_rels/")
 
 
 def open_workbook(
@@ -45,6 +46,7 @@ def _unpack(content: bytes) -> Book:
     is_ods = "content.xml" in archive.namelist()
     if is_ods:
         check_size(archive.getinfo("content.xml").file_size, MAX_SLOW_BYTES, "unpacks to")
-    if damaged := archive.testzip():  # which also catches a size that is understated
-        raise zipfile.BadZipFile(f"{damaged} is damaged")
+    for name in archive.namelist():  # which finds damage, and a size that is understated
+        if not name.startswith(_NEVER_READ):
+            archive.read(name)
     return read_ods(archive.read("content.xml")) if is_ods else XlsxBook(content, archive)

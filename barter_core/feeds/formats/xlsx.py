@@ -4,6 +4,7 @@ import io
 import posixpath
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -31,17 +32,8 @@ class XlsxBook:
     def __init__(self, content: bytes, archive: ZipFile) -> None:
         self._archive = archive
         self._names = {name.replace("\\", "/").lower(): name for name in self._archive.namelist()}
-        book = ElementTree.fromstring(self._read("xl/workbook.xml"))
-        relations = ElementTree.fromstring(self._read("xl/_rels/workbook.xml.rels"))
-        targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
-        self._paths = {
-            sheet.get("name"): posixpath.join("/xl", targets[value]).lstrip("/")
-            for sheet in book.iterfind("{*}sheets/{*}sheet")
-            for key, value in sheet.items()
-            if key.endswith("}id")
-        }
-        self._counts_from_1904 = _is_set(book.find("{*}workbookPr"), "date1904")
-        self._never_calculated = _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")
+        parts = map(self._read, ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"))
+        self._paths, self._counts_from_1904, self._never_calculated = _contents(*parts)
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self._opened: dict[str, tuple[bytes, CalamineSheet]] = {}
         self.sheets = {
@@ -51,12 +43,14 @@ class XlsxBook:
         }
 
     def top(self, name: str, rows: int) -> Sequence[Sequence[object]]:
-        self._opened[name] = self._xml(name), self._book.get_sheet_by_name(name)
+        if name not in self._opened:
+            self._opened[name] = self._xml(name), self._book.get_sheet_by_name(name)
         return self._opened[name][1].to_python(False, rows)
 
     def sheet(self, name: str) -> Sheet:
         xml, grid = self._opened[name]
-        number_formats, indents, struck = self._styles()
+        styles = self._read("xl/styles.xml") if "xl/styles.xml" in self._names else b"<none/>"
+        number_formats, indents, struck = _styles(styles)
         levels = _OUTLINED_ROW.findall(xml) if b"outlineLevel=" in xml else []
         return Sheet(
             grid.to_python(skip_empty_area=False),
@@ -91,35 +85,51 @@ class XlsxBook:
                     cause = "is a formula with no saved result; open the workbook and save it again"
                     yield _position(attributes), cause
 
-    def _styles(self) -> tuple[dict[bytes, str], dict[bytes, int], list[bytes]]:
-        """By style: number formats that show more than digits, indents, and lines through."""
-        if "xl/styles.xml" not in self._names:
-            return {}, {}, []
-        styles = ElementTree.fromstring(self._read("xl/styles.xml"))
-        codes = _BUILT_IN_FORMATS | {
-            entry.get("numFmtId", ""): entry.get("formatCode", "")
-            for entry in styles.iterfind("{*}numFmts/{*}numFmt")
-        }
-        lines = (font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font"))
-        struck_fonts = {
-            str(index)
-            for index, line in enumerate(lines)
-            if line is not None and line.get("val", "1") in ("1", "true")
-        }
-        number_formats, indents, struck = {}, {}, []
-        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-            code = codes.get(style.get("numFmtId", ""), "")
-            if shown_by(code, False) != Shown() or shown_by(code, True).words:
-                number_formats[b"%d" % index] = code
-            alignment = style.find("{*}alignment")
-            if alignment is not None and (indent := int(float(alignment.get("indent", 0)))):
-                indents[b"%d" % index] = min(indent, 255)
-            if style.get("fontId") in struck_fonts:
-                struck.append(b"%d" % index)
-        return number_formats, indents, struck
-
     def _read(self, name: str) -> bytes:
         return self._archive.read(self._names[posixpath.normpath(name).lower()])
+
+
+# One system writes the same of these parts into each of its exports.
+@lru_cache(maxsize=16)
+def _contents(workbook: bytes, relations: bytes) -> tuple[dict[str | None, str], bool, bool]:
+    """Each sheet's path, whether days count from 1904, and whether formulas await calculation."""
+    book = ElementTree.fromstring(workbook)
+    targets = {each.get("Id"): each.get("Target", "") for each in ElementTree.fromstring(relations)}
+    paths = {
+        sheet.get("name"): posixpath.join("/xl", targets[value]).lstrip("/")
+        for sheet in book.iterfind("{*}sheets/{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
+    counts_from_1904 = _is_set(book.find("{*}workbookPr"), "date1904")
+    return paths, counts_from_1904, _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")
+
+
+@lru_cache(maxsize=16)
+def _styles(xml: bytes) -> tuple[dict[bytes, str], dict[bytes, int], list[bytes]]:
+    """By style: number formats that show more than digits, indents, and lines through."""
+    styles = ElementTree.fromstring(xml)
+    codes = _BUILT_IN_FORMATS | {
+        entry.get("numFmtId", ""): entry.get("formatCode", "")
+        for entry in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    lines = (font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font"))
+    struck_fonts = {
+        str(index)
+        for index, line in enumerate(lines)
+        if line is not None and line.get("val", "1") in ("1", "true")
+    }
+    number_formats, indents, struck = {}, {}, []
+    for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+        code = codes.get(style.get("numFmtId", ""), "")
+        if shown_by(code, False) != Shown() or shown_by(code, True).words:
+            number_formats[b"%d" % index] = code
+        alignment = style.find("{*}alignment")
+        if alignment is not None and (indent := int(float(alignment.get("indent", 0)))):
+            indents[b"%d" % index] = min(indent, 255)
+        if style.get("fontId") in struck_fonts:
+            struck.append(b"%d" % index)
+    return number_formats, indents, struck
 
 
 def _styled(xml: bytes, styles: list[bytes]) -> Iterator[tuple[Position, bytes]]:

@@ -107,13 +107,18 @@ def _new_sorts(
 ) -> list[int]:
     usual = sorts.USUAL_OF_A_FIGURE | (sorts.LESS | sorts.MORE) * header.is_native
     claimed = {(role, place.position) for role, found in header.places.items() for place in found}
+
+    def met(position: int, role: str | None) -> int:
+        before = seen[position] if seen else 0
+        if role is None and before & sorts.CENTS and before & (sorts.LESS | sorts.MORE):
+            return before | sorts.FIGURES  # it is money that was found harmless
+        return before | usual * (role in LEDGER_FIGURES)
+
     return [
         position
         for position, role in enumerate(layout.roles)
         if role is None or (role, position) in claimed  # or else its cells have decided
-        if tonight[position]
-        & ~(seen[position] if seen else 0)
-        & ~(usual * (role in LEDGER_FIGURES))
+        if tonight[position] & ~met(position, role)
     ]
 
 
@@ -126,7 +131,7 @@ def doubt_other_roles(file: File, roles: tuple[str | None, ...]) -> None:
                 f'"{file.layout.names[position]}" was read as {was}, and now looks like {now}',
                 file.layout.names[position],
                 *(file.placing(r, position) if r else file.ignoring(position) for r in (new, old)),
-            )
+            ).has_every_answer = False
 
 
 def doubt_new_money(sample: Sample, amounts: Amounts, new: list[int]) -> None:

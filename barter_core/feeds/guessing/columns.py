@@ -32,7 +32,7 @@ def guess_columns(batch: Batch) -> list[int]:
             continue
         found = tonight.get(number) or (0,) * len(file.layout.names)
         new = changes.new_sorts(file, found)
-        file.seen = tuple(a | b for a, b in zip(found, file.seen or found, strict=True))
+        file.seen = sorts.together(found, file.seen)
         if new or not is_weighed:
             news[number] = new
     changed = []
@@ -48,6 +48,13 @@ def guess_columns(batch: Batch) -> list[int]:
             notes.add(file.notes)
             file.notes = notes
     return changed
+
+
+def note_sorts(batch: Batch) -> None:
+    """For files that are read again, whose figures are then measured against another amount."""
+    for number, found in sorts.sorts_of_columns(batch):
+        if (file := batch.files[number]).seen:
+            file.seen = sorts.together(found, file.seen)
 
 
 def _guess(sample: Sample, new: list[int]) -> None:
@@ -78,12 +85,11 @@ def _weigh_ledger(sample: Sample, new: list[int]) -> None:
     recognise_columns(sample)
     doubt_journal(sample)
     doubt_currencies(sample)
-    asked, places, unknown = len(file.notes.questions), dict(sample.places), sample.unknown.copy()
-    places = {role: found.copy() for role, found in places.items()}
+    asked, unknown = file.notes.questions, sample.unknown.copy()
+    places = {role: found.copy() for role, found in sample.places.items()}
     amounts = weigh_figures(sample)
     if file.is_as_stored and not _concerns_figures(file, new):
-        del file.notes.questions[asked:]
-        sample.places, sample.unknown = places, unknown
+        file.notes.questions, sample.places, sample.unknown = asked, places, unknown
     if amounts:
         doubt_settlement_dates(sample, amounts)
         find_line_amounts(sample, amounts)

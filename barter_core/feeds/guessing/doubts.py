@@ -30,8 +30,8 @@ def doubt_currencies(batch: Batch) -> None:
             position = file.projection.positions["currency"]
             file.ask(
                 "currency",
-                f'the amounts are in the home currency, but "{file.title("currency")}" names another. '
-                "Export the amounts in their own currencies too, or say how to read these",
+                f'the amounts are in the home currency, but "{file.title("currency")}" names '
+                "another. Export the amounts in their own currencies too, or say how to read these",
                 file.title("currency"),
                 file.ignoring(position, remark="all is owed in default_currency"),
                 file.placing("home_currency", position, "it is the currency of the amounts"),
@@ -96,14 +96,15 @@ def doubt_balances(batch: Batch) -> None:
                 line=found.line,
             )
     if batch.columns("open") and any(map(_may_run, batch.files)):
-        rises = pl.when(IS_SOUND).then(OWED > OWED.shift().over(_ACCOUNT))
+        rises = pl.when(IS_SOUND).then(OWED.shift().over(_ACCOUNT) < OWED)
         batch.add(rises=rises)
         is_running = in_file(pl.col("rises").all() & (pl.col("rises").sum() >= _LEAST_RISES))
         for file, _ in batch.found(batch.each(_may_run) & is_running):
             file.warn(
                 "amount",
-                f'"{file.title("open")}" rises with each row of a party; if it is a running balance, '
-                f"export the amounts too, and else set columns.open = {as_toml(file.title('open'))} in a layout",
+                f'"{file.title("open")}" rises with each row of a party; if it is a running '
+                "balance, export the amounts too, and else set "
+                f"columns.open = {as_toml(file.title('open'))} in a layout",
             )
 
 
@@ -150,7 +151,8 @@ def doubt_total_rows(batch: Batch) -> None:
         for line, stated, found, is_last in (
             () if file.header.rules.ignore_totals else file.notes.misfits
         ):
-            cause = f"the total row says {written(stated)}, but the rows read above it add up to {written(found)}"
+            cause = f"the total row says {written(stated)}, but the rows read above it "
+            cause += f"add up to {written(found)}"
             is_doubled = found in (2 * stated, 3 * stated)
             cause += ", so some of them are subtotals" if is_doubled else ""
             is_over = is_last and abs(found) > abs(stated) and number not in flawed

@@ -212,7 +212,7 @@ def _weigh_withheld(sample: Sample, amounts: Amounts) -> None:
     withheld, total, file = sample.figures(*positions), amounts.total, sample.file
     net = combined(amounts.left, withheld, -1)
     counts = any(a and b for a, b in pairs(withheld, amounts.left))
-    is_off = total and adjustments(sample, total, positions)
+    is_off = bool(total and adjustments(sample, total, positions))
     if total and amounts.open:
         room = combined(total, amounts.open, -1)
         room = combined(room, amounts.paid, -1) if amounts.paid else room

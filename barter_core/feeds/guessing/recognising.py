@@ -37,16 +37,17 @@ def recognise_columns(sample: Sample) -> None:
                 sample.assign(position, "status")
     for position in loose("due_date")[:1]:
         is_figure = sample.rank(position) is Rank.LOOSE and any(sample.values(position))
+        is_sparse = sample.texts(position) and any(map(is_blank, sample.cells(position)))
         if is_figure and not all(is_date(t) or t == "0" for t in sample.texts(position)):
             if sample.sort(position) == "figure":  # "Due" may be an amount
                 sample.assign(position, "open")
-        elif may_be_settlement(sample.header, position) and sample.texts(position):
-            if any(map(is_blank, sample.cells(position))):
-                sample.assign(position, "settled", Rank.LOOSE)
+        elif may_be_settlement(sample.header, position) and is_sparse:
+            sample.assign(position, "settled", Rank.LOOSE)
     for position in loose("invoice_id")[:1]:  # "Document" may hold kinds, not numbers
-        if not any(letter.isdigit() for text in sample.cells(position) for letter in text):
-            if any(text[3:] and sample.meaning(text, "invoice") for text in sample.texts(position)):
-                sample.assign(position, "type")
+        texts = sample.texts(position)
+        has_digits = any(letter.isdigit() for text in texts for letter in text)
+        if not has_digits and any(text[3:] and sample.meaning(text, "invoice") for text in texts):
+            sample.assign(position, "type")
     for position in loose("currency"):  # "Valuta" may be a value date
         if sample.sort(position) == "date":
             sample.assign(position, "date")

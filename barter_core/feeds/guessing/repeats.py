@@ -7,8 +7,8 @@ import polars as pl
 
 from barter_core.feeds.batch import Batch, in_file
 from barter_core.feeds.files import File
-from barter_core.feeds.questions import Choice
 from barter_core.feeds.projection import ITEM
+from barter_core.feeds.questions import Choice
 from barter_core.feeds.reading.amounts import OPEN_ROLES, OWED, WORTH
 from barter_core.feeds.reading.folding import TERMS, varies
 from barter_core.feeds.vocabulary.catalog import key_of, word_keys

@@ -103,7 +103,7 @@ class Sample:
 
     def column(self, name: str) -> list[Any]:
         """One of the batch's, or each row's `account`, `number` or `is_credit`."""
-        return self._columns.of(name)[self._rows]  # type: ignore[no-any-return]
+        return self._columns.of(name)[self._rows]
 
     def cells(self, position: int) -> list[str]:
         if position not in self._cells:

@@ -65,8 +65,8 @@ def guess_signs(batch: Batch) -> None:
             *(each.alias(str(place)) for place, each in enumerate(counts)),
         )
     )
-    for number, is_sided, trails, line, *found in files.collect().iter_rows():
-        invoices, credits, others = (_Rows(*found[start : start + 4]) for start in (0, 4, 8))
+    for number, is_sided, trails, line, *counted in files.collect().iter_rows():
+        invoices, credits, others = (_Rows(*counted[start : start + 4]) for start in (0, 4, 8))
         if not _is_unsaid(file := batch.files[number], is_sided):
             _doubt_stored_sign(file, invoices, line)
         elif is_sided:

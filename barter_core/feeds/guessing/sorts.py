@@ -22,6 +22,7 @@ BLANK, ZERO, ONE, SAME, LESS, MORE, CENTS, DATE, TEXT, VARIED, FOREIGN, MEANING 
     1 << bit for bit in range(12)
 )
 EMPTY = BLANK | ZERO
+FIGURES = EMPTY | ONE | SAME | LESS | MORE | CENTS | VARIED
 USUAL_OF_A_FIGURE = EMPTY | SAME | CENTS | VARIED
 _LONGEST_WORD = 40
 
@@ -34,13 +35,18 @@ def sorts_of_columns(batch: Batch) -> Iterator[tuple[int, tuple[int, ...]]]:
     amount = pl.coalesce("worth", "owed") if batch.feed == "ledger" else batch.figure("on_hand")
     sorts = [_sort(batch, name, amount.abs()).alias(f"{name}.sort") for name in names]
     rows = batch.rows.lazy().with_columns(sorts).filter(IS_SOUND).group_by("file_no")
-    found = rows.agg(_together(name) for name in names).collect()
+    found = rows.agg(_of_file(name) for name in names).collect()
     for row in found.iter_rows():
         file = batch.files[row[0]]
         yield row[0], _by_position(file.projection, len(file.layout.names), tuple(names), row[1:])
 
 
-def _together(name: str) -> pl.Expr:
+@lru_cache(maxsize=2**14)
+def together(found: tuple[int, ...], seen: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(a | b for a, b in zip(found, seen or found, strict=True))
+
+
+def _of_file(name: str) -> pl.Expr:
     sorts = pl.col(f"{name}.sort").bitwise_or()
     if role_of(name) != WATCHED:
         return sorts
@@ -57,11 +63,12 @@ def _by_position(
 
 def _sort(batch: Batch, name: str, amount: pl.Expr) -> pl.Expr:
     size = value(name).abs()
-    figure = (
-        pl.when(size == 0).then(ZERO).when(size == UNIT).then(ONE).when(size == amount).then(SAME)
-    )
-    figure = figure.when(size < amount).then(LESS).otherwise(MORE)
-    figure = figure.cast(pl.Int32) | (size % UNIT != 0).cast(pl.Int32) * CENTS
+    exact = pl.when(size == 0).then(ZERO).when(size == UNIT).then(ONE)
+    compared = exact.when(size == amount).then(SAME).when(size < amount).then(LESS).otherwise(MORE)
+    figure = compared.cast(pl.Int32)
+    if role_of(name) == WATCHED:
+        has_cents = (size % UNIT != 0) | pl.col(name).str.contains(r"[.,]\d\d\D*$")
+        figure |= (has_cents & (size != 0)).cast(pl.Int32) * CENTS
     text = _sort_of_text(batch, name) if batch.rows[f"{name}.unread"].any() else pl.lit(BLANK)
     return pl.when(size.is_not_null()).then(figure).otherwise(text).cast(pl.Int32)
 

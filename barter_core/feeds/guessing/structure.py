@@ -28,7 +28,9 @@ def doubt_other_headings(report: Report, outline: Outline) -> None:
 
 def guess_subtotals(report: Report) -> None:
     file = report.file
-    if file.layout.subtotals is not None or all(line.has_detail for line in report.lines):
+    if file.layout.subtotals is not None or not any(
+        line.party and not line.has_detail for line in report.lines
+    ):
         return
     runs = list(subtotals.runs(report))
     has_details = any(line.has_detail for run in runs for line in run)

@@ -34,7 +34,7 @@ def doubt_journal(sample: Sample) -> None:
         if roles[position] or position in sample.header.ignored or not names_an_account(title):
             continue
         lists = ("receivables_title", "payables_title")
-        own = re.compile(rf"(?i)\b{catalog.any_of(lists[side == 'payables'])}\b")  # type: ignore[arg-type]
+        own = re.compile(rf"(?i)\b{catalog.any_of(lists[side == 'payables'])}\b")
         accounts = sorted(map(shown, sample.texts(position)), key=lambda each: not own.search(each))
         debts = list(filter(own.search, accounts))
         worth = [each for each in sample.column("worth") if each]
@@ -166,13 +166,13 @@ def _judge_words(sample: Sample, position: int) -> None:
         choices.append(file.placing("debit_credit", position, "it says debit or credit"))
     words = set(sample.cells(position))
     takes_turns = 2 <= len(words) <= min(_MOST_STATES, sample.size // 2)
+    may_be_states = takes_turns and all(map(_STATE_WORD.fullmatch, words))
     if choices:
         listed = ", ".join(f'"{text[:40]}"' for text in texts[:4])
         cause = f'"{title}" has {listed}, which may change what is owed'
         file.ask("column", cause, title, *choices, file.ignoring(position))
-    elif statuses != {"open"} and sample.header.lacks_state and takes_turns:
-        if all(map(_STATE_WORD.fullmatch, words)):
-            _warn(sample, position, texts, "status")
+    elif statuses != {"open"} and sample.header.lacks_state and may_be_states:
+        _warn(sample, position, texts, "status")
 
 
 def _warn(sample: Sample, position: int, examples: Sequence[str], role: str) -> None:

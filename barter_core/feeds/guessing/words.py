@@ -10,8 +10,8 @@ import polars as pl
 from barter_core.feeds.batch import IS_SOUND, Batch, in_file, is_filled
 from barter_core.feeds.cells import NO_VALUE
 from barter_core.feeds.files import File
-from barter_core.feeds.questions import Choice
 from barter_core.feeds.projection import ITEM
+from barter_core.feeds.questions import Choice
 from barter_core.feeds.reading.amounts import OPEN_ROLES, OWED, WORTH, shows_open
 from barter_core.feeds.reading.signs import COUNTS, credit_words
 from barter_core.feeds.reading.states import meaning_of, remarks

@@ -134,8 +134,8 @@ def _check_turnover(batch: Batch) -> None:
     move *= batch.each(lambda file: -1 if file.side == "payables" else 1, pl.Int8)
     usual, other = ((end != 0) & (total != end) for total in (start + move, start - move))
     is_credit = pl.when(in_file(usual.sum() <= other.sum())).then(usual).otherwise(other)
-    cause = '"' + title + '" may be a credit, going by the turnover, but shows no sign'
-    batch.reject([Check(is_sheet & ~is_signed & is_credit, cause)])
+    problem = '"' + title + '" may be a credit, going by the turnover, but shows no sign'
+    batch.reject([Check(is_sheet & ~is_signed & is_credit, problem)])
 
 
 def take_off_withheld(batch: Batch) -> None:

@@ -43,6 +43,10 @@ def find_levels(report: Report) -> Levels | None:
     file = report.file
     if report.party is None or not file.side or file.layout.party_level == 0:
         return None
+    if all(line.has_detail for line in report.lines if line.party) and not any(
+        x.indent for x in report.lines
+    ):
+        return None
     above, has_accounts = _levels_above(report, report.party)
     below = list(takewhile(_names_a_level, report.lines))
     report.leave_out(below)

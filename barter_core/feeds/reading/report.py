@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import Any
 
 import polars as pl
 
@@ -81,7 +82,8 @@ class Report:
         return [
             position
             for position, cell in enumerate(line.cells)
-            if not is_blank(cell)
+            if cell
+            and not is_blank(cell)
             and position not in self._marks
             and (position not in self._harmless or labels.has("any", cell))
             and not cell.endswith("%")
@@ -221,7 +223,8 @@ def _reports(batch: Batch, rows: pl.DataFrame, measures: Sequence[pl.Expr]) -> I
     for number, own in groupby(found, lambda row: row[13]):
         lines, key = [], id(batch.grids[number])
         for row in own:
-            lines.append(Line(*row[:13], row[17:], next(cells[key]) if row[15] else ()))
+            fields: list[Any] = [*row[:13], row[17:], next(cells[key]) if row[15] else ()]
+            lines.append(Line(*fields))
         yield Report(batch.files[number], lines, row[16])
 
 

@@ -23,8 +23,8 @@ def with_signs(batch: Batch, measures: list[pl.Expr]) -> list[pl.Expr]:
     """A total may count as negative the rows that only a mark or a type shows to be credits."""
     if not batch.columns("type", "debit_credit"):
         return measures
-    is_credit = pl.when(batch.has("debit_credit")).then(means(batch, "debit_credit", "credit_mark"))
-    is_credit = is_credit.otherwise(IS_CREDIT)
+    is_marked = means(batch, "debit_credit", "credit_mark")
+    is_credit = pl.when(batch.has("debit_credit")).then(is_marked).otherwise(IS_CREDIT)
     return measures + [pl.when(is_credit).then(0 - m.abs()).otherwise(m) for m in measures]
 
 
@@ -104,7 +104,7 @@ def credit_words(batch: Batch) -> dict[str, pl.Expr]:
             not (file.header.is_native or file.layout.has("type", "debit_credit", "credit"))
         )
     )
-    words = {}
+    words: dict[str, pl.Expr] = {}
     for name in batch.columns("invoice_id", ITEM) if batch.mask(applies).any() else ():
         if batch.mask(applies & pl.col(name).str.contains(labels.credit_pattern())).any():
             found = pl.col(name).str.extract_groups(labels.credit_pattern()).struct

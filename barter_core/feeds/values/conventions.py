@@ -1,4 +1,4 @@
-"""Each file's decimal mark and date order: what its columns prove, or else what its layout knows."""
+"""Each file's decimal mark and date order: what its columns prove, or else its layout knows."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -102,7 +102,9 @@ def _with_currency(batch: Batch, cells: pl.DataFrame, priced: list[str]) -> pl.D
         if any(name in each.units for each in projections):
             signs[f"the header of {name}"] = counted(name, _header_unit(batch, name))
 
-    def read(cell: str | None, home: str | None, title: str | None, *units: str | None) -> tuple:
+    def read(
+        cell: str | None, home: str | None, title: str | None, *units: str | None
+    ) -> tuple[object, ...]:
         pairs = zip(signs, units, strict=True)
         marks = [(role_of(place), mark) for place, unit in pairs for mark in (unit or "").split()]
         currency = row_currency(cell or home or (None if marks else title), marks, settings)
@@ -111,7 +113,7 @@ def _with_currency(batch: Batch, cells: pl.DataFrame, priced: list[str]) -> pl.D
 
     keys = cells.with_columns(
         home=batch.text("home_currency"),
-        title=batch.each(lambda file: file.title_currency, pl.String),
+        title=batch.each(lambda file: file.titles.currency, pl.String),
         **{f"sign {place}": sign for place, sign in signs.items()},
     ).select("currency", "home", "title", "^sign .*$")
     schema = {

@@ -25,7 +25,7 @@ def trimmed(text: str) -> str:
 def tidy(cells: pl.DataFrame, columns: list[Column]) -> tuple[pl.DataFrame, list[Check]]:
     """Trim the cells and make blanks null. The checks find those that hold no usable text."""
     unusual = cells.lazy().select(map(_has_unusual, columns)).collect()
-    work, checks = cells.lazy(), []
+    work, checks = cells.lazy(), list[Check]()
     if cells["problem"].count():  # a broken row's figures may stand in the wrong columns
         figures = [c.name for c in columns if c.kind not in (Kind.IDENTIFIER, Kind.LABEL)]
         work = work.with_columns(pl.when(pl.col("problem").is_null()).then(n) for n in figures)

@@ -1,7 +1,7 @@
 """The words that mark a row as a total, a credit or paid, as patterns for Python and Polars."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal
 
 from barter_core.feeds.vocabulary.catalog import any_of, any_value
@@ -26,10 +26,12 @@ def pattern(label: Label) -> str:
     return f"(?i)^(?:{parts[label]})$"
 
 
+@lru_cache(maxsize=2**14)
 def has(label: Label, text: str) -> bool:
     return _compiled(label).match(text) is not None
 
 
+@lru_cache(maxsize=2**14)
 def subject(text: str) -> str:
     """Whose total it is: "Acme" for "Total - Acme" and for "Acme Total"."""
     every = any_of("total", "sure_total")

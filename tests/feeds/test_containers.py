@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 import pytest
+import xlrd
 
 XLS = (Path(__file__).parent / "samples/workbook.xls").read_bytes()
 HEADER = ("Customer", "Invoice No", "Due Date", "Amount", "Paid")
@@ -149,3 +150,24 @@ def test_a_damaged_xls_is_read_or_refused_and_never_crashes(read):
     result = read(files)
     assert "is not a readable workbook" in result.refusal
     assert not result.table.is_empty()
+
+
+def test_a_page_that_calls_itself_latin_1_may_have_a_euro_sign(own):
+    page = '<meta charset="ISO-8859-1"><table><tr><td>Customer<td>Amount<tr><td>Škoda<td>€5</table>'
+    assert own(page.encode("windows-1252"), suffix=".xls").owed == {"Škoda": 5}
+
+
+def test_a_workbook_whose_streams_share_a_sector_is_read(own):
+    content = bytearray(XLS)
+    root, book = (XLS.index(name.encode("utf-16-le")) for name in ("Root Entry", "Workbook"))
+    content[root + 116 : root + 124] = XLS[book + 116 : book + 120] + (64).to_bytes(4, "little")
+    with pytest.raises(xlrd.compdoc.CompDocError, match="corruption"):
+        xlrd.open_workbook(file_contents=bytes(content), logfile=io.StringIO())
+    assert own(bytes(content), suffix=".xls").table.equals(own(XLS, suffix=".xls").table)
+
+
+def test_the_ecbs_rates_are_read_from_their_zip(read):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("eurofxref.csv", "Date, USD, JPY, \n23 December 2026, 1.25, 160.5, \n")
+    rates = read(stream.getvalue(), "rates.zip").rows("currency", "rate", "base")
+    assert sorted(rates)[1:] == [("JPY", 160.5, "EUR"), ("USD", 1.25, "EUR")]

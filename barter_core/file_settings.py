@@ -78,6 +78,7 @@ class Layout(BaseModel):
     ignore_totals: StrictBool | None = None
     only: dict[str, Words] = {}  # by header, the cells of the rows that count
     values: dict[Meaning, Words] = {}
+    currency: Annotated[str, StringConstraints(to_upper=True, min_length=1)] | None = None
     invoices_are: Sign | None = None
     repeated_invoice: Repeat | None = None
     party_level: Annotated[StrictInt, Field(ge=0, le=9)] | None = None

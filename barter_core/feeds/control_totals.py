@@ -37,10 +37,8 @@ def check_totals(
         if file.side:
             lists[members.key(file.enterprise), file.side].append(file)
     places = {file.number: place for place, own in enumerate(lists.values()) for file in own}
-    read, names = (
-        dict(zip(lists, _sums(ledger, places, len(lists)), strict=True)),
-        {file.number: file.name for file in files},
-    )
+    read = dict(zip(lists, _sums(ledger, places, len(lists)), strict=True))
+    names = {file.number: file.name for file in files}
     checked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
     for row in stated.iter_rows(named=True):
         key, place = (members.key(row["enterprise"]), row["list"].lower()), names[row["file_no"]]
@@ -55,10 +53,11 @@ def check_totals(
             checked[key].add(currency)
             found = to_decimal(sums.get(currency, 0), settings.decimals_of(currency))
             if found != total:
+                told = (f"{to_decimal(n, settings.decimals_of(c)):,f} {c}" for c, n in sums.items())
                 cause = (
-                    f"the {key[1]} of {row['enterprise']} come to {found:,f} {currency}, but its "
-                    f"total in {place}, line {row['line']}, is {total:,f}; export the list again, "
-                    "or see with `barter check --verbose` how it is read"
+                    f"the {key[1]} of {row['enterprise']} come to {' and '.join(told) or 0}, but "
+                    f"its total in {place}, line {row['line']}, is {total:,f} {currency}; correct "
+                    "the total or the list, or see with `barter check --verbose` how it is read"
                 )
                 done.refusals += [Problem(cause, file.name, code="total") for file in own]
     failed = {problem.file for problem in done.refusals}
@@ -79,6 +78,7 @@ def _sums(ledger: pl.DataFrame, lists: dict[int, int], count: int) -> list[dict[
         .drop_nulls("list")
         .group_by("list", "currency")
         .agg(pl.sum("left"))
+        .sort("currency")
     )
     found: list[dict[str, int]] = [{} for _ in range(count)]
     for place, currency, total in sums.collect().iter_rows():

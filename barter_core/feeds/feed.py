@@ -128,9 +128,7 @@ def _copies(attempts: Sequence[Attempt], results: Sequence[Outcome]) -> Iterator
             owner = (
                 None if file.layout and file.layout.has("enterprise") else attempt.origin.enterprise
             )
-            if (
-                first := firsts.setdefault((file.sha256, owner, attempt.origin.side), file.name)
-            ) != file.name:
+            if (first := firsts.setdefault((file.sha256, owner), file.name)) != file.name:
                 cause = f"is an exact copy of {first}; remove one, or rows may count twice"
                 yield Problem(cause, file.name, code="copy")
 

@@ -15,7 +15,7 @@ from barter_core.file_settings import DateOrder, DecimalMark, Meaning, Repeat, S
 STATUSES: tuple[Meaning, ...] = ("void", "paid", "part_paid", "disputed", "open")
 TYPES: tuple[Meaning, ...] = ("void", "payment", "credit", "invoice")
 MARKS: tuple[Meaning, ...] = ("debit_mark", "credit_mark")
-ROW_RULES = ("invoices_are", "repeated_invoice", "party_level", "subtotals")
+ROW_RULES = ("invoices_are", "repeated_invoice", "party_level", "subtotals", "currency")
 CONVENTIONS = ("decimal_mark", "date_order")  # the member's own, whatever its system
 
 # Several columns may share one of these roles. Any other has one.
@@ -38,6 +38,7 @@ class CompleteLayout:
     repeated_invoice: Repeat | None = None
     party_level: int | None = None
     subtotals: bool | None = None
+    currency: str | None = None  # of amounts that name none
     decimal_mark: DecimalMark | None = None
     date_order: DateOrder | None = None
 

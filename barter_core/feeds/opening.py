@@ -192,6 +192,7 @@ class Reader:
         if faults := [
             *describing.scales(header, source.top[:-1]),
             *describing.lost_filters(header),
+            *describing.lack_of_header(header),
         ]:
             raise Refused(*(Problem(cause, code="header") for cause in faults))
         titles = (

@@ -124,6 +124,7 @@ def _read_debts(batch: Batch) -> None:
     rows.check_figures(batch)
     amounts.read_amounts(batch)
     doubts.doubt_currencies(batch)
+    changes.doubt_lost_currency(batch)
     states.close_paid(batch)
     words.doubt_statuses(batch)
     words.doubt_credit_words(batch)

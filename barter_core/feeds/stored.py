@@ -74,16 +74,22 @@ class StoredLayouts:
 
 
 def sources_of(files: Sequence[FeedFile]) -> list[str]:
-    """A source keeps its name when its file changes its format, or the date in its name."""
+    """Each file's loosest name that no other shares: its owner's list, or its undated path."""
     paths = [undated(file.name).rpartition(".")[0] or file.name for file in files]
-    loose = [_without_digits(path, file) for path, file in zip(paths, files, strict=True)]
+    lists = [
+        "/".join(path.split("/")[: 3 if file.side else 2]).lower() if file.enterprise else None
+        for path, file in zip(paths, files, strict=True)
+    ]
+    counts = Counter(lists)
+    loose = [
+        own if own and counts[own] == 1 else _without_digits(path)
+        for own, path in zip(lists, paths, strict=True)
+    ]
     counts = Counter(loose)
     return [each if counts[each] == 1 else path for each, path in zip(loose, paths, strict=True)]
 
 
-def _without_digits(path: str, file: FeedFile) -> str:
-    if path.count("/") == (2 if file.side else 1) and file.enterprise is not None:
-        return path  # the name is its owner's
+def _without_digits(path: str) -> str:
     folder, slash, stem = path.rpartition("/")
     return folder + slash + _DIGITS.sub("#", stem)
 

@@ -11,6 +11,7 @@ from barter_core.settings import Operations
 
 STALE_CHECK = ("feeds_are_fresh", "The ledger and the inventory are new since the last night.")
 SHRUNK_CHECK = ("feeds_keep_their_size", "No feed has shrunk sharply since the last night.")
+LAYOUTS_CHECK = ("layouts_are_kept", "The layouts of earlier nights are still there.")
 _NIGHTLY_FEEDS = ("ledger", "inventory")  # the others rarely change
 
 
@@ -21,6 +22,7 @@ def check(
     return [
         Finding.of(*STALE_CHECK, _stale(inputs, last, night, limits)),
         Finding.of(*SHRUNK_CHECK, _shrunk(inputs, last, limits) if last else []),
+        Finding.of(*LAYOUTS_CHECK, _lost_layouts(store, last) if last else []),
     ]
 
 
@@ -28,6 +30,12 @@ def last_night(store: Store, night: dt.date) -> Manifest | None:
     """The newest plan of an earlier night, if its folder has not been archived."""
     earlier = [plan.plan_id for plan in store.history().oldest_first() if plan.date < night]
     return store.manifest(earlier[-1]) if earlier and store.folder(earlier[-1]).is_dir() else None
+
+
+def _lost_layouts(store: Store, last: Manifest) -> list[str]:
+    if store.layouts.exists() or not any(each.layout_version for each in last.inputs):
+        return []
+    return [f"{store.layouts.name} is gone, so each file's layout has been guessed afresh"]
 
 
 def _stale(

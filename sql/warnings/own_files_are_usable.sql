@@ -1,5 +1,5 @@
 -- No member sits out because its own file cannot be read.
-select unnest(own_files.faults) || '; ' || known_enterprises.enterprise || ' sits out' as cause
+select known_enterprises.enterprise || ' sits out: ' || unnest(own_files.faults) as cause
 from own_files
 inner join known_enterprises using (enterprise_no)
 where getvariable('on_bad_file') = 'sit_out' or known_enterprises.is_excluded

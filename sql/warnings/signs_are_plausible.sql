@@ -7,8 +7,8 @@ with negative as (
 )
 
 select
-    raw_files.file || ': every amount is negative, so each is a credit note and may become '
-    || 'a debt the other way; if these are invoices, export them as positive amounts' as cause
+    raw_files.file || ': every row reads as a credit note, and may become a debt the other way; '
+    || 'if these are invoices, export them with the other sign, or set invoices_are' as cause
 from raw_files
 semi join negative using (file_no)
 order by raw_files.file

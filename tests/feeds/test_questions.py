@@ -144,3 +144,25 @@ def test_blocked_stock_may_be_named_inside_a_phrase(read):
         "Product,Lagertyp,Quantity\nbolt,Unrestricted-Use Warehouse,400\nbolt,Blocked Warehouse,9\n"
     )
     assert read(text, "inventory/ME.csv")["on_hand"] == [400]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Customer,Net,VAT\nA,1000.00,20\nB,10.00,5.5", '"VAT" may be a percentage'),
+        ("Customer,Amount,Open Amount\nA,100,900\nB,5,5", '"Open Amount" is more than "Amount"'),
+        ("F-1,Alder,130000\nF-2,Birch,4000", "looks like data"),
+        ("Supplier,Amount\nA,5", "in the wrong folder"),
+    ],
+)
+def test_a_slip_is_named(own, text, cause):
+    assert cause in own(text).refusal
+
+
+def test_ages_may_be_headed_as_a_database_has_them(own):
+    assert own("customer,current,d31_60,d90_plus\nA,1,20,300").owed == {"A": 321}
+
+
+def test_a_filter_that_leaves_nothing_is_told(own):
+    result = own("Customer,Site,Amount\nA,North,5", settings='layouts.a.only.Site = "Nroth"')
+    assert 'leaves out every row; "Site" has "North"' in result.warning

@@ -37,7 +37,44 @@ def test_a_list_of_only_credit_notes_keeps_its_sign(night):
     credits = [f"A,{number},-10" for number in range(6)]
     assert "mostly negative" in night(LIST, *credits[:2]).refusal
     night(LIST, "A,7,900")
-    assert night(LIST, *credits).owed == {"A": -60}
+    assert night(LIST, *credits[:4]).owed == {"A": -40}
+    assert night(LIST, *(row.replace(",", ",CN-", 1) for row in credits)).owed == {"A": -60}
+    assert "other sign" in night(LIST, *credits, "A,CN-7,3").refusal
+
+
+def test_negative_payables_that_turn_positive_stop_the_source(night):
+    night(LIST, *(f"A,{number},-10" for number in range(6)))
+    assert "other sign" in night(LIST, *(f"A,{number},10" for number in range(6))).refusal
+
+
+@pytest.mark.parametrize(("before", "now"), [("20,50", "1,500"), ("20.50", "1.500")])
+def test_no_stored_mark_gives_money_three_decimals(night, before, now):
+    night("Partner;Amount", f"A;{before}")
+    assert "is ambiguous" in night("Partner;Amount", f"A;{now}").refusal
+
+
+def test_a_new_decimal_mark_puts_the_date_order_in_doubt(night):
+    header = "Partner;Invoice No;Due Date;Amount"
+    night(header, "A;1;25/11/2026;20,50")
+    assert night(header, "A;2;12/1/2026;20.50")["due_date"] == [None]
+
+
+@pytest.mark.parametrize("first", [("Currency: USD", LIST, "A,1,5"), (LIST, "A,1,USD 5")])
+def test_a_currency_that_is_no_longer_named_is_asked_about(night, first):
+    assert night(*first).owed == {"A USD": 5}
+    asked = night(LIST, "A,1,5")
+    assert night(LIST, "A,1,5", settings=asked.answer('currency = "USD"')).owed == {"A USD": 5}
+
+
+@pytest.mark.parametrize("name", ["payables/me.csv", "payables/ME/december.csv"])
+def test_a_renamed_file_keeps_its_layout(night, name):
+    night(f"{LIST},Open Amount", "A,1,900,100")
+    assert 'lost the column "Open Amount"' in night(LIST, "A,1,900", name=name).refusal
+
+
+def test_barters_own_headers_may_change_with_a_warning(night):
+    night("counterparty,amount,paid", "A,900,800")
+    assert "lost its column paid" in night("counterparty,amount", "A,900").warning
 
 
 def test_negative_payables_stay_so_when_a_credit_note_is_all_that_is_left(night):

@@ -27,7 +27,7 @@ def test_the_manifest_and_the_report_say_which_lists_are_confirmed(house):
         "ledger/payables/B.csv": "total row",
     }
     report = (plan.folder / "report.html").read_text().partition("Control totals")[2]
-    assert "Totals feed</td><td>A (receivables)<" in report
+    assert "Totals feed</td><td><bdi>A (receivables)<" in report
     assert plan.totals.debt_cleared == 100
 
 
@@ -59,3 +59,6 @@ def test_a_run_stores_the_layouts_and_a_check_reads_by_them(house):
     house.receive(**payables("B,1,100,x", header="Supplier,Invoice No,Amount,Region"))
     with pytest.raises(Refused, match='has the new column "Region"'):
         house.run(night(2))
+
+    house.store.layouts.unlink()
+    assert any("layouts.parquet is gone" in line for line in house.run(night(2)).warnings)

@@ -3,6 +3,9 @@
 import re
 from functools import lru_cache
 
+import polars as pl
+
+from barter_core.feeds.batch import Batch, in_file, value
 from barter_core.feeds.columns import LEDGER_FIGURES
 from barter_core.feeds.files import File
 from barter_core.feeds.guessing import sorts
@@ -18,6 +21,7 @@ from barter_core.feeds.values.numbers import ONE
 from barter_core.feeds.vocabulary.catalog import key_of
 from barter_core.file_settings import FileFormat
 
+_WORTH = ("paid", "open", "status", "currency", "reserved", "target", "unit")
 _EVIDENCE = (None, "line", "line_amount", "remark", "date", "net", "tax", "running_balance")
 
 
@@ -61,10 +65,18 @@ def _loosely(name: str) -> str:
     return re.sub(r"\d", "", key_of(name))
 
 
+def _some(names: list[str]) -> str:
+    return f'"{names[0]}"' + (f" (and {len(names) - 1} more)" if names[1:] else "")
+
+
 def doubt_new_header(file: File) -> None:
     """Barter's own headers are no guess, and nor are those that the operator has named."""
     old, new, header = file.known and file.known.layout, file.layout, file.header
-    if not old or old.names == new.names or header.is_native or file.is_refused:
+    if not old or old.names == new.names or file.is_refused:
+        return
+    if header.is_native:
+        for role in (each for each in _WORTH if old.has(each) and not new.has(each)):
+            file.warn("changed", f"has lost its column {role} since its layout was stored")
         return
     before = {_loosely(name): role for name, role in zip(old.names, old.roles, strict=True)}
     after = {_loosely(name): role for name, role in zip(new.names, new.roles, strict=True)}
@@ -89,11 +101,26 @@ def doubt_new_header(file: File) -> None:
             "has lost the column": lost,
             "has another use for": moved,
         }
-        told = [f'{what} "{names[0]}"' for what, names in news.items() if names]
+        told = [f"{what} {_some(names)}" for what, names in news.items() if names]
         choice = Choice("headers", titles, f"read it with these {new.description}")
         file.ask(
             "changed", " and ".join(told) + " since its layout was stored", "new header", choice
         )
+
+
+def doubt_lost_currency(batch: Batch) -> None:
+    """A title or a sign that said "USD" is easily lost, and the amounts would then be euros."""
+    default, is_named = batch.settings.default_currency, pl.col("names_currency")
+    was_named = batch.each(lambda file: bool(file.layout.currency and file.known))
+    for file, found in batch.found(was_named & ~in_file(is_named.any())):
+        cause = f"its amounts were in {file.layout.currency}, and now name no currency"
+        choices = (Choice("currency", each or "") for each in (file.layout.currency, default))
+        file.ask("changed", cause, "currency", *choices, line=found.line)
+    is_shown = is_named & batch.text("currency").is_null()
+    if batch.mask(is_shown).any():
+        for file, found in batch.found(is_shown, code=value("currency")):
+            if not file.header.rules.currency:
+                file.learn(currency=None if found.first[0] == default else found.first[0])
 
 
 def new_sorts(file: File, tonight: tuple[int, ...]) -> list[int]:

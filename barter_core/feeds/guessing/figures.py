@@ -126,7 +126,7 @@ def _doubt_open_amount(
     fault = None
     if is_empty and not (paid and are_equal(paid, total)):
         fault = f"{owed.title} is blank throughout, so nothing may be owed"
-    elif is_sure:
+    elif is_sure and not (_is_mostly_more(owed, total) and _exceeds(sample, owed, total)):
         return owed
     elif _exceeds(sample, owed, total):
         if sample.rank(total.positions[0]) is Rank.SET:
@@ -146,6 +146,12 @@ def _doubt_open_amount(
             file.ignoring(position, remark=f"{total.title} says what is owed"),
         )
     return owed
+
+
+def _is_mostly_more(owed: Figures, total: Figures) -> bool:
+    """Interest may lift a few rows, but then others are paid in part."""
+    rows = [a > b for a, b in pairs(owed, total) if a != b]
+    return all(rows) and any(a > 2 * b > 0 for a, b in pairs(owed, total))
 
 
 def _leaves_room(sample: Sample, total: Figures, owed: Figures, paid: Figures) -> bool:

@@ -2,9 +2,19 @@
 
 from itertools import permutations
 
-from barter_core.feeds.guessing.arithmetic import are_equal, combined, is_sum, is_tax_on, is_within
+from barter_core.feeds.guessing.arithmetic import (
+    are_equal,
+    combined,
+    is_sum,
+    is_tax_on,
+    is_within,
+    pairs,
+    rate_of,
+)
 from barter_core.feeds.guessing.sample import Figures, Sample
 from barter_core.feeds.headers.lexicon import Rank
+from barter_core.feeds.values.numbers import ONE
+from barter_core.feeds.vocabulary.catalog import tax_rates_e4
 
 
 def find_total(sample: Sample, shows_open: bool) -> Figures | None:
@@ -15,6 +25,8 @@ def find_total(sample: Sample, shows_open: bool) -> Figures | None:
     if sample.positions("debit", "credit") and (sides := _from_sides(sample, named)):
         return sides
     tax = sample.figures(*sample.positions("tax")) if "tax" in sample.places else None
+    if tax and not shows_open:
+        _doubt_tax_rates(sample, tax, named or sample.positions("net"))
     if not named:
         net = sample.first("net")
         if net is None or tax is None or sample.positions("home_amount", "foreign_amount"):
@@ -30,6 +42,25 @@ def find_total(sample: Sample, shows_open: bool) -> Figures | None:
     if sample.unknown:
         _explain_parts(sample, total)
     return total
+
+
+def _doubt_tax_rates(sample: Sample, tax: Figures, amounts: list[int]) -> None:
+    """Under "VAT" may stand a percentage, which must not be added as money."""
+    rates = {rate * ONE // 100 for rate in tax_rates_e4()}
+    nets = sample.positions("net")[:1]
+    is_added = nets and are_equal(sample.figures(amounts[0]), sample.figures(*nets))
+    if not is_added or any(sample.rank(position) is Rank.SET for position in tax.positions):
+        return
+    rows = [(part, net) for part, net in pairs(tax, sample.figures(*nets)) if part]
+    is_a_share = all(rate_of(part, net) is not None for part, net in rows)
+    if all(part in rates for part, _ in rows) and not is_a_share:
+        sample.file.ask(
+            "amount",
+            f"{tax.title} may be a percentage. If it is, export the amounts with their tax",
+            "tax",
+            sample.file.placing("tax", tax.positions[0], "it is money"),
+            sample.file.placing("amount", nets[0], "only this is to be settled"),
+        ).has_every_answer = False
 
 
 def _from_sides(sample: Sample, named: list[int]) -> Figures | None:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import permutations, product
 
 from barter_core.feeds.cells import is_blank, shown
 from barter_core.feeds.columns import ROLES, Kind
 from barter_core.feeds.guessing.arithmetic import is_sum, is_tax_on, is_within
 from barter_core.feeds.guessing.sample import Sample
 from barter_core.feeds.headers.finder import unnamed
+from barter_core.feeds.headers.lexicon import language_entries
 from barter_core.feeds.layout import STATUSES, TYPES
 from barter_core.feeds.questions import MOST_CHOICES, Choice
 from barter_core.feeds.values.currencies import is_currency
@@ -57,6 +58,8 @@ def ask_about_missing(sample: Sample, titled: str | None = None) -> None:
             choices = list(_figure_choices(sample, role, free))
             is_sure = len(missing) - len(names) == 1
         cause = f"no column {missing[role]}; the headers are: {listed or 'none'}"
+        if role == "counterparty" and (other := _of_the_other_list(sample)):
+            cause += f'. Going by "{other}", it may not be {file.side}, and in the wrong folder'
         choices = choices[:MOST_CHOICES]
         question = file.ask(
             "missing_column", cause, role, *choices or [Choice(f"columns.{role}", "Header")]
@@ -70,6 +73,15 @@ def ask_about_missing(sample: Sample, titled: str | None = None) -> None:
                 choices = [_placing(sample, role, position) for position in found[:3]]
                 cause = f"no column {role}, which it can do without"
                 file.ask("missing_column", cause, role, *choices).has_every_answer = False
+
+
+def _of_the_other_list(sample: Sample) -> str | None:
+    """A header such as "Supplier" among receivables."""
+    own = "creditor" if sample.owner.side == "receivables" else "debtor"
+    for name, entries in product(sample.names, language_entries("ledger")):
+        if (sense := entries.get(key_of(name))) and sense.role.startswith(own):
+            return name
+    return None
 
 
 class _Free:

@@ -42,7 +42,8 @@ def guess_signs(batch: Batch) -> None:
                 cause = "only some amounts are marked as debit or credit"
                 file.ask("sign", cause, "sign", *_BY_SIDE, line=found.line)
     is_negative = WORTH < 0
-    if not batch.mask(COUNTS & (is_negative | pl.col("is_sided") | IS_CREDIT)).any():
+    is_reversed = batch.each(lambda file: file.layout.invoices_are == "negative")
+    if not batch.mask(COUNTS & (is_negative | is_reversed | pl.col("is_sided") | IS_CREDIT)).any():
         for number in batch.rows.filter(COUNTS)["file_no"].unique():
             if _is_unsaid(file := batch.files[number], False):
                 file.learn(invoices_are="positive")
@@ -68,7 +69,7 @@ def guess_signs(batch: Batch) -> None:
     for number, is_sided, trails, line, *counted in files.collect().iter_rows():
         invoices, credits, others = (_Rows(*counted[start : start + 4]) for start in (0, 4, 8))
         if not _is_unsaid(file := batch.files[number], is_sided):
-            _doubt_stored_sign(file, invoices, line)
+            _doubt_stored_sign(file, invoices, others, line)
         elif is_sided:
             _guess_side(file, invoices, others, credits)
         else:
@@ -82,11 +83,13 @@ def _is_unsaid(file: File, is_sided: bool) -> bool:
     return not (fits or file.header.rules.invoices_are)
 
 
-def _doubt_stored_sign(file: File, invoices: _Rows, line: int | None) -> None:
+def _doubt_stored_sign(file: File, invoices: _Rows, others: _Rows, line: int | None) -> None:
     if file.header.rules.invoices_are:
         return
     is_reversed = file.layout.invoices_are in ("negative", "credit")
-    if (invoices.turned() if is_reversed else invoices).are_mostly_negative(2):
+    rows, least = (invoices, 2) if invoices.size else (others, _MOST_LONE_CREDITS + 1)
+    is_numbered = not (is_reversed or invoices.size or others.unexplained)  # as credit notes
+    if (rows.turned() if is_reversed else rows).are_mostly_negative(least) and not is_numbered:
         choices = _BY_SIDE if file.layout.invoices_are in ("debit", "credit") else _BY_SIGN
         cause = "its invoices have the other sign than on earlier nights"
         file.ask("changed", cause, "sign", *choices, line=line)

@@ -22,6 +22,13 @@ def lost_filters(header: KnownHeader) -> Iterator[str]:
             yield f'has no column "{name}", by which a layout chooses its rows'
 
 
+def lack_of_header(header: KnownHeader) -> Iterator[str]:
+    """Taken for a header, the first row would be lost."""
+    figures = [title for title in header.titles if re.fullmatch(r"-?\d[\d.,/ -]{3,}", title)]
+    if figures and not header.places:
+        yield f'its first row has "{figures[0]}", so it looks like data; add a row of headers'
+
+
 def scales(header: KnownHeader, above: Sequence[Sequence[str]]) -> Iterator[str]:
     """A title or header that says that the figures are in thousands."""
     for scale in (*(in_thousands().search(" ".join(row)) for row in above), _scale_in(header)):

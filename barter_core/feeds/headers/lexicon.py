@@ -20,7 +20,7 @@ _WITH_UNIT = (
     re.compile(r"(.+?)\s*[(\[](?:in |в )?(.+)[)\]]\W*", re.DOTALL),
     re.compile(r"(.+?)(?:[\s,_]+(?:in |в )?|(?=[%€$£₽]))([^\s,_]+)", re.DOTALL),
 )
-_AGE_RANGE = re.compile(r"\d\s*[-–]\s*\d{1,3}\b(?![-–])|[<>]=?\s*\d|\d\s*\+")
+_AGE_RANGE = re.compile(r"\d\s*[-–_]\s*\d{1,3}\b(?![-–])|[<>]=?\s*\d|\d[\s_]*(?:\+|plus)")
 # "Balance" with "Debit" is the open debit, and "Amount" with "(LCY)" is in the home currency.
 _COMPOUNDS: dict[WordList, dict[str, str]] = {
     "debit": {"amount": "debit", "total": "debit", "open": "open_debit", "opening": "opening"},

@@ -55,9 +55,12 @@ def means(batch: Batch, role: str, *meanings: Meaning) -> pl.Expr:
 
 def drop_void(batch: Batch) -> None:
     for place, name in enumerate(batch.columns(ONLY)):
-        batch.leave_out(
-            ~pl.col("is_broken") & ~_is_wanted(batch, name, place), "other rows left out"
-        )
+        batch.add(is_other=~pl.col("is_broken") & ~_is_wanted(batch, name, place))
+        is_other = pl.col("is_other")
+        for file, found in batch.found(in_file(is_other.all()), cell=pl.col(name)):
+            cause = f'`only` leaves out every row; "{file.title(name)}" has "{found.first[0]}"'
+            file.warn("settings", cause, found.line)
+        batch.leave_out(is_other, "other rows left out")
     if batch.columns("status", "type", "void_flag"):
         flags = list(_flags(batch, "void_flag"))
         is_void = pl.any_horizontal(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from barter_core.feeds.advice import how_to_set
-from barter_core.feeds.columns import NUMERIC, SMALL, Column, Kind
+from barter_core.feeds.columns import NUMERIC, ROLES, SMALL, Column, Kind
 from barter_core.feeds.files import File
 from barter_core.feeds.projection import WATCHED, role_of
 
@@ -75,7 +75,7 @@ def decide(
     weighed.update(*(tally for _, *others in numbers.values() for tally in others))
     points = {name: each[0] for name, each in numbers.items() if role_of(name) != WATCHED}
     for number in set().union(*points.values()) - weighed:
-        files[number].learn(decimal_mark=".")
+        _learn_mark(files[number], ".")
         _describe(".", [name for name, tally in points.items() if number in tally], files[number])
     for number in weighed:
         evidences = {
@@ -94,6 +94,13 @@ def decide(
         order = _date_order(name, _of_file(number, own), beside - {None}, files[number])
         conventions.date_files[order].append(number)
     return conventions
+
+
+def _learn_mark(file: File, mark: str | None) -> None:
+    """A computer that writes numbers in a new way may write dates in one too."""
+    if mark and file.layout.decimal_mark not in (None, mark):
+        file.learn(date_order=None)
+    file.learn(decimal_mark=mark)
 
 
 def _describe(mark: str, names: Sequence[str], file: File) -> None:
@@ -136,7 +143,7 @@ def _with_commas(evidences: dict[str, Evidence], file: File) -> list[str]:
     }
     for mark in _MARK_NAMES:
         _describe(mark, [name for name in marks if marks[name] == mark], file)
-    file.learn(decimal_mark=usual)
+    _learn_mark(file, usual)
     return [
         name
         for name, evidence in evidences.items()
@@ -153,7 +160,9 @@ def _decimal_mark(
         if fault := evidence.fault(file.title(name), ".,", file.layout.decimal_mark):
             file.refuse("decimal_mark", f"{fault} {how_to_set(file.name, 'decimal_mark', *'.,')}")
         return leader
-    if usual:
+    # Money hardly has three decimals, so earlier nights cannot vouch for that reading.
+    is_money = ROLES[file.vocabulary.feed].get(role_of(name)) is Kind.MONEY
+    if usual and (is_mixed or not (is_money and usual in (evidence.unusual.text or ""))):
         return usual
     fix = how_to_set(file.name, "decimal_mark", *".,")
     _, line, text = evidence.unusual if evidence.unusual.size else evidence.open

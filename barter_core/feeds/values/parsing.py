@@ -113,7 +113,9 @@ def _with_currency(batch: Batch, cells: pl.DataFrame, priced: list[str]) -> pl.D
 
     keys = cells.with_columns(
         home=batch.text("home_currency"),
-        title=batch.each(lambda file: file.titles.currency, pl.String),
+        title=batch.each(
+            lambda file: file.titles.currency or file.header.rules.currency, pl.String
+        ),
         **{f"sign {place}": sign for place, sign in signs.items()},
     ).select("currency", "home", "title", "^sign .*$")
     schema = {

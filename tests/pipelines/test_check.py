@@ -19,7 +19,7 @@ def test_errors_come_first_and_clean_files_share_a_line(house):
         ledger__receivables__A=IN_DOUBT,
         ledger__receivables__B="Customer,Invoice No,Total,Balance\nA,2,70,40",
         ledger__payables__A=own("B,2,40"),
-        ledger__payables__B=own("A,1,100", "A,3,5"),
+        ledger__payables__B=own("A,2,100", "A,3,5"),
     )
     result = check(house.input)
     assert result.exit_code == 3

@@ -68,7 +68,10 @@ def guess_signs(batch: Batch) -> None:
     )
     for number, is_sided, trails, line, *counted in files.collect().iter_rows():
         invoices, credits, others = (_Rows(*counted[start : start + 4]) for start in (0, 4, 8))
-        if not _is_unsaid(file := batch.files[number], is_sided):
+        file = batch.files[number]
+        if file.header.is_native and file.side is None:
+            continue  # a shared ledger's signs are as the manual defines them
+        if not _is_unsaid(file, is_sided):
             _doubt_stored_sign(file, invoices, others, line)
         elif is_sided:
             _guess_side(file, invoices, others, credits)

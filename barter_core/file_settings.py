@@ -81,5 +81,6 @@ class Layout(BaseModel):
     currency: Annotated[str, StringConstraints(to_upper=True, min_length=1)] | None = None
     invoices_are: Sign | None = None
     repeated_invoice: Repeat | None = None
+    repeated_target: Repeat | None = None
     party_level: Annotated[StrictInt, Field(ge=0, le=9)] | None = None
     subtotals: StrictBool | None = None

@@ -3,7 +3,7 @@
 import datetime as dt
 import tempfile
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,8 @@ class Plan:
     rejects: pl.DataFrame
     mismatches: pl.DataFrame
     payments: pl.DataFrame
+    prices: pl.DataFrame = field(default_factory=pl.DataFrame)
+    listings: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -55,6 +57,9 @@ def settle(
     liquidity: Frame | None = None,
     aliases: Frame | None = None,
     rates: Frame | None = None,
+    offers: Frame | None = None,
+    wants: Frame | None = None,
+    units: Frame | None = None,
     alpha: Decimal | float | str = 1,
     beta: Decimal | float | str = 1,
     date: dt.date | None = None,
@@ -73,8 +78,11 @@ def settle(
         "liquidity": liquidity,
         "aliases": aliases,
         "rates": rates,
+        "offers": offers,
+        "wants": wants,
+        "units": units,
     }
-    if ledger is None and inventory is None:
+    if all(frame is None for frame in (ledger, inventory, offers, wants)):
         raise Refused("settle() needs a ledger, an inventory or both")
     frames = {feed: _as_polars(frame) for feed, frame in feeds.items() if frame is not None}
     overrides = settings | {"alpha": alpha, "beta": beta}

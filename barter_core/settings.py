@@ -61,7 +61,17 @@ Rate = Annotated[Decimal, Field(gt=0, lt=10**9, decimal_places=9)]
 Amounts = dict[Currency, Annotated[Decimal, Field(ge=0)]]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 AccountCode = Annotated[Text, Field(coerce_numbers_to_str=True)]
-Purpose = Literal["clearing", "receivables", "payables", "sales", "purchases", "cash", "rounding"]
+Purpose = Literal[
+    "clearing",
+    "receivables",
+    "payables",
+    "sales",
+    "purchases",
+    "cash",
+    "rounding",
+    "output_tax",
+    "input_tax",
+]
 
 
 class _Section(BaseModel):
@@ -80,6 +90,8 @@ class Accounts(_Section):
     purchases: Text = "purchases"
     cash: Text = "cash"
     rounding: Text = "rounding"
+    output_tax: Text = "output_tax"
+    input_tax: Text = "input_tax"
 
 
 class Operator(_Section):
@@ -98,6 +110,7 @@ class Operator(_Section):
     email: Text | None = None
     objection_hours: Annotated[Decimal, Field(ge=0, le=24 * 365)] = Decimal(0)
     payment_days: Annotated[StrictInt, Field(ge=0, le=365)] = 2
+    delivery_days: Annotated[StrictInt, Field(ge=0, le=365)] = 7
     collect_first: StrictBool = False
 
     def object_by(self, published: dt.datetime) -> dt.datetime | None:
@@ -105,9 +118,13 @@ class Operator(_Section):
         return published + dt.timedelta(seconds=seconds) if seconds else None
 
     def payment_date(self, night: dt.date) -> dt.date:
-        """After the time to object, and on a weekday."""
-        days = math.ceil(self.objection_hours / 24) + self.payment_days
-        return on_a_weekday(night + dt.timedelta(days))
+        return self._after_objections(night, self.payment_days)
+
+    def delivery_date(self, night: dt.date) -> dt.date:
+        return self._after_objections(night, self.delivery_days)
+
+    def _after_objections(self, night: dt.date, days: int) -> dt.date:
+        return on_a_weekday(night + dt.timedelta(math.ceil(self.objection_hours / 24) + days))
 
 
 class Exclude(_Section):
@@ -159,6 +176,8 @@ class Settings(_Section):
     net_payments: StrictBool = False
     liquidity_budget: Amounts = {}
     min_delivery: Amounts = {}
+    max_cost_share: Annotated[Decimal, Field(ge=0, le=MAX_WEIGHT, decimal_places=4)] | None = None
+    freight_paid_by: Literal["buyer", "seller"] = "buyer"
     columns: dict[str, dict[str, Text]] = {}
     formats: dict[str, FileFormat] = {}
     layouts: dict[str, Layout] = {}
@@ -167,6 +186,10 @@ class Settings(_Section):
     operator: Operator = Operator()
     exclude: Exclude = Exclude()
     operations: Operations = Operations()
+
+    @property
+    def max_cost_share_e4(self) -> int | None:
+        return None if self.max_cost_share is None else to_scaled(self.max_cost_share, 4)
 
     def decimals_of(self, currency: str) -> int:
         return self.decimals[currency] if currency in self.decimals else iso_decimals(currency)
@@ -196,6 +219,7 @@ class Settings(_Section):
         return {name: getattr(self, name) for name in plain} | {
             "alpha_e2": to_scaled(self.alpha, 2),
             "beta_e2": to_scaled(self.beta, 2),
+            "max_cost_share_e4": self.max_cost_share_e4,
             "max_total_minor": MAX_TOTAL_MINOR,
             "max_rejected_share": f"{self.max_rejected_share:f}",
             "confirmed_rates": [f"{c} {to_scaled(r, 9)}" for c, r in self.confirmed_rates.items()],

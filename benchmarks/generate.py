@@ -15,6 +15,7 @@ _PREFERENCES = {"oldest", "members"}
 _OPTIONS = (
     _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent", "real", "net"}
 )
+_OPTIONS |= {"capped", "offers"}
 
 
 def write_market(name: str, folder: Path) -> None:
@@ -43,6 +44,8 @@ def _synthetic(size_name: str, *options: str) -> tuple[synthetic.Feeds, str]:
         feeds, settings = synthetic.in_currencies(feeds), settings + 'settlement_currency = "EUR"\n'
     settings += synthetic.extra_settings(size) if "extras" in options else ""
     settings += synthetic.COLLECTING_SETTINGS if "net" in options else ""
+    settings += synthetic.CAPPED_SETTINGS if "capped" in options else ""
+    feeds = synthetic.as_offers_and_wants(feeds, size) if "offers" in options else feeds
     feeds = synthetic.as_members_send_it(feeds) if "sent" in options else feeds
     return synthetic.goods_only(feeds, size) if "goods" in options else feeds, settings
 

@@ -174,6 +174,8 @@ TARGETS: dict[str, list[Target]] = {
     "L": [partial(solve_speedup, at_least=3), partial(whole_run, baselines=1.25, gib=4)],
     "L-lanes": [partial(whole_run, baselines=3, gib=6)],
     "L-distance": [partial(whole_run, baselines=8, gib=6, turns=1)],
+    "L-distance-capped": [partial(whole_run, baselines=3.5, gib=6, turns=1)],
+    "L-offers": [partial(against_plain, within=1.25)],
     "L-extras": [extras],
     "L-lanes-extras": [extras],
     "L-distance-extras": [extras],

@@ -16,6 +16,7 @@ Array = NDArray[Any]
 Feeds = dict[str, pl.DataFrame]  # by path within the market's folder, without the extension
 
 SEED = 1
+CAPPED_SETTINGS = 'max_cost_share = "0.0260"\n'  # which rules out nine pairs in ten on L
 COLLECTING_SETTINGS = """net_payments = true
 [operator]
 name = "House"
@@ -95,6 +96,21 @@ def as_members_send_it(feeds: Feeds) -> Feeds:
         for (member,), own in rows.partition_by(owner, as_dict=True, include_key=False).items():
             files[f"ledger/{side}/{member}"] = own
     return files
+
+
+def as_offers_and_wants(feeds: Feeds, size: Size) -> Feeds:
+    """Each listing is a quantity with a limit near its good's worth, and no good has a price."""
+    random, stock = np.random.default_rng(SEED), feeds["inventory"]
+    worth = random.lognormal(7, 1, size.goods)[stock["good"].str.slice(1).cast(int).to_numpy()]
+    supply, demand = (stock[name].cast(float).to_numpy() for name in ("supply", "demand"))
+    limit = worth * random.normal(np.where(supply > 0, 0.9, 1.1), 0.08)
+    rows = stock.select("enterprise", "good", "currency").with_columns(
+        quantity=decimals(1 + (100_000 * (supply + demand) / worth).astype(np.int64), 3),
+        unit=pl.lit("kg"),
+        price=decimals(1 + limit.astype(np.int64)),
+    )
+    others = {name: feed for name, feed in feeds.items() if name != "inventory"}
+    return others | {"offers": rows.filter(supply > 0), "wants": rows.filter(supply == 0)}
 
 
 def extra_settings(size: Size) -> str:

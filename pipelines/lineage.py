@@ -12,9 +12,9 @@ DRAFT, PUBLISHED = "draft_plan", "published_plan"
 TABLES_BY_STAGE = {
     "ingest": (*(f"raw_{feed}" for feed in FEEDS), "raw_files", "raw_promises"),
     "staging": (
-        *("identifiers", "staged_ledger", "staged_inventory", "known_enterprises", "known_goods"),
-        *("exchange_rates", "staged_invoices", "positions", "staged_holds", "rejected_rows"),
-        "row_outcomes",
+        *("identifiers", "staged_ledger", "known_enterprises", "known_goods", "staged_inventory"),
+        *("exchange_rates", "staged_invoices", "good_prices", "positions", "staged_holds"),
+        *("rejected_rows", "row_outcomes"),
     ),
     "model": ("supply", "demand", "debt", "transport", "liquidity"),
     "solve": tuple(SOLVED_TABLES),

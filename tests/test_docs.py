@@ -84,3 +84,16 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_first_exchange_makes_the_deliveries_that_its_page_shows(house):
+    page = (Path(__file__).parents[1] / "docs/goods.md").read_text(encoding="utf-8")
+    files = page.split("```")[1].removeprefix("text").strip().split("\n\n")
+    feeds = {each.split(".csv")[0]: "\n".join(x[21:] for x in each.splitlines()) for each in files}
+    plan = house.settle(settings='default_currency = "EUR"', **feeds)
+    rows = [
+        line.strip("| ").split(" | ") for line in page.splitlines() if line.endswith("600.00 |")
+    ]
+    shown = [(*row[:3], *map(Decimal, row[3:])) for row in rows]
+    columns = ["seller", "buyer", "good", "quantity", "unit_price", "tax", "value"]
+    assert plan.table("deliveries")[columns].rows() == shown

@@ -35,6 +35,7 @@ def gainful_pairs(connection: Connection, manifest: Manifest) -> list[str]:
     if manifest.transport != "distance" or manifest.amends:
         return []
     [(alpha_e2,)] = connection.execute("select getvariable('alpha_e2')").fetchall()
+    cap = manifest.parsed_settings().max_cost_share_e4
     rows = connection.execute(query("audit/placed_listings").text).fetchnumpy()
     potential, latitude, longitude = rows["potential"], rows["latitude"], rows["longitude"]
     if ((potential >= _SAFE_POTENTIAL) | (potential <= -_SAFE_POTENTIAL)).any():
@@ -51,8 +52,10 @@ def gainful_pairs(connection: Connection, manifest: Manifest) -> list[str]:
             km = great_circle_km(
                 latitude[sellers], longitude[sellers], latitude[buyers], longitude[buyers]
             )
-            gain = alpha_e2 * (SHARE_SCALE - cost_share_e4(km, rows["transport_rate"][start]))
-            gainful = potential[sellers] - potential[buyers] < 2 * gain
+            share = cost_share_e4(km, rows["transport_rate"][start])
+            gainful = potential[sellers] - potential[buyers] < 2 * alpha_e2 * (SHARE_SCALE - share)
+            if cap is not None:
+                gainful &= share <= cap
             for seller, buyer, good in barred:
                 if good == rows["good"][start]:
                     names = rows["enterprise"]

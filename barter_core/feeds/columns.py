@@ -15,12 +15,13 @@ class Kind(Enum):
     QUANTITY = auto()
     WEIGHT = auto()
     SHARE = auto()
+    TAX = auto()
     RATE = auto()
     DEGREES = auto()
 
 
 PRICED = frozenset({Kind.MONEY, Kind.PRICE})  # may carry a currency sign
-FRACTIONS = frozenset({Kind.SHARE, Kind.RATE})  # may carry a percent sign
+FRACTIONS = frozenset({Kind.SHARE, Kind.TAX, Kind.RATE})  # may carry a percent sign
 SMALL = FRACTIONS | {Kind.DEGREES}  # never in the thousands, so any mark is a decimal mark
 NUMERIC = PRICED | SMALL | {Kind.QUANTITY, Kind.WEIGHT}
 
@@ -37,6 +38,20 @@ class Column:
 _CURRENCY = Column("currency", Kind.CURRENCY)
 _ENTERPRISE = Column("enterprise", Kind.IDENTIFIER, required=True)
 _GOOD = Column("good", Kind.IDENTIFIER, required=True)
+_NAME, _UNIT = Column("name", Kind.LABEL), Column("unit", Kind.LABEL)
+_PRICE_PER = Column("price_per", Kind.QUANTITY)
+_TERMS = (
+    _ENTERPRISE,
+    _GOOD,
+    Column("quantity", Kind.QUANTITY, required=True),
+    _UNIT,
+    Column("price", Kind.PRICE),
+    _PRICE_PER,
+    _CURRENCY,
+    Column("min_quantity", Kind.QUANTITY),
+    Column("until", Kind.DATE),
+    _NAME,
+)
 
 COLUMNS: dict[str, tuple[Column, ...]] = {
     "ledger": (
@@ -64,20 +79,36 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("on_hand", Kind.QUANTITY, signed=True),
         Column("reserved", Kind.QUANTITY),
         Column("target", Kind.QUANTITY),
+        Column("on_order", Kind.QUANTITY),
+        _UNIT,
         Column("unit_price", Kind.PRICE, is_hint=True),
+        _PRICE_PER,
+        Column("expires", Kind.DATE),
+        Column("owner", Kind.LABEL),
+        _NAME,
+    ),
+    "offers": _TERMS,
+    "wants": _TERMS,
+    "units": (
+        Column("unit", Kind.IDENTIFIER, required=True),
+        Column("factor", Kind.QUANTITY, required=True),
+        replace(_GOOD, required=False),
+        Column("used_by", Kind.IDENTIFIER),
     ),
     "goods": (
         _GOOD,
-        Column("name", Kind.LABEL),
-        Column("unit", Kind.LABEL),
+        _NAME,
+        _UNIT,
         Column("unit_price", Kind.PRICE),
+        _PRICE_PER,
+        Column("tax_rate", Kind.TAX),
         _CURRENCY,
         Column("transport_rate", Kind.RATE),
         Column("lot_size", Kind.QUANTITY),
     ),
     "enterprises": (
         _ENTERPRISE,
-        Column("name", Kind.LABEL),
+        _NAME,
         Column("zone", Kind.IDENTIFIER),
         Column("latitude", Kind.DEGREES, signed=True),
         Column("longitude", Kind.DEGREES, signed=True),
@@ -119,6 +150,10 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
 }
 
+LISTS_OF_GOODS = ("inventory", "offers", "wants")  # each may be a member's own
+OF_GOODS = (*LISTS_OF_GOODS, "goods")
+WEIGHED = ("ledger", *OF_GOODS)  # in these, an unknown column is not taken to be harmless
+
 INVENTORY_VALUES = ("supply", "demand")
 INVENTORY_QUANTITIES = ("on_hand", "reserved", "target")
 
@@ -133,7 +168,8 @@ LEDGER_FIGURES = (
     "withheld",
 )
 LEDGER_FLAGS = ("paid_flag", "open_flag", "void_flag")
-STOCK_FIGURES = (*INVENTORY_QUANTITIES, "available", "incoming")
+STOCK_FIGURES = (*INVENTORY_QUANTITIES, "available", "on_order", "incoming", "surplus", "shortage")
+_OF_A_LISTING = dict.fromkeys(("status", "price_unit"), Kind.LABEL)
 
 _HELPERS: dict[str, dict[str, Kind]] = {
     "ledger": {
@@ -148,7 +184,14 @@ _HELPERS: dict[str, dict[str, Kind]] = {
         "home_currency": Kind.CURRENCY,
         "date": Kind.DATE,
     },
-    "inventory": {**dict.fromkeys(STOCK_FIGURES, Kind.QUANTITY), "status": Kind.LABEL},
+    "inventory": {
+        **dict.fromkeys(STOCK_FIGURES, Kind.QUANTITY),
+        **dict.fromkeys(("lot", "site", "request"), Kind.LABEL),
+        **_OF_A_LISTING,
+    },
+    "offers": _OF_A_LISTING,
+    "wants": {**_OF_A_LISTING, "on_order": Kind.QUANTITY},
+    "goods": {"price_unit": Kind.LABEL},
 }
 # For each feed, every name under which a layout may place a column.
 ROLES = {

@@ -9,14 +9,12 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from barter_core.errors import PASSING_ERRORS, Problem, Refused
+from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS
 from barter_core.feeds.walking import Found, visible_names, walk
 
 Side = Literal["receivables", "payables"]
 
-FEED_NAMES = (
-    *("ledger", "inventory", "goods", "enterprises", "transport", "liquidity", "aliases", "rates"),
-    "totals",
-)
+FEED_NAMES = tuple(COLUMNS)
 READABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".jsonl", ".ndjson"})
 # Read unless a file in one of the formats above has the same name, and was likely saved from it.
 _SOURCE_SUFFIXES = frozenset({".xls", ".ods", ".txt"})
@@ -81,7 +79,7 @@ def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> 
         if error.errno in PASSING_ERRORS:
             raise
         raise Refused(Problem(f"cannot be read: {error.strerror}", error.filename)) from None
-    if not survey.refusals and not any(f.feed in ("ledger", "inventory") for f in survey.files):
+    if not survey.refusals and not any(f.feed in ("ledger", *LISTS_OF_GOODS) for f in survey.files):
         cause = "has neither a ledger nor an inventory; expected a file such as ledger.csv"
         survey.refusals += [Problem(cause, str(night_folder or folder)), *survey.unread]
     if survey.refusals:
@@ -228,7 +226,7 @@ def _night_folder(folder: Path, night: date | None) -> Path | None:
 def owner_of(feed: str, name: str) -> tuple[str | None, Side | None]:
     """Whose export a file is, from its path inside the input folder."""
     inside = _SUFFIXES.sub("", name).split("/")[2 if _NIGHT.match(name) else 1 :]
-    if feed == "inventory" and inside:
+    if feed in LISTS_OF_GOODS and inside:
         return inside[0], None
     if feed == "ledger" and len(inside) > 1:
         if inside[0].lower() == "receivables":

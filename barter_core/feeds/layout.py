@@ -15,7 +15,14 @@ from barter_core.file_settings import DateOrder, DecimalMark, Meaning, Repeat, S
 STATUSES: tuple[Meaning, ...] = ("void", "paid", "part_paid", "disputed", "open")
 TYPES: tuple[Meaning, ...] = ("void", "payment", "credit", "invoice")
 MARKS: tuple[Meaning, ...] = ("debit_mark", "credit_mark")
-ROW_RULES = ("invoices_are", "repeated_invoice", "party_level", "subtotals", "currency")
+ROW_RULES = (
+    "invoices_are",
+    "repeated_invoice",
+    "repeated_target",
+    "party_level",
+    "subtotals",
+    "currency",
+)
 CONVENTIONS = ("decimal_mark", "date_order")  # the member's own, whatever its system
 
 # Several columns may share one of these roles. Any other has one.
@@ -23,6 +30,7 @@ _SHARED = {
     *("paid", "credited", "advance", "withheld", "tax", "aged", "opening", "running_balance"),
     *("status", "type", "settled", "blocked", "paid_flag", "open_flag", "void_flag"),
     *("date", "line", "line_amount", "remark", "reserved", "target", "incoming"),
+    *("on_order", "lot", "site", "request"),
 }
 
 
@@ -36,6 +44,7 @@ class CompleteLayout:
     only: tuple[tuple[str, tuple[str, ...]], ...] = ()
     invoices_are: Sign | None = None
     repeated_invoice: Repeat | None = None
+    repeated_target: Repeat | None = None
     party_level: int | None = None
     subtotals: bool | None = None
     currency: str | None = None  # of amounts that name none

@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from barter_core.feeds.columns import INVENTORY_VALUES, LEDGER_FIGURES, LEDGER_FLAGS, NUMERIC, ROLES
+from barter_core.feeds.columns import LEDGER_FIGURES, LEDGER_FLAGS, NUMERIC, ROLES, WEIGHED
 from barter_core.feeds.headers.lexicon import Rank, names_an_account
 from barter_core.feeds.headers.roles import KnownHeader
 from barter_core.feeds.layout import CompleteLayout
@@ -107,7 +107,7 @@ def _ledger_roles(layout: CompleteLayout) -> list[str | None]:
 def _is_watched(feed: str, header: KnownHeader, layout: CompleteLayout, position: int) -> bool:
     if not header.is_readable:
         return True
-    if feed not in ("ledger", "inventory") or layout.has(*INVENTORY_VALUES):
+    if feed not in WEIGHED:
         return False
     claims = {
         role: p.rank for role, all_ in header.places.items() for p in all_ if p[2] == position

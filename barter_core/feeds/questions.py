@@ -13,7 +13,15 @@ MOST_QUESTIONS = 3  # of one file at a time
 MOST_CHOICES = 6
 _DECIDING = ("header", "missing_column", "levels", "changed", "amount", "sign")
 # These say what a system's columns and words mean, whoever uses it.
-_SHARED_KEYS = ("columns", "ignore", "always_ignore", "values", "only", "repeated_invoice")
+_SHARED_KEYS = (
+    "columns",
+    "ignore",
+    "always_ignore",
+    "values",
+    "only",
+    "repeated_invoice",
+    "repeated_target",
+)
 
 
 class Choice(NamedTuple):

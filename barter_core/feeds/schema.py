@@ -13,6 +13,23 @@ _ORIGIN: dict[str, pl.DataType] = {
     "problem": pl.String(),
 }
 
+_LISTING: dict[str, pl.DataType] = {
+    "enterprise": pl.String(),
+    "good": pl.String(),
+    "name": pl.String(),
+    "unit": pl.String(),
+    "currency": pl.String(),
+    "names_currency": pl.Boolean(),
+    "price_per": QUANTITY,
+}
+_TERMS: dict[str, pl.DataType] = {
+    **_LISTING,
+    "quantity": QUANTITY,
+    "price": QUANTITY,
+    "min_quantity": QUANTITY,
+    "until": pl.Date(),
+}
+
 _COLUMNS: dict[str, dict[str, pl.DataType]] = {
     "ledger": {
         "debtor": pl.String(),
@@ -31,17 +48,20 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "creditor_name": pl.String(),
     },
     "inventory": {
-        "enterprise": pl.String(),
-        "good": pl.String(),
-        "currency": pl.String(),
-        "names_currency": pl.Boolean(),
+        **_LISTING,
         "supply_minor": pl.Int64(),
         "demand_minor": pl.Int64(),
         "on_hand": QUANTITY,
         "reserved": QUANTITY,
         "target": QUANTITY,
+        "on_order": QUANTITY,
         "unit_price": QUANTITY,
+        "expires": pl.Date(),
+        "owner": pl.String(),
     },
+    "offers": _TERMS,
+    "wants": _TERMS,
+    "units": {"unit": pl.String(), "factor": QUANTITY, "good": pl.String(), "used_by": pl.String()},
     "goods": {
         "good": pl.String(),
         "name": pl.String(),
@@ -49,6 +69,8 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "unit_price": QUANTITY,
         "currency": pl.String(),
         "names_currency": pl.Boolean(),
+        "price_per": QUANTITY,
+        "tax_rate_e6": pl.Int64(),
         "transport_rate": pl.Float64(),
         "lot_size": QUANTITY,
     },

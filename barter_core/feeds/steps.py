@@ -6,14 +6,24 @@ from collections.abc import Sequence
 import polars as pl
 
 from barter_core.feeds.batch import Batch
-from barter_core.feeds.columns import COLUMNS, NUMERIC
+from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS, NUMERIC, OF_GOODS, WEIGHED
 from barter_core.feeds.guessing import changes, doubts, structure, words
 from barter_core.feeds.guessing.columns import guess_columns, note_sorts
 from barter_core.feeds.guessing.missing import ask_about_missing, ask_about_rivals
 from barter_core.feeds.guessing.repeats import guess_repeats
 from barter_core.feeds.guessing.sample import samples
 from barter_core.feeds.guessing.signs import guess_signs
-from barter_core.feeds.reading import amounts, folding, levels, rows, signs, states, subtotals
+from barter_core.feeds.guessing.stock import guess_targets
+from barter_core.feeds.reading import (
+    amounts,
+    folding,
+    levels,
+    rows,
+    signs,
+    states,
+    stock,
+    subtotals,
+)
 from barter_core.feeds.reading.cells import name_owners, project
 from barter_core.feeds.reading.headings import name_parties
 from barter_core.feeds.reading.outline import Outline, drop_page_tops
@@ -39,15 +49,14 @@ def read_batch(batch: Batch) -> pl.DataFrame:
         batch.rows = pl.concat([others, batch.rows], how="diagonal") if len(others) else batch.rows
     if batch.feed == "ledger":
         _read_debts(batch)
-    elif batch.feed == "inventory":
-        words.doubt_stock_statuses(batch)
-    rows.check_cells(batch)
-    if batch.feed == "inventory":
-        rows.net_stock(batch)
+    if batch.feed in OF_GOODS:
+        _read_goods(batch)
+    else:
+        rows.check_cells(batch)
     doubts.doubt_dates(batch)
     table = rows.raw_table(batch)
     doubts.doubt_total_rows(batch)
-    for file in batch.files if batch.feed in ("ledger", "inventory") else ():
+    for file in batch.files if batch.feed in WEIGHED else ():
         changes.doubt_new_header(file)
     return table
 
@@ -72,10 +81,13 @@ def _find_items(batch: Batch, numbers: Sequence[int]) -> None:
     read_values(batch)
     name_owners(batch)
     states.add_meanings(batch)
+    if batch.feed in LISTS_OF_GOODS:
+        stock.drop_unstocked(batch)
     if batch.feed == "ledger":
         measures = signs.with_signs(batch, amounts.add_figures(batch))
     else:
-        roles = [c.name for c in COLUMNS[batch.feed] if c.kind in NUMERIC] + ["available"]
+        roles = [c.name for c in COLUMNS[batch.feed] if c.kind in NUMERIC]
+        roles += ["available", "surplus", "shortage"]
         measures = [batch.figure(role).cast(pl.Int128) for role in roles if batch.columns(role)]
     reports = find_reports(batch, measures)
     titles = {report.file: _read_outline(report, batch.settings) for report in reports}
@@ -118,6 +130,18 @@ def _read_outline(report: Report, settings: Settings) -> str | None:
         structure.guess_headings(report, outline)
         name_parties(report, outline)
     return pages.found[0].party if pages.found else None
+
+
+def _read_goods(batch: Batch) -> None:
+    words.doubt_stock_statuses(batch)
+    stock.read_tax(batch)
+    rows.check_cells(batch)
+    stock.read_units(batch)
+    if batch.feed == "inventory":
+        guess_targets(batch)
+        stock.net_stock(batch)
+    elif batch.feed == "wants":
+        stock.take_off_orders(batch)
 
 
 def _read_debts(batch: Batch) -> None:

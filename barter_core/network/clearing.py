@@ -78,6 +78,6 @@ def _by_depot(market: Market, is_searched: bool) -> tuple[Depots, Routes]:
     lanes = market.transport
     assert not isinstance(lanes, Distances)
     depots, routes = by_zone(market, lanes) if lanes else by_good(supply, demand)
-    if is_searched and market.lots and market.lots.min_delivery:  # it must see each delivery
+    if is_searched and market.least.any():  # it must see each delivery
         depots, routes = set_apart(depots, routes, np.arange(len(supply)), np.arange(len(demand)))
     return without_pairs(depots, routes, market.barred)

@@ -72,8 +72,7 @@ class _Loader:
             table[column] = number[table[column]]
 
     def market(self, settings: Settings, budget: int | None, min_delivery: int) -> Market:
-        lots = Lots(self._goods["lot"], min_delivery)
-        return Market(
+        market = Market(
             enterprises=len(self.members),
             alpha_e2=to_scaled(settings.alpha, 2),
             beta_e2=to_scaled(settings.beta, 2),
@@ -82,8 +81,9 @@ class _Loader:
             demand=Listings(**self._demand),
             transport=None,
             liquidity=Liquidity(self._cash["enterprise"], self._cash["limit_minor"], budget),
-            lots=lots if lots.is_whole[self._supply["good"]].any() else None,
+            lots=Lots(self._goods["lot"], min_delivery),
         )
+        return market if market.is_whole[market.supply.good].any() else replace(market, lots=None)
 
     def tonight(self, market: Market, settings: Settings) -> Market:
         """With its transport, its standing objections and its preference."""
@@ -93,7 +93,8 @@ class _Loader:
                 lanes = Lanes(places["zone"], **self._columns("solve/market_lanes"))
                 market = replace(market, transport=lanes)
             case "distance":
-                distances = Distances(places["latitude"], places["longitude"], self._goods["rate"])
+                rate, cap = self._goods["rate"], settings.max_cost_share_e4
+                distances = Distances(places["latitude"], places["longitude"], rate, cap)
                 market = replace(market, transport=distances)
         barred, rows = self._pairs(market, self._columns("solve/market_barred"))
         if len(rows):

@@ -32,6 +32,7 @@ class Listings:
     enterprise: Integers
     good: Integers
     amount: Integers
+    least: Integers | int = 0  # that one delivery may be worth
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Distances:
     latitude: Floats  # degrees, by enterprise
     longitude: Floats
     rate: Floats  # share of value per km, by good
+    max_share_e4: int | None = None  # no delivery may cost more
 
 
 @dataclass(frozen=True)
@@ -88,11 +90,6 @@ class Lots:
 
     value: Integers  # by good: the step in which it moves, which is 1 if it is divisible
     min_delivery: int
-
-    @cached_property
-    def is_whole(self) -> Mask:
-        """By good: whether its deliveries cannot have just any value."""
-        return (self.value > 1) | (self.min_delivery > 1)
 
 
 @dataclass(frozen=True)
@@ -134,6 +131,26 @@ class Market:
     barred: Pairs | None = None  # who may not deliver to whom
     ceilings: Ceilings | None = None
     preference: Oldest | MostMembers | None = None
+
+    @cached_property
+    def least(self) -> Integers:
+        """By listing, the supply first: the least that one of its deliveries may be worth."""
+        own = [np.broadcast_to(side.least, len(side.good)) for side in (self.supply, self.demand)]
+        least: Integers = np.concatenate(own).clip(self.lots.min_delivery if self.lots else 0)
+        return least
+
+    @cached_property
+    def is_whole(self) -> Mask:
+        """By good, in a market with lots: whether its deliveries cannot have just any value."""
+        assert self.lots
+        is_whole = self.lots.value > 1
+        is_whole[np.concatenate([self.supply.good, self.demand.good])[self.least > 1]] = True
+        return is_whole
+
+    def least_of(self, pairs: Pairs) -> Integers:
+        buyers = len(self.supply.good) + pairs.demand_row
+        least: Integers = np.maximum(self.least[pairs.supply_row], self.least[buyers])
+        return least
 
 
 @dataclass(frozen=True)

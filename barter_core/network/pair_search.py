@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from barter_core.arrays import Floats, Integers
+from barter_core.arrays import Floats, Integers, Mask
 from barter_core.geography import EARTH_RADIUS_KM, cost_share_e4, great_circle_km
 from barter_core.network.market import NOTHING, Distances, Listings, Market, Pairs
 from barter_core.solver.progress import Progress
@@ -15,6 +16,7 @@ from barter_core.units import SHARE_SCALE
 
 PARTNERS = 8  # sought for each listing in one search
 TILE = 256  # pairs are priced in squares of this side, which stay in the cache
+PATCH = 128  # sellers who are near each other; fewer are not worth a tile of their own
 THREADS = 2  # more would mostly wait for the interpreter lock
 FEW_PAIRS = 256  # a good with no more than this is cheaper to list in full than to search
 # In radians: how far the arccosine of a dot product can be from the haversine, with a margin.
@@ -45,12 +47,13 @@ class PairSearch:
 
     def __init__(self, market: Market, distances: Distances) -> None:
         self.sellers, self.buyers = Side(market.supply, distances), Side(market.demand, distances)
-        self._rate = distances.rate
+        self._rate, self._cap = distances.rate, distances.max_share_e4
         self._demand_rows = max(1, len(market.demand.good))
         self._random = np.random.default_rng(0)
         self._barred = market.barred or Pairs(NOTHING, NOTHING)
         is_large = self.sellers.count * self.buyers.count > FEW_PAIRS
         self._large_goods: list[int] = np.flatnonzero(is_large).tolist()
+        self._neighbours = cache(self._find_neighbours)
         rows = self.sellers.rows
         self._small_goods_pairs = self.all_pairs(rows[~is_large[self.sellers.good[rows]]])
 
@@ -85,20 +88,24 @@ class PairSearch:
 
         def search(good: int) -> list[Integers]:
             found = []
-            sellers, buyers = self.sellers.rows_of(good), self.buyers.rows_of(good)
-            # Leave out those who would be too dear even with free transport.
-            highest, lowest = destination[buyers].max(), origin[sellers].min()
-            down = list(_tiles(sellers[origin[sellers] - highest < ceiling]))
-            across = list(_tiles(buyers[lowest - destination[buyers] < ceiling]))
-            for rows, columns in product(down, across):
-                per_row, per_column = (math.ceil(PARTNERS / len(t)) for t in (across, down))
-                reduced = self._tile_shares(good, rows, columns)
-                reduced *= unit
-                reduced += origin[rows, None]
-                reduced -= destination[columns]
-                reduced[self._barred_in(rows, columns)] = ceiling
-                i, j = _least(reduced, noise, ceiling, per_row, per_column)
-                found.append(self.pairs(rows[i], columns[j]))
+            for sellers, buyers, parts in self._neighbours(good):
+                # Leave out those who would be too dear even with free transport.
+                highest, lowest = destination[buyers].max(), origin[sellers].min()
+                down = list(_tiles(sellers[origin[sellers] - highest < ceiling]))
+                across = list(_tiles(buyers[lowest - destination[buyers] < ceiling]))
+                for rows, columns in product(down, across):
+                    per_row = math.ceil(PARTNERS / len(across))
+                    per_column = math.ceil(PARTNERS / len(down) / parts)
+                    reduced = self._tile_shares(good, rows, columns)
+                    is_far = None if self._cap is None else reduced > self._cap
+                    reduced *= unit
+                    reduced += origin[rows, None]
+                    reduced -= destination[columns]
+                    if is_far is not None:
+                        np.copyto(reduced, ceiling, where=is_far)
+                    reduced[self._barred_in(rows, columns)] = ceiling
+                    i, j = _least(reduced, noise, ceiling, per_row, per_column)
+                    found.append(self.pairs(rows[i], columns[j]))
             return found
 
         pairs, goods = [self._small_goods_pairs], len(self._large_goods)
@@ -114,7 +121,30 @@ class PairSearch:
         offset = np.repeat(self.buyers.first[good] - (count.cumsum() - count), count)
         demand_rows = self.buyers.rows[offset + np.arange(len(offset))]
         pairs = self.pairs(np.repeat(supply_rows, count), demand_rows)
-        return pairs[~np.isin(pairs, self.pairs(self._barred.supply_row, self._barred.demand_row))]
+        barred = self.pairs(self._barred.supply_row, self._barred.demand_row)
+        return pairs[~np.isin(pairs, barred) & self.is_within_cap(pairs)]
+
+    def is_within_cap(self, pairs: Integers) -> Mask:
+        if self._cap is None:
+            return np.ones(len(pairs), bool)
+        return self.cost_share_e4(*self.rows(pairs)) <= self._cap
+
+    def _find_neighbours(self, good: int) -> list[tuple[Integers, Integers, float]]:
+        """Groups of its sellers, each with the buyers that the cap may leave within their reach,
+        and in how many groups a buyer is on average."""
+        sellers, buyers = self.sellers.rows_of(good), self.buyers.rows_of(good)
+        per_radian = self._rate[good] * EARTH_RADIUS_KM * SHARE_SCALE
+        if self._cap is None or per_radian * math.pi <= self._cap:
+            return [(sellers, buyers, 1)]
+        reach = 2 * math.sin(min((self._cap + 1) / per_radian, math.pi) / 2) + ANGLE_ERROR
+        places, found = self.buyers.unit_vector[buyers], []
+        for group in _patches(sellers, self.sellers.unit_vector, reach):
+            corners = self.sellers.unit_vector[group]
+            outside = places - places.clip(corners.min(axis=0), corners.max(axis=0))
+            if len(near := buyers[np.linalg.norm(outside, axis=1) <= reach]):
+                found.append((np.sort(group), near))
+        parts = max(sum(len(near) for _, near in found) / len(buyers), 1)
+        return [(group, near, parts) for group, near in found]
 
     def _barred_in(self, rows: Integers, columns: Integers) -> tuple[Integers, Integers]:
         """Their places in a tile, whose rows and columns are in order."""
@@ -138,6 +168,16 @@ class PairSearch:
             i, j = np.divmod(doubtful, len(columns))
             shares[i, j] = self.cost_share_e4(rows[i], columns[j])
         return shares
+
+
+def _patches(rows: Integers, places: Floats, reach: float) -> Iterator[Integers]:
+    """Halve the rows across their longest extent, while that can put buyers out of their reach."""
+    extent = np.ptp(places[rows], axis=0)
+    if len(rows) <= PATCH or extent.max() <= reach / 2:
+        yield rows
+    else:
+        for half in np.array_split(rows[places[rows, extent.argmax()].argsort(kind="stable")], 2):
+            yield from _patches(half, places, reach)
 
 
 def _tiles(rows: Integers) -> Iterator[Integers]:

@@ -7,15 +7,16 @@ steps. Rounds always have the routes of the last balanced flow, so they can alwa
 
 import numpy as np
 
-from barter_core.arrays import Integers
+from barter_core.arrays import Integers, Mask
+from barter_core.errors import Infeasible
 from barter_core.network.graph import Graph
-from barter_core.network.market import Distances, Market
+from barter_core.network.market import NOTHING, Distances, Market
 from barter_core.network.pair_search import PairSearch
 from barter_core.network.pairing import pair
 from barter_core.network.routes import Routes, by_good, own_depots, without_pairs
 from barter_core.solver.arcs import Solution, sum_by
 from barter_core.solver.estimate import REACH, estimate
-from barter_core.solver.primal_dual import CLUSTER_STEP_RATIO, refine, solve
+from barter_core.solver.primal_dual import CLUSTER_STEP_RATIO, make_feasible, refine, solve
 from barter_core.solver.progress import Progress
 
 # Each has a search of its own, because potentials move most at first and make the routes stale.
@@ -38,6 +39,10 @@ def solve_by_distance(
     graph = Graph(market, own_depots(market), share_step=1)
     pairs, solution = _with_free_transport(graph, search, progress)
     feasible, typical = pairs, _typical_cost(graph, search, pairs)
+    if not (is_near := search.is_within_cap(pairs)).all():
+        pairs, solution = _only(graph, pairs, solution, is_near)
+        feasible = _for_required_setoffs(graph, search, pairs, progress)
+        typical = min(typical, _typical_cost(graph, search, pairs) or typical)
 
     def searched(pairs: Integers, solution: Solution, step: int, reach: int) -> _State:
         solution = _with_idle_listings_priced_out(graph, search, pairs, solution)
@@ -87,7 +92,7 @@ def _routes(market: Market, search: PairSearch, pairs: Integers) -> Routes:
 
 
 def _with_free_transport(graph: Graph, search: PairSearch, progress: Progress) -> _State:
-    """The optimum if goods travelled free. It is feasible exactly if the market is."""
+    """The optimum if goods travelled free. Without a cap, it is feasible if the market is."""
     depots, routes = by_good(search.sellers.good, search.buyers.good)
     depots, routes = without_pairs(depots, routes, graph.market.barred)
     free = Graph(graph.market, depots, share_step=1)
@@ -97,6 +102,26 @@ def _with_free_transport(graph: Graph, search: PairSearch, progress: Progress) -
     flow = np.concatenate([solution.flow[: free.first_route], deliveries.value])
     nodes = np.concatenate([np.arange(free.first_depot), free.origin, free.destination])
     return pairs, Solution(flow, solution.potentials[nodes])
+
+
+def _for_required_setoffs(
+    graph: Graph, search: PairSearch, pairs: Integers, progress: Progress
+) -> Integers:
+    """Pairs on which some flow balances. Each cut that prevents it gets the pairs that cross it."""
+    while graph.market.debts.lower.any():
+        arcs = graph.arcs(_routes(graph.market, search, pairs))
+        try:
+            make_feasible(arcs, flow := np.clip(0, arcs.lower, arcs.upper), graph.nodes)
+            return pairs[np.flatnonzero(flow[graph.first_route :])]
+        except Infeasible as cut:
+            is_outside = np.ones(graph.nodes, np.int64)
+            is_outside[list(cut.overfull)] = 0
+            origin, destination = is_outside[graph.origin], is_outside[graph.destination]
+            more = np.union1d(pairs, search.cheapest(origin, destination, 0, 1, 0, progress))
+            if len(more) == len(pairs):
+                raise
+            pairs = more
+    return NOTHING
 
 
 def _typical_cost(graph: Graph, search: PairSearch, pairs: Integers) -> int:
@@ -151,6 +176,9 @@ def _with_pairs(graph: Graph, pairs: Integers, solution: Solution, more: Integer
 
 
 def _without_unused_pairs(graph: Graph, pairs: Integers, solution: Solution) -> _State:
+    return _only(graph, pairs, solution, solution.flow[graph.first_route :] > 0)
+
+
+def _only(graph: Graph, pairs: Integers, solution: Solution, is_kept: Mask) -> _State:
     fixed, carried = np.split(solution.flow, [graph.first_route])
-    flow = np.concatenate([fixed, carried[carried > 0]])
-    return pairs[carried > 0], Solution(flow, solution.potentials)
+    return pairs[is_kept], Solution(np.concatenate([fixed, carried[is_kept]]), solution.potentials)

@@ -1,4 +1,4 @@
-"""What the last few plans say: the disputes that stood, the rates in use, and the usual cash."""
+"""What the last few plans say: the disputes that stood, the rates, the usual stock and cash."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -14,6 +14,9 @@ from barter_core.plans.store import Store
 _RECENT = 31  # plans, so that a month's end is among them
 _DISPUTES = dict.fromkeys(("debtor", "creditor", "invoice_id", "disputed_by"), pl.String)
 _RATES: dict[str, Any] = {"currency": pl.String, "market": pl.String, "rate": pl.Decimal(24, 9)}
+_STOCK = pl.Schema(
+    dict.fromkeys(("enterprise", "currency", "verb"), pl.String()) | {"worth": pl.Decimal(36, 8)}
+)
 
 
 def last_disputes(store: Store | None, plans: Sequence[PlanState]) -> pl.DataFrame:
@@ -29,6 +32,18 @@ def last_rates(store: Store | None, plans: Sequence[PlanState]) -> pl.DataFrame:
         row for each in tables for row in each["currency", "settlement_currency", "rate"].rows()
     ]
     return pl.DataFrame(rows, _RATES, orient="row").unique(["currency", "market"], keep="first")
+
+
+def last_stock(store: Store | None, plans: Sequence[PlanState]) -> pl.DataFrame:
+    """What each member offered and wanted in all."""
+    sums = [
+        table.group_by("enterprise", "currency")
+        .agg(verb=pl.lit(verb), worth=(pl.col(name) + pl.col("held")).sum())
+        .cast(_STOCK)
+        for name, verb in (("supply", "offers"), ("demand", "wants"))
+        for table in islice(_newest_first(store, plans, name), 1)
+    ]
+    return pl.concat([_STOCK.to_frame(), *sums])
 
 
 def cash_paid_in(store: Store, plans: Sequence[PlanState]) -> list[dict[str, Decimal]]:

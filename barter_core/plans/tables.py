@@ -1,6 +1,6 @@
 """The published tables. The auditor generates its checks of shape from these declarations."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from barter_core.plans.manifest import Manifest
 
@@ -15,17 +15,16 @@ class Table:
     columns: dict[str, str]
     key: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
-    # In a plan of format 1 these read as null, and a table with no others reads as empty.
-    added_in_format_2: tuple[str, ...] = ()
-    first_format: int = 1  # an earlier plan lacks the whole table
+    # In a plan of an earlier format a column reads as null, and a table without any as empty.
+    first_formats: dict[str, int] = field(default_factory=dict)
 
-    def added(self, more: "Table") -> "Table":
+    def added(self, more: "Table", in_format: int = 2) -> "Table":
         return replace(
             self,
             columns=self.columns | more.columns,
             key=self.key + more.key,
             optional=self.optional + more.optional,
-            added_in_format_2=tuple(more.columns),
+            first_formats=self.first_formats | dict.fromkeys(more.columns, in_format),
         )
 
 
@@ -58,6 +57,26 @@ PLAN_TABLES = {
         decimal="value quantity cost_share transport_cost",
         key="seller buyer good currency",
         optional="quantity unit",
+    ).added(_table(decimal="unit_price tax", optional="unit_price"), 3),
+    "prices": _table().added(
+        _table(
+            text="good currency source",
+            decimal="unit_price price_with_tax",
+            key="good currency",
+            optional="unit_price price_with_tax",
+        ),
+        3,
+    ),
+    "listings": _table()
+    .added(_table(text="enterprise good side feed currency"), 3)
+    .added(
+        _optional(
+            decimal="quantity held_quantity limit_price min_quantity value",
+            date="until",
+            flag="is_within_limit",
+            text="sits_out",
+        ),
+        3,
     ),
     "cash": _table(
         text="enterprise currency", decimal="paid_in paid_out", key="enterprise currency"
@@ -135,9 +154,9 @@ PLAN_TABLES = {
     "extracts": _table().added(_table(text="feed fingerprint")),
     "spellings": _table().added(_table(text="kind id spelling used_by", optional="used_by")),
     "barred_deliveries": _table().added(_table(text="seller buyer good", key="seller buyer good")),
-    "goods": _table(text="good name unit", key="good", optional="name unit").added(
-        _optional(decimal="lot_size")
-    ),
+    "goods": _table(text="good name unit", key="good", optional="name unit")
+    .added(_optional(decimal="lot_size"))
+    .added(_optional(decimal="tax_rate"), 3),
     "currencies": _table(
         text="currency",
         integer="decimals",
@@ -150,13 +169,13 @@ PLAN_TABLES = {
         decimal="supply held unit_price",
         key="enterprise good currency",
         optional="unit_price",
-    ),
+    ).added(_optional(decimal="min_value"), 3),
     "demand": _table(
         text="enterprise good currency",
         decimal="demand held unit_price",
         key="enterprise good currency",
         optional="unit_price",
-    ),
+    ).added(_optional(decimal="min_value"), 3),
     "debt": _table(
         text="debtor creditor currency",
         decimal="priority open_amount min_setoff max_setoff netted",
@@ -178,7 +197,7 @@ PLAN_TABLES = {
         key="currency node enterprise good",
         optional="enterprise good",
     ),
-    "delivery_invoices": replace(
+    "delivery_invoices": _table().added(
         _table(
             text="invoice_id debtor creditor currency paid_by failure_id",
             date="due_date",
@@ -186,17 +205,17 @@ PLAN_TABLES = {
             flag="is_exact",
             optional="due_date failure_id",
         ),
-        first_format=3,
+        3,
     ),
-    "seen_booked": replace(
+    "seen_booked": _table().added(
         _table(
             text="held_by kind enterprise counterparty reference",
             decimal="by_debtor by_creditor by_other",
             optional="counterparty",
         ),
-        first_format=3,
+        3,
     ),
-    "disputes": replace(_table(text="debtor creditor invoice_id disputed_by"), first_format=3),
+    "disputes": _table().added(_table(text="debtor creditor invoice_id disputed_by"), 3),
     "ceilings": _table().added(
         _table(
             text="kind enterprise counterparty reference currency",
@@ -210,14 +229,10 @@ PLAN_TABLES = {
 
 def tables_of(manifest: Manifest) -> dict[str, Table]:
     """The tables and columns that the plan has in its folder."""
-    known = {n: t for n, t in PLAN_TABLES.items() if t.first_format <= manifest.format_version}
-    if manifest.format_version >= 2:
-        return {n: t for n, t in known.items() if n != "ceilings" or manifest.amends}
-    earlier = {
-        name: replace(
-            table,
-            columns={c: t for c, t in table.columns.items() if c not in table.added_in_format_2},
-        )
-        for name, table in known.items()
-    }
-    return {name: table for name, table in earlier.items() if table.columns}
+    tables = {}
+    for name, table in PLAN_TABLES.items():
+        later = {c for c, first in table.first_formats.items() if first > manifest.format_version}
+        columns = {column: kind for column, kind in table.columns.items() if column not in later}
+        if columns and (name != "ceilings" or manifest.amends):
+            tables[name] = replace(table, columns=columns)
+    return tables

@@ -7,6 +7,7 @@ from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 from barter_core.accounts.wording import money
+from barter_core.plans.manifest import Manifest
 from barter_core.reports.amounts import Row, grouped, with_unit
 from barter_core.reports.parties import Party
 from barter_core.reports.published import PublishedPlan
@@ -31,8 +32,19 @@ def instructions(
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
     steps = [_payment(each, plan.cash_due, operator) for each in payments]
     steps += _account(plan, enterprise, operator, payments)
-    steps += _deliveries(by_purpose["sales"], "Deliver {goods} to {party}", parties)
-    steps += _deliveries(by_purpose["purchases"], "Take delivery of {goods} from {party}", parties)
+    settings = plan.manifest.parsed_settings()
+    by = f"by {settings.operator.delivery_date(plan.manifest.date)}"
+    for purpose, verb, side in (
+        ("sales", "Deliver {goods} to {party}", "seller"),
+        ("purchases", "Take delivery of {goods} from {party}", "buyer"),
+    ):
+        if rows := by_purpose[purpose]:
+            payer = (
+                "You pay"
+                if side == settings.freight_paid_by
+                else f"The {settings.freight_paid_by} pays"
+            )
+            steps += _deliveries(rows, f"{verb}, {by}. {payer} the carrier", parties)
     debts, claims = (
         [line for line in by_purpose[side] if line["amount"]]
         for side in ("payables", "receivables")
@@ -79,6 +91,15 @@ def instructions(
         is_settling = debts or claims or payments or by_purpose["sales"] or by_purpose["purchases"]
         steps.insert(0, _objecting(plan, operator) + (_MEANWHILE if is_settling else ""))
     return steps
+
+
+def delivery_terms(manifest: Manifest) -> str:
+    settings = manifest.parsed_settings()
+    return (
+        f"Goods go from the seller's address to the buyer's, by "
+        f"{settings.operator.delivery_date(manifest.date)}. Prices are before tax, and values "
+        f"include it. The {settings.freight_paid_by} pays the carrier, outside this plan."
+    )
 
 
 def _agreed_parts(lines: Sequence[Row]) -> Row:
@@ -157,8 +178,9 @@ def _deliveries(lines: Sequence[Row], verb: str, parties: Mapping[str, Party]) -
             quantity = with_unit(line["quantity"], line["unit"])
             price = f"{line['unit_price']:,f} {line['currency']} per {line['unit'] or 'unit'}"
             goods = f"{quantity} of {line['reference']}, at {price},"
-        party = parties[line["counterparty"]]
-        where = ", ".join(filter(None, (party.label, party.address)))
-        yield verb.format(goods=goods, party=where) + "."
+        if line["tax"]:
+            how = "with" if line["quantity"] is None else "plus"
+            goods = f"{goods.removesuffix(',')} {how} {line['tax']:,f} {line['currency']} in tax,"
+        yield verb.format(goods=goods, party=parties[line["counterparty"]].place) + "."
     if more := len(lines[_MOST_DELIVERIES_TOLD:]):
         yield f"Do the same for {counted(more, 'more delivery', 'more deliveries')}, listed below."

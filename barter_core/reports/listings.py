@@ -39,19 +39,23 @@ class Listing:
 
 
 def by_market(
-    statements: Sequence[Row], lines: Sequence[Row], parties: Mapping[str, Party]
+    statements: Sequence[Row],
+    lines: Sequence[Row],
+    parties: Mapping[str, Party],
+    delivery_terms: str,
 ) -> dict[str, list[Listing]]:
     """For each currency in which the enterprise is settled, or has an invoice."""
     labelled = (
-        line | {"party": line["counterparty"] and parties[line["counterparty"]].label}
+        line | {"party": party and party.label, "place": party and party.place}
         for line in lines
+        for party in [parties.get(line["counterparty"])]
     )
     own, stated = grouped(labelled, "settlement_currency"), grouped(statements, "currency")
     return {
         market: [
             *(each for statement in stated[market] for each in _summaries(statement, own[market])),
             *_invoices(own[market], market),
-            *_deliveries(own[market]),
+            *_deliveries(own[market], delivery_terms),
             *_sitting_out(own[market]),
         ]
         for market in sorted(own)
@@ -135,7 +139,7 @@ def _invoices(lines: Sequence[Row], market: str) -> Iterator[Listing]:
                 yield Listing(f"{what} {currency}", columns, rows, " ".join(notes))
 
 
-def _deliveries(lines: Sequence[Row]) -> Iterator[Listing]:
+def _deliveries(lines: Sequence[Row], terms: str) -> Iterator[Listing]:
     by_purpose = grouped(lines, "purpose")
     for purpose, title, party in (
         ("sales", "Goods that you deliver", "To"),
@@ -145,14 +149,12 @@ def _deliveries(lines: Sequence[Row]) -> Iterator[Listing]:
             optional = (
                 *(Column("Quantity", "quantity", "figure"), Column("Unit", "unit")),
                 Column("Unit price", "unit_price", "figure"),
-                Column("Transport (not in the balance)", "transport_cost", "summed"),
+                Column("Tax", "tax", "summed"),
             )
-            columns = [
-                Column(party, "party"),
-                Column("Good", "reference"),
-                *_if_any(rows, *optional),
-            ]
-            yield Listing(title, [*columns, Column("Value", "amount", "summed")], rows)
+            columns = [Column(party, "place"), Column("Good", "reference")]
+            columns += [*_if_any(rows, *optional), Column("Value", "amount", "summed")]
+            freight = Column("Transport (not in the balance)", "transport_cost", "summed")
+            yield Listing(title, [*columns, *_if_any(rows, freight)], rows, terms)
 
 
 def _sitting_out(lines: Sequence[Row]) -> Iterator[Listing]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from barter_core.plans.events import State
 from barter_core.reports import listings
 from barter_core.reports.amounts import Row, each_enterprise, grouped, read
-from barter_core.reports.instructions import instructions
+from barter_core.reports.instructions import delivery_terms, instructions
 from barter_core.reports.listings import Listing
 from barter_core.reports.parties import Party
 from barter_core.reports.published import PublishedPlan
@@ -52,6 +52,7 @@ def notices(plan: PublishedPlan, chosen: Sequence[str], changed: Sequence[Row]) 
     for line in changed:
         for side in ("enterprise", "counterparty"):
             changes[line[side]].append(line)
+    terms = delivery_terms(manifest)
     every_line = read(connection, "notice_lines", enterprises=chosen)
     for enterprise, lines in each_enterprise(chosen, every_line):
         yield Notice(
@@ -66,7 +67,7 @@ def notices(plan: PublishedPlan, chosen: Sequence[str], changed: Sequence[Row]) 
                 plan, enterprise, operator, parties, payments[enterprise], lines
             ),
             changes=[listings.changes(changes[enterprise])] if changes[enterprise] else [],
-            listings=listings.by_market(statements[enterprise], lines, parties),
+            listings=listings.by_market(statements[enterprise], lines, parties, terms),
             counterparties=listings.counterparties(lines, parties),
         )
 

@@ -36,3 +36,7 @@ class Party:
     def details(self) -> list[str]:
         tax_id = self.tax_id and f"Tax id {self.tax_id}"
         return [line for line in (self.address, tax_id, self.email) if line]
+
+    @property
+    def place(self) -> str:
+        return ", ".join(filter(None, (self.label, self.address)))

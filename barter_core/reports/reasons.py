@@ -18,6 +18,8 @@ from barter_core.warehouse.connection import create_table
 def reason_for_goods(listing: Row, manifest: Manifest) -> str:
     """For a row of `own_goods.sql`."""
     is_offer = listing["side"] == "supply"
+    if listing["sits_out"]:
+        return f"it sits out, because {listing['sits_out']}"
     if not listing["counterpart"]:
         return "nobody wants any" if is_offer else "nobody offers any"
     if listing["counterpart"] == listing["moved_by_all"]:

@@ -19,6 +19,7 @@ _MOST_RANKED = 8
 _MOST_FLOWS = 24
 _MOST_LISTED = 20
 _MOST_LINES = 200
+_LISTED_AS_THEY_ARE = ("rates", "deliveries", "payments", "unmet_wants", "near_limits")
 
 # By the `band` of debt_by_age.sql and of relief.sql.
 _AGES = ("Not due", "1–30", "31–60", "61–90", "Over 90", "No date")
@@ -46,6 +47,10 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
             "deliveries": grouped(read(connection, "every_delivery", most=_MOST_LINES), "currency"),
             "payments": grouped(read(connection, "every_payment", most=_MOST_LINES), "currency"),
             "goods": grouped(read(connection, "ranked_goods", most=_MOST_RANKED), "currency"),
+            **{
+                name: grouped(read(connection, name, most=_MOST_LISTED), "currency")
+                for name in ("unmet_wants", "near_limits")
+            },
         }
         lists = {
             name: list(read(connection, name, most=_MOST_LISTED))
@@ -76,7 +81,7 @@ def _page(folder: Path, manifest: Manifest, verdict: Sequence[Finding]) -> str:
 def _section(currency: str, rows: dict[str, list[Row]]) -> dict[str, object]:
     ages, reliefs = rows["ages"], rows["reliefs"]
     return {
-        **{name: rows[name] for name in ("rates", "deliveries", "payments")},
+        **{name: rows[name] for name in _LISTED_AS_THEY_ARE},
         "currencies": [currency, *(row["currency"] for row in rows["rates"])],
         "age_chart": any(_AGES[row["band"]] != "No date" for row in ages)
         and charts.columns(

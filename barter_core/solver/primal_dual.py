@@ -49,7 +49,7 @@ def solve(arcs: Arcs, nodes: int, progress: Progress = silent) -> Solution:
     # Unless bounds force flow onto them, dear arcs matter only as far as gains can pay for them.
     dearest = int(arcs.cost.max(initial=0)) if flow.any() else 0
     first_step = max(1, dearest, -int(arcs.cost.min(initial=0)))
-    _make_feasible(arcs, flow, nodes)
+    make_feasible(arcs, flow, nodes)
     start = Solution(flow, np.zeros(nodes, np.int64))
     is_large = first_step >= MANY_COSTS and len(arcs) >= MANY_ARCS
     if is_large and (optimum := _solve_shallow(arcs, start, first_step, progress)):
@@ -196,7 +196,7 @@ def _admit_unbounded(arcs: Arcs, potentials: Integers, step: int) -> Integers:
     return potentials
 
 
-def _make_feasible(arcs: Arcs, flow: Integers, nodes: int) -> None:
+def make_feasible(arcs: Arcs, flow: Integers, nodes: int) -> None:
     """Balance `flow` at any cost, or raise the cut that prevents it."""
     excess = arcs.excess(flow, nodes)
     if not excess.any():

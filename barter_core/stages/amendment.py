@@ -34,6 +34,7 @@ _MODEL = (
 _UNCHANGED = (
     *("extracts", "holds", "mismatches", "other_ids", "rejects", "senders", "spellings"),
     *("conversions", "solved_transport", "delivery_invoices", "seen_booked", "disputes"),
+    *("listings", "prices"),
 )
 
 

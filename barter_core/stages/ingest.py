@@ -96,7 +96,7 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
 def _readings(run: Run, files: Sequence[FeedFile]) -> Iterator[tuple[str, FeedReading, set[str]]]:
     """With the files that the totals feed confirms. What checks the ledger is read before it."""
     request, settings = run.request, run.state.settings
-    stored = StoredLayouts(request.store.layouts if request.store else request.layouts)
+    stored = StoredLayouts(store.layouts if (store := request.store or request.earlier) else None)
 
     def read(feed: str, members: Members | None = None) -> FeedReading:
         own = [file for file in files if file.feed == feed]

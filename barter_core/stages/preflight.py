@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection as Connection
+
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
 from barter_core.feeds.layout import CompleteLayout
@@ -37,12 +39,25 @@ class OpenTotal:
 
 
 @dataclass(frozen=True)
+class Listing:
+    enterprise: str
+    side: str  # offers or wants
+    good: str
+    quantity: Decimal | None
+    unit: str | None
+    currency: str
+    sits_out: str | None
+    value: Decimal | None
+
+
+@dataclass(frozen=True)
 class InputCheck:
     errors: list[Problem]
     warnings: list[str] = field(default_factory=list)
     inputs: list[InputFile] = field(default_factory=list)
     unclean_files: set[str] = field(default_factory=set)  # with a problem, or a way of their own
     open_totals: list[OpenTotal] = field(default_factory=list)
+    listings: list[Listing] = field(default_factory=list)
     row_outcomes: dict[str, dict[str, int]] = field(default_factory=dict)
     sitting_out: tuple[SittingOut, ...] = ()
     strangers: list[Stranger] = field(default_factory=list)
@@ -64,7 +79,7 @@ def trial_run(
         night,
         overrides=overrides,
         most_examples=sys.maxsize,
-        layouts=Store(out).layouts if out else None,
+        earlier=Store(out) if out else None,
         keeps_readings=True,
     )
     with Run(request, Path(tempfile.mkdtemp(prefix="barter-"))) as run:
@@ -89,6 +104,14 @@ def draft_layouts(layouts: Sequence[str], folder: Path) -> None:
             file.write("\n\n".join([advice, *layouts]) + "\n")
     except FileExistsError:
         raise Refused(Problem(DRAFT_EXISTS, str(folder / LAYOUTS_FILE))) from None
+
+
+def _listings(connection: Connection) -> Iterator[Listing]:
+    rows = connection.execute(query("preflight/checked_listings").text).fetchall()
+    for *fields, minor, decimals in rows:
+        fields[3] = fields[3] and fields[3].normalize()
+        fields.append(None if minor is None else to_decimal(minor, decimals))
+        yield Listing(*fields)
 
 
 def _check(run: Run) -> InputCheck:
@@ -123,6 +146,7 @@ def _check(run: Run) -> InputCheck:
             OpenTotal(enterprise, side, currency, to_decimal(minor, decimals), is_own)
             for enterprise, side, currency, minor, decimals, is_own in totals
         ],
+        listings=list(_listings(connection)),
         row_outcomes=row_outcomes(connection),
         sitting_out=sitting_out(connection),
         strangers=find_strangers(connection),

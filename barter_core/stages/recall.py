@@ -13,7 +13,7 @@ from barter_core.plans.manifest import HeldPlan
 from barter_core.plans.memory import Memory
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.raw_tables import load_corrections, load_lines, load_memory, load_objections
-from barter_core.plans.recent import last_disputes, last_rates
+from barter_core.plans.recent import last_disputes, last_rates, last_stock
 from barter_core.plans.store import Store
 from barter_core.stages.digests import input_digest
 from barter_core.stages.run import Run
@@ -25,6 +25,7 @@ MEMORY_TABLES = {
     "raw_lines": "One row per set-off or delivery end of one, and when it was seen booked.",
     "raw_disputes": "One row per dispute that stood in the last plan.",
     "raw_last_rates": "One row per currency: the rate that a recent plan last used.",
+    "raw_last_stock": "One row per member: what it offered and wanted in the last plan.",
     "raw_sales": "One row per delivery of a binding plan, or invoice that bears on one.",
     "raw_failures": "One row per delivery of a binding plan that has failed.",
     "raw_releases": "One row per invoice that only looks like a line of a binding plan.",
@@ -90,6 +91,9 @@ def _load_earlier_nights(run: Run, store: Store | None, plans: Sequence[PlanStat
     load_lines(run.warehouse, [plan for plan in plans if plan.date < run.request.night])
     load_table(run.warehouse, "raw_disputes", last_disputes(store, plans))
     load_table(run.warehouse, "raw_last_rates", last_rates(store, plans))
+    if earlier := run.request.earlier:
+        store, plans = earlier, earlier.history().oldest_first()
+    load_table(run.warehouse, "raw_last_stock", last_stock(store, plans))
 
 
 def _length_to_go_by(store: Store, history: History, night: dt.date, digest: str) -> int:

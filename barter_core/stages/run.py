@@ -2,12 +2,9 @@
 
 import datetime as dt
 import shutil
-import tomllib
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -43,7 +40,7 @@ class Request:
     cycles: bool = False
     wait_for_extracts: bool = False
     most_examples: int = MOST_EXAMPLES
-    layouts: Path | None = None  # stored ones, for a run without a store
+    earlier: Store | None = None  # for a run without a store: its layouts and last stock count
     keeps_readings: bool = False
 
 
@@ -108,7 +105,6 @@ class Run:
             "is_amendment": self.state.amends is not None,
             "payment_date": settings.operator.payment_date(self.request.night),
             "tax_rates_e4": [0, *tax_rates_e4()],
-            "piece_units": _piece_units(),
         }
 
     def lanes(self) -> AbstractContextManager[Lanes]:
@@ -145,9 +141,3 @@ class Run:
     def _close(self) -> None:
         self._warehouse = None
         self._open.close()
-
-
-@cache
-def _piece_units() -> list[str]:
-    by_language = tomllib.loads((files("barter_core") / "piece_units.toml").read_text("utf-8"))
-    return [word for words in by_language.values() for word in words]

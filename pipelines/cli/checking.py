@@ -51,7 +51,7 @@ def check(
     verbose: bool,
     as_json: bool,
 ) -> None:
-    """Show every problem, and each member's open total, without solving."""
+    """Show every problem, and each member's open total, offers and wants, without solving."""
     from barter_core.stages.preflight import check_input
 
     if drafts and drafts.resolve().is_relative_to(input_folder.resolve()):
@@ -92,7 +92,7 @@ def _sections(result: "InputCheck", verbose: bool) -> Iterator[list[str]]:
         if each.kind == "enterprise"
     ]
     goods = [(_text(each), _like(each)) for each in result.strangers if each.kind == "good"]
-    headers = ("unknown party", "currency", "amount", "takes part", "resembles")
+    headers: Sequence[str] = ("unknown party", "currency", "amount", "takes part", "resembles")
     yield listed(headers, parties, _MOST_LINES)
     yield listed(("unknown good", "resembles"), goods, _MOST_LINES)
     yield describe_sitting_out(result.sitting_out)
@@ -119,6 +119,12 @@ def _sections(result: "InputCheck", verbose: bool) -> Iterator[list[str]]:
     yield listed(
         ("member", "currency", "is owed", "owes", "according to"), _totals(result), _MOST_TOTALS
     )
+    stock = [
+        (x.enterprise, x.side, x.good, x.quantity, x.unit, x.value, x.currency, x.sits_out)
+        for x in result.listings
+    ]
+    headers = ("member", "", "good", "quantity", "unit", "value", "currency", "sits out because")
+    yield listed(headers, stock, _MOST_TOTALS)
     outcomes = [
         (feed, *(counts.get(outcome, 0) for outcome in _OUTCOMES))
         for feed, counts in result.row_outcomes.items()
@@ -165,6 +171,7 @@ def _as_record(result: "InputCheck") -> dict[str, object]:
             for file in result.inputs
         ],
         "open_totals": list(map(vars, result.open_totals)),
+        "listings": list(map(vars, result.listings)),
         "rows": result.row_outcomes,
         "draft_layouts": result.draft_layouts,
     }

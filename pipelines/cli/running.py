@@ -24,7 +24,7 @@ def init(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise Refused(Problem("is not an empty folder, so nothing was written", str(folder)))
     source = Path(__file__).parents[1] / "new_market"
-    for name in ("ledger/receivables", "ledger/payables", "inventory"):
+    for name in ("ledger/receivables", "ledger/payables", "inventory", "offers", "wants"):
         (folder / name).mkdir(parents=True)
     for file in source.iterdir():
         shutil.copyfile(file, folder / file.name)

@@ -1,5 +1,5 @@
--- Two rows each for the seller and the buyer of a delivery that failed. They take back the sale and
--- the purchase, and put a debt of the seller in their place.
+-- The rows for the seller and the buyer of a delivery that failed. They take back the sale and the
+-- purchase with their tax, and put a debt of the seller in their place.
 with failure as (
     select unnest(getvariable('failure'))
 ),
@@ -12,9 +12,16 @@ delivered as (
         journal.purpose = 'sales' as is_seller,
         -- In millionths, since dividing a decimal yields a float.
         (journal.quantity * 1000000)::hugeint * (failure.value * 100000000)::hugeint
-        // ((journal.debit + journal.credit) * 100000000)::hugeint as failed_e6
-    from journal
-    inner join failure on journal.reference = failure.good and journal.currency = failure.currency
+        // (deliveries.value * 100000000)::hugeint as failed_e6,
+        (
+            (coalesce(deliveries.tax, 0) * 100000000)::hugeint * (failure.value * 100000000)::hugeint
+            // (deliveries.value * 100000000)::hugeint
+            // (currencies.minor_unit * 100000000)::hugeint
+        )::decimal(19, 0) * currencies.minor_unit as tax
+    from failure
+    inner join deliveries using (seller, buyer, good, currency)
+    inner join currencies using (currency)
+    inner join journal on failure.good = journal.reference and failure.currency = journal.currency
     where
         [journal.purpose, journal.enterprise, journal.counterparty] in (
             ['sales', failure.seller, failure.buyer], ['purchases', failure.buyer, failure.seller]
@@ -23,12 +30,15 @@ delivered as (
 
 sides as (
     select
-        * exclude (purpose, reference, quantity, unit),
-        unnest([purpose, if(is_seller, 'payables', 'receivables')]) as purpose,
-        unnest([reference, invoice_id]) as reference,
-        unnest([is_seller, not is_seller]) as is_debit,
-        unnest([failed_e6::decimal(28, 0) * 0.000001, null]) as quantity,
-        unnest([unit, null]) as unit
+        * exclude (purpose, reference, quantity, unit, value),
+        unnest([
+            purpose, if(is_seller, 'output_tax', 'input_tax'), if(is_seller, 'payables', 'receivables')
+        ]) as purpose,
+        unnest([reference, reference, invoice_id]) as reference,
+        unnest([is_seller, is_seller, not is_seller]) as is_debit,
+        unnest([value - tax, tax, value]) as value,
+        unnest([failed_e6::decimal(28, 0) * 0.000001, null, null]) as quantity,
+        unnest([unit, null, null]) as unit
     from delivered
 )
 
@@ -51,4 +61,5 @@ select
     null::varchar as reverses
 from sides
 left join accounts using (enterprise, purpose)
-order by entry_id asc, sides.is_debit desc
+where sides.value <> 0
+order by entry_id asc, sides.is_debit desc, sides.value desc

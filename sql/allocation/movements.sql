@@ -23,6 +23,7 @@ others as (
         unnest([taker_no, giver_no]) as counterparty_no,
         good as reference,
         unnest([flow_minor, -flow_minor]) as given_minor,
+        unnest([tax_minor, -tax_minor]) as tax_minor,
         quantity,
         unit
     from deliveries_made

@@ -8,7 +8,7 @@ select
     listings.potential::bigint as potential,
     listings.side = 'supply' as sells,
     dense_rank() over (order by listings.currency, listings.good) as market_no
-from listings
+from solved_listings as listings
 inner join transport using (good)
 where
     listings.deliverable > 0

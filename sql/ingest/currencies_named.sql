@@ -3,6 +3,10 @@ select currency from raw_ledger
 union
 select currency from raw_inventory
 union
+select currency from raw_offers
+union
+select currency from raw_wants
+union
 select currency from raw_goods
 union
 select currency from raw_liquidity

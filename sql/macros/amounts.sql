@@ -50,3 +50,44 @@ if(given = got, amount, (amount * got + given - 1) // given)::bigint;
 -- By how much a party's figure is above what is left. A claim on a whole pair starts from 0.
 create or replace macro overstated(debt_no, by_party_minor, open_minor, left_minor) as
 greatest(if(debt_no > 0, coalesce(by_party_minor, open_minor), 0) - left_minor, 0);
+
+create or replace macro divided_up(dividend, divisor) as
+(dividend + divisor - 1) // divisor;
+
+-- Null where a quantity or a price has no room for it.
+create or replace macro from_billionths(number_e9) as
+try((number_e9::decimal(28, 0) * 0.000000001)::decimal(24, 9));
+
+-- A quantity in another unit, rounded toward zero, where `given` of its own are `got` of those.
+create or replace macro rescaled(quantity_e9, given, got) as
+case
+    when given = got then quantity_e9
+    else try(quantity_e9 * (got // gcd(given, got)) // (given // gcd(given, got)))
+end;
+
+-- The price at which a lot is worth the nearest whole amount. A cheap lot would change too much.
+create or replace macro whole_lot_price(price_e9, lot_e9, e18_per_minor) as
+case
+    when lot_e9 * price_e9 >= 50 * e18_per_minor
+        then divided_up(
+            (lot_e9 * price_e9 + e18_per_minor // 2) // e18_per_minor * e18_per_minor, lot_e9
+        )
+    else price_e9
+end;
+
+-- A lot of 24 at 20.00 is worth that, although its price of 9 decimals is rounded up.
+create or replace macro lot_worth_e18(price_e9, lot_e9, e18_per_minor) as
+lot_e9 * price_e9 - case
+    when lot_e9 * price_e9 % e18_per_minor < lot_e9 and lot_e9 * price_e9 > e18_per_minor
+        then lot_e9 * price_e9 % e18_per_minor
+    else 0
+end;
+
+create or replace macro with_tax(price_e9, tax_rate_e6, lot_e9, e18_per_minor) as
+case
+    when tax_rate_e6 > 0
+        then whole_lot_price(
+            divided_up(price_e9 * (1000000 + tax_rate_e6), 1000000), lot_e9, e18_per_minor
+        )
+    else price_e9
+end;

@@ -48,3 +48,24 @@ case
     when is_lacking or document['reported_minor'] < 0 then 0
     else document['reported_minor']
 end;
+
+create or replace macro plain_number(number) as
+rtrim(rtrim(number::varchar, '0'), '.');
+
+-- With two decimals, or more where it has them.
+create or replace macro plain_figure(amount) as
+regexp_replace(amount::varchar, '(\.\d\d\d*?)0*$', '\1');
+
+-- The same for two descriptions that differ only in case, punctuation or the order of their words.
+create or replace macro description_key(description) as
+array_to_string(
+    list_sort(regexp_extract_all(strip_accents(lower(description)), '\pL+|\d+(?:[.,]\d+)?')), ' '
+);
+
+-- The feeds and lists in which a member has its side of a plan's line.
+create or replace macro lists_of(kind) as
+case kind
+    when 'set_off' then ['ledger', 'payables']
+    when 'supply' then ['inventory', 'offers']
+    else ['inventory', 'wants']
+end;

@@ -65,6 +65,7 @@ select
     abs(surplus_minor) - held_minor as free_minor,
     held_minor,
     unit_price,
+    least_minor,
     (price_e9::decimal(28, 0) * 0.000000001)::decimal(24, 9) as market_price,
     value_down(free_minor, own_side, market_side) as free_value_minor,
     value_down(held_minor, own_side, market_side) as held_value_minor

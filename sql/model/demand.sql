@@ -4,7 +4,10 @@ select
     good_no,
     positions.enterprise_no,
     -positions.surplus_minor - positions.held_minor as demand_minor,
-    deliverable(demand_minor, lots.step_minor, money.min_delivery_minor) as deliverable_minor,
+    deliverable(
+        demand_minor, lots.step_minor, greatest(money.min_delivery_minor, positions.least_minor)
+    ) as deliverable_minor,
+    positions.least_minor,
     positions.held_minor,
     positions.unit_price
 from market_positions as positions

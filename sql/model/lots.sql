@@ -5,7 +5,11 @@ with priced as (
         good_no,
         currency,
         power_of_ten(18 - money.decimals) as e18_per_minor,
-        max(try(billionths(known_goods.lot_size) * billionths(positions.unit_price))) as lot_e18
+        max(try(lot_worth_e18(
+            billionths(positions.unit_price),
+            billionths(known_goods.lot_size),
+            power_of_ten(18 - money.decimals)
+        ))) as lot_e18
     from market_positions as positions
     inner join known_goods using (good_no)
     inner join traded_currencies as money using (currency)

@@ -8,7 +8,7 @@ with sided as (
     window listing as (partition by enterprise_no, good_no)
 )
 
-select currency, good_no, enterprise_no, surplus_minor, held_minor, unit_price
+select currency, good_no, enterprise_no, surplus_minor, held_minor, unit_price, least_minor
 from positions
 where
     sits_out is null
@@ -22,7 +22,8 @@ select
     enterprise_no,
     (free_total_minor + net_side * sum(held_value_minor))::bigint as surplus_minor,
     sum(held_value_minor)::bigint as held_minor,
-    max(market_price) as unit_price
+    max(market_price) as unit_price,
+    max(least_minor) as least_minor
 from sided
 where side = net_side
 group by market, good_no, enterprise_no, free_total_minor, net_side

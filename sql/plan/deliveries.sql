@@ -10,7 +10,9 @@ select
     flows.cost_share_e4::decimal(12, 0) * 0.0001 as cost_share,
     ((flows.flow_minor::hugeint * flows.cost_share_e4 + 5000) // 10000)::decimal(28, 0)
     * money.minor_unit
-        as transport_cost
+        as transport_cost,
+    flows.unit_price,
+    flows.tax_minor * money.minor_unit as tax
 from deliveries_made as flows
 inner join known_enterprises as sellers on flows.giver_no = sellers.enterprise_no
 inner join known_enterprises as buyers on flows.taker_no = buyers.enterprise_no

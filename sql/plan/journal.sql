@@ -1,5 +1,5 @@
 -- One row per posting. An enterprise gets one entry per market and purpose: a line for each
--- invoice, delivery or payment, one for any rounding, and one on the clearing account.
+-- invoice, delivery or payment, one for its tax, one for any rounding, and one on the clearing.
 -- A refund is posted on the account where its credit note stands.
 with posted as not materialized (
     select
@@ -25,9 +25,24 @@ entries as (
 ),
 
 postings as (
-    select entries.entry_no, posted.* exclude (given_minor, is_refund)
+    select
+        entries.entry_no,
+        posted.* exclude (given_minor, is_refund, tax_minor)
+        replace (posted.booked_minor - coalesce(posted.tax_minor, 0) as booked_minor)
     from posted
     inner join entries using (enterprise_no, currency, purpose)
+    union all by name
+    select
+        entries.entry_no,
+        enterprise_no,
+        currency,
+        if(posted.tax_minor > 0, 'output_tax', 'input_tax') as purpose,
+        posted.counterparty_no,
+        posted.reference,
+        posted.tax_minor as booked_minor
+    from posted
+    inner join entries using (enterprise_no, currency, purpose)
+    where posted.tax_minor <> 0
     union all by name
     select entry_no, enterprise_no, currency, 'clearing' as purpose, -given_minor as booked_minor
     from entries
@@ -55,7 +70,9 @@ sorted as (
             and postings.purpose = own_accounts.purpose
     inner join traded_currencies as money on postings.currency = money.currency
     left join traded_currencies as originals on postings.original_currency = originals.currency
-    order by postings.entry_no, postings.counterparty_no, postings.reference, postings.booked_minor
+    order by
+        postings.entry_no, postings.counterparty_no, postings.reference, postings.booked_minor,
+        postings.purpose
 )
 
 select

@@ -5,7 +5,8 @@ select
     demand.currency,
     demand.demand_minor * money.minor_unit as demand,
     demand.held_minor * money.minor_unit as held,
-    demand.unit_price
+    demand.unit_price,
+    demand.least_minor * money.minor_unit as min_value
 from demand
 inner join known_enterprises using (enterprise_no)
 inner join known_goods using (good_no)

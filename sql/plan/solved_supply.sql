@@ -5,7 +5,8 @@ select
     supply.currency,
     supply.supply_minor * money.minor_unit as supply,
     supply.held_minor * money.minor_unit as held,
-    supply.unit_price
+    supply.unit_price,
+    supply.least_minor * money.minor_unit as min_value
 from supply
 inner join known_enterprises using (enterprise_no)
 inner join known_goods using (good_no)

@@ -3,7 +3,7 @@ with amounts as (
     select currency, abs(open_minor) as amount_minor from staged_ledger
     where problem is null and exists (select 1 from exchange_rates)
     union all
-    select currency, abs(surplus_minor) as amount_minor from stock_levels
+    select currency, amount_minor from stock_levels
     union all
     select currency, limit_minor as amount_minor from staged_liquidity
     where problem is null

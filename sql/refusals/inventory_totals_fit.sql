@@ -4,8 +4,9 @@ with sized as (
     select
         stock.*,
         money.minor_unit,
+        if(stock.is_quoted, null, coalesce(stock.catalogue_price, stock.own_price)) as price,
         abs(stock.stated_minor)
-        + coalesce(abs(stock.quantity_e9::double * stock.unit_price::double), 0)
+        + coalesce(abs(stock.quantity_e9::double * price::double), 0)
         * pow(10, money.decimals - 9)
             as size_minor
     from staged_inventory as stock

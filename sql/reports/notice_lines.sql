@@ -95,7 +95,8 @@ delivery_lines as (
         deliveries.value as amount,
         deliveries.quantity,
         deliveries.unit,
-        supply.unit_price,
+        coalesce(deliveries.unit_price, supply.unit_price) as unit_price,
+        coalesce(deliveries.tax, 0) as tax,
         deliveries.transport_cost
     from deliveries
     inner join goods using (good)

@@ -1,5 +1,6 @@
 -- One row per way that a good can go from a zone that has it to a zone that wants it.
 -- A lane for the good beats a lane for any good, which beats free delivery inside a zone.
+-- One that costs more than max_cost_share is no way.
 with origins as (
     select distinct supply.good_no, known_enterprises.zone_no as origin_no
     from supply
@@ -42,4 +43,5 @@ select
 from ways
 semi join destinations using (good_no, destination_no)
 group by good_no, origin_no, destination_no
+having coalesce(arg_min(cost_share_e4, precedence) <= getvariable('max_cost_share_e4')::bigint, true)
 order by good_no, origin_no, destination_no

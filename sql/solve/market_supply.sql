@@ -1,5 +1,9 @@
 -- One row per listing of supply in one currency: as much of it as can be delivered.
-select enterprise_no as enterprise, good_no as good, deliverable_minor as amount
+select
+    enterprise_no as enterprise,
+    good_no as good,
+    deliverable_minor as amount,
+    coalesce(least_minor, 0) as least
 from supply
 where currency = $currency and deliverable_minor > 0
 order by good_no, enterprise_no

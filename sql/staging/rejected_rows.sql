@@ -8,6 +8,8 @@ with problems as (
     union all
     select file_no, line, problem from staged_goods
     union all
+    select file_no, line, problem from staged_units
+    union all
     select file_no, line, problem from staged_enterprises
     union all
     select file_no, line, problem from staged_transport
@@ -23,6 +25,12 @@ originals as (
     select file_no, line, given from raw_ledger
     union all
     select file_no, line, given from raw_inventory
+    union all
+    select file_no, line, given from raw_offers
+    union all
+    select file_no, line, given from raw_wants
+    union all
+    select file_no, line, given from raw_units
     union all
     select file_no, line, given from raw_goods
     union all

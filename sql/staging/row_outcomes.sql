@@ -16,6 +16,8 @@ unlisted as (
 reference_rows as (
     select 'goods' as feed, problem, is_copy from staged_goods
     union all
+    select 'units' as feed, problem, is_copy from staged_units
+    union all
     select 'enterprises' as feed, problem, is_copy from staged_enterprises
     union all
     select 'transport' as feed, problem, is_copy from staged_transport
@@ -47,10 +49,10 @@ outcomes (feed, outcome, row_count, total_minor) as (
     union all
     select 'ledger', 'rejected', 0, open_minor from ledger_problems
     union all
-    select 'inventory', if(sits_out is null, 'used', 'sitting out'), row_count, stated_minor
-    from positions
+    select feed, if(sits_out is null, 'used', 'sitting out'), row_count, stated_minor
+    from priced_listings
     union all
-    select 'inventory', 'rejected', 0, stated_minor from staged_inventory
+    select feed, 'rejected', 0, stated_minor from staged_inventory
     where problem is not null
     union all
     select feed, if(is_copy, 'merged', 'used'), 1, 0 from reference_rows

@@ -23,7 +23,10 @@ create table if not exists new_promises (
     other_ids varchar[],
     settlement_currency varchar,
     value decimal(28, 8),
-    pair_balance decimal(28, 8)
+    pair_balance decimal(28, 8),
+    unit varchar,
+    listed_quantity decimal(34, 9),
+    free_quantity decimal(34, 9)
 );
 
 create table if not exists new_sales (

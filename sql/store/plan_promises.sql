@@ -72,14 +72,26 @@ ends as (
         good,
         currency,
         value,
-        quantity
+        quantity,
+        unit
     from deliveries
     union all by name
     select 'cash' as kind, enterprise, currency, paid_in as value from cash
     where paid_in > 0
 ),
 
-listings (kind, enterprise, good, currency, listed, unheld) as (
+quantities as (
+    select
+        side as kind,
+        enterprise,
+        good,
+        sum(quantity)::decimal(34, 9) as listed_quantity,
+        nullif(sum(quantity - held_quantity)::decimal(34, 9), listed_quantity) as free_quantity
+    from listings
+    group by side, enterprise, good
+),
+
+solved (kind, enterprise, good, currency, listed, unheld) as (
     select 'supply', enterprise, good, currency, supply + held, supply from supply
     union all
     select 'demand', enterprise, good, currency, demand + held, demand from demand
@@ -117,10 +129,13 @@ own_ends as (
             * sources.market_unit,
             ends.value
         ) as settled_value,
-        coalesce(sources.amount + sources.held, listings.listed) as listed,
-        coalesce(sources.amount, listings.unheld) as unheld
+        coalesce(sources.amount + sources.held, solved.listed) as listed,
+        coalesce(sources.amount, solved.unheld) as unheld,
+        quantities.listed_quantity,
+        quantities.free_quantity
     from ends
-    left join listings using (kind, enterprise, good, currency)
+    left join solved using (kind, enterprise, good, currency)
+    left join quantities using (kind, enterprise, good)
     left join sources
         on
             ends.kind = sources.kind
@@ -178,6 +193,9 @@ select
     currency,
     own_ends.value as amount,
     quantity,
+    unit,
+    listed_quantity,
+    free_quantity,
     listed as reported,
     nullif(unheld, listed) as unheld,
     settlement_currency,

@@ -5,7 +5,16 @@ with parties as (
     select unnest([buyer, seller]) as debtor, unnest([seller, buyer]) as creditor from deliveries
 )
 
-select 'sale' as kind, buyer as debtor, seller as creditor, currency, value from deliveries
+-- An invoice rounds its tax once, and the plan for each lot.
+select
+    'sale' as kind,
+    deliveries.buyer as debtor,
+    deliveries.seller as creditor,
+    currency,
+    deliveries.value,
+    round((deliveries.value - deliveries.tax) * (1 + goods.tax_rate), 8) as invoice_amount
+from deliveries
+inner join goods using (good)
 union all by name
 select 'earlier' as kind, debtor, creditor, invoice_id, due_date
 from invoices

@@ -19,9 +19,9 @@ select
         '{} is priced at {} {} and at {} {}, over 5% apart at these rates, so a buyer may not get '
         || 'the price or the quantity that it expects',
         known_goods.good,
-        rtrim(rtrim(arg_min(priced.unit_price, priced.price_e9)::varchar, '0'), '.'),
+        plain_number(arg_min(priced.unit_price, priced.price_e9)),
         arg_min(priced.currency, priced.price_e9),
-        rtrim(rtrim(arg_max(priced.unit_price, priced.price_e9)::varchar, '0'), '.'),
+        plain_number(arg_max(priced.unit_price, priced.price_e9)),
         arg_max(priced.currency, priced.price_e9)
     ) as cause
 from priced

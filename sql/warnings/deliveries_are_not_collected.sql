@@ -8,7 +8,7 @@ select
         creditor,
         if(is_exact, 'is taken to be', 'may be'),
         coalesce('the debt ' || failure_id, 'a delivery that its plan has paid'),
-        regexp_replace(paid::varchar, '(\.\d\d\d*?)0*$', '\1'),
+        plain_figure(paid),
         currency,
         paid_by,
         concat_ws('/', debtor, creditor, invoice_id)

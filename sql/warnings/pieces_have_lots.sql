@@ -15,9 +15,12 @@ described as (
     select
         known_goods.*,
         traded.currency,
-        regexp_split_to_array(lower(known_goods.unit), '[^\pL\pM]+') as unit_words,
         traded.e18_per_minor // gcd(
-            try(billionths(known_goods.lot_size) * billionths(traded.unit_price)),
+            try(lot_worth_e18(
+                billionths(traded.unit_price),
+                billionths(known_goods.lot_size),
+                traded.e18_per_minor
+            )),
             traded.e18_per_minor
         ) as lots_per_step
     from known_goods
@@ -31,7 +34,7 @@ select
         unit
     ) as cause
 from described
-where lot_size is null and list_has_any(unit_words, getvariable('piece_units'))
+where lot_size is null and counted_unit(unit) <> ''
 union
 select
     format(

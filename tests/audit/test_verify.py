@@ -282,3 +282,36 @@ def test_the_command_loads_neither_the_solver_nor_dagster(folder):
         "barter_core.stages",
     )
     assert not [module for module in run.stdout.split() if module.startswith(engine)]
+
+
+@pytest.fixture(scope="module")
+def with_limits(tmp_path_factory):
+    return House(tmp_path_factory.mktemp("limits")).settle(
+        settings='max_cost_share = "0.1"',
+        ledger="debtor,creditor,amount\nA,C,9000",
+        goods="good,tax_rate\ncoal,0.2",
+        offers="enterprise,good,quantity,price\nA,coal,10,400\nB,coal,10,500",
+        wants="enterprise,good,quantity,price\nC,coal,15,460",
+        **LANES,
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "check"),
+    [
+        ("update listings set limit_price = 431 where enterprise = 'A'", "limits_are_kept"),
+        ("update listings set limit_price = 429 where enterprise = 'C'", "limits_are_kept"),
+        ("update listings set held_quantity = 1", "limits_are_kept"),
+        ("update listings set min_quantity = 11", "limits_are_kept"),
+        ("update listings set until = '2020-01-01'", "limits_are_kept"),
+        ("update listings set limit_price = 440 where enterprise = 'B'", "prices_meet_the_most"),
+        ("update deliveries set unit_price = 431", "taxes_follow_their_rates"),
+        ("update goods set tax_rate = 0.19", "taxes_follow_their_rates"),
+        ("update deliveries set tax = tax + 0.01", "journal_matches"),
+        ("update deliveries set cost_share = 0.1001", "deliveries_can_be_made"),
+    ],
+)
+def test_a_plan_that_breaks_a_limit_or_a_rate_fails(with_limits, tmp_path, change, check):
+    folder = shutil.copytree(with_limits.folder, tmp_path / "plan")
+    forge(folder, change.split()[1], change)
+    assert check in failed(folder)

@@ -115,7 +115,7 @@ def test_shares_and_rates(read):
 
 
 def test_quantities_are_exact(read):
-    text = "good;on_hand\na;1 234,000000001\nb;-999999999999999,999999999\nc;5 t\n"
+    text = "good;on_hand\na;1 234,000000001\nb;-999999999999999,999999999\nc;5 or so\n"
     assert read(text, "inventory/A.csv")["on_hand"] == [
         Decimal("1234.000000001"),
         Decimal("-999999999999999.999999999"),

@@ -1,5 +1,7 @@
 """What is really spare in a stock list."""
 
+from datetime import date
+
 import pytest
 
 NAME = "inventory/ME.csv"
@@ -70,3 +72,91 @@ def test_a_good_may_go_by_its_code_or_its_name(read):
     text = "Koodi,Nimi,On Hand\nB-1,bolt,30\n"
     settings = read(text, NAME).answer('columns.good = "Koodi"')
     assert spare(read(text, NAME, settings)) == {"B-1": 30}
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("SKU,Qty,UOM\nbolt,30,kg", "kg"),
+        ("SKU,Qty (kg)\nbolt,30", "kg"),
+        ("SKU,Menge in kg\nbolt,30", "kg"),
+        ("SKU,Qty\nbolt,30 kg", "kg"),
+        ("SKU,Qty,Yksikkö\nbolt,30,kg", "kg"),
+        ("SKU,Qty,UOM\nbolt,30,-", None),
+    ],
+)
+def test_the_unit_may_stand_anywhere(read, text, unit):
+    assert read(text, NAME).rows("on_hand", "unit") == [(30, unit)]
+
+
+def test_two_units_in_one_row_reject_it(read):
+    assert "two units" in read("SKU,Qty (t),Reserved (kg)\nbolt,3,70", NAME)["problem"][0]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "unit", "per"),
+    [
+        ("UOM,Price,Per", "pcs,18,1000", "pcs", 1000),
+        ("UOM,Price per 100", "pcs,18", "pcs", 100),
+        ("UOM,Price (EUR/t)", "kg,18", "kg", 1000),
+        ("Price per kg", "18", "kg", None),
+        ("UOM,Price,Per", "kg,18,t", "kg", 1000),
+        ("Einheit,Preis,Preiseinheit", "kg,18,100 kg", "kg", 100),
+    ],
+)
+def test_a_price_may_be_for_several_units(read, header, row, unit, per):
+    result = read(f"good,{header}\nbolt,{row}", "goods.csv")
+    assert result.rows("unit_price", "unit", "price_per") == [(18, unit, per)]
+
+
+def test_a_tax_rate_is_a_share_or_a_percentage(read):
+    result = read("good,VAT %\na,20\nb,5.5", "goods.csv")
+    assert result["tax_rate_e6"] == [200_000, 55_000]
+    result = read("good,tax_rate\na,0.08875\nb,7%\nc,19\nd,0", "goods.csv")
+    assert result["tax_rate_e6"] == [88_750, 70_000, 190_000, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "truth", "column", "value"),
+    [
+        ("goods.csv", "good,Price,Kerroin\na,18,1000", "columns.price_per", "price_per", 1000),
+        ("goods.csv", "good,Price,Alv %\na,18,24", "columns.tax_rate", "tax_rate_e6", 240_000),
+        ("offers/ME.csv", "good,Qty,Hinta\na,3,2.50", "columns.price", "price", 2.5),
+        (NAME, "SKU,Qty,Omistaja\na,3,Larch\nb,1,", "columns.owner", "owner", "Larch"),
+        (NAME, "SKU,Qty,Owner\na,3,jo@firm.example", "ignore", "owner", None),
+        (NAME, "SKU,Qty,Päiväys\na,3,2027-01-31", "columns.expires", "expires", date(2027, 1, 31)),
+        (NAME, "SKU,Qty,Pack size\na,3,25 kg", "columns.unit", "unit", "25 kg"),
+        (NAME, "SKU,Qty,Lainassa\na,3,yes\nb,1,no", 'only."Lainassa" = "no"', "good", "b"),
+        (NAME, "SKU,Shortage\na,3", "columns.shortage", "target", 3),
+        (NAME, "SKU,Shortage\na,3", "columns.demand", "demand_minor", 300),
+        (NAME, "PO Number,SKU,Qty\nP1,a,3", "columns.shortage", "target", 3),
+    ],
+)
+def test_what_could_change_a_delivery_is_asked_about(read, name, text, truth, column, value):
+    assert read(text, name, read(text, name).answer(truth))[column][0] == value
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Material Request,Item Code,Qty\nMR-1,bolt,40",
+        "Open purchase requisitions,\nItem Code,Qty\nbolt,40",
+        "Item,Qty Required\nbolt,40",
+        "Item,UOM,Shortage\nbolt,pcs,40",
+        "Item,On Hand,Min,Shortage\nbolt,10,50,40",
+    ],
+)
+def test_requests_and_shortages_are_wanted(read, text):
+    assert spare(read(text, NAME)) == {"bolt": -40}
+
+
+def test_a_level_on_each_lot_counts_once_and_one_for_each_site_may_not(read):
+    assert read("SKU,Lot,Qty,Min\na,1,60,9\na,2,5,9", NAME)["target"] == [9, 0]
+    text = "SKU,Warehouse,Qty,Min\na,N,60,9\na,S,5,9"
+    parts = read(text, NAME).answer('repeated_target = "parts"')
+    assert read(text, NAME, parts)["target"] == [9, 9]
+    assert read(f"{text}\nb,N,1,2\nb,S,1,3", NAME)["target"] == [9, 9, 2, 3]
+
+
+def test_a_last_day_that_fits_either_order_is_not_guessed(read):
+    assert "is ambiguous" in read("good,quantity,until\na,1,03/04/2027", "wants/ME.csv").refusal

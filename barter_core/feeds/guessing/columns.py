@@ -1,9 +1,9 @@
 """The roles of a file's columns: weighed once, and again only for a sort of cell that is new."""
 
 from barter_core.feeds.batch import Batch
-from barter_core.feeds.columns import LEDGER_FIGURES
+from barter_core.feeds.columns import LEDGER_FIGURES, WEIGHED
 from barter_core.feeds.files import File, Notes
-from barter_core.feeds.guessing import changes, sorts
+from barter_core.feeds.guessing import changes, sorts, wares
 from barter_core.feeds.guessing.figures import weigh_figures
 from barter_core.feeds.guessing.recognising import (
     doubt_settlement_dates,
@@ -23,7 +23,7 @@ from barter_core.feeds.layout import roles_of
 
 def guess_columns(batch: Batch) -> list[int]:
     """Returns the files whose layouts have changed. Their notes are then the guess's alone."""
-    if batch.feed not in ("ledger", "inventory"):
+    if batch.feed not in WEIGHED:
         return []
     tonight, news = dict(sorts.sorts_of_columns(batch)), {}
     for number, file in enumerate(batch.files):
@@ -61,10 +61,10 @@ def _guess(sample: Sample, new: list[int]) -> None:
     file, before = sample.file, sample.file.layout.roles
     if file.is_as_stored:
         _recall(sample, new)
-    if sample.feed == "inventory":
-        weigh_stock(sample)
-    else:
+    if sample.feed == "ledger":
         _weigh_ledger(sample, new)
+    else:
+        _weigh_goods(sample)
     roles = roles_of(sample.places, len(before))
     if file.is_as_stored:
         changes.doubt_other_roles(file, roles)
@@ -78,6 +78,16 @@ def _recall(sample: Sample, new: list[int]) -> None:
             sample.explain(position)
         elif role and position not in sample.positions(role):
             sample.assign(position, role, Rank.SET)
+
+
+def _weigh_goods(sample: Sample) -> None:
+    doubt_currencies(sample)
+    wares.find_units(sample)
+    if sample.feed != "goods":
+        wares.find_statuses(sample)
+    if sample.feed == "inventory":
+        weigh_stock(sample)
+    wares.judge_unknown_columns(sample)
 
 
 def _weigh_ledger(sample: Sample, new: list[int]) -> None:

@@ -4,7 +4,7 @@ import polars as pl
 
 from barter_core.feeds.advice import as_toml, how_to_set
 from barter_core.feeds.batch import IS_SOUND, Batch, in_file, value
-from barter_core.feeds.columns import LEDGER_FIGURES
+from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, LISTS_OF_GOODS, Kind
 from barter_core.feeds.files import File
 from barter_core.feeds.headers.lexicon import Rank
 from barter_core.feeds.projection import HOME
@@ -119,7 +119,8 @@ def _may_run(file: File) -> bool:
 
 def doubt_dates(batch: Batch) -> None:
     """A date decides only where a setting uses it, or its row has nothing else to go by."""
-    name, settings = "due_date" if batch.feed == "ledger" else "date", batch.settings
+    name = next((column.name for column in COLUMNS[batch.feed] if column.kind is Kind.DATE), "")
+    settings = batch.settings
     if f"{name}.unclear" not in batch.rows or not batch.rows[f"{name}.unclear"].any():
         return
     is_used = settings.due_within_days is not None or settings.prefer == "oldest"
@@ -144,7 +145,7 @@ def doubt_dates(batch: Batch) -> None:
 def doubt_total_rows(batch: Batch) -> None:
     """Rows that pass their own total would settle too much. Rejected ones may explain that."""
     misfits = [(n, file) for n, file in enumerate(batch.files) if file.notes.misfits]
-    if not misfits or batch.feed not in ("ledger", "inventory", "liquidity"):
+    if not misfits or batch.feed not in ("ledger", "liquidity", *LISTS_OF_GOODS):
         return
     flawed = set(batch.rows.filter(~IS_SOUND)["file_no"])
     for number, file in misfits:

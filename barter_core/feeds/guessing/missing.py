@@ -120,7 +120,7 @@ def _figure_choices(sample: Sample, role: str, free: _Free) -> Iterator[Choice]:
     found = free.figures
     if role == "supply":
         yield from (
-            _placing(sample, r, p) for r in ("on_hand", "supply", "demand") for p in found[:2]
+            _placing(sample, r, p) for p in found[:2] for r in ("on_hand", "shortage", "supply")
         )
     elif role != "amount":
         yield from (_placing(sample, role, position) for position in found)

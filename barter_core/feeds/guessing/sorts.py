@@ -57,7 +57,8 @@ def _of_file(name: str) -> pl.Expr:
 def _by_position(
     projection: Projection, width: int, names: tuple[str, ...], sorts: tuple[int, ...]
 ) -> tuple[int, ...]:
-    found = dict(zip(names, sorts, strict=True)) if len(projection.figures) > 1 else {}
+    is_lone = [role_of(name) in LEDGER_FIGURES for name in projection.figures.values()] == [True]
+    found = {} if is_lone else dict(zip(names, sorts, strict=True))
     return tuple(found.get(projection.figures.get(position, ""), 0) for position in range(width))
 
 
@@ -82,7 +83,7 @@ def _sort_of_text(batch: Batch, name: str) -> pl.Expr:
             MEANING << n for n, each in enumerate(get_args(Meaning)) if key in value_keys(each)
         )
         is_foreign = word != settings.default_currency and is_currency(word, settings)
-        is_unusable = batch.feed == "inventory" and has_word(word, word_keys("unusable"))
+        is_unusable = batch.feed != "ledger" and has_word(word, word_keys("unusable"))
         return (TEXT | sum(meanings) | FOREIGN * (is_foreign or is_unusable),)
 
     cell = pl.col(name).fill_null("").str

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from barter_core.feeds.advice import as_toml
-from barter_core.feeds.columns import COLUMNS, Kind
+from barter_core.feeds.columns import COLUMNS, OF_GOODS, Kind
 from barter_core.feeds.headers.finder import in_thousands
 from barter_core.feeds.headers.lexicon import Rank, language_entries
 from barter_core.feeds.headers.roles import KnownHeader
@@ -52,7 +52,7 @@ def near_misses(feed: str, header: KnownHeader) -> list[str]:
     ]
     warnings = []
     for column in COLUMNS[feed] if not header.missing else ():
-        is_judged = column.name in ("paid", "reserved", "target")  # by what its cells hold
+        is_judged = column.name == "paid" or feed in OF_GOODS  # by what its cells hold
         if (
             column.name in header.places
             or column.required

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from barter_core.errors import Problem
 from barter_core.feeds.cells import Header
-from barter_core.feeds.columns import COLUMNS, ROLES, Kind
+from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS, ROLES, Kind
 from barter_core.feeds.headers import roles
 from barter_core.feeds.headers.lexicon import (
     IGNORED,
@@ -173,6 +173,10 @@ class Vocabulary:
         rules = _together(layouts)
         given = _together([each for each in layouts if not isinstance(each, KnownLayout)])
         places, unknown = roles.resolve(feed, owner, senses)
+        for place in places.get("good", [])[1:] if feed in LISTS_OF_GOODS else ():
+            if key_of(titles[place.position]) in catalog.word_keys("describing"):
+                places["good"].remove(place)
+                places.setdefault("name", []).append(place)
         is_itemised = places.keys() & {"invoice_id", "date", "due_date"}
         is_nameless = owner.side and owner.party not in places and 0 in unknown and not titles[0]
         if is_nameless and "aged" in places and not is_itemised:

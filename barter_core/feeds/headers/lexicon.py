@@ -6,11 +6,20 @@ from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
-from barter_core.feeds.columns import FRACTIONS, PRICED, ROLES, Kind
+from barter_core.feeds.columns import (
+    FRACTIONS,
+    LISTS_OF_GOODS,
+    OF_GOODS,
+    PRICED,
+    ROLES,
+    STOCK_FIGURES,
+    Kind,
+)
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.vocabulary import catalog
 from barter_core.feeds.vocabulary.catalog import KnownLayout, WordList, key_of
 from barter_core.file_settings import Layout
+from barter_core.measures import split_header
 from barter_core.settings import Settings
 
 IGNORED = "ignore"
@@ -41,7 +50,17 @@ _HARMLESS_ELSEWHERE = {
     "date",
     "opening",
 }
-_FEED_WORDS = {"goods": {"good_name": "name"}, "enterprises": {"enterprise_name": "name"}}
+# And a catalogue or a list of offers may show the stock too.
+_HARMLESS_BESIDE_GOODS = {*STOCK_FIGURES, "lot", "site", "request", "tax_rate", "lot_size"}
+_HARMLESS_BESIDE_GOODS |= {"transport_rate", "min_quantity", "expires"}
+# The roles that a feed knows by another name.
+_FEED_WORDS = {
+    "enterprises": {"enterprise_name": "name"},
+    "goods": {"good_name": "name"},
+    "inventory": {"good_name": "name"},
+    "offers": {"good_name": "name", "unit_price": "price", "expires": "until"},
+    "wants": {"good_name": "name", "unit_price": "price", "shortage": "quantity"},
+}
 
 
 class Rank(IntEnum):
@@ -72,13 +91,17 @@ def entries_of(layout: Layout, feed: str) -> Entries:
         ]
     entries = dict.fromkeys(map(key_of, layout.ignore), Sense(IGNORED, tiers[-1][0]))
     entries |= dict.fromkeys(map(key_of, layout.always_ignore), Sense(IGNORED, Rank.SURE))
+    harmless = _HARMLESS_ELSEWHERE | (_HARMLESS_BESIDE_GOODS if feed in OF_GOODS else set())
     for _, columns in tiers if isinstance(layout, KnownLayout) else ():
-        for role in columns.keys() & _HARMLESS_ELSEWHERE:
+        for role in columns.keys() & harmless:
             entries |= dict.fromkeys(map(key_of, columns[role]), Sense(IGNORED, Rank.WEAK))
     for rank, columns in tiers:
         for listed_as, headers in columns.items():
             if (role := _FEED_WORDS.get(feed, {}).get(listed_as, listed_as)) in ROLES[feed]:
-                entries |= {key_of(h): Sense(role, rank, order) for order, h in enumerate(headers)}
+                senses = {key_of(h): Sense(role, rank, order) for order, h in enumerate(headers)}
+                if role == "name" and feed in LISTS_OF_GOODS:  # a list may know goods only by name
+                    senses = {k: s for k, s in senses.items() if entries.get(k, s).role != "good"}
+                entries |= senses
     return entries
 
 
@@ -120,6 +143,14 @@ class Lexicon:
                 is_aside = header.endswith((")", "]")) or f", {unit}" in header
                 if is_aside and self._kind(sense) not in PRICED | FRACTIONS:
                     return sense._replace(rank=max(sense.rank, Rank.LOOSE))
+        if self._feed in OF_GOODS and (split := split_header(header)):
+            sense = self.sense_in(entries, split[0])
+            if (
+                sense
+                and sense.rank is not Rank.SET
+                and self._kind(sense) in {*PRICED, Kind.QUANTITY}
+            ):
+                return sense
         return None
 
     def _kind(self, sense: Sense) -> Kind | None:
@@ -139,9 +170,12 @@ class Lexicon:
             if is_age(header):
                 return {0: Sense("aged", Rank.SURE)}
         is_remark = _has_word(header, "remark")
-        is_harmless = "%" in header or _has_word(header, "harmless") or is_remark
-        is_harmless &= not is_suspect(header)
-        is_harmless |= _has_word(header, "never_money")
+        is_harmless = (_has_word(header, "harmless") or is_remark) and not is_suspect(header)
+        if self._feed in OF_GOODS:
+            is_harmless &= not _has_word(header, "of_terms")
+        else:
+            is_harmless |= "%" in header and not is_suspect(header)
+            is_harmless |= _has_word(header, "never_money")
         role = "remark" if is_remark and self._feed == "ledger" else IGNORED
         return {0: Sense(role, Rank.WEAK)} if is_harmless else {}
 
@@ -167,6 +201,14 @@ def is_age(text: str) -> bool:
 def is_suspect(header: str) -> bool:
     """Whether an unknown header has a word that speaks of what is owed or spare."""
     return _has_word(header, "doubtful")
+
+
+def is_any_quantity(header: str) -> bool:
+    """Whether it says only "quantity", and not of what."""
+    key = key_of((split_header(header) or (header,))[0])
+    return any(
+        key in entries and entries[key].role == "quantity" for entries in language_entries("wants")
+    )
 
 
 def names_an_account(header: str) -> bool:

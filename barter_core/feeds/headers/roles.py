@@ -12,6 +12,7 @@ from barter_core.feeds.columns import (
     LEDGER_FIGURES,
     OWED,
     ROLES,
+    WEIGHED,
     Kind,
 )
 from barter_core.feeds.discovery import Side
@@ -20,7 +21,7 @@ from barter_core.feeds.vocabulary.catalog import key_of, word_keys
 from barter_core.file_settings import Layout
 
 _STATES = ("status", "settled", "paid", "aged", "paid_flag", "open_flag")
-_WEIGHED_FEEDS = ("ledger", "inventory")
+_COUNTED = (*INVENTORY_QUANTITIES, "available", "surplus", "shortage")
 
 
 class Place(NamedTuple):
@@ -100,9 +101,10 @@ def resolve(feed: str, owner: Owner, senses: Sequence[Sense | None]) -> tuple[Pl
         unknown += [place.position for place in dues if place.rank > dues[0].rank]
         if len(places.get("aged", ())) == 1:
             unknown.append(places.pop("aged")[0].position)
-    if feed == "inventory" and not places.keys() & {*INVENTORY_QUANTITIES, "available"}:
-        places.pop("unit_price", None)
-    return places, sorted(unknown) if feed in _WEIGHED_FEEDS else []
+    are_sure = all(p.rank < Rank.LOOSE for role in INVENTORY_VALUES for p in places.get(role, ()))
+    if feed == "inventory" and are_sure and not places.keys() & _COUNTED:
+        places.pop("unit_price", None)  # values need none
+    return places, sorted(unknown) if feed in WEIGHED else []
 
 
 def _choose_parties(places: Places, owner: Owner) -> None:
@@ -175,8 +177,7 @@ def missing_from(feed: str, owner: Owner, places: Places) -> Iterator[str]:
                 yield "counterparty"
         elif not (owner.is_known and column.name == "enterprise"):
             yield column.name
-    stock = (*INVENTORY_VALUES, *INVENTORY_QUANTITIES, "available")
-    if feed == "inventory" and not places.keys() & stock:
+    if feed == "inventory" and not places.keys() & {*INVENTORY_VALUES, *_COUNTED}:
         yield "supply or demand (values), nor on_hand, reserved or target (quantities)"
 
 
@@ -185,7 +186,7 @@ def rivals_in(feed: str, places: Places, titles: Sequence[str]) -> Iterator[tupl
     for column in COLUMNS[feed]:
         first, *others = places.get(column.name) or [Place(Rank.WEAK, 0, 0)]
         is_figure = feed == "ledger" and column.name in LEDGER_FIGURES
-        is_level = feed == "inventory" and column.name in ("reserved", "target")
+        is_level = feed == "inventory" and column.name in ("reserved", "target", "on_order")
         for other in others:
             is_twice = key_of(titles[first.position]) == key_of(titles[other.position])
             is_equal = other.rank == first.rank < Rank.WEAK and not is_figure and not is_level

@@ -7,7 +7,7 @@ import polars as pl
 
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.cells import EXACT, FLOAT
-from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, NUMERIC, ROLES, Kind
+from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, LISTS_OF_GOODS, NUMERIC, ROLES, Kind
 from barter_core.feeds.files import File
 from barter_core.feeds.headers.roles import kind_at
 from barter_core.feeds.projection import WATCHED, role_of
@@ -33,7 +33,9 @@ def names_of(feed: str) -> list[str]:
 def party_role(file: File) -> str:
     """The column in which a report has its headings and totals."""
     feed = file.vocabulary.feed
-    return {"ledger": file.header.owner.party, "inventory": "good"}.get(feed) or names_of(feed)[0]
+    if feed == "ledger":
+        return file.header.owner.party
+    return "good" if feed in LISTS_OF_GOODS else names_of(feed)[0]
 
 
 def project(batch: Batch, numbers: Sequence[int]) -> None:

@@ -15,7 +15,7 @@ import polars as pl
 
 from barter_core.feeds.batch import IS_SOUND, Batch, Check, in_file, value
 from barter_core.feeds.cells import is_blank, shown
-from barter_core.feeds.columns import NUMERIC, ROLES
+from barter_core.feeds.columns import LISTS_OF_GOODS, NUMERIC, ROLES
 from barter_core.feeds.files import File, some_lines
 from barter_core.feeds.projection import ITEM
 from barter_core.feeds.reading.cells import names_of, party_role
@@ -163,7 +163,8 @@ def _add_shapes(
     has_number = pl.any_horizontal(False, *(~each for each in numbers)).fill_null(False)
     # A total may show a count where the items have their numbers.
     is_counted = in_file(has_date.any()) & (is_label("party", "bare") | is_label("party", "sure"))
-    described = (pl.col(name).is_not_null() for name in batch.columns("name", "unit", "zone"))
+    details = () if batch.feed in LISTS_OF_GOODS else ("name", "unit", "zone")
+    described = (pl.col(name).is_not_null() for name in batch.columns(*details))
     has_detail = pl.any_horizontal(has_date, has_number & ~is_counted.fill_null(False), *described)
     batch.add(has_date=has_date & ~is_summed, is_named=is_named)
     batch.add(

@@ -4,7 +4,7 @@ import polars as pl
 
 from barter_core.feeds.batch import IS_SOUND, Batch, Check, value
 from barter_core.feeds.cells import quoted
-from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, NUMERIC, Column, Kind
+from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, NUMERIC, STOCK_FIGURES, Column, Kind
 from barter_core.feeds.files import File
 from barter_core.feeds.projection import HOME, role_of
 from barter_core.feeds.reading.amounts import OPEN_ROLES, OWED, TOTAL_ROLES, WORTH
@@ -13,7 +13,7 @@ from barter_core.feeds.values.checks import check_values, in_raw_units
 from barter_core.feeds.values.parsing import columns_of
 from barter_core.feeds.values.rules import row_checks
 
-_SUFFIXES = {Kind.MONEY: "_minor", Kind.WEIGHT: "_e2", Kind.SHARE: "_e4"}
+_SUFFIXES = {Kind.MONEY: "_minor", Kind.WEIGHT: "_e2", Kind.SHARE: "_e4", Kind.TAX: "_e6"}
 _UNFIT = "the amount is too large, or has more decimals than its currency"
 _CLOSING = ("status", "settled", "paid_flag", "open_flag", "remark", "aged", "debit", "opening")
 
@@ -67,29 +67,10 @@ def split_worth(batch: Batch) -> None:
     batch.reject([Check(is_dash, quoted("amount") + " is not a number")])
 
 
-def net_stock(batch: Batch) -> None:
-    """What is on order may count as available, but it cannot be delivered tonight."""
-    stock, free, stated = map(batch.figure, ("on_hand", "available", "reserved"))
-    reserved = (
-        pl.when((stock - free).is_null())
-        .then(stated)
-        .otherwise(pl.max_horizontal(stock - free, stated.fill_null(0)))
-    )
-    # What is available is already net of what is promised.
-    is_net = batch.has("available") & ~batch.has("on_hand")
-    levels = [value(name) for name in batch.columns("target")]
-    figures = {
-        "on_hand": pl.when(is_net).then(free).otherwise(stock),
-        "reserved": pl.when(~is_net).then(reserved),
-        "target": pl.max_horizontal(levels) if levels else batch.figure("target"),
-    }
-    batch.add(**{f"{name}.value": figure for name, figure in figures.items()})
-
-
 def check_cells(batch: Batch) -> None:
     if batch.feed != "ledger":
         _check_names(batch)
-    own = {column.name for column in COLUMNS[batch.feed]} | {"available"}
+    own = {column.name for column in COLUMNS[batch.feed]} | {*STOCK_FIGURES}
     skipped = LEDGER_FIGURES if batch.feed == "ledger" else ()
     check_values(batch, [c for c in columns_of(batch) if role_of(c.name) in own - {*skipped}])
 

@@ -13,6 +13,7 @@ from barter_core.feeds.values.numbers import DECIMALS, ONE
 from barter_core.units import MAX_AMOUNT_MINOR, MAX_WEIGHT, SHARE_SCALE, WEIGHT_SCALE
 
 _SCALES = {Kind.WEIGHT: WEIGHT_SCALE, Kind.SHARE: SHARE_SCALE, Kind.PRICE: ONE, Kind.QUANTITY: ONE}
+_SCALES[Kind.TAX] = 10**6
 _MOST_REFUSED_ROWS = 5
 
 
@@ -24,7 +25,7 @@ def step(batch: Batch, column: Column) -> pl.Expr:
             return pl.lit(ONE // 10 ** (decimals.first() or 0), pl.Int128)  # type: ignore[operator]
         return pl.lit(10, pl.Int64).pow(DECIMALS - pl.col("currency.decimals")).cast(pl.Int128)
     size = pl.lit(ONE // _SCALES[column.kind], pl.Int128)
-    if column.kind is Kind.SHARE:
+    if column.kind in (Kind.SHARE, Kind.TAX):
         return pl.when(pl.col(f"{column.name}.unit").is_null()).then(size).otherwise(size * 100)
     return size
 
@@ -107,7 +108,7 @@ def _number_checks(batch: Batch, column: Column) -> Iterator[Check]:
         if column.kind is not Kind.MONEY:
             allowed = pl.lit(f"than {len(str(_SCALES[column.kind])) - 1} decimals")
         yield Check(is_inexact, shown + " has more " + allowed)
-    if column.kind in (Kind.WEIGHT, Kind.SHARE):
+    if column.kind in (Kind.WEIGHT, Kind.SHARE, Kind.TAX):
         yield Check(_is_too_large(batch, column), shown + f" is above {MAX_WEIGHT:,}")
     if not column.signed:
         yield Check(value(name) < 0, shown + " is negative")

@@ -7,7 +7,16 @@ from functools import cache
 import polars as pl
 
 from barter_core.feeds.batch import Batch
-from barter_core.feeds.columns import COLUMNS, FRACTIONS, NUMERIC, PRICED, ROLES, Column, Kind
+from barter_core.feeds.columns import (
+    COLUMNS,
+    FRACTIONS,
+    NUMERIC,
+    OF_GOODS,
+    PRICED,
+    ROLES,
+    Column,
+    Kind,
+)
 from barter_core.feeds.projection import ITEM, ONLY, WATCHED, role_of
 from barter_core.feeds.values import dates, numbers
 from barter_core.feeds.values.conventions import Conventions, decide
@@ -15,10 +24,22 @@ from barter_core.feeds.values.currencies import is_currency, row_currency
 from barter_core.feeds.values.distinct import with_each_distinct
 from barter_core.feeds.values.text import tidy, without_faults
 from barter_core.feeds.vocabulary.catalog import key_of, value_keys
+from barter_core.measures import known_measure
 
 _SLICE_ROWS = 2**20  # bounds the memory that reading values takes on the way
-_UNITS = {Kind.SHARE: "%", Kind.RATE: "%", Kind.DEGREES: "°"}
-_STATES = ("status", "type", "debit_credit", "settled", "blocked", ONLY)
+_UNITS = {Kind.SHARE: "%", Kind.TAX: "%", Kind.RATE: "%", Kind.DEGREES: "°"}
+_STATES = (
+    "unit",
+    "price_unit",
+    "owner",
+    "status",
+    "type",
+    "debit_credit",
+    "settled",
+    "blocked",
+    ONLY,
+)
+_UNSIGNED = ("surplus", "shortage", "on_order", "incoming")
 _PARTS = r"^.*\.(digits|point|comma|typed|open|simple|DMY|MDY|YMD|blank|dotted|year_unclear)$"
 
 
@@ -30,7 +51,7 @@ def columns_of(batch: Batch) -> list[Column]:
     columns = []
     for name in batch.columns(*kinds):
         role = role_of(name)
-        column = own.get(role) or Column(role, kinds[role], signed=True)
+        column = own.get(role) or Column(role, kinds[role], signed=role not in _UNSIGNED)
         is_witness = role == WATCHED or (role == "date" and role not in own)
         is_witness |= column.kind is Kind.LABEL and role not in _STATES
         columns.append(replace(column, name=name, is_hint=column.is_hint or is_witness))
@@ -71,6 +92,8 @@ def _scan(batch: Batch, columns: list[Column]) -> pl.DataFrame:
 
 
 def _takes_unit(batch: Batch, column: Column, cells: pl.DataFrame) -> Callable[[str], bool]:
+    if column.kind is Kind.QUANTITY and batch.feed in OF_GOODS:
+        return lambda unit: known_measure(unit) is not None
     if column.kind not in PRICED:
         return lambda unit: unit == _UNITS.get(column.kind)
     named = cache(lambda: set(cells["currency"].unique().str.to_uppercase()))

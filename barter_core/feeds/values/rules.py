@@ -6,7 +6,7 @@ import polars as pl
 
 from barter_core.feeds.batch import Check, value
 from barter_core.feeds.cells import quoted
-from barter_core.feeds.columns import INVENTORY_QUANTITIES, INVENTORY_VALUES
+from barter_core.feeds.columns import INVENTORY_QUANTITIES, INVENTORY_VALUES, OF_GOODS
 
 MAX_TRANSPORT_RATE = 50  # over half the globe, the cost share then stays near MAX_WEIGHT
 
@@ -20,7 +20,15 @@ def row_checks(feed: str) -> Iterator[Check]:
         both = "values (supply, demand) {} quantities (on_hand, reserved, target)"
         yield Check(values & quantities, pl.lit("the row mixes " + both.format("and")))
         yield Check(~values & ~quantities, pl.lit("the row has neither " + both.format("nor")))
+    if feed in OF_GOODS:
+        yield Check(value("price_per") == 0, quoted("price_per") + " is zero")
+    if feed in ("offers", "wants"):
+        cause = quoted("min_quantity") + " is above " + quoted("quantity")
+        yield Check((value("min_quantity") > value("quantity")) & (value("quantity") > 0), cause)
+    if feed == "units":
+        yield Check(value("factor") == 0, quoted("factor") + " is zero")
     if feed == "goods":
+        yield Check(value("tax_rate") >= 10**6, quoted("tax_rate") + " is 100% or more")
         cause = quoted("transport_rate") + f" is above {MAX_TRANSPORT_RATE} times the value per km"
         yield Check(value("transport_rate") > MAX_TRANSPORT_RATE, cause)
         yield Check(value("lot_size") == 0, quoted("lot_size") + " is zero")

@@ -21,8 +21,17 @@ _Levels = Literal["account", "level"]
 _OnOtherRows = Literal["total", "sure_total", "total_for", "footer", "rows"]
 _OfOneSide = Literal["receivables", "payables", "payables_beside_invoices"]
 _InCells = Literal["credit_prefix", "no_number", "closed", "months", "usable", "unusable"]
+_OfGoods = Literal["no_stock", "request", "order", "describing", "of_terms"]
 WordList = Literal[
-    _AroundAmount, _InHeader, _InDoubt, _InTitles, _Levels, _OnOtherRows, _OfOneSide, _InCells
+    _OfGoods,
+    _AroundAmount,
+    _InHeader,
+    _InDoubt,
+    _InTitles,
+    _Levels,
+    _OnOtherRows,
+    _OfOneSide,
+    _InCells,
 ]
 _LONGEST_CODE = 3
 _FIGURE = re.compile(r"-?[\d.]+")

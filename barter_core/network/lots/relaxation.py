@@ -9,8 +9,15 @@ from numpy.typing import NDArray
 from barter_core.arrays import Integers, Mask
 from barter_core.network.graph import Graph
 from barter_core.network.market import Deliveries, Lots, Market
-from barter_core.network.routes import Routes
+from barter_core.network.routes import Depots, Routes
 from barter_core.solver.arcs import Arcs, Solution, exact_dot
+
+
+def least_by_route(market: Market, depots: Depots, routes: Routes) -> Integers:
+    least = np.full(depots.count, market.least.max(initial=0))
+    np.minimum.at(least, np.concatenate([depots.origin, depots.destination]), market.least)
+    by_route: Integers = np.maximum(least[routes.origin], least[routes.destination])
+    return by_route
 
 
 @dataclass(frozen=True)
@@ -41,13 +48,18 @@ class Relaxation:
         return good[self.routes.origin]
 
     @cached_property
+    def route_least(self) -> Integers:
+        """No delivery on the route may be worth less. Its own listings may ask for more."""
+        return least_by_route(self.market, self.graph.depots, self.routes)
+
+    @cached_property
     def usual_gain(self) -> int:
         return self.graph.worth or -int(self.graph.split(self.arcs.cost).set_off.min(initial=-1))
 
     @cached_property
     def is_divisible(self) -> Mask:
         """By arc: the debts, the cash, and the goods that may move in any amount."""
-        return self.by_good(~self.lots.is_whole, 1).astype(bool)
+        return self.by_good(~self.market.is_whole, 1).astype(bool)
 
     def by_good(self, values: NDArray[np.integer | np.bool_], otherwise: int) -> Integers:
         """By arc: the value for the good that it carries."""

@@ -11,7 +11,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from barter_core.arrays import Floats, Integers
 from barter_core.network.graph import GoodsFlows
 from barter_core.network.lots.knapsack import best_mix
-from barter_core.network.lots.relaxation import Relaxation
+from barter_core.network.lots.relaxation import Relaxation, least_by_route
 from barter_core.network.lots.tolerance import Tolerance
 from barter_core.network.market import Deliveries
 from barter_core.network.pairing import pair
@@ -21,7 +21,7 @@ from barter_core.solver.progress import Progress
 
 # Penalties: what a unit costs that its member cannot take up, in usual gains.
 _MILD = 0.25
-_KEEPING = 300  # what a unit of a delivery gains up to min_delivery
+_KEEPING = 300  # what a unit of a delivery gains up to its least
 _STUCK = 1000
 _FORBIDDING = 100_000
 # A penalty that grows slowly finds better plans, in more sweeps.
@@ -47,6 +47,7 @@ class _Ways:
     price: Floats
     carried: Integers
     source: Integers  # its row among the relaxation's routes
+    least: Integers
 
 
 class Rounding:
@@ -76,6 +77,7 @@ class Rounding:
             prices.carried / relaxed.usual_gain,
             flows.carried.copy(),
             np.arange(len(flows.carried)),
+            relaxed.route_least,
         )
 
     def deliveries(self, progress: Progress) -> tuple[Deliveries, Integers]:
@@ -89,7 +91,7 @@ class Rounding:
         self._balance(progress)
         deliveries, route = self._paired()
         for _ in range(_MOST_REPAIRS):
-            if (deliveries.value >= self._lots.min_delivery).all():
+            if (deliveries.value >= self._market.least_of(deliveries)).all():
                 break
             self._drop_small(deliveries, route)
             self._balance(progress)
@@ -115,7 +117,7 @@ class Rounding:
     def _pin(self, member: int) -> None:
         """No change of one good balances this member, so all its goods are chosen together."""
         listings = np.flatnonzero(self._member == member)
-        listings = listings[self._lots.is_whole[self._good[listings]]]
+        listings = listings[self._market.is_whole[self._good[listings]]]
         lot, moved = self._lots.value[self._good[listings]], self._moved[listings]
         # A second time, it can count only on what it did get.
         most = np.where(self._is_pinned[listings], moved, self._amount[listings]) // lot
@@ -134,14 +136,14 @@ class Rounding:
         return np.unique(self._good[is_amiss[self._member]])
 
     def _paired(self) -> tuple[Deliveries, Integers]:
-        ways, is_whole = self._ways, self._lots.is_whole
+        ways, is_whole = self._ways, self._market.is_whole
         sold, bought = np.split(self._moved * is_whole[self._good], [len(ways.depots.origin)])
         flows = GoodsFlows(sold, bought, ways.carried * is_whole[ways.good])
         return pair(self._market, ways.depots, ways.routes, flows)
 
     def _drop_small(self, deliveries: Deliveries, route: Integers) -> None:
         """From here on, goods move only between the pairs that are left."""
-        is_kept = deliveries.value >= self._lots.min_delivery
+        is_kept = deliveries.value >= self._market.least_of(deliveries)
         ways, depots, route = self._ways, own_depots(self._market), route[is_kept]
         seller, buyer = (
             depots.origin[deliveries.supply_row],
@@ -152,14 +154,14 @@ class Rounding:
         upper = np.broadcast_to(ways.routes.upper, len(ways.good))[route]
         routes = Routes(seller[is_kept], buyer[is_kept], deliveries.cost_share_e4[is_kept], upper)
         kept = ways.good[route], ways.price[route], deliveries.value[is_kept], ways.source[route]
-        self._ways = _Ways(depots, routes, *kept)
+        self._ways = _Ways(depots, routes, *kept, least_by_route(self._market, depots, routes))
 
     def _move(self, listings: Integers, change: Integers) -> None:
         np.add.at(self._moved, listings, change)
         np.add.at(self._surplus, self._member[listings], self._gets[listings] * change)
 
     def _sweep(self, goods: Integers, penalty: Floats) -> None:
-        goods = goods[self._lots.is_whole[goods]]
+        goods = goods[self._market.is_whole[goods]]
         goods = goods[np.argsort(-self._lots.value[goods], kind="stable")]
         depots = self._ways.depots
         depot = np.concatenate([depots.origin, depots.destination])
@@ -187,8 +189,8 @@ class Rounding:
         )
         most = np.minimum(upper // lot, self._amount[listings].max() // lot * len(listings))
         # A route is two arcs. The first favours keeping a delivery at the minimum.
-        least = -(-self._lots.min_delivery // lot)
-        first = np.minimum(most, least) * (ways.carried[routes] >= self._lots.min_delivery)
+        least = ways.least[routes]
+        first = np.minimum(most, -(-least // lot)) * (ways.carried[routes] >= least)
         carriers = solver.add_arcs_with_capacity_and_unit_cost(
             np.tile(known.searchsorted(ways.routes.origin[routes]), 2),
             np.tile(known.searchsorted(ways.routes.destination[routes]), 2),

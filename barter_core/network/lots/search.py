@@ -6,7 +6,7 @@ import numpy as np
 
 from barter_core.arrays import Integers
 from barter_core.errors import Infeasible, NoPlanFound
-from barter_core.network.lots.narrowing import narrowed
+from barter_core.network.lots.narrowing import narrowed, without_misfits
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.lots.rounding import Rounding
 from barter_core.network.lots.trimming import trimmed
@@ -56,13 +56,10 @@ def settle_in_lots(relaxed: Relaxation, progress: Progress) -> Settlement:
     graph = relaxed.graph
     bound = graph.objective_e6(relaxed.arcs, relaxed.optimum.flow)
     plan = _rounded(relaxed, relaxed, np.arange(len(relaxed.routes.origin)), progress)
-    if (
-        relaxed.lots.min_delivery
-        and _has_wide_gap(relaxed, plan)
-        and (narrow := narrowed(relaxed, progress))
-    ):
-        plans = filter(None, (plan, _rounded(relaxed, *narrow, progress)))
-        plan = min(plans, key=lambda each: each.cost, default=None)
+    for restricted in (without_misfits, narrowed) if graph.market.least.any() else ():
+        if _has_wide_gap(relaxed, plan) and (start := restricted(relaxed, progress)):
+            plans = filter(None, (plan, _rounded(relaxed, *start, progress)))
+            plan = min(plans, key=lambda each: each.cost, default=None)
     is_complete = False
     if _is_worth_searching(relaxed, plan):
         progress("searching all plans in whole lots")
@@ -120,7 +117,7 @@ def _searched(
     graph, arcs, lots = relaxed.graph, relaxed.arcs, relaxed.lots
     cash, least = np.zeros((2, len(arcs)), np.int64)
     graph.split(cash).pooled[:] = 1
-    graph.split(least).carried[:] = lots.min_delivery
+    graph.split(least).carried[:] = relaxed.route_least
     bounded = replace(arcs, upper=_finite_bounds(relaxed), cost=arcs.cost - cash)
     start = _on_routes(relaxed, known) if known else None
     found = exhaustive.search(bounded, relaxed.by_good(lots.value, 1), least, cash, start)
@@ -129,7 +126,7 @@ def _searched(
         return known, is_complete
     flows = graph.split(found.flow * ~relaxed.is_divisible)
     deliveries, route = pair(relaxed.market, graph.depots, relaxed.routes, flows)
-    if (deliveries.value < lots.min_delivery).any():  # in a large market, routes are shared
+    if (deliveries.value < graph.market.least_of(deliveries)).any():  # routes may be shared
         return known, False
     return _complete(relaxed, deliveries, route, progress), is_complete
 

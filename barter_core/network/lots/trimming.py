@@ -26,8 +26,9 @@ def trimmed(
     flow = np.concatenate([relaxed.optimum.flow[rows], deliveries.value])
     lot = np.ones_like(flow)
     lot[len(rows) :] = lots.value[relaxed.market.supply.good[deliveries.supply_row]]
-    is_delivery = np.arange(len(flow)) >= len(rows)
-    _round_down(flow, lot, is_delivery, lots.min_delivery)
+    is_delivery, least = np.arange(len(flow)) >= len(rows), np.zeros_like(flow)
+    least[len(rows) :] = relaxed.market.least_of(deliveries)
+    _round_down(flow, lot, least)
     is_near = np.zeros(relaxed.graph.nodes, bool)
     while (stuck := _stuck(arcs, ~is_delivery, flow, len(is_near))).any():
         is_near |= stuck
@@ -38,14 +39,14 @@ def trimmed(
         while small.excess(small_flow, number[-1] + 1).any():
             if not _cut(small, is_delivery[near], small_flow, number[-1] + 1):
                 return None
-            _round_down(small_flow, lot[near], is_delivery[near], lots.min_delivery)
+            _round_down(small_flow, lot[near], least[near])
         flow[near] = small_flow
     return flow[len(rows) :]
 
 
-def _round_down(flow: Integers, lot: Integers, is_delivery: Mask, least: int) -> None:
+def _round_down(flow: Integers, lot: Integers, least: Integers) -> None:
     flow -= flow % lot
-    flow[is_delivery & (flow < least)] = 0
+    flow[flow < least] = 0
 
 
 def _cut(arcs: Arcs, is_delivery: Mask, flow: Integers, nodes: int) -> bool:

@@ -10,14 +10,18 @@ with amounts (what, currency, amount) as (
     select 'a payment', currency, paid_in + paid_out from cash
 ),
 
--- As integers: value and price in billionths, the quantity in millionths.
+-- As integers: value and price in billionths, the quantity in millionths of whole lots.
 measured as (
     select
         deliveries.*,
         currencies.minor_unit,
-        billionths(deliveries.value) * 1000000
-        // nullif(billionths(supply.unit_price), 0) as quantity_e6
+        billionths(goods.lot_size) as lot_e9,
+        billionths(deliveries.value) * 1000000000
+        // nullif(billionths(supply.unit_price), 0) as quantity_e9,
+        coalesce((2 * quantity_e9 + lot_e9) // (2 * lot_e9) * lot_e9, quantity_e9) // 1000
+            as quantity_e6
     from deliveries
+    left join goods using (good)
     inner join currencies using (currency)
     left join supply
         on

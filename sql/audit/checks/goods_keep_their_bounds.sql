@@ -3,10 +3,10 @@ select
     format(
         '{} moves {} {} of {}, past its {} of {}', enterprise, moved, currency, good, side, amount
     ) as fault
-from listings
+from solved_listings
 where moved > amount
 union all
 select format('{} both offers and wants {} in {}', enterprise, good, currency) as fault
-from listings
+from solved_listings
 group by enterprise, good, currency
 having count(*) > 1

@@ -1,8 +1,9 @@
--- The journal books every set-off, delivery and payment once for each side, what converting rounds
--- off, and nothing else. From format 3 on, a refund is on the account of its credit note.
+-- The journal books every set-off, delivery, tax and payment once for each side, what converting
+-- rounds off, and nothing else. From format 3 on, a refund is on the account of its credit note.
 with signed as (
     select
-        * exclude (given, is_refund) replace (
+        * exclude (given, is_refund, tax) replace (
+            booked - coalesce(tax, 0) as booked,
             case
                 when is_refund and getvariable('format_version') > 2
                     then if(purpose = 'payables', 'receivables', 'payables')
@@ -11,6 +12,17 @@ with signed as (
         ),
         1 as times
     from sides
+    union all by name
+    select
+        enterprise,
+        currency,
+        if(purpose = 'sales', 'output_tax', 'input_tax') as purpose,
+        counterparty,
+        reference,
+        tax as booked,
+        1 as times
+    from sides
+    where tax <> 0
     union all by name
     select enterprise, currency, 'rounding' as purpose, rounded_off as booked, 1 as times
     from turnovers

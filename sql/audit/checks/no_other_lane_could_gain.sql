@@ -15,7 +15,7 @@ zoned as (
         listings.potential,
         if(getvariable('transport') = 'lanes', listings.zone, '') as zone,
         if(apart.is_apart, enterprise, null) as party
-    from listings
+    from solved_listings as listings
     left join apart using (enterprise, good)
     where
         listings.deliverable > 0
@@ -37,8 +37,17 @@ destinations as (
     group by currency, good, zone, party
 ),
 
+-- A lane that costs too much has no gain, and still hides the one that it overrules.
 lanes as (
-    select origin, destination, good, delivery_gain(cost_share) as gain from transport
+    select
+        origin,
+        destination,
+        good,
+        case
+            when coalesce(cost_share * 10000 <= getvariable('max_cost_share_e4')::bigint, true)
+                then delivery_gain(cost_share)
+        end as gain
+    from transport
 ),
 
 own_lanes as (

@@ -21,9 +21,11 @@ gains as (
 
 in_lots as (
     select distinct listings.currency
-    from listings
+    from solved_listings as listings
     inner join currencies using (currency)
-    where listings.step > currencies.minor_unit or currencies.min_delivery > 0
+    where
+        listings.step > currencies.minor_unit
+        or greatest(currencies.min_delivery, listings.min_value) > 0
 )
 
 select slack_cash.fault

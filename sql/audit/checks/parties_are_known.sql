@@ -5,7 +5,7 @@ left join enterprises using (enterprise)
 where enterprises.is_excluded is not false or enterprises.sits_out is not null
 union all
 select distinct format('{} is not among the goods', listings.good) as fault
-from listings
+from solved_listings as listings
 anti join goods using (good)
 union all
 select distinct format('{} is not among the currencies', statements.currency) as fault

@@ -35,7 +35,7 @@ with signed (enterprise, currency, figure, amount) as (
 ),
 
 members as (
-    select enterprise, currency from listings
+    select enterprise, currency from solved_listings
     union
     select enterprise, currency from liquidity
 )

@@ -19,6 +19,7 @@ others as (
         unnest([buyer, seller]) as counterparty,
         good as reference,
         unnest([value, -value]) as given,
+        unnest([tax, -tax]) as tax,
         if(getvariable('format_version') > 1, quantity, null) as quantity
     from deliveries
     union all by name

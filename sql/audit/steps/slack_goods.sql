@@ -5,7 +5,7 @@ with priced as (
         listings.*,
         if(listings.side = 'supply', 1, -1)
         * (owners.potential - listings.potential) as reduced_cost
-    from listings
+    from solved_listings as listings
     left join enterprise_potentials as owners using (enterprise, currency)
     where listings.deliverable > 0
 ),

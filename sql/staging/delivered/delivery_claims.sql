@@ -21,7 +21,9 @@ claims as (
         creditor,
         currency,
         sum(value) as value,
-        list_append(list(value), sum(value)::decimal(28, 8)) as amounts,
+        list(value) || list(invoice_amount)
+        || [sum(value)::decimal(28, 8), sum(coalesce(invoice_amount, value))::decimal(28, 8)]
+            as amounts,
         -- The seller may invoice all that it was to deliver, or only what it did.
         list_append(any_value(failed.failed), list_sum(any_value(failed.failed))::decimal(28, 8))
             as shortfalls,

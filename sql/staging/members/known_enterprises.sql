@@ -4,7 +4,8 @@ with senders as (
     select
         enterprise_no,
         bool_or(state = 'unreadable') as is_unreadable,
-        bool_and(state = 'missing') and bool_or(is_file and list <> 'inventory') as is_missing,
+        bool_and(state = 'missing') and bool_or(is_file and list in ('payables', 'receivables'))
+            as is_missing,
         bool_or(state = 'missing' and is_file and list = 'payables') as lacks_payables
     from known_senders
     group by enterprise_no
@@ -17,7 +18,7 @@ named_centrally as (
     select creditor_no as enterprise_no from staged_ledger
     where reporter = 'other'
     union
-    select enterprise_no from staged_inventory
+    select enterprise_no from numbered_rows
     union
     select enterprise_no from staged_liquidity
 ),

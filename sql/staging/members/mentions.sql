@@ -19,10 +19,12 @@ parties (spelling, uses, is_shared) as (
     union all
     select distinct creditor_name, 0, false from raw_ledger
     union all
-    -- A readable file in the inventory's folder may be anybody's, whatever its name.
+    -- A readable list of goods may be anybody's, whatever its file's name.
     select owner, (side is not null or faults is not null)::integer, true from raw_files
     union all
-    select enterprise, 1, true from raw_inventory
+    select enterprise, 1, true from listed_rows
+    union all
+    select used_by, 0, true from raw_units
     union all
     select enterprise, 1, true from raw_liquidity
     union all
@@ -34,8 +36,8 @@ parties (spelling, uses, is_shared) as (
 ),
 
 wares (spelling, uses, is_shared) as (
-    select raw_inventory.good, 1, coalesce(raw_inventory.enterprise <> raw_files.owner, true)
-    from raw_inventory
+    select listed_rows.good, 1, coalesce(listed_rows.enterprise <> raw_files.owner, true)
+    from listed_rows
     inner join raw_files using (file_no)
     union all
     select good, 1, true from raw_transport
@@ -43,6 +45,8 @@ wares (spelling, uses, is_shared) as (
     select good, 1, true from raw_goods
     union all
     select good, 0, true from raw_aliases
+    union all
+    select good, 0, false from raw_units
 ),
 
 together as (

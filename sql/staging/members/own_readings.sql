@@ -13,7 +13,7 @@ written (kind, written_by, spelling, name, is_own_export) as (
     select 'enterprise', reported_by, creditor, creditor_name, side is not null from ledger
     where side is distinct from 'receivables' and coalesce(reported_by, creditor_name) is not null
     union all
-    select 'good', enterprise, good, null, true from raw_inventory
+    select 'good', enterprise, good, null, true from listed_rows
 ),
 
 -- Without a catalogue or aliases, nothing says that members' item codes differ.

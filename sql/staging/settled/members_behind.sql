@@ -6,7 +6,7 @@ with signs (plan_no, enterprise_no, is_invoice, is_booked) as (
     where coalesce(verdict = 'old', open_minor > greatest(old_open_minor - amount_minor, 0))
     union
     select plan_no, enterprise_no, false, true from found_deliveries
-    where is_booked and is_unchanged
+    where is_booked and is_unchanged and is_from_books
 )
 
 select

@@ -23,10 +23,10 @@ anti join spoiled using (enterprise, counterparty)
 anti join missing as own
     on
         lines.enterprise = own.enterprise
-        and own.list = if(lines.kind = 'set_off', 'payables', 'inventory')
+        and list_contains(lists_of(lines.kind), own.list)
 anti join missing as other on lines.counterparty = other.enterprise and other.list = 'receivables'
 where
     seen_on is null
     and is_booked_by_enterprise
     and (is_booked_by_counterparty or kind <> 'set_off')
-    and if(kind = 'set_off', 'ledger', 'inventory') in (select raw_files.feed from raw_files)
+    and list_has_any(lists_of(kind), (select list(distinct raw_files.feed) from raw_files))

@@ -1,22 +1,31 @@
 -- One row per listing of supply or demand: its size, how much of it can be delivered, what the plan
 -- moves, and its potential.
 with listed as (
-    select 'supply' as side, enterprise, good, currency, supply as amount, unit_price from supply
+    select 'supply' as side, enterprise, good, currency, supply as amount, unit_price, min_value
+    from supply
     union all
-    select 'demand' as side, enterprise, good, currency, demand as amount, unit_price from demand
+    select 'demand' as side, enterprise, good, currency, demand as amount, unit_price, min_value
+    from demand
 ),
 
--- The step is the least value that is both whole lots and whole minor units.
+-- The step is the least value that is both whole lots and whole minor units. From format 3 on,
+-- what a price gains from rounding up its last place does not count.
 steps as (
     select
         good,
         currency,
         listed.unit_price,
-        try(billionths(goods.lot_size) * billionths(listed.unit_price)) as lot_e18,
-        try_cast(
-            lot_e18 // gcd(lot_e18, billionths(currencies.minor_unit) * 1000000000)
-            as decimal(20, 0)
-        ) * currencies.minor_unit as step
+        billionths(currencies.minor_unit) * 1000000000 as minor_e18,
+        try(billionths(goods.lot_size) * billionths(listed.unit_price)) as priced_e18,
+        priced_e18 - if(
+            getvariable('format_version') > 2
+            and priced_e18 % minor_e18 < billionths(goods.lot_size)
+            and priced_e18 > minor_e18,
+            priced_e18 % minor_e18,
+            0
+        ) as lot_e18,
+        try_cast(lot_e18 // gcd(lot_e18, minor_e18) as decimal(20, 0)) * currencies.minor_unit
+            as step
     from listed
     inner join goods using (good)
     inner join currencies using (currency)
@@ -28,7 +37,7 @@ in_lots as (
     select
         listed.*,
         if(steps.good is null, currencies.minor_unit, steps.step) as step,
-        coalesce(currencies.min_delivery, 0) as min_delivery,
+        greatest(currencies.min_delivery, listed.min_value, 0) as min_delivery,
         if(steps.good is null, listed.amount, listed.amount - listed.amount % steps.step) as whole
     from listed
     left join currencies on listed.currency = currencies.currency
@@ -61,6 +70,7 @@ select
     good,
     currency,
     in_lots.step,
+    in_lots.min_value,
     priced.potential,
     enterprises.zone,
     enterprises.latitude,

@@ -16,7 +16,7 @@ Array = NDArray[Any]
 Feeds = dict[str, pl.DataFrame]  # by path within the market's folder, without the extension
 
 SEED = 1
-CAPPED_SETTINGS = 'max_cost_share = "0.0260"\n'  # which rules out nine pairs in ten on L
+CAPPED_SETTINGS = 'max_cost_share = "0.0332"\n'  # which rules out nine pairs in ten on L
 COLLECTING_SETTINGS = """net_payments = true
 [operator]
 name = "House"

@@ -25,6 +25,8 @@ FIRST_GUESSES = 5
 FIRST_ROUNDS, ROUNDS = 12, 24
 # A route is worth having if its reduced cost is below this many steps.
 NEAR_STEPS = 8
+# Under a cap, searches look this many times as far, since a listing has fewer partners.
+CAPPED_WIDTH = 4
 # A step is done once a search finds no reduced cost further below zero than this many steps.
 MISSED_STEPS = 4
 
@@ -39,22 +41,26 @@ def solve_by_distance(
     graph = Graph(market, own_depots(market), share_step=1)
     pairs, solution = _with_free_transport(graph, search, progress)
     feasible, typical = pairs, _typical_cost(graph, search, pairs)
+    guesses = [2 * typical >> n for n in range(min(FIRST_GUESSES, typical.bit_length()))]
+    first_step, rounds, width = max(1, typical // 4), FIRST_ROUNDS, 1
     if not (is_near := search.is_within_cap(pairs)).all():
+        # The market falls into local ones, whose prices may be a whole delivery's gain apart.
         pairs, solution = _only(graph, pairs, solution, is_near)
         feasible = _for_required_setoffs(graph, search, pairs, progress)
-        typical = min(typical, _typical_cost(graph, search, pairs) or typical)
+        first_step = 1 << (graph.worth // 4).bit_length()
+        guesses, rounds, width = [2 * first_step, first_step], ROUNDS, CAPPED_WIDTH
 
     def searched(pairs: Integers, solution: Solution, step: int, reach: int) -> _State:
         solution = _with_idle_listings_priced_out(graph, search, pairs, solution)
         origin, destination = (solution.potentials[n] for n in (graph.origin, graph.destination))
         unit = graph.share_step_cost
-        found = search.cheapest(origin, destination, unit, step, reach * step, progress)
+        found = search.cheapest(origin, destination, unit, step, width * reach * step, progress)
         return _with_pairs(graph, pairs, solution, np.concatenate([feasible, found]))
 
-    for step in (2 * typical >> n for n in range(min(FIRST_GUESSES, typical.bit_length()))):
+    for step in guesses:
         pairs, solution = _estimated(graph, search, *searched(pairs, solution, step, REACH), [step])
 
-    step, rounds = max(1, typical // 4), FIRST_ROUNDS
+    step = first_step
     pairs, solution = searched(pairs, solution, step, NEAR_STEPS)
     routes = _routes(market, search, pairs)
     while True:

@@ -7,6 +7,9 @@ with traded as (
         power_of_ten(18 - money.decimals) as e18_per_minor
     from positions
     inner join raw_currencies as money using (currency)
+    semi join known_goods
+        on positions.good_no = known_goods.good_no and (unit is not null or lot_size is not null)
+    where positions.sits_out is null
     group by good_no, positions.currency, money.decimals
     having min(positions.surplus_minor) < 0 and max(positions.surplus_minor) > 0
 ),

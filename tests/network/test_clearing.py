@@ -81,11 +81,13 @@ def possible_deliveries(market):
             table = np.full((market.enterprises,) * 3, -1)
             table[lane_good, origin, destination] = share
             shares = table[good, zone[seller], zone[buyer]]
-        case Distances(north, east, rate):
+        case Distances(north, east, rate, cap):
             km = great_circle_km(north[seller], east[seller], north[buyer], east[buyer])
             known = np.isfinite(km * rate[good])
             shares = np.full(len(good), -1)
             shares[known] = cost_share_e4(km[known], rate[good][known])
+            if cap is not None:
+                shares[shares > cap] = -1
     return {(s, d): t for s, d, t in np.column_stack([*rows, shares]).tolist() if t >= 0}
 
 
@@ -204,6 +206,14 @@ def test_reaches_the_optimum_of_the_full_graph(seed, transport):
 @pytest.mark.parametrize("seed", range(100, 140))
 def test_pricing_reaches_the_optimum_of_the_full_graph(seed):
     assert_optimal(random_market(seed, "distance", size=40))
+
+
+@pytest.mark.usefixtures("small_searches")
+@pytest.mark.parametrize("seed", range(100, 140))
+def test_pricing_under_a_cap_reaches_it_too(seed, monkeypatch):
+    monkeypatch.setattr(pair_search, "PATCH", 3)
+    market, cap = random_market(seed, "distance", size=40), [0, 40, 300, 9_000][seed % 4]
+    assert_optimal(replace(market, transport=replace(market.transport, max_share_e4=cap)))
 
 
 @pytest.mark.parametrize("transport", TRANSPORTS)

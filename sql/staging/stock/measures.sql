@@ -1,5 +1,5 @@
 -- One row per unit that any feed names. Units of one kind convert by their sizes.
-with named as (
+with named as materialized (
     select unit from listed_rows
     union
     select unit from raw_goods

@@ -186,7 +186,7 @@ _HELPERS: dict[str, dict[str, Kind]] = {
     },
     "inventory": {
         **dict.fromkeys(STOCK_FIGURES, Kind.QUANTITY),
-        **dict.fromkeys(("lot", "site", "request"), Kind.LABEL),
+        **dict.fromkeys(("lot", "site", "request", "as_of", "remark"), Kind.LABEL),
         **_OF_A_LISTING,
     },
     "offers": _OF_A_LISTING,

@@ -195,9 +195,7 @@ class Reader:
             *describing.lack_of_header(header),
         ]:
             raise Refused(*(Problem(cause, code="header") for cause in faults))
-        titles = (
-            read_titles(header, source.top, self.settings) if self._feed == "ledger" else Titles()
-        )
+        titles = read_titles(self._feed, header, source.top, self.settings)
         causes = [*describing.near_misses(self._feed, header), *describing.replaced(header)]
         warnings = [Problem(cause, code="header") for cause in causes]
         return header, titles, warnings + [replace(each, code="format") for each in source.warnings]
@@ -223,7 +221,7 @@ class Reader:
                     "title",
                     doubt,
                     "title",
-                    Choice("ignore_titles", True, "the rows are owed all the same"),
+                    Choice("ignore_titles", True, "the rows are right as they stand"),
                 )
         return table.with_columns(
             pl.lit(pl.Series("file_no", numbers, pl.Int32)).gather(pl.col("file_no"))

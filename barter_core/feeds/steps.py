@@ -7,7 +7,7 @@ import polars as pl
 
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS, NUMERIC, OF_GOODS, WEIGHED
-from barter_core.feeds.guessing import changes, doubts, structure, words
+from barter_core.feeds.guessing import changes, doubts, sides, structure, words
 from barter_core.feeds.guessing.columns import guess_columns, note_sorts
 from barter_core.feeds.guessing.missing import ask_about_missing, ask_about_rivals
 from barter_core.feeds.guessing.repeats import guess_repeats
@@ -137,7 +137,10 @@ def _read_goods(batch: Batch) -> None:
     stock.read_tax(batch)
     rows.check_cells(batch)
     stock.read_units(batch)
+    if batch.feed in LISTS_OF_GOODS:
+        sides.doubt_repeats(batch)
     if batch.feed == "inventory":
+        stock.drop_other_places(batch)
         guess_targets(batch)
         stock.net_stock(batch)
     elif batch.feed == "wants":

@@ -61,7 +61,7 @@ def _advice(solved: CurrencyMarket, settlement: Settlement) -> list[str]:
         return []
     has_cash = len(market.liquidity.limit) and market.liquidity.budget != 0
     return [
-        f"in {solved.currency}, whole lots and min_delivery leave only "
+        f"in {solved.currency}, whole lots and least deliveries leave only "
         f"{max(0, 100 * reached // bound)}% of what divisible goods would settle: members have too "
         "little that is divisible, such as debts or cash, to take up the differences. "
         f"{'A larger' if has_cash else 'A small'} cash limit for each member in the liquidity "

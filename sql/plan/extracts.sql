@@ -18,5 +18,5 @@ union
 select 'inventory' as feed, fingerprint
 from stock_fingerprints
 semi join moved using (enterprise_no, good_no)
-where not is_file_hash(fingerprint)
+where is_recorded and not is_file_hash(fingerprint)
 order by all

@@ -1,6 +1,11 @@
 -- Every quantity is in a unit that converts into its good's, and every price has a unit.
 select
     place(raw_files.file, min(stock.line)) || case
+        when bool_or(stock.has_alias_factor)
+            then format(
+                '{} is listed in "{}", which its alias''s factor contradicts, so it sits out',
+                known_goods.good, stock.unit
+            )
         when known_goods.has_unclear_unit or stock.unit is null
             then format(
                 '{} is listed in several units, so this sits out; give it a unit in the goods feed',

@@ -82,6 +82,7 @@ def test_a_good_may_go_by_its_code_or_its_name(read):
         ("SKU,Menge in kg\nbolt,30", "kg"),
         ("SKU,Qty\nbolt,30 kg", "kg"),
         ("SKU,Qty,Yksikkö\nbolt,30,kg", "kg"),
+        ("Stock in tonnes,\nSKU,Qty\nbolt,30", "tonnes"),
         ("SKU,Qty,UOM\nbolt,30,-", None),
     ],
 )
@@ -89,8 +90,9 @@ def test_the_unit_may_stand_anywhere(read, text, unit):
     assert read(text, NAME).rows("on_hand", "unit") == [(30, unit)]
 
 
-def test_two_units_in_one_row_reject_it(read):
-    assert "two units" in read("SKU,Qty (t),Reserved (kg)\nbolt,3,70", NAME)["problem"][0]
+def test_two_units_in_one_row_must_convert(read):
+    assert "two units" in read("SKU,Qty (t),Reserved (l)\nbolt,3,70", NAME)["problem"][0]
+    assert spare(read("SKU,Qty (t),Reserved (kg)\nbolt,3,500", NAME)) == {"bolt": 2.5}
 
 
 @pytest.mark.parametrize(
@@ -160,3 +162,39 @@ def test_a_level_on_each_lot_counts_once_and_one_for_each_site_may_not(read):
 
 def test_a_last_day_that_fits_either_order_is_not_guessed(read):
     assert "is ambiguous" in read("good,quantity,until\na,1,03/04/2027", "wants/ME.csv").refusal
+
+
+@pytest.mark.parametrize(
+    "place", ["Total", "All warehouses", "", "Scrap - A", "Partners/Customers"]
+)
+def test_a_sum_or_a_place_that_is_no_stock_is_left_out(read, place):
+    text = f"Item,Warehouse,Qty\nflour,North,100\nflour,South,50\nflour,{place},150"
+    assert read(text, NAME)["on_hand"] == [100, 50]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        (NAME, "Item,As of,Qty\na,2026-11-30,120\na,2026-12-24,90", "counts of the same stock"),
+        (NAME, "Item,Qty\na,1\nb,2\nItem,Qty\na,1\nb,2", "all its rows twice"),
+        (NAME, "Item,Qty on hand\n,(tonnes)\na,2", "may be the unit"),
+        (NAME, "Item,Qty,Sales Unit\na,2,Box of 12", "holds units"),
+        ("offers/ME.csv", "Buy/Sell,Item,Qty\nSell,a,1\nBuy,b,2", '"Buy", which does not fit'),
+        ("offers/ME.csv", "Item,Quantity wanted\na,1", "may be misplaced"),
+        ("offers/ME.csv", "Item,Qty\na,1\nWANTED,\nb,2", 'the heading "WANTED"'),
+        ("wants/ME.csv", "For sale,\nItem,Qty\na,1", "may be misplaced"),
+        ("wants/ME.csv", "Item,Qty,Price incl. VAT\na,1,2.40", "prices before tax"),
+        ("goods.csv", "good,Price,tax_rate,Price includes tax\na,12,20%,Yes", "prices before tax"),
+        ("goods.csv", "good,Price,tax_rate,Taxable\na,12,20%,No", "prices before tax"),
+        ("goods.csv", "good,Price,tax_rate,Price base type\na,12,20%,TTC", "prices before tax"),
+        ("goods.csv", "All prices include VAT,\ngood,Price\na,12", "include tax"),
+    ],
+)
+def test_a_slip_in_a_list_of_goods_is_named(read, name, text, cause):
+    assert cause in read(text, name).refusal
+
+
+def test_a_title_names_the_currency_of_limits_and_a_header_a_percentage(read):
+    assert read("Prices in USD,,\nItem,Qty,Price\na,1,2", "wants/ME.csv")["currency"] == ["USD"]
+    assert read("good,VAT %\na,0.5", "goods.csv")["tax_rate_e6"] == [5_000]
+    assert "to settle tax" in read("good,Tax class\na,20% VAT", "goods.csv").warning

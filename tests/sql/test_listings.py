@@ -150,11 +150,12 @@ def test_a_hold_is_a_quantity_whatever_the_price_and_the_unit(house):
 
 
 def test_a_booked_offer_is_held_until_its_quantity_changes(house):
-    first = exchange(house, offers=terms("A,x,10,5"), wants=terms("C,x,10,5"))
+    first = exchange(house, offers=terms("A,x,10,5", "A,x,50,20"), wants=terms("C,x,10,5"))
     approve(house.store, first.id)
     record_booking(house.store, first.id, night(1))
     later = {"ledger": ledger("A,C,7,500"), "wants": terms("C,x,30,")}
     assert not exchange(house, 1, offers=terms("A,x,10,4", "A,y,1,1"), **later).totals.deliveries
+    assert not exchange(house, 1, offers=terms("A,x,6,4", "A,x,4,3"), **later).totals.deliveries
     assert exchange(house, 2, offers=terms("A,x,3,4"), **later).totals.goods_exchanged == 12
 
 
@@ -263,3 +264,13 @@ def test_a_check_shows_each_listing_and_points_out_a_wild_value(house):
         " over ten times any ot",
         " ten times or more the",
     ]
+
+
+def test_an_alias_factor_that_the_unit_contradicts_is_not_applied(house):
+    plan = exchange(
+        house,
+        goods="good,unit,unit_price\nflour,t,400",
+        aliases="alias,good,factor\nFL-25,flour,0.025",
+        offers=terms("A,FL-25,500,,kg", "B,FL-25,40,,pcs", more=",unit"),
+    )
+    assert plan.rows("supply", "enterprise supply") == ["B 400"]

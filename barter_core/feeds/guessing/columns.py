@@ -3,7 +3,7 @@
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.columns import LEDGER_FIGURES, WEIGHED
 from barter_core.feeds.files import File, Notes
-from barter_core.feeds.guessing import changes, sorts, wares
+from barter_core.feeds.guessing import changes, sides, sorts, wares
 from barter_core.feeds.guessing.figures import weigh_figures
 from barter_core.feeds.guessing.recognising import (
     doubt_settlement_dates,
@@ -83,8 +83,11 @@ def _recall(sample: Sample, new: list[int]) -> None:
 def _weigh_goods(sample: Sample) -> None:
     doubt_currencies(sample)
     wares.find_units(sample)
+    if sample.feed != "inventory":
+        wares.doubt_tax(sample)
     if sample.feed != "goods":
         wares.find_statuses(sample)
+        sides.doubt_other_side(sample)
     if sample.feed == "inventory":
         weigh_stock(sample)
     wares.judge_unknown_columns(sample)

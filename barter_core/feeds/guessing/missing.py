@@ -16,6 +16,7 @@ from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.vocabulary.catalog import key_of
 
 _MOST_TITLES = 30
+_AS_STOCK = (("on_hand", 4), ("shortage", 1), ("supply", 1))  # for so many columns, the last first
 
 
 def ask_about_rivals(sample: Sample) -> None:
@@ -119,9 +120,7 @@ class _Free:
 def _figure_choices(sample: Sample, role: str, free: _Free) -> Iterator[Choice]:
     found = free.figures
     if role == "supply":
-        yield from (
-            _placing(sample, r, p) for p in found[:2] for r in ("on_hand", "shortage", "supply")
-        )
+        yield from (_placing(sample, r, p) for r, most in _AS_STOCK for p in found[::-1][:most])
     elif role != "amount":
         yield from (_placing(sample, role, position) for position in found)
     else:

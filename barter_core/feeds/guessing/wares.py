@@ -10,7 +10,7 @@ from barter_core.feeds.guessing.sample import Sample
 from barter_core.feeds.guessing.unknown_columns import FEW_WORDS
 from barter_core.feeds.headers.lexicon import Rank, is_suspect
 from barter_core.feeds.questions import Choice
-from barter_core.feeds.vocabulary.catalog import has_word, word_keys
+from barter_core.feeds.vocabulary.catalog import has_word, key_of, word_keys
 from barter_core.measures import known_measure
 
 _SHORTEST_CODE = 4
@@ -59,7 +59,8 @@ def find_units(sample: Sample) -> None:
         units = [t for t in texts if known_measure(t) and not (t.isdigit() or t[0].isdigit())]
         if 2 * len(units) <= len(texts) or sample.sort(position) == "flag":
             continue
-        if first is None and len(units) == len(texts) and any(unit[1:] for unit in units):
+        is_plain = any(unit[1:] for unit in units) and not has_word(title, word_keys("of_terms"))
+        if first is None and len(units) == len(texts) and is_plain:
             sample.assign(first := position, "unit")
             sample.file.say(f'"{title}" is read as the unit, going by its words')
         elif first is None or (
@@ -68,6 +69,30 @@ def find_units(sample: Sample) -> None:
             _ask(sample, position, "holds units", _UNITS)
         else:
             sample.explain(position)
+
+
+def doubt_tax(sample: Sample) -> None:
+    """Prices are before tax, and a good has one rate. Other columns may say otherwise."""
+    file, has_rate = sample.file, "tax_rate" in sample.places
+    for position, title in enumerate(sample.names):
+        is_free = sample.rank(position) is None and position not in sample.header.ignored
+        if not is_free or not (texts := sample.texts(position)):
+            continue
+        is_tax = has_word(title, word_keys("tax"))
+        is_gross = has_word(title, word_keys("with_tax")) and sample.sort(position) != "text"
+        is_gross |= any(key_of(text) in word_keys("with_tax") for text in texts)
+        if (
+            is_gross
+            and sample.positions("unit_price", "price")
+            and sample.sort(position) == "figure"
+        ):
+            sample.explain(position)  # beside the price without it
+        elif is_gross or (is_tax and has_rate and sample.sort(position) == "flag"):
+            cause = f'"{title}" may change the tax. Export prices before tax, and each rate'
+            file.ask("column", cause, title, file.ignoring(position))
+            sample.explain(position)
+        elif is_tax and not has_rate and sample.feed == "goods":
+            file.warn("column", f'"{title}" is ignored; to settle tax, give a column tax_rate')
 
 
 def judge_unknown_columns(sample: Sample) -> None:

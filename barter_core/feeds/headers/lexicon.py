@@ -52,7 +52,7 @@ _HARMLESS_ELSEWHERE = {
 }
 # And a catalogue or a list of offers may show the stock too.
 _HARMLESS_BESIDE_GOODS = {*STOCK_FIGURES, "lot", "site", "request", "tax_rate", "lot_size"}
-_HARMLESS_BESIDE_GOODS |= {"transport_rate", "min_quantity", "expires"}
+_HARMLESS_BESIDE_GOODS |= {"transport_rate", "min_quantity", "expires", "as_of"}
 # The roles that a feed knows by another name.
 _FEED_WORDS = {
     "enterprises": {"enterprise_name": "name"},
@@ -176,7 +176,7 @@ class Lexicon:
         else:
             is_harmless |= "%" in header and not is_suspect(header)
             is_harmless |= _has_word(header, "never_money")
-        role = "remark" if is_remark and self._feed == "ledger" else IGNORED
+        role = "remark" if is_remark and "remark" in ROLES[self._feed] else IGNORED
         return {0: Sense(role, Rank.WEAK)} if is_harmless else {}
 
     def _compounds(self, key: str) -> Iterator[tuple[int, Sense]]:

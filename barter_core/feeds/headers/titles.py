@@ -1,13 +1,22 @@
-"""What the lines above a ledger's header say of all its rows."""
+"""What the lines above a list's header say of all its rows."""
 
 import re
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from barter_core.feeds.columns import WEIGHED
 from barter_core.feeds.headers.roles import KnownHeader
 from barter_core.feeds.values.currencies import is_currency
-from barter_core.feeds.vocabulary.catalog import WordList, any_of, any_value
+from barter_core.feeds.vocabulary.catalog import (
+    WordList,
+    any_of,
+    any_value,
+    has_word,
+    other_side_keys,
+    word_keys,
+)
+from barter_core.measures import PIECE, known_measure
 from barter_core.settings import Settings
 
 _NO_FILTER = "ALL"  # as in "Currency: ALL", which is not the lek
@@ -15,14 +24,33 @@ _NO_FILTER = "ALL"  # as in "Currency: ALL", which is not the lek
 
 class Titles(NamedTuple):
     currency: str | None = None  # of the amounts, unless it is the default
-    doubt: str | None = None  # why the rows may not be open debts on this side
+    doubt: str | None = None  # why the rows may not be what this list should have
+    unit: str | None = None  # of the quantities
 
 
-def read_titles(header: KnownHeader, top: Sequence[Sequence[str]], settings: Settings) -> Titles:
-    if len(top) < 2 or header.rules.ignore_titles:
+def read_titles(
+    feed: str, header: KnownHeader, top: Sequence[Sequence[str]], settings: Settings
+) -> Titles:
+    if len(top) < 2 or feed not in WEIGHED or header.rules.ignore_titles:
         return Titles()
     lines = [" ".join(" ".join(row).split()) for row in top[:-1]]
-    return Titles(_currency(header, lines, settings), _doubt(header, lines))
+    currency = _currency(header, lines, settings)
+    if feed == "ledger":
+        return Titles(currency, _doubt(header, lines))
+    leads = (re.search(rf"(?i)\b{any_of('currency_lead')} ([^\W\d]\w+)\W*$", x) for x in lines)
+    units = (each[1] for each in leads if each and known_measure(each[1]) not in (None, PIECE))
+    return Titles(currency, _doubt_goods(feed, lines), next(units, None))
+
+
+def _doubt_goods(feed: str, lines: list[str]) -> str | None:
+    own = word_keys("offers") | word_keys("wants")
+    for line in lines:
+        if has_word(line, word_keys("with_tax")) and has_word(line, word_keys("tax")):
+            return f'the title "{line[:60]}" may say that prices include tax. Export them without'
+        is_other = has_word(line, other_side_keys(feed))
+        if is_other and not has_word(line, own - other_side_keys(feed)):
+            return f'the title "{line[:60]}" does not fit {feed}, so the file may be misplaced'
+    return None
 
 
 def _currency(header: KnownHeader, lines: list[str], settings: Settings) -> str | None:

@@ -1,6 +1,6 @@
 """The rows of stock lists, offers, wants and catalogues: their quantities, units and tax."""
 
-from fractions import Fraction
+import re
 
 import polars as pl
 
@@ -9,8 +9,10 @@ from barter_core.feeds.cells import NO_VALUE
 from barter_core.feeds.columns import ROLES, Kind
 from barter_core.feeds.values.distinct import with_each_distinct
 from barter_core.feeds.values.numbers import ONE
-from barter_core.feeds.vocabulary import catalog
-from barter_core.measures import measure_of, split_header
+from barter_core.feeds.vocabulary import catalog, labels
+from barter_core.measures import PIECE, known_measure, measure_of, split_header
+
+_LARGEST_RATIO = 10**14  # which a quantity can be multiplied by in 128 bits
 
 
 def drop_unstocked(batch: Batch) -> None:
@@ -19,7 +21,41 @@ def drop_unstocked(batch: Batch) -> None:
     is_none = stock.str.contains(rf"(?i)^{catalog.any_of('no_stock')}$")
     batch.leave_out(is_none, "goods that are not stocked left out")
     is_item = batch.text("good").is_not_null() | pl.col("given").str.contains(r"\d")
-    batch.leave_out(is_item.cum_sum().over("file_no") == 0, "further headers skipped")
+    batch.add(is_header=is_item.cum_sum().over("file_no") == 0)
+    for number, line, given in batch.rows.filter("is_header")["file_no", "line", "given"].rows():
+        for word in re.findall(r"[^\W\d]{2,}", given):
+            if known_measure(word) not in (None, PIECE):
+                cause = (
+                    f'"{word}" may be the unit of a column; put it in that header, or in a column'
+                )
+                batch.files[number].refuse("header", cause, line)
+    batch.leave_out(pl.col("is_header"), "further headers skipped")
+
+
+def drop_other_places(batch: Batch) -> None:
+    """Stock in a place such as "Scrap", and the row that sums up a good's other places."""
+
+    def is_other(text: str | None) -> tuple[bool]:
+        return (
+            catalog.has_word(
+                text or "", catalog.word_keys("not_stock") | catalog.word_keys("unusable")
+            ),
+        )
+
+    for name in batch.columns("site", "remark"):
+        found = with_each_distinct(batch.rows.select(name), [name], is_other, {"is": pl.Boolean})
+        batch.leave_out(pl.lit(found["is"]), "stock that cannot be delivered left out")
+    if places := batch.columns("site", "lot"):
+        words = rf"{labels.pattern('likely')}|(?i)^{catalog.any_of('all_sites')}$"
+        batch.add(stock=batch.figure("on_hand").fill_null(batch.figure("available")))
+        good, stock = ("file_no", "enterprise", "good"), pl.col("stock")
+        is_sum = (2 * stock == stock.sum().over(good)) & (pl.len().over(good) > 2) & (stock != 0)
+        is_total = pl.any_horizontal(pl.col(name).str.contains(words) for name in places)
+        is_total = is_total.fill_null(False) & (pl.len().over(good) > 1)
+        is_placeless = pl.any_horizontal(
+            pl.col(n).is_null() & (pl.col(n).null_count().over(good) == 1) for n in places
+        )
+        batch.leave_out(is_total | (is_sum & is_placeless), "subtotals skipped")
 
 
 def net_stock(batch: Batch) -> None:
@@ -65,29 +101,39 @@ def take_off_orders(batch: Batch) -> None:
 def read_tax(batch: Batch) -> None:
     """No tax is 100% or more, so 20 means 20%."""
     if batch.columns("tax_rate"):
-        is_percent = (value("tax_rate") >= ONE) & pl.col("tax_rate.unit").is_null()
+        is_percent = (value("tax_rate") >= ONE) | batch.each(lambda f: "%" in f.title("tax_rate"))
+        is_percent &= pl.col("tax_rate.unit").is_null()
         batch.tell(is_percent, "tax rates read as percentages")
         unit = pl.when(is_percent).then(pl.lit("%")).otherwise("tax_rate.unit")
         batch.add(unit.alias("tax_rate.unit"))
 
 
 def read_units(batch: Batch) -> None:
-    """Give each row one `unit`, and in `price_per` how many of those its price is for."""
-    roles = [r for r, kind in ROLES[batch.feed].items() if kind is Kind.QUANTITY]
-    counted = [name for name in batch.columns(*roles) if name != "price_per"]
-    places = [_named(batch.text("unit")), *(each for n in counted for each in _units(batch, n))]
+    """Give each row one `unit`, its quantities in that, and in `price_per` how many of those its
+    price is for. A quantity's own cell or header overrules the row's unit."""
+    roles = [role for role, kind in ROLES[batch.feed].items() if kind is Kind.QUANTITY]
+    own = {n: pl.coalesce(_units(batch, n)) for n in batch.columns(*roles) if n != "price_per"}
+    titled = batch.each(lambda file: file.titles.unit, pl.String)
     priced = [_named(batch.text("price_unit")), *_units(batch, "price_per", "unit_price", "price")]
-    if not batch.mask(pl.coalesce(*places, *priced).is_not_null()).any():
-        batch.add(unit=pl.lit(None, pl.String))
-        return
-    keys = batch.rows.with_columns(
-        **{f"place {n}": each for n, each in enumerate([pl.coalesce(priced), *places])}
-    ).select("^place .*$")
-    schema = {"unit": pl.String, "unit.problem": pl.String, "price_unit.size": pl.Int64}
-    batch.add(*map(pl.lit, with_each_distinct(keys, keys.columns, _one_unit, schema)[[*schema]]))
-    batch.reject([Check(pl.col("unit.problem").is_not_null(), pl.col("unit.problem"))])
-    per, size = batch.figure("price_per"), pl.col("price_unit.size").cast(pl.Int128)
-    batch.add((per.fill_null(ONE) * size // ONE).fill_null(per).alias("price_per.value"))
+    batch.add(price_unit=pl.coalesce(priced))
+    has_size = pl.when(~pl.col("price_unit").str.contains(r"^\d+$")).then("price_unit")
+    batch.add(unit=pl.coalesce(_named(batch.text("unit")), *own.values(), titled, has_size))
+    for name, unit in (own | {"price_per": pl.col("price_unit")}).items():
+        if batch.mask(unit != pl.col("unit").fill_null("")).any():
+            _convert(batch, name, unit)
+
+
+def _convert(batch: Batch, name: str, unit: pl.Expr) -> None:
+    keys = batch.rows.with_columns(own=unit).select("own", "unit")
+    ratios = with_each_distinct(keys, keys.columns, _ratio, {"times": pl.Int64, "over": pl.Int64})
+    batch.add(*map(pl.lit, ratios["own", "times", "over"]))
+    cause = pl.format("the row has two units, {} and {}, which do not convert", "unit", "own")
+    times, over, figure = pl.col("times"), pl.col("over"), batch.figure("price_per")
+    batch.reject([Check(times.is_null(), cause)])
+    figure = (
+        figure.fill_null(pl.when(times != over).then(ONE)) if name == "price_per" else value(name)
+    )
+    batch.add((figure * times // over).alias(f"{name}.value"))
 
 
 def _named(unit: pl.Expr) -> pl.Expr:
@@ -105,22 +151,11 @@ def _units(batch: Batch, *names: str) -> list[pl.Expr]:
     return [*in_cells, *map(in_header, present)]
 
 
-def _one_unit(price_unit: str | None, *named: str | None) -> tuple[object, ...]:
-    units = {measure_of(each): each for each in reversed(named) if each}
-    if len(units) > 1:
-        return None, "the row has two units: {} and {}".format(*units.values()), None
-    unit = next(iter(units.values()), None)
-    if price_unit is None:
-        return unit, None, None
-    if price_unit.isdigit():
-        return unit, None, _billionths(Fraction(price_unit))
-    if unit is None:
-        return price_unit, None, None
-    priced, own = measure_of(price_unit), measure_of(unit)
-    if priced.kind != own.kind:
-        return unit, f"the price is for {price_unit}, which is no number of {unit}", None
-    return unit, None, _billionths(priced.size / own.size)
-
-
-def _billionths(number: Fraction) -> int:
-    return min(round(number * ONE), 2**63 - 1)
+def _ratio(own: str | None, unit: str | None) -> tuple[int | None, int | None]:
+    """How many of the row's unit one of a column's own is. A bare number is so many."""
+    if own is None or unit is None or own.isdigit():
+        return int(own or 1), 1
+    first, second = measure_of(own), measure_of(unit)
+    ratio = first.size / second.size
+    fits = first.kind == second.kind and max(ratio.as_integer_ratio()) < _LARGEST_RATIO
+    return ratio.as_integer_ratio() if fits else (None, None)

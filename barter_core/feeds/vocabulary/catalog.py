@@ -22,8 +22,10 @@ _OnOtherRows = Literal["total", "sure_total", "total_for", "footer", "rows"]
 _OfOneSide = Literal["receivables", "payables", "payables_beside_invoices"]
 _InCells = Literal["credit_prefix", "no_number", "closed", "months", "usable", "unusable"]
 _OfGoods = Literal["no_stock", "request", "order", "describing", "of_terms"]
+_OfTrade = Literal["offers", "wants", "not_stock", "all_sites", "tax", "with_tax"]
 WordList = Literal[
     _OfGoods,
+    _OfTrade,
     _AroundAmount,
     _InHeader,
     _InDoubt,
@@ -70,6 +72,13 @@ def words(name: WordList) -> tuple[str, ...]:
 @cache
 def word_keys(name: WordList) -> frozenset[str]:
     return frozenset(map(key_of, words(name)))
+
+
+def other_side_keys(feed: str) -> frozenset[str]:
+    """The words for buying in a list of offers, and for selling in one of wants."""
+    if feed not in ("offers", "wants"):
+        return frozenset()
+    return word_keys("wants" if feed == "offers" else "offers")
 
 
 @cache

@@ -8,7 +8,7 @@ with seen as (
 tonight as (
     select distinct debtor_no as enterprise_no, creditor_no, fingerprint from ledger_fingerprints
     union all by name
-    select * from stock_fingerprints
+    select * exclude (is_recorded) from stock_fingerprints
 )
 
 select

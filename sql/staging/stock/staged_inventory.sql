@@ -40,6 +40,9 @@ measured as (
     select
         stock.*,
         case
+            -- An alias for a sack cannot also be for the kilograms that the row names.
+            when units.is_measured and units.got * 1000000000 <> billionths(stock.factor) * units.given
+                then null
             when stock.factor is not null then 1000000000
             when stock.unit is not null then units.given
             when not known_goods.has_mixed_units then 1
@@ -130,6 +133,7 @@ select
     is_anothers,
     has_expired,
     unit,
+    factor is not null as has_alias_factor,
     sign(own_quantity_e9) as own_side,
     own_quantity_e9 is not null and given is null as lacks_factor,
     needed_e9 > 0 as has_level,

@@ -2,7 +2,7 @@
 -- They are null if nothing says so. The most exact row of the units feed comes before the words.
 with used as (
     select distinct enterprise_no, good_no, unit from numbered_rows
-    where unit is not null and factor is null
+    where unit is not null
 ),
 
 compared as (
@@ -23,6 +23,7 @@ select
     compared.enterprise_no,
     compared.good_no,
     compared.unit,
+    compared.kind <> 'piece' and stated.line is null as is_measured,
     case
         when stated.line is null then compared.good_size_e9
         when stated.problem is null then 1000000000

@@ -1,6 +1,7 @@
 """The functions that the business rules call."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Connection
@@ -12,6 +13,8 @@ from barter_core.firm_names import firm_key
 from barter_core.identifiers import match_key
 from barter_core.measures import is_counted, measure_of
 from barter_core.warehouse.catalog import query
+
+_MOST_REMEMBERED = 2**18  # texts, since many members and queries ask about the same names
 
 
 def define_macros(connection: Connection, case_sensitive_ids: bool) -> None:
@@ -33,7 +36,9 @@ def _size_e9(unit: str) -> str:
 
 
 def _define_function(connection: Connection, name: str, key_of: Callable[[str], str]) -> None:
+    remembered = lru_cache(_MOST_REMEMBERED)(key_of)
+
     def keys(texts: pa.ChunkedArray) -> pa.Array:
-        return pa.array(list(map(key_of, texts.to_pylist())), pa.utf8())
+        return pa.array(list(map(remembered, texts.to_pylist())), pa.utf8())
 
     connection.create_function(name, keys, [VARCHAR], VARCHAR, type=PythonUDFType.ARROW)

@@ -14,7 +14,8 @@ delivered as (
         (journal.quantity * 1000000)::hugeint * (failure.value * 100000000)::hugeint
         // (deliveries.value * 100000000)::hugeint as failed_e6,
         (
-            (coalesce(deliveries.tax, 0) * 100000000)::hugeint * (failure.value * 100000000)::hugeint
+            (coalesce(deliveries.tax, 0) * 100000000)::hugeint
+            * (failure.value * 100000000)::hugeint
             // (deliveries.value * 100000000)::hugeint
             // (currencies.minor_unit * 100000000)::hugeint
         )::decimal(19, 0) * currencies.minor_unit as tax
@@ -32,7 +33,9 @@ sides as (
     select
         * exclude (purpose, reference, quantity, unit, value),
         unnest([
-            purpose, if(is_seller, 'output_tax', 'input_tax'), if(is_seller, 'payables', 'receivables')
+            purpose,
+            if(is_seller, 'output_tax', 'input_tax'),
+            if(is_seller, 'payables', 'receivables')
         ]) as purpose,
         unnest([reference, reference, invoice_id]) as reference,
         unnest([is_seller, is_seller, not is_seller]) as is_debit,

@@ -10,7 +10,8 @@ select
     from_billionths(listed.limit_e9) as limit_price,
     from_billionths(listed.min_quantity_e9) as min_quantity,
     listed.until,
-    (listed.worth_e18 // power_of_ten(18 - money.decimals))::minor_units * money.minor_unit as value,
+    (listed.worth_e18 // power_of_ten(18 - money.decimals))::minor_units * money.minor_unit
+        as value,
     listed.is_within_limit,
     listed.sits_out
 from priced_listings as listed

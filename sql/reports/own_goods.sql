@@ -1,5 +1,6 @@
 -- One row per good that one enterprise offers or wants and does not move in full, with most left
--- first. `counterpart` is all that the other side of that good's market lists. One that sits out has a row too.
+-- first. `counterpart` is all that the other side of that good's market lists. One that sits out
+-- has a row too.
 with solved (side, enterprise, good, currency, listed) as (
     select 'supply', enterprise, good, currency, supply from supply
     union all

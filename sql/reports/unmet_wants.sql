@@ -4,13 +4,15 @@ with received as (
     group by buyer, good, currency
 ),
 
+offered_and_received as (
+    select good, currency, supply as offered from supply
+    union all by name
+    select * from received
+),
+
 markets as (
     select good, currency, sum(offered) as offered, sum(value) as delivered
-    from (
-        select good, currency, supply as offered from supply
-        union all by name
-        select * from received
-    )
+    from offered_and_received
     group by good, currency
 ),
 

@@ -43,5 +43,6 @@ select
 from ways
 semi join destinations using (good_no, destination_no)
 group by good_no, origin_no, destination_no
-having coalesce(arg_min(cost_share_e4, precedence) <= getvariable('max_cost_share_e4')::bigint, true)
+having
+    coalesce(arg_min(cost_share_e4, precedence) <= getvariable('max_cost_share_e4')::bigint, true)
 order by good_no, origin_no, destination_no

@@ -21,7 +21,8 @@ from staged_inventory as stock
 inner join known_goods using (good_no)
 inner join raw_files using (file_no)
 where stock.lacks_factor and stock.problem is null
-group by raw_files.file, known_goods.good, known_goods.unit, known_goods.has_unclear_unit, stock.unit
+group by
+    raw_files.file, known_goods.good, known_goods.unit, known_goods.has_unclear_unit, stock.unit
 union all
 select
     format(

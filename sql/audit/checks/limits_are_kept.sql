@@ -1,4 +1,4 @@
--- Nobody sells below its limit or buys above it, past its last day, or less than its least quantity.
+-- Nobody trades beyond its price limit, past its last day, or less than its least quantity.
 with ends as (
     select
         unnest(['supply', 'demand']) as side,

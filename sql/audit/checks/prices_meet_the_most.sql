@@ -5,6 +5,7 @@ with bids as (
         currency,
         listings.side = 'supply' as sells,
         listings.limit_price,
+        coalesce(listings.limit_price::decimal(28, 9), if(sells, -1, 10000000000000000)) as price,
         listings.quantity - listings.held_quantity as free,
         prices.unit_price
     from listings
@@ -33,7 +34,7 @@ tried as (
             sum(if(sells, free, 0)) over (partition by good, currency order by price asc),
             sum(if(sells, 0, free)) over (partition by good, currency order by price desc)
         ) as meeting
-    from (select *, coalesce(limit_price::decimal(28, 9), if(sells, -1, 10000000000000000)) as price from bids)
+    from bids
 )
 
 select format('more of {} would meet at another price in {}', good, currency) as fault

@@ -16,7 +16,8 @@ with judged as (
 )
 
 select
-    format('the delivery of {} from {} to {} has a wrong price or tax', good, seller, buyer) as fault
+    format('the delivery of {} from {} to {} has a wrong price or tax', good, seller, buyer)
+        as fault
 from judged
 where
     tax % minor_unit <> 0

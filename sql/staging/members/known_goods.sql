@@ -26,8 +26,8 @@ select
     listed.unit is null and coalesce(listed_units.is_mixed, false) as has_mixed_units,
     has_mixed_units and coalesce(listed.has_terms, false) as has_unclear_unit,
     listed.good_no is null and ids.is_listed as is_rejected,
-    exists (
-        select 1 from staged_goods
+    (
+        select count(*) > 0 from staged_goods
         where staged_goods.tax_rate_e6 > 0
     ) as may_be_taxed
 from identifiers as ids

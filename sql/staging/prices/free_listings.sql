@@ -38,7 +38,8 @@ select
     case
         when quantity_e9 is null then null
         when promised_minor is null then 0
-        when amount_minor is not null then rescaled(quantity_e9, greatest(amount_minor, 1), held_minor)
+        when amount_minor is not null
+            then rescaled(quantity_e9, greatest(amount_minor, 1), held_minor)
         when holds_all then quantity_e9
         else least(greatest(promised_e9 - coalesce(before_e9, 0), 0), quantity_e9)
     end as held_e9

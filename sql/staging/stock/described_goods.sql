@@ -34,6 +34,6 @@ select
     good_no,
     described.description,
     contested.usual['description'] as usual_description,
-    described.description_key is distinct from contested.usual['description_key'] as differs
+    (described.description_key is distinct from contested.usual['description_key']) as differs
 from described
 inner join contested using (good_no)

@@ -41,7 +41,9 @@ measured as (
         stock.*,
         case
             -- An alias for a sack cannot also be for the kilograms that the row names.
-            when units.is_measured and units.got * 1000000000 <> billionths(stock.factor) * units.given
+            when
+                units.is_measured
+                and units.got * 1000000000 <> billionths(stock.factor) * units.given
                 then null
             when stock.factor is not null then 1000000000
             when stock.unit is not null then units.given

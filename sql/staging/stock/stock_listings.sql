@@ -1,5 +1,5 @@
 -- One row per listing: what an enterprise's stock leaves spare or lacking of a good, or one of its
--- offers or wants. A quoted good stays a quantity, in its market's currency, until it has its price.
+-- offers or wants. A quoted good stays a quantity, in its market's currency, until it is priced.
 -- Any other has its `amount_minor`, with tax, since its price is known.
 with placed as (
     select
@@ -69,7 +69,11 @@ sided as (
         if(lacks_factor or taxed_minor <> 0, null, spare_e9 + ordered_e9) as net_e9,
         case
             when not (is_unvalued or lacks_factor)
-                then taxed_minor + if(spare_e9 + ordered_e9 = 0 and ordered_e9 > 0, 0, coalesce(counted_minor, 0))
+                then
+                    taxed_minor
+                    + if(
+                        spare_e9 + ordered_e9 = 0 and ordered_e9 > 0, 0, coalesce(counted_minor, 0)
+                    )
         end as net_minor,
         coalesce(nullif(sign(net_minor), 0), sign(net_e9), if(lacks_factor, own_side, 0))::integer
             as side

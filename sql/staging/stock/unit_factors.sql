@@ -1,4 +1,4 @@
--- One row per enterprise, good and unit that it lists: `given` of that unit are `got` of the good's.
+-- One row per enterprise, good and listed unit: `given` of that unit are `got` of the good's.
 -- They are null if nothing says so. The most exact row of the units feed comes before the words.
 with used as (
     select distinct enterprise_no, good_no, unit from numbered_rows

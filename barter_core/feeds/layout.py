@@ -100,6 +100,13 @@ class CompleteLayout:
         ignored = [name for name, role in pairs if not role]
         return f"columns {', '.join(used)}" + (f"; ignored {', '.join(ignored)}" if ignored else "")
 
+    @cached_property
+    def what_is_owed(self) -> list[str]:
+        """Which column counts, where a ledger has both an invoice's total and its open amount."""
+        if "open" in self._places and self._places.keys() & {"total", "amount"}:
+            return [f'owed is "{self.names[self._places["open"][0]]}"']
+        return []
+
     def as_settings(self, file: str) -> str:
         """In the form that an operator writes."""
         path = as_toml(undated(file))

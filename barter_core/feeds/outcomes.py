@@ -66,6 +66,7 @@ def _outcome(attempt: Attempt, rows: int, stored: StoredLayouts) -> Outcome:
         file.source.how,
         *([f"layout {', '.join(names)}"] if names else ()),
         file.layout.description,
+        *(owed := file.layout.what_is_owed),
     ]
     how += [f"amounts in {file.titles.currency}, as the title says"] if file.titles.currency else ()
     rows, warnings = 0 if notes.questions else rows, [*attempt.warnings, *notes.warnings]
@@ -73,7 +74,7 @@ def _outcome(attempt: Attempt, rows: int, stored: StoredLayouts) -> Outcome:
         *(origin.number, origin.feed, origin.name, *stamp, rows),
         skipped_rows=max(len(file.source.top) - 1, 0) + file.records - rows,
         how="; ".join([*how, *notes.how, *attempt.findings]),
-        is_notable=bool(notes.is_notable or warnings or file.titles.currency or attempt.findings),
+        is_notable=any((notes.is_notable, owed, warnings, file.titles.currency, attempt.findings)),
         meets_its_total=notes.meets_its_total and not notes.misfits,
         layout=file.layout,
         layout_version=known.version if known else None,

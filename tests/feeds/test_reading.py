@@ -76,6 +76,7 @@ def test_a_field_past_the_limit_is_refused(read, rows_above):
     assert f"line {rows_above + 2}: a field or row is longer than the limit" in read(text).refusal
 
 
+@pytest.mark.slow
 def test_columns_are_read_up_to_the_limit(read):
     def table(width):
         return HEADER + ",x" * (width - 3) + '\n"A",B,1' + ',"y"' * (width - 3)

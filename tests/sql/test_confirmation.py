@@ -104,7 +104,7 @@ def test_a_member_whose_file_cannot_be_read_can_sit_out(house):
     assert plan.totals.debt_cleared == 20
     assert plan.sitting_out == dict.fromkeys("2356", "a party's file cannot be read")
     assert plan.manifest.senders.unreadable == ("C", "D")
-    assert plan.warnings[0].startswith("ledger/payables/Cedar Ltd.csv, line 1: ")
+    assert plan.warnings[0].startswith("C sits out: ledger/payables/Cedar Ltd.csv, line 1: ")
 
     (house.input / "ledger/central.csv").write_text("what,is,this\n1,2,3\n")
     with pytest.raises(Refused, match=r"ledger/central\.csv"):

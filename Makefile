@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-slow lint cluster benchmark nights headers constraints
+.PHONY: demo test test-slow lint cluster benchmark nights reference constraints
 
 demo: .venv/.has-barter
 	@$(BIN)/barter demo
@@ -29,8 +29,9 @@ benchmark: .venv/.has-barter
 nights: .venv/.has-barter
 	$(BIN)/python -m benchmarks.nights.run
 
-headers: .venv/.has-barter
+reference: .venv/.has-barter
 	$(BIN)/python -m barter_core.feeds.vocabulary.reference > docs/headers.md
+	$(BIN)/python -m barter_core.plans.reference > docs/tables.md
 
 # Pins the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 constraints:

@@ -7,6 +7,7 @@ from typing import Any
 import dagster as dg
 
 from barter_core.audit.verify import claims
+from barter_core.plans.columns import meanings
 from barter_core.plans.manifest import REPORT_FILE, Manifest
 from barter_core.stages.draft import draft_file
 from barter_core.stages.sequence import perform
@@ -50,10 +51,11 @@ def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
                     dg.AssetMaterialization(market.key(f"{feed}_feed"), metadata={"files": files})
                 )
         for name in TABLES_BY_STAGE[stage]:
-            source = quoted(name)
+            source, described = quoted(name), {}
             if stage == "plan":
-                source = parquet_source(draft_file(run.draft, name))
-            yield materialization(market.key(name), run.warehouse, source)
+                file = draft_file(run.draft, name)
+                source, described = parquet_source(file), meanings(file.stem)
+            yield materialization(market.key(name), run.warehouse, source, described)
         for check in checks:
             yield check_result(check.asset_key, run.state.findings[check.name], check.blocking)
 

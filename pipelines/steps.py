@@ -1,7 +1,7 @@
 """Running a stage as a Dagster step: its failures, retries and metadata."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import dagster as dg
@@ -45,10 +45,13 @@ def _is_io(error: Exception) -> bool:
 
 
 def materialization(
-    key: dg.AssetKey, connection: duckdb.DuckDBPyConnection, source: str
+    key: dg.AssetKey,
+    connection: duckdb.DuckDBPyConnection,
+    source: str,
+    meanings: Mapping[str, str],
 ) -> dg.MaterializeResult[None]:
     described = connection.execute(f"select * from {source} limit 0").description
-    columns = [dg.TableColumn(name, str(kind)) for name, kind, *_ in described]
+    columns = [dg.TableColumn(name, str(kind), meanings.get(name)) for name, kind, *_ in described]
     [(rows,)] = connection.execute(f"select count(*) from {source}").fetchall()
     metadata = {"dagster/row_count": rows, "dagster/column_schema": dg.TableSchema(columns)}
     return dg.MaterializeResult(asset_key=key, metadata=metadata)

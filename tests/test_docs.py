@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from barter_core.lifecycle.steps import approve
-from barter_core.plans.tables import PLAN_TABLES, tables_of
+from barter_core.plans import reference
 from barter_core.reports.analysis import run_query
 from barter_core.settings import parse_settings
-from tests.markets import NIGHT, House
+from tests.markets import NIGHT, RING, House, night, own
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,13 +32,15 @@ def demo(tmp_path_factory):
     return house.store, plan
 
 
-def test_the_queries_answer_their_questions(demo):
-    store, plan = demo
-    answers = []
+def answers(store):
     for query in examples("sql"):
         with run_query(store, query) as (_, rows):
-            answers.append(list(rows))
-    relief, binding, oldest, unmet, held = answers
+            yield list(rows)
+
+
+def test_the_queries_answer_their_questions(demo):
+    store, plan = demo
+    relief, binding, oldest, unmet, held, month, benched, *_ = answers(store)
     statements = plan.table("statements")
     assert relief[0][2] == (statements["payables_before"] - statements["payables_after"]).max()
     assert binding == [(NIGHT, "EUR", plan.totals.debt_cleared)]
@@ -47,6 +49,24 @@ def test_the_queries_answer_their_questions(demo):
     wanted = plan.table("demand")["demand"].sum()
     assert sum(row[2] for row in unmet) == wanted - plan.totals.goods_exchanged
     assert held == [(plan.id, NIGHT)]
+    [mill] = statements.filter(enterprise="MILL").iter_rows(named=True)
+    assert ("payables", "EUR", mill["payables_before"] - mill["payables_after"], 0) in month
+    assert sum(row[2] - row[3] for row in month) == 0
+    assert {row[2] for row in benched} == {"a party is not a member"}
+    assert sum(row[5] for row in benched) == Decimal("3455.40")
+
+
+def test_the_queries_over_two_nights_answer_theirs(house):
+    a_is_owed, b_owes = own("B,1,100", "B,2,50"), own("A,1,100", "A,2,50")
+    house.bind(ledger__receivables__A=a_is_owed, ledger__payables__B=b_owes, ledger=RING)
+    house.settle(night(1), ledger__receivables__A=own("B,1,70", "B,3,5"), ledger=RING)
+    *_, missing, changed = answers(house.store)
+    assert missing == [(night(1), "B", "payables", "missing")]
+    assert [row[2:3] + row[4:] for row in changed] == [
+        ("1", 100, 70),
+        ("2", 50, None),
+        ("3", None, 5),
+    ]
 
 
 def test_the_readme_shows_the_demos_real_figures(demo):
@@ -69,15 +89,8 @@ def test_the_settings_are_valid(example):
     assert parse_settings(values).model_fields_set == values.keys()
 
 
-def test_every_published_column_is_documented(demo):
-    page = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")
-    for name, table in PLAN_TABLES.items():
-        [listed] = re.findall(
-            rf"^\| `{name}` \|.*\| (.*) \|$", page.split("## The journal")[0], re.MULTILINE
-        )
-        if name in tables_of(demo[1].manifest):
-            assert ["plan_id", *listed.split(", ")] == demo[1].table(name).columns
-        assert set(listed.split(", ")) == table.columns.keys()
+def test_the_page_of_tables_is_up_to_date():
+    assert (ROOT / "docs" / "tables.md").read_text(encoding="utf-8") == reference.page()
 
 
 def test_links_lead_somewhere():

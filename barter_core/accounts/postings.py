@@ -10,6 +10,7 @@ from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.following import open_intact, plan_folder
 from barter_core.accounts.records import Source
 from barter_core.errors import Problem, Refused
+from barter_core.plans.columns import meanings
 from barter_core.plans.durable import move_into_place
 from barter_core.plans.store import names_in
 from barter_core.warehouse.catalog import query
@@ -57,7 +58,8 @@ def write_postings(accounts: Accounts) -> None:
             rows = " union all by name ".join(f"select * from {part}" for part in parts)
             connection.execute(f"create view new_postings as {rows}")
             set_variables(connection, {"sequence": number})
-            copy_to_parquet(connection, query("accounts/posting_file").text, unfinished)
+            rows = query("accounts/posting_file").text
+            copy_to_parquet(connection, rows, unfinished, meanings("postings"))
         move_into_place(unfinished, _path(accounts, number))
 
 

@@ -10,17 +10,19 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.cycles.elimination import all_cycles
 from barter_core.cycles.peeling import Circulation, Cycle
+from barter_core.plans.columns import meanings
 from barter_core.plans.manifest import read_manifest
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import CYCLES_FILE
 from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import copy_to_parquet
 
 
 def write_cycles(folder: Path) -> None:
     with open_plan(folder, read_manifest(folder)) as connection:
         decompose(connection)
-        cycles = connection.sql(query("reports/cycles").text)
-        cycles.write_parquet(str((folder / CYCLES_FILE).absolute()))
+        rows = query("reports/cycles").text
+        copy_to_parquet(connection, rows, folder / CYCLES_FILE, meanings("cycles"))
 
 
 def decompose(connection: Connection, through: str | None = None) -> None:

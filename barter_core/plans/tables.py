@@ -86,7 +86,7 @@ PLAN_TABLES = {
         decimal="payables_before payables_after receivables_before receivables_after "
         "goods_delivered goods_received cash_paid_in cash_paid_out",
         key="enterprise currency",
-    ),
+    ).added(_table(decimal="payables_sitting_out receivables_sitting_out"), 3),
     "journal": _table(
         text="enterprise entry_id account purpose counterparty reference currency",
         date="date",

@@ -10,10 +10,11 @@ import duckdb
 from barter_core.accounts.opening import read_accounts
 from barter_core.errors import Problem, Refused
 from barter_core.plans.store import Store
-from barter_core.plans.views import quick_views_script
+from barter_core.plans.views import define_views, quick_views_script, views_script
 from barter_core.warehouse.connection import connect, rows_of
 
 _OF_ACCOUNTS = re.compile(r"\b(balances|entries|postings)\b", re.IGNORECASE)
+_OF_CATALOGUE = re.compile(r"\b(duckdb_columns|information_schema)\b", re.IGNORECASE)
 
 
 @contextmanager
@@ -26,7 +27,10 @@ def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tup
     folder = store.folder(latest.plan_id) if (latest := history.latest()) else None
     with connect(variables={"barter_out": str(store.root)}) as connection:
         try:
-            connection.execute(quick_views_script(store.root, folder))
+            if _OF_CATALOGUE.search(text):
+                define_views(connection, views_script(store.root))
+            else:
+                connection.execute(quick_views_script(store.root, folder))
             statements = connection.extract_statements(text)
             # A pivot first creates a type, in this connection's own memory.
             kinds = [each.type for each in statements if each.type != duckdb.StatementType.CREATE]

@@ -13,6 +13,7 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.network.loading import transport_kind
+from barter_core.plans.columns import meanings
 from barter_core.plans.manifest import FORMAT_VERSION, Manifest, Senders, Totals, sha256_of
 from barter_core.stages.derive import build_folder, row_outcomes, sitting_out
 from barter_core.stages.digests import plan_id
@@ -86,10 +87,10 @@ def _write_table(connection: Connection, table: Query, file: Path) -> None:
     """The large tables cast to `minor_units`, for 64-bit decimals are much the quicker."""
     try:
         connection.execute("create or replace temporary type minor_units as decimal(18, 0)")
-        write_parquet(connection, table, file)
+        write_parquet(connection, table, file, meanings(file.stem))
     except (duckdb.OutOfRangeException, duckdb.ConversionException):
         connection.execute("create or replace temporary type minor_units as bigint")
-        write_parquet(connection, table, file)
+        write_parquet(connection, table, file, meanings(file.stem))
 
 
 def _totals(connection: Connection, bounds_e6: Mapping[str, int]) -> dict[str, Totals]:

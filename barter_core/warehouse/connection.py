@@ -81,15 +81,21 @@ def load_table(connection: Connection, name: str, arrow_data: object) -> None:
     connection.unregister("incoming")
 
 
-def write_parquet(connection: Connection, query: Query, file: Path) -> None:
+def write_parquet(
+    connection: Connection, query: Query, file: Path, meanings: Mapping[str, str]
+) -> None:
     """Write a published table, which starts with the variable `plan_id`."""
     rows = f"select getvariable('plan_id') as plan_id, * from (\n{query.text})"
-    copy_to_parquet(connection, rows, file)
+    copy_to_parquet(connection, rows, file, meanings)
 
 
-def copy_to_parquet(connection: Connection, rows: str, file: Path) -> None:
+def copy_to_parquet(
+    connection: Connection, rows: str, file: Path, meanings: Mapping[str, str]
+) -> None:
+    """The file's metadata says what each column means, under that column's name."""
+    notes = ", ".join(f"{literal(name)}: {literal(words)}" for name, words in meanings.items())
     # Giving up early on a dictionary for amounts and ids saves a third of the time.
-    options = "format parquet, dictionary_size_limit 2000"
+    options = f"format parquet, dictionary_size_limit 2000, kv_metadata {{{notes}}}"
     connection.execute(f"copy ({rows}) to ? ({options})", [str(file.absolute())])
 
 

@@ -1,5 +1,5 @@
 -- One row per enterprise and currency: what it owed and was owed, before and after,
--- and the goods and cash that it gives and gets.
+-- the goods and cash that it gives and gets, and the debts and claims that sit out.
 with before (currency, enterprise_no, owed_minor, was_owed_minor) as (
     select currency, debtor_no, open_minor, 0 from debt
     union all
@@ -19,6 +19,26 @@ opening as (
         sum(owed_minor)::bigint as owed_minor,
         sum(was_owed_minor)::bigint as was_owed_minor
     from before
+    group by currency, enterprise_no
+),
+
+benched (currency, enterprise_no, owed_minor, was_owed_minor) as (
+    select
+        market,
+        unnest([debtor_no, creditor_no]),
+        unnest([open_value_minor, 0]),
+        unnest([0, open_value_minor])
+    from staged_invoices
+    where sits_out is not null and not is_credit_note
+),
+
+sitting_out as (
+    select
+        currency,
+        enterprise_no,
+        sum(owed_minor)::bigint as owed_minor,
+        sum(was_owed_minor)::bigint as was_owed_minor
+    from benched
     group by currency, enterprise_no
 ),
 
@@ -46,8 +66,11 @@ select
     coalesce(moved.sales_minor, 0) * money.minor_unit as goods_delivered,
     coalesce(moved.purchases_minor, 0) * money.minor_unit as goods_received,
     greatest(moved.cash_minor, 0) * money.minor_unit as cash_paid_in,
-    greatest(-moved.cash_minor, 0) * money.minor_unit as cash_paid_out
+    greatest(-moved.cash_minor, 0) * money.minor_unit as cash_paid_out,
+    coalesce(sitting_out.owed_minor, 0) * money.minor_unit as payables_sitting_out,
+    coalesce(sitting_out.was_owed_minor, 0) * money.minor_unit as receivables_sitting_out
 from opening
+left join sitting_out using (currency, enterprise_no)
 left join moved using (currency, enterprise_no)
 inner join known_enterprises using (enterprise_no)
 inner join traded_currencies as money using (currency)

@@ -1,6 +1,6 @@
 -- The table_name of all nights, and of the latest plan.
 create or replace view all_table_name as
-select plans.date as night, plans.state, published.*
+select plans.date as night, plans.state, published.*, plans.is_current
 from
     read_parquet(
         out_path('plans/*/table_name.parquet'), union_by_name = true, hive_partitioning = false

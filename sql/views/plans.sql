@@ -71,5 +71,17 @@ select
     and row_number() over (order by state = 'cancelled' asc, date desc, last_proposed desc)
     = 1 as is_latest,
     replaces,
-    replaced_by
+    replaced_by,
+    if(
+        state = 'proposed',
+        lead(plan_id) over (partition by state = 'cancelled' order by date, last_proposed),
+        null
+    ) as superseded_by,
+    state in ('approved', 'booked') or (
+        state = 'proposed'
+        and row_number() over (
+            partition by date
+            order by state = 'cancelled' asc, state = 'proposed' asc, last_proposed desc
+        ) = 1
+    ) as is_current
 from states;

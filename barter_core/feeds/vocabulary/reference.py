@@ -10,7 +10,7 @@ _INTRODUCTION = """\
 # Headers
 
 The systems, headers and words that Barter knows. [Layouts](layouts.md) says how they are used.
-`make headers` writes this page from the files in `barter_core/feeds/vocabulary/`.
+`make reference` writes this page from the files in `barter_core/feeds/vocabulary/`.
 
 Each role's own name is a header too. A *loose* header yields to a sure one, and a *weak* one counts
 only where the file has nothing else for that role.

@@ -1,5 +1,15 @@
--- The statements agree with the debts, set-offs, deliveries and cash.
-with signed (enterprise, currency, figure, amount) as (
+-- The statements agree with the invoices, set-offs, deliveries and cash.
+with sitting_out (enterprise, currency, figure, amount) as (
+    select
+        unnest([debtor, creditor]),
+        coalesce(settlement_currency, currency),
+        unnest(['payables that sit out', 'receivables that sit out']),
+        coalesce(open_value, open_amount)
+    from invoices
+    where sits_out is not null and not is_credit_note and getvariable('format_version') >= 3
+),
+
+signed (enterprise, currency, figure, amount) as (
     select debtor, currency, 'payables before', sum(open_amount) from debt
     group by debtor, currency
     union all
@@ -7,6 +17,9 @@ with signed (enterprise, currency, figure, amount) as (
     group by creditor, currency
     union all
     select enterprise, currency, purpose, given from turnovers
+    union all
+    select enterprise, currency, figure, amount from sitting_out
+    semi join statements using (enterprise, currency)
     union all
     select
         enterprise,
@@ -19,7 +32,9 @@ with signed (enterprise, currency, figure, amount) as (
                 'receivables',
                 'sales',
                 'purchases',
-                'cash'
+                'cash',
+                'payables that sit out',
+                'receivables that sit out'
             ]
         ),
         unnest([
@@ -29,7 +44,9 @@ with signed (enterprise, currency, figure, amount) as (
             receivables_after - receivables_before,
             -goods_delivered,
             goods_received,
-            cash_paid_out - cash_paid_in
+            cash_paid_out - cash_paid_in,
+            -payables_sitting_out,
+            -receivables_sitting_out
         ])
     from statements
 ),

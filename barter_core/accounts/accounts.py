@@ -42,6 +42,12 @@ class Accounts:
     def register(self) -> Register:
         return Register.latest(self.store, self.history)
 
+    @cached_property
+    def doubted_debits(self) -> dict[str | None, BankLine]:
+        """The unmatched debits that quote a payment, by its reference."""
+        lines = self.balances.unmatched.values()
+        return {line.reference: line for line in lines if line.reference and line.amount < 0}
+
     @property
     def next_number(self) -> int:
         """That of the record which is being made."""

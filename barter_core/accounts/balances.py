@@ -120,8 +120,8 @@ class Balances(BaseModel):
         for former, present in record.successors.items():
             self._rename(former, present)
         self.unmatched |= {line.line_id: line for line in record.unmatched}
-        for line in record.matched:
-            del self.unmatched[line.line_id]
+        for line_id in filter(None, (record.divided, *(line.line_id for line in record.matched))):
+            del self.unmatched[line_id]
         if record.undoes:
             self.undone.add(record.undoes)
 

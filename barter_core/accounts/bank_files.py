@@ -105,8 +105,9 @@ def _require_explained_debits(accounts: Accounts) -> None:
         if is_ours or (line.currency, line.amount) in taken_back:
             raise Refused(
                 f"line {line.line_id} shows that {money(-line.amount, line.currency)} left on "
-                f"{line.date}, by a bank file that does not count as sent; say whom it paid, with "
-                "`barter record owner`, before anything more is paid"
+                f"{line.date}, perhaps by a bank file that does not count as sent. Before anything "
+                "more is paid, say whom it paid: `barter record owner` takes each payee's part "
+                "with --amount, and a charge with --nobody"
             )
 
 

@@ -10,7 +10,6 @@ from barter_core.accounts.following import follow_ids
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.payees import known_ibans, registered_iban
 from barter_core.accounts.records import Confirmation, Record
-from barter_core.accounts.statements import Awaited
 from barter_core.accounts.trust import add_movements
 from barter_core.accounts.wording import money, standing
 from barter_core.banking import bank_code, iban_fault
@@ -27,8 +26,8 @@ def record_movement(
     store: Store, cause: Movement, enterprise: str, amount: Decimal, currency: str | None = None
 ) -> str:
     with open_accounts(store) as accounts:
-        enterprise = _find_member(accounts, enterprise)
-        currency = _find_currency(accounts, enterprise, currency)
+        enterprise = find_member(accounts, enterprise)
+        currency = find_currency(accounts, enterprise, currency)
         require_payable(amount, currency, accounts.register.settings.decimals_of(currency))
         if not amount:
             raise Refused("the amount is zero, so there is nothing to record")
@@ -51,37 +50,28 @@ def record_movement(
     )
 
 
-def record_owner(
-    store: Store,
-    line_id: str,
-    enterprise: str | None,
-    amount: Decimal | None = None,
-    currency: str | None = None,
+def record_move(
+    store: Store, enterprise: str, payer: str, amount: Decimal, currency: str | None = None
 ) -> str:
-    """Say whose an unmatched line of a statement is, or that it changes no balance.
-
-    With `amount` and `currency`, it counts as that much on the member's account.
-    """
+    """Money that counted as one member's came from another, which had quoted the wrong payment."""
     with open_accounts(store) as accounts:
-        if not (line := accounts.balances.unmatched.get(line_id.strip())):
-            raise Refused(f"no line {line_id} is unmatched; `barter status` lists those that are")
-        what = f"line {line.line_id}, of {money(line.amount, line.currency)},"
-        if enterprise is None:
-            number = accounts.close(Record(kind="owner", matched=[line]))
-            return f"Record {number}: {what} changes no balance."
-        entry = _as_entry(accounts, line, _find_member(accounts, enterprise), amount, currency)
-        marked = Awaited(accounts, [], entry.enterprise).confirm(line, entry)
-        add_movements(accounts, [] if marked.confirms else [entry])
-        number = accounts.close(Record(kind="owner", matched=[line]), [marked])
-    once = " It had been counted already, and counts once." if marked.confirms else ""
-    balance = standing(accounts.balances, entry.enterprise, entry.currency)
-    return f"Record {number}: {what} belongs to {entry.enterprise}.{once} {balance}"
+        members = find_member(accounts, enterprise), find_member(accounts, payer)
+        currency = find_currency(accounts, members[0], currency)
+        require_payable(amount, currency, accounts.register.settings.decimals_of(currency))
+        if not amount or members[0] == members[1]:
+            raise Refused("that would move nothing")
+        entry_id, today = f"move-{accounts.next_number}", accounts.register.today()
+        moved = Entry(entry_id, members[1], currency, amount, "received", "correction", today)
+        add_movements(accounts, [replace(moved.reversal(), enterprise=members[0]), moved])
+        number = accounts.close(Record(kind="by hand"))
+    balances = (standing(accounts.balances, each, currency) for each in members)
+    return " ".join([f"Record {number}: {money(amount, currency)} is moved.", *balances])
 
 
 def confirm_iban(store: Store, enterprise: str, iban: str) -> str:
     """Choose between the accounts that the member's plans and the register have named."""
     with open_accounts(store) as accounts:
-        enterprise = _find_member(accounts, enterprise)
+        enterprise = find_member(accounts, enterprise)
         if fault := iban_fault(iban):
             raise Refused(f"{enterprise} cannot be paid to {fault}")
         own = accounts.balances.accounts.get(enterprise, {}).values()
@@ -127,6 +117,8 @@ def record_mistake(store: Store, number: int) -> str:
 
 
 def require_payable(amount: Decimal, currency: str, decimals: int) -> None:
+    if amount.as_tuple().exponent == -3 and decimals < 3:
+        raise Refused(f"{amount:f} may have a mark for thousands; write it without, as in 1500.00")
     try:
         if to_scaled(amount, decimals) > MAX_AMOUNT_MINOR:
             raise Refused(f"{amount:f} is past the largest amount")
@@ -134,24 +126,6 @@ def require_payable(amount: Decimal, currency: str, decimals: int) -> None:
         raise Refused(
             f"{amount:f} has more decimals than {currency}, which has {decimals}"
         ) from None
-
-
-def _as_entry(
-    accounts: Accounts, line: BankLine, member: str, amount: Decimal | None, currency: str | None
-) -> Entry:
-    own = accounts.balances.accounts.get(member, {})
-    fits = line.currency in own or not own
-    currency = _find_currency(accounts, member, currency or (line.currency if fits else None))
-    if currency != line.currency and amount is None:
-        raise Refused(
-            f"the line is in {line.currency}, and the account of {member} in {currency}; "
-            "say what it counts as, with --amount and --currency"
-        )
-    amount = abs(line.amount) if amount is None else amount
-    require_payable(amount, currency, accounts.register.settings.decimals_of(currency))
-    entry_id, signed = f"line-{line.line_id}/{accounts.next_number}", amount.copy_sign(line.amount)
-    cause: Movement = "received" if line.amount > 0 else "sent"
-    return Entry(entry_id, member, currency, signed, cause, "statement", line.date)
 
 
 def _shown_before(
@@ -184,14 +158,14 @@ def _require_unmoved(accounts: Accounts, number: int, record: Record, entries: l
             )
 
 
-def _find_member(accounts: Accounts, given: str) -> str:
+def find_member(accounts: Accounts, given: str) -> str:
     follow_ids(accounts)
     accounts.commit()
     holder = accounts.balances.holder(given)
     return holder if holder in accounts.balances.accounts else accounts.register.find(given)
 
 
-def _find_currency(accounts: Accounts, enterprise: str, given: str | None) -> str:
+def find_currency(accounts: Accounts, enterprise: str, given: str | None) -> str:
     own, register = accounts.balances.accounts.get(enterprise, {}), accounts.register
     home = register.members.get(enterprise, {}).get("home_currency")
     if given is not None:

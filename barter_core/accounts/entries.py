@@ -11,7 +11,7 @@ from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, literal_path
 
 Cause = Literal["pay-in", "payout", "on trust", "received", "sent", "returned", "renamed"]
-Origin = Literal["plan", "statement", "hand", "bank file", "register"]
+Origin = Literal["plan", "statement", "hand", "bank file", "register", "correction"]
 Row = TypeVar("Row", "Entry", "BankLine")
 
 

@@ -1,9 +1,12 @@
 """Which lines of a statement have been seen before, in the same message or in another."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from barter_core.accounts.entries import BankLine
+
+_NEARBY_DAYS = sorted(range(-4, 5), key=abs)  # a long weekend
 
 
 class KnownLines:
@@ -35,14 +38,18 @@ class KnownLines:
         return [known or self._other_form(line) for line, known in zip(lines, paired, strict=True)]
 
     def look_alike(self, line: BankLine, paired: Collection[str]) -> BankLine | None:
-        """A line of the other kind of message that differs only in its number, and is not paired.
+        """An unpaired line of the other kind of message that differs only in its number, or in
+        its day where no number can tell.
 
-        Some banks number a movement anew in each kind, so nothing says whether these are one.
+        Some banks number or date a movement anew in each kind, so nothing says that these are two.
         """
-        for known in self._by_key.get(_day_key(line), ()):
-            is_free = known.message != line.message and known.line_id not in paired
-            if is_free and _are_numbered_apart(known, line) and not _differ(known.uetr, line.uetr):
-                return known
+        days = _NEARBY_DAYS if line.reference else [0]
+        for day in (line.date + dt.timedelta(each) for each in days):
+            for known in self._by_key.get((day, *_day_key(line)[1:]), ()):
+                is_free = known.message != line.message and known.line_id not in paired
+                is_open = _are_numbered_apart(known, line) == (day == line.date)
+                if is_free and is_open and not _differ(known.uetr, line.uetr):
+                    return known
         return None
 
     def _with_its_number(self, line: BankLine) -> Iterator[BankLine]:

@@ -102,6 +102,8 @@ class Matcher:
         # A bank that converts a transfer pays just what it was told to.
         told = abs(payment.amount) if is_transfer and line.amount < 0 else Decimal(0)
         amount = amounts.get(payment.currency, told)
+        if told and told == transaction.instructed.get(payment.currency):
+            amount = told  # the rest of the debit is the bank's charge
         cause: Cause
         if payment.cause == "pay-in" and (line.amount > 0 or bank_entry.is_reversal):
             cause, fits = "received", True

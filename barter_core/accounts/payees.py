@@ -17,6 +17,12 @@ class Payee(NamedTuple):
 def find_payee(accounts: Accounts, enterprise: str, currency: str) -> Payee:
     if not is_bank_currency(currency):
         return Payee(waits=f"{currency} is no currency that a bank pays")
+    reference = accounts.balances.account(enterprise, currency).reference
+    if line := accounts.doubted_debits.get(reference):
+        return Payee(
+            waits=f"line {line.line_id} quotes its payout, and may have paid some of it; say whose "
+            "that is with `barter record owner`"
+        )
     payee, operator = _account_to_pay(accounts, enterprise, currency), accounts.register.operator
     own_iban = bank_code(operator["iban"] or payee.iban)
     if payee.iban and needs_payers_address(payee.iban, own_iban) and not postal_address(operator):

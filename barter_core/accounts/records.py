@@ -75,4 +75,5 @@ class Record(BaseModel):
     successors: dict[str, str] = {}  # what former ids have become
     unmatched: list[BankLine] = []
     matched: list[BankLine] = []  # that were unmatched
+    divided: str | None = None  # the unmatched line that has become two
     undoes: int | None = None  # the number of a record

@@ -23,6 +23,8 @@ from barter_core.plans.store import Store
 
 # A bank may book a movement a few days after the operator has seen it, or sent it.
 _DAYS_TO_BOOK = dt.timedelta(5)
+# Over holidays it may take longer. Barter then asks, since it may as well be the next payment.
+DAYS_IN_DOUBT = dt.timedelta(30)
 _LEAST_ACCOUNT_DIGITS = 6
 
 
@@ -43,13 +45,13 @@ class Awaited:
 
     def __init__(self, accounts: Accounts, references: Sequence[str], payee: str = "") -> None:
         """It has all records by hand, and the transfers with these references or to this payee."""
-        self._holder = accounts.balances.holder
+        self._holder, self._plans = accounts.balances.holder, accounts.history.plans
         self._entries: defaultdict[tuple[str, str], list[Entry]] = defaultdict(list)
         wanted = {"references_wanted": [*references], "payees": [payee]}
         for each in accounts.select(Entry, "unconfirmed_entries", 0, **wanted):
             self._entries[self._holder(each.enterprise), each.currency].append(each)
 
-    def like(self, entry: Entry) -> list[Entry]:
+    def like(self, entry: Entry, within: dt.timedelta = _DAYS_TO_BOOK) -> list[Entry]:
         """Those that may be this movement, whatever their amount. The likeliest is first."""
         own = self._entries[self._holder(entry.enterprise), entry.currency]
         same = [each for each in own if each.reference and each.reference == entry.reference]
@@ -57,17 +59,34 @@ class Awaited:
             each
             for each in own
             if (each.origin == "hand" or not entry.reference)
-            and each.date >= entry.date - _DAYS_TO_BOOK
+            and each.date >= entry.date - within
+            and not self._is_before_its_plan(each, entry)
             and (each.amount > 0) == (entry.amount > 0)
         ]
 
-    def confirm(self, line: BankLine, entry: Entry) -> BankLine:
+    def _is_before_its_plan(self, awaited: Entry, entry: Entry) -> bool:
+        """Money cannot quote a reference that did not exist when it was recorded."""
+        plan = self._plans.get(entry.plan_id or "")
+        return bool(plan and awaited.origin == "hand" and record_of(awaited) < plan.first_proposed)
+
+    def in_doubt(self, entry: Entry) -> list[Entry]:
+        """Those that may be it, though it cannot confirm them: of another amount, or long ago."""
+        equal = [each for each in self.like(entry, DAYS_IN_DOUBT) if each.amount == entry.amount]
+        return equal + self.like(entry)
+
+    def confirm(
+        self, line: BankLine, entry: Entry, within: dt.timedelta = _DAYS_TO_BOOK
+    ) -> BankLine:
         """The line, which names the awaited movement if it is one."""
-        for each in self.like(entry):
+        for each in self.like(entry, within):
             if each.amount == entry.amount:
                 self._entries[self._holder(each.enterprise), each.currency].remove(each)
                 return replace(line, confirms=each.entry_id)
         return line
+
+
+def record_of(by_hand: Entry) -> int:
+    return int(by_hand.entry_id.removeprefix("record-"))
 
 
 def record_statements(store: Store, paths: Sequence[Path]) -> Recorded:
@@ -102,7 +121,8 @@ def _new_lines(
         for (line, entry), seen in zip(read, pairs, strict=True):
             if alike := known.look_alike(line, paired):
                 whose = f" of {entry.enterprise}" if entry else ""
-                doubt = f"Is it line {alike.line_id}{whose} again, under another number?"
+                how = "under another number" if alike.date == line.date else "on another day"
+                doubt = f"Is it line {alike.line_id}{whose} again, {how}?"
                 line, entry = replace(line, doubt=doubt), None
             if seen and seen.line_id in unmatched and (entry or _says_more(line, seen)):
                 explained[seen.line_id] = seen
@@ -136,7 +156,8 @@ def _record(
         lines.append(line)
         if line.confirms:
             continue
-        if entry.amount > 0 and (by_hand := [e for e in awaited.like(entry) if e.origin == "hand"]):
+        by_hand = [each for each in awaited.in_doubt(entry) if each.origin == "hand"]
+        if entry.amount > 0 and by_hand:
             key = entry.enterprise, entry.currency
             if beside_records[key] + entry.amount > still_expected(accounts, entry):
                 done.unmatched.append(replace(line, doubt=_doubt(by_hand[0])))
@@ -152,7 +173,7 @@ def _record(
 def _doubt(by_hand: Entry) -> str:
     """If both counted, the member would be paid the difference."""
     amount = money(by_hand.amount, by_hand.currency)
-    return f"Is it the {amount} of {by_hand.enterprise} in {by_hand.entry_id.replace('-', ' ')}?"
+    return f"Is it the {amount} of {by_hand.enterprise} in record {record_of(by_hand)}?"
 
 
 def _with_batches(accounts: Accounts, lines: Sequence[BankLine]) -> list[BankLine]:

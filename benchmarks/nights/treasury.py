@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from barter_core import Refused
 from barter_core.accounts import by_hand
+from barter_core.accounts.owners import record_owner
 from barter_core.accounts.statements import record_statements
 from barter_core.accounts.status import status
 from barter_core.plans.store import Store
@@ -152,7 +153,11 @@ class Treasury:
         for line in found.unmatched:
             self._events["unmatched"] += 1
             named = (word for word in line["text"].split() if word in MEMBERS)
-            by_hand.record_owner(self._store, line["line"], next(named, None))
+            own = partial(record_owner, self._store, line["line"], next(named, None))
+            try:
+                own()
+            except Refused:  # its records by hand are exact, so one of another amount is not this
+                own(is_separate=True)
         for payee in found.to_be_paid:
             is_changed = "has changed" in (payee["waits"] or "")
             if is_changed and (confirms_all or self._rng.random() < 0.5):

@@ -108,8 +108,11 @@ def failed(
 @record.command()
 @click.argument("line")
 @click.option("--enterprise", metavar="ID", help="The member that paid it, or was paid.")
-@click.option("--amount", type=options.Amount(), help="What it counts as.  [default: the line's]")
-@click.option("--currency", metavar="CODE", help="[default: the line's]")
+@click.option("--amount", type=options.Amount(), help="Its part, or what it is converted to.")
+@click.option("--currency", metavar="CODE", help="[default: that of the member's account]")
+@click.option(
+    "--separate", "is_separate", is_flag=True, help="It is not the money that counts already."
+)
 @click.option("--nobody", "is_nobodys", is_flag=True, help="It changes no balance, like a fee.")
 @options.out_folder
 def owner(
@@ -117,16 +120,31 @@ def owner(
     enterprise: str | None,
     amount: Decimal | None,
     currency: str | None,
+    is_separate: bool,
     is_nobodys: bool,
     out: Path,
 ) -> None:
     """Whose an unmatched line of a statement is."""
-    from barter_core.accounts.by_hand import record_owner
+    from barter_core.accounts.owners import record_owner
     from barter_core.plans.store import Store
 
     if is_nobodys == (enterprise is not None):
         raise click.UsageError("give either --enterprise or --nobody")
-    say(record_owner(Store(out), line, enterprise, amount, currency))
+    say(record_owner(Store(out), line, enterprise, amount, currency, is_separate))
+
+
+@record.command()
+@_member
+@click.option("--to", "payer", required=True, metavar="ID", help="The member that really paid it.")
+@click.option("--amount", required=True, type=options.Amount())
+@click.option("--currency", metavar="CODE", help="[default: that of the member's account]")
+@options.out_folder
+def moved(enterprise: str, payer: str, amount: Decimal, currency: str | None, out: Path) -> None:
+    """A pay-in that counted for the wrong member."""
+    from barter_core.accounts.by_hand import record_move
+    from barter_core.plans.store import Store
+
+    say(record_move(Store(out), enterprise, payer, amount, currency))
 
 
 @record.command()

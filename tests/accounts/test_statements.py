@@ -1,14 +1,17 @@
+import datetime as dt
 import zipfile
 from decimal import Decimal
 
 import pytest
 
 from barter_core import Refused
-from barter_core.accounts.by_hand import record_mistake, record_movement, record_owner
+from barter_core.accounts.by_hand import record_mistake, record_movement
+from barter_core.accounts.owners import record_owner
 from barter_core.accounts.references import make_reference, references_in
 from barter_core.accounts.statements import record_statements
 from barter_core.accounts.status import status
 from barter_core.lifecycle.steps import approve
+from tests.markets import night
 from tests.money import OWN_IBAN, market, texts
 
 OWED = ["A -100", "B 60", "C 40"]
@@ -216,9 +219,86 @@ def test_nothing_is_paid_while_an_unknown_bank_file_has_left(trusting, tmp_path)
     [line] = read(restored, document(entry("-100", batch_of(trusting)))).unmatched
     with pytest.raises(Refused, match="does not count as sent"):
         restored.bank()
-    restored.record("sent", "B", "60")
+    with pytest.raises(Refused, match="cannot count as"):
+        record_owner(restored.store, line.line_id, "C", Decimal(400))
     record_owner(restored.store, line.line_id, "C", Decimal(40))
-    assert restored.balances() == []
+    first = restored.store.history().length
+    with pytest.raises(Refused, match=r"60\.00 EUR left"):
+        restored.bank()
+    [rest] = status(restored.store).unmatched
+    record_owner(restored.store, rest["line"], "B")
+    read(restored, document(entry("-100", batch_of(trusting))))
+    assert (restored.balances(), status(restored.store).unmatched) == ([], [])
+    record_mistake(restored.store, first)
+    assert [line["amount"] for line in status(restored.store).unmatched] == [-40]
+    assert restored.balances() == ["C 40"]
+
+
+def test_naming_an_owner_does_not_count_a_recorded_return_again(trusting):
+    trusting.bank()
+    number = trusting.record("returned", "C", "40")
+    [line] = read(trusting, document(entry("38", quoting(trusting.reference("C"))))).unmatched
+    with pytest.raises(Refused, match=f"add --amount 40.00, or first .* mistake {number}`"):
+        record_owner(trusting.store, line.line_id, "C")
+    other = trusting.copy_to(trusting.out.parent / "other")
+    assert "counts once" in record_owner(trusting.store, line.line_id, "C", Decimal(40))
+    record_owner(other.store, line.line_id, "C", is_separate=True)
+    assert (trusting.balances(), other.balances()) == (["C 40"], ["C 78"])
+
+
+def test_a_payout_that_is_booked_with_its_charge_counts_once(trusting):
+    trusting.bank()
+    told = '<AmtDtls><TxAmt><Amt Ccy="EUR">60.00</Amt></TxAmt></AmtDtls>'
+    to_b, to_c = quoting(trusting.reference("B"), more=told), quoting(trusting.reference("C"))
+    done = read(trusting, document(entry("-65", to_b), entry("-45", to_c, number="E2")))
+    [line] = done.unmatched
+    with pytest.raises(Refused, match="a bank file has counted 40"):
+        record_owner(trusting.store, line.line_id, "C")
+    assert "-5.00 EUR is now line" in record_owner(trusting.store, line.line_id, "C", Decimal(40))
+    assert trusting.balances() == []
+
+
+def test_a_payee_waits_while_an_advance_quotes_its_payout(trusting):
+    [line] = read(trusting, document(entry("-25", quoting(trusting.reference("B"))))).unmatched
+    assert trusting.bank() == {"C": 40}
+    record_owner(trusting.store, line.line_id, "B")
+    assert trusting.bank() == {"B": 35, "C": 40}
+
+
+def test_a_payment_that_the_statement_dates_after_the_weekend_is_in_doubt(collecting):
+    paid = quoting(collecting.reference("A"))
+    read(collecting, notification(entry("100", paid, number="", day="07")))
+    [line] = read(collecting, document(entry("100", paid, day="09"))).unmatched
+    assert ("on another day" in line.doubt, collecting.balances()) == (True, PAID_IN)
+
+
+def test_a_record_that_the_bank_books_long_after_is_in_doubt(collecting):
+    collecting.record("received", "A", "100")
+    late = entry("100", quoting(collecting.reference("A")))
+    day = dt.datetime.now(dt.UTC).date() + dt.timedelta(8)
+    [line] = read(collecting, document(late.replace("2026-03-03", str(day)))).unmatched
+    assert "counts once" in record_owner(collecting.store, line.line_id, "A")
+    assert collecting.balances() == PAID_IN
+
+
+def test_a_record_is_not_the_payment_of_a_later_plan(collecting):
+    collecting.record("received", "A", "100")
+    collecting.bind(night(1), **market("A,B,7,100", collects_first=True))
+    read(collecting, document(entry("100", quoting(collecting.reference("A")))))
+    assert collecting.balances() == ["B 160", "C 40"]
+
+
+def test_money_under_anothers_reference_is_moved(collecting):
+    read(collecting, document(entry("100", quoting(collecting.reference("A")))))
+    said = collecting.barter("record", "moved", "--enterprise", "a", "--to", "B", "--amount", "100")
+    assert (said.exit_code, collecting.balances()) == (0, ["A -100", "B 160", "C 40"])
+    record_mistake(collecting.store, collecting.store.history().length)
+    assert collecting.balances() == PAID_IN
+
+
+def test_an_amount_that_may_be_in_thousands_is_refused(collecting):
+    with pytest.raises(Refused, match="mark for thousands"):
+        collecting.record("sent", "B", "1.800")
 
 
 def test_a_line_that_does_not_fit_the_payout_that_it_quotes_is_unmatched(trusting):

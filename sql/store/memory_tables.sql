@@ -24,6 +24,7 @@ create table if not exists new_promises (
     settlement_currency varchar,
     value decimal(28, 8),
     pair_balance decimal(28, 8),
+    pair_credit decimal(28, 8),
     unit varchar,
     listed_quantity decimal(34, 9),
     free_quantity decimal(34, 9)

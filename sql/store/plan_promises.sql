@@ -36,7 +36,8 @@ balances as (
         if(is_credit_note, creditor, debtor) as owed_by,
         if(is_credit_note, debtor, creditor) as owed_to,
         currency,
-        sum(if(is_credit_note, -reported, reported)) as balance
+        sum(if(is_credit_note, -reported, reported)) as balance,
+        sum(if(is_credit_note, reported, 0)) as credit
     from invoices
     group by all
 ),
@@ -166,6 +167,7 @@ select
     debts.reported,
     nullif(setoffs.open_amount, debts.reported) as unheld,
     balances.balance as pair_balance,
+    balances.credit as pair_credit,
     debts.by_debtor,
     debts.by_creditor,
     debts.by_other,

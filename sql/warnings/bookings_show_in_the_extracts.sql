@@ -1,14 +1,24 @@
 -- Where a plan is recorded as booked, the extracts show it.
-with invoices as (
+
+-- An invoice that has gone may still be held, against the others of its pair.
+with gone as (
+    select found.debt_no, found.plan_no, raw_lines.reference
+    from found_setoffs as found
+    inner join raw_lines using (promise_no)
+    where found.debt_no < 0
+),
+
+invoices as (
     select
         unshown.debtor_no,
         unshown.creditor_no,
         unshown.reporter,
         unshown.plan_no,
-        debts.invoice_id
+        coalesce(debts.invoice_id, gone.reference) as invoice_id
     from unshown_setoffs as unshown
-    inner join promised_debts as debts using (debt_no)
-    where unshown.is_booked and unshown.open_minor > 0
+    left join promised_debts as debts using (debt_no)
+    left join gone using (debt_no, plan_no)
+    where unshown.is_booked and (unshown.open_minor > 0 or unshown.debt_no < 0)
 ),
 
 signs (enterprise_no, plan_no, what) as (

@@ -159,3 +159,52 @@ def test_an_old_need_is_held_for_a_month_and_is_then_a_standing_order(house):
     assert settle(32, 400, 100).totals.goods_exchanged == 100
     release(house.store, plan.id, delivery="A/B/flour")
     assert settle(8, 400, 100).totals.goods_exchanged == 100
+
+
+def pairs(**listed):
+    """For each debtor, its rows by spaces."""
+    rows = (f"{debtor},{debtor}2,{row}" for debtor, own in listed.items() for row in own.split())
+    return ledger(*rows, more=",due_date,paid")
+
+
+def test_a_pair_shows_a_booking_in_whatever_order_it_was_made(house):
+    credit = "CN,-40,2026-02-05,"
+    first = pairs(
+        oldest=f"1,100,2026-02-01, 2,200,2026-02-02, {credit}",
+        half=f"1,80,2026-02-01, {credit}",
+        matched=f"1,80,2026-02-01, {credit}",
+        refund="CN,-30,2026-02-05,",
+    )
+    house.bind(is_booked=True, settings=NET, ledger=first)
+    then = pairs(
+        oldest=f"2,40,2026-02-02, {credit} 3,500,,",
+        half=f"1,40,2026-02-01, {credit} 3,500,,",
+        matched="1,40,2026-02-01, 3,500,,",
+        refund="CN,-30,2026-03-02, 3,500,,",
+    )
+    owed = house.settle(night(1), ledger=then).rows("debt", "debtor open_amount")
+    assert owed == ["half 500", "matched 500", "oldest 500", "refund 470"]
+
+
+def test_a_hold_that_falls_on_its_pair_is_named(house):
+    plan = house.bind(is_booked=True, settings=NET, ledger=pairs(A="1,100,, CN,-40,,"))
+    later = house.settle(night(1), ledger=pairs(A="2,60,,"))
+    assert later.debts == []
+    assert any("do not show it on invoice 1;" in line for line in later.warnings)
+    release(house.store, plan.id, "A/A2/1")
+    assert house.run(night(2)).debts == ["A A2 60"]
+
+
+def test_an_invoice_that_is_reversed_and_reissued_before_its_booking_settles_once(house):
+    house.bind(settings=NET, ledger=pairs(A="1,100,2026-02-01,"))
+    reissued = "2,120,2026-02-05,"
+    rows = pairs(A=f"1,100,2026-02-01, CN,-100,2026-02-05, {reissued}")
+    assert house.bind(night(1), settings=NET, ledger=rows).debts == ["A A2 20"]
+    assert house.settle(night(2), ledger=pairs(A=reissued)).debts == []
+
+
+def test_a_payment_that_bounces_after_the_booking_is_open_again(house):
+    house.bind(is_booked=True, settings=NET, ledger=pairs(A="1,1000,2026-02-01,700"))
+    house.settle(night(1), ledger=pairs(Y="1,1,,"))
+    assert house.settle(night(2), ledger=pairs(A="1,1000,2026-02-01,300")).debts == ["A A2 700"]
+    assert house.settle(night(3), ledger=pairs(A="1,1000,2026-02-01,700")).debts == []

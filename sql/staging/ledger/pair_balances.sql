@@ -23,7 +23,7 @@ refunds as (
         notes.debtor_no as creditor_no,
         notes.currency,
         unshown.reporter,
-        sum(if(unshown.has_not_fallen, unshown.amount_minor, 0)) as amount_minor
+        sum(if(unshown.is_untouched, unshown.amount_minor, 0)) as amount_minor
     from unshown_setoffs as unshown
     inner join promised_debts as notes using (debt_no)
     where notes.is_credit_note

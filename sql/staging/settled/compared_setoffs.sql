@@ -2,10 +2,21 @@
 -- recorded to have booked the plan, the verdict says what its figure looks like:
 -- gone: it no longer lists it. alike: it is another invoice with that identity.
 -- old: it has not fallen enough. exact: it has fallen by just the set-off.
--- lower: it has fallen further. booked: that was seen before, and the old row is not back.
+-- lower: it has fallen further. booked: its pair shows it, or that was seen before.
+
+-- A plan's invoices have fallen by just its set-offs, in any order, and no credit has been matched.
+with booked_pairs as (
+    select plan_no, debtor_no, creditor_no, true as is_pair_booked
+    from found_setoffs
+    where has_old_credits and is_booked_by_debtor and is_booked_by_creditor and not is_seen
+    group by plan_no, debtor_no, creditor_no
+    having
+        sum(old_open_minor - greatest(by_debtor_minor, by_creditor_minor, by_other_minor))
+        = sum(amount_minor)
+),
 
 -- Several set-offs of one plan may fall on one row: its identical twins, or its whole pair.
-with by_plan as (
+by_plan as (
     select
         debt_no,
         plan_no,
@@ -32,6 +43,7 @@ identified as (
             else has_old_amount or greatest(amount_minor, open_minor) < old_open_minor
         end is true as is_alike
     from by_plan
+    left join booked_pairs using (plan_no, debtor_no, creditor_no)
 ),
 
 reports as materialized (
@@ -104,9 +116,13 @@ judged as (
     select
         * replace (was_minor + if(is_seen, corrected_minor, 0) as was_minor),
         case
+            when is_pair_booked then 'booked'
             when debt_no < 0 and (has_old_balance or is_unchanged) then 'old'
             when has_old_balance and open_minor > 0 then 'old'
             when is_seen and open_minor - corrected_minor <= seen_minor then 'booked'
+            -- An earlier payment has bounced.
+            when is_seen and open_minor = old_face_minor - running_minor and open_minor > was_minor
+                then 'booked'
             when is_seen and days_later is not null and not is_same_invoice then 'booked'
             when open_minor = 0 then 'gone'
             when not is_same_invoice then 'alike'
@@ -132,7 +148,7 @@ together as (
 
 select
     debt_no, plan_no, debtor_no, creditor_no, reporter, verdict,
-    open_minor, amount_minor, was_minor, old_open_minor,
+    open_minor, amount_minor, was_minor, old_open_minor, days_later,
     has_generated_id, has_credit_notes, is_seen, is_same_invoice, is_exact, is_only_setoff_left,
     has_credit_notes or has_generated_id or (has_old_balance and debt_no < 0)
         as outlasts_its_invoice

@@ -82,16 +82,33 @@ placed as (
 ),
 
 balances as (
-    select debtor_no as owed_by, creditor_no as owed_to, currency, sum(reported_minor) as minor
+    select
+        debtor_no as owed_by,
+        creditor_no as owed_to,
+        currency,
+        sum(reported_minor) as minor,
+        sum(agreed_credit_minor) as credit_minor
     from agreed_invoices
     group by all
+),
+
+-- A credit note that any plan since has seen may have closed the invoice.
+credited as (
+    select enterprise, counterparty, max(plan_no) as last_plan_no from lines
+    where has_credit_notes
+    group by enterprise, counterparty
 )
 
 select
     placed.*,
     lines.plan_no,
     lines.has_generated_id,
-    lines.has_credit_notes,
+    lines.has_credit_notes or (
+        coalesce(lines.plan_no < credited.last_plan_no, false)
+        and not (lines.is_booked_by_enterprise and lines.is_booked_by_counterparty)
+    ) as has_credit_notes,
+    lines.has_credit_notes and not lines.is_credit_note
+    and in_minor(lines.pair_credit, money.decimals) = balances.credit_minor as has_old_credits,
     lines.is_booked_by_enterprise as is_booked_by_debtor,
     lines.is_booked_by_counterparty as is_booked_by_creditor,
     lines.seen_on is not null as is_seen,
@@ -114,6 +131,7 @@ select
     [in_minor(figure, money.decimals) for figure in lines.left_when_seen] as seen_minor
 from placed
 inner join lines using (promise_no)
+left join credited using (enterprise, counterparty)
 inner join raw_currencies as money on placed.currency = money.currency
 left join balances
     on

@@ -40,7 +40,8 @@ select
     past.open_minor,
     past.amount_minor,
     if(past.verdict = 'old' and past.debt_no > 0, past.was_minor, null) as was_minor,
-    past.open_minor >= past.old_open_minor as has_not_fallen,
+    past.open_minor >= past.old_open_minor and coalesce(past.days_later, 0) = 0 and not past.is_seen
+        as is_untouched,
     past.verdict is not null as is_booked
 from compared_setoffs as past
 left join vouched using (debt_no, plan_no, open_minor)

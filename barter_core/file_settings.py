@@ -70,6 +70,7 @@ class Layout(BaseModel):
 
     files: Words = ()  # globs; none for all files
     headers: Annotated[tuple[Words, ...], BeforeValidator(_listed_twice)] = ()  # any one set
+    no_other_headers: StrictBool = False  # a file has just that set
     columns: dict[str, Words] = {}
     ignore: Words = ()
     always_ignore: Words = ()  # even if the column gains money

@@ -59,6 +59,17 @@ def split_header(header: str) -> tuple[str, str] | None:
     return None
 
 
+def unit_after_per(text: str) -> str | None:
+    """The "100 kg" of "45.00 per 100 kg", or the "t" of "EUR/t". A single piece is none."""
+    lead = rf"(?:\b(?:{'|'.join(_data()['per'])})\s+|(?<!\d)/\s*|/(?=\D))"
+    for count, word in re.findall(rf"(?i){lead}(\d*)(?![\d.,/])\s*([^\W\d_]+[23]?)?", text):
+        if word and known_measure(unit := f"{count} {word}".strip()) not in (None, PIECE):
+            return str(unit)
+        if re.fullmatch("100+", count):
+            return str(count)
+    return None
+
+
 def _content(unit: str) -> Measure | None:
     tokens = _TOKEN.findall(unicodedata.normalize("NFKC", unit).lower())
     tokens = [token for token in tokens if token not in _data()["joining"]]
@@ -75,6 +86,8 @@ def _content(unit: str) -> Measure | None:
         return None
     else:
         content = PIECE
+    if numbers[1:] and (shape.endswith("N") or content.kind == "millimetre"):
+        return None  # the sides of a "pallet 120x80"
     size = math.prod(Fraction(number.replace(",", ".")) for number in numbers) * content.size
     return Measure(content.kind, Fraction(size)) if 0 < size < 10**12 else None
 

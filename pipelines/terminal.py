@@ -20,7 +20,7 @@ def tell(news: str) -> None:
 
 def warn(lines: Sequence[str]) -> None:
     for line in lines:
-        tell(f"warning: {line}")
+        tell(line if line.startswith(" ") else f"warning: {line}")  # a draft is there to be copied
 
 
 def complain(message: str) -> None:

@@ -36,7 +36,11 @@ def test_units_convert_exactly(unit, other, ratio):
 
 
 @pytest.mark.parametrize(
-    "unit", ["ton", "gal", "1/2 kg", "10-12 pcs", "1.000 pcs", "12 box", "M8", "Box of 0", "", "x"]
+    "unit",
+    [
+        *("ton", "gal", "1/2 kg", "10-12 pcs", "1.000 pcs", "12 box", "M8", "Box of 0", "", "x"),
+        *("pallet 120x80", "Karton 60x40x40", "sheet 200 x 100 cm"),
+    ],
 )
 def test_a_size_in_doubt_is_not_guessed(unit):
     assert known_measure(unit) is None

@@ -169,7 +169,7 @@ LEDGER_FIGURES = (
 )
 LEDGER_FLAGS = ("paid_flag", "open_flag", "void_flag")
 STOCK_FIGURES = (*INVENTORY_QUANTITIES, "available", "on_order", "incoming", "surplus", "shortage")
-_OF_A_LISTING = dict.fromkeys(("status", "price_unit"), Kind.LABEL)
+_OF_A_LISTING = dict.fromkeys(("status", "price_unit", "remark"), Kind.LABEL)
 
 _HELPERS: dict[str, dict[str, Kind]] = {
     "ledger": {
@@ -186,12 +186,12 @@ _HELPERS: dict[str, dict[str, Kind]] = {
     },
     "inventory": {
         **dict.fromkeys(STOCK_FIGURES, Kind.QUANTITY),
-        **dict.fromkeys(("lot", "site", "request", "as_of", "remark"), Kind.LABEL),
+        **dict.fromkeys(("lot", "site", "request", "as_of"), Kind.LABEL),
         **_OF_A_LISTING,
     },
-    "offers": _OF_A_LISTING,
-    "wants": {**_OF_A_LISTING, "on_order": Kind.QUANTITY},
-    "goods": {"price_unit": Kind.LABEL},
+    "offers": {**_OF_A_LISTING, "total": Kind.PRICE},
+    "wants": {**_OF_A_LISTING, "total": Kind.PRICE, "on_order": Kind.QUANTITY},
+    "goods": dict.fromkeys(("price_unit", "remark"), Kind.LABEL),
 }
 # For each feed, every name under which a layout may place a column.
 ROLES = {

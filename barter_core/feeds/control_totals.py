@@ -12,6 +12,8 @@ from barter_core.feeds.members import Members
 from barter_core.settings import Settings
 from barter_core.units import to_decimal
 
+_SIDES = ("payables", "receivables")
+
 
 @dataclass
 class Controlled:
@@ -29,8 +31,8 @@ def check_totals(
     settings: Settings,
 ) -> Controlled:
     """A list is confirmed once each of its currencies has a total, and comes to it."""
-    done, stated = Controlled(), totals.filter(pl.col("problem").is_null())
-    if stated.is_empty():
+    done = Controlled()
+    if totals.is_empty():
         return done
     lists: defaultdict[tuple[str, str], list[FeedFile]] = defaultdict(list)
     for file in files:
@@ -40,9 +42,14 @@ def check_totals(
     read = dict(zip(lists, _sums(ledger, places, len(lists)), strict=True))
     names = {file.number: file.name for file in files}
     checked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
-    for row in stated.iter_rows(named=True):
-        key, place = (members.key(row["enterprise"]), row["list"].lower()), names[row["file_no"]]
-        if not (own := lists.get(key)):
+    for row in totals.iter_rows(named=True):
+        key = members.key(row["enterprise"]), (row["list"] or "").lower()
+        place = names[row["file_no"]]
+        if row["problem"]:
+            cause = f"its total in {place}, line {row['line']}, cannot be read: {row['problem']}"
+            meant = lists.get(key) or [f for side in _SIDES for f in lists.get((key[0], side), ())]
+            done.refusals += [Problem(cause, file.name, code="total") for file in meant]
+        elif not (own := lists.get(key)):
             cause = f"{row['enterprise']} has sent no {key[1]} of its own, so this checks nothing"
             done.warnings.append(Problem(cause, place, row["line"], "total"))
         elif not any(file.name in refused for file in own):

@@ -13,6 +13,7 @@ from barter_core.errors import Problem
 from barter_core.feeds.discovery import FeedFile
 from barter_core.feeds.headers.finder import unknown_mappings
 from barter_core.feeds.helpers import in_parallel, processes
+from barter_core.feeds.leftovers import find_leftovers
 from barter_core.feeds.members import Members
 from barter_core.feeds.opening import Attempt, Reader, in_order
 from barter_core.feeds.outcomes import FileReading, Outcome, outcomes
@@ -78,11 +79,14 @@ def _read(
         for place, outcome in zip(asking, outcomes(tried, rows, stored), strict=True):
             results[place] = outcome
         table = in_order([table, _without_questions(rows, tried)])
+    leftovers = (
+        find_leftovers([each.origin for each in attempts], table) if feed == "ledger" else []
+    )
     warnings = (problem for each in results for problem in each.warnings)
     return FeedReading(
         table,
         tuple(each.reading for each in results if each.reading),
-        (*unknown_mappings(feed, settings), *_refusals(results, settings)),
+        (*unknown_mappings(feed, settings), *_refusals(results, settings), *leftovers),
         (*_unused_mappings(feed, results, settings), *warnings, *_copies(attempts, results)),
         tuple(each.learned for each in results if each.learned),
     )

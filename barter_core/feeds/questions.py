@@ -69,13 +69,13 @@ class Asked(Problem):
 def ask(question: Question, file: str, headers: Sequence[str], taken: Collection[str]) -> Asked:
     """What is in doubt is commented out, so that pasting the draft guesses nothing.
 
-    With `headers`, the draft answers for all the files that have them.
+    With `headers`, the draft answers for all the files that have just those.
     """
     name = f"{undated(file)}: {question.topic}"
     while name in taken:
         name += ", again"
-    scope = f"headers = {as_toml(headers)}" if headers else f"files = {as_toml(undated(file))}"
-    lines = [f"[layouts.{as_toml(name)}]", scope]
+    shared = [f"headers = {as_toml(headers)}", "no_other_headers = true"] if headers else []
+    lines = [f"[layouts.{as_toml(name)}]", *(shared or [f"files = {as_toml(undated(file))}"])]
     for place, choice in enumerate(question.choices):
         remarks = filter(None, [choice.remark, *question.outcomes[place : place + 1]])
         line = str(choice._replace(remark="; ".join(remarks)))

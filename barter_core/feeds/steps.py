@@ -7,7 +7,7 @@ import polars as pl
 
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS, NUMERIC, OF_GOODS, WEIGHED
-from barter_core.feeds.guessing import changes, doubts, sides, structure, words
+from barter_core.feeds.guessing import changes, doubts, notes, sides, structure, words
 from barter_core.feeds.guessing.columns import guess_columns, note_sorts
 from barter_core.feeds.guessing.missing import ask_about_missing, ask_about_rivals
 from barter_core.feeds.guessing.repeats import guess_repeats
@@ -81,6 +81,8 @@ def _find_items(batch: Batch, numbers: Sequence[int]) -> None:
     read_values(batch)
     name_owners(batch)
     states.add_meanings(batch)
+    if batch.feed in OF_GOODS:
+        notes.doubt_footers(batch)
     if batch.feed in LISTS_OF_GOODS:
         stock.drop_unstocked(batch)
     if batch.feed == "ledger":
@@ -143,8 +145,10 @@ def _read_goods(batch: Batch) -> None:
         stock.drop_other_places(batch)
         guess_targets(batch)
         stock.net_stock(batch)
-    elif batch.feed == "wants":
+    stock.read_row_limits(batch)
+    if batch.feed == "wants":
         stock.take_off_orders(batch)
+    notes.doubt_remarks(batch)
 
 
 def _read_debts(batch: Batch) -> None:

@@ -1,5 +1,5 @@
 -- No feed has more rejected rows than max_rejected_share allows. A member's own rows do not count
--- where its whole file could not stop the night either.
+-- where its whole file could not stop the night either. A total that is rejected stops its list.
 with forgiven as (
     select own_files.file_no
     from own_files
@@ -17,6 +17,7 @@ counts (feed, row_count, rejected_count) as (
 shares as (
     select feed, sum(row_count) as row_count, sum(rejected_count) as rejected_count
     from counts
+    where feed <> 'totals'
     group by feed
 )
 

@@ -1,17 +1,24 @@
 -- One row per currency, good and reason for which wants are not met, for those worth most.
 with received as (
-    select buyer as enterprise, good, currency, sum(value) as value from deliveries
+    select buyer as enterprise, good, currency, sum(value) as value, sum(quantity) as quantity
+    from deliveries
     group by buyer, good, currency
 ),
 
+wanted as (
+    select enterprise, good, currency, sum(quantity - held_quantity) as quantity from listings
+    where side = 'demand' and sits_out is null
+    group by enterprise, good, currency
+),
+
 offered_and_received as (
-    select good, currency, supply as offered from supply
+    select good, currency, supply as offered, coalesce(min_value, 0) as least from supply
     union all by name
     select * from received
 ),
 
 markets as (
-    select good, currency, sum(offered) as offered, sum(value) as delivered
+    select good, currency, sum(offered) as offered, sum(value) as delivered, min(least) as least
     from offered_and_received
     group by good, currency
 ),
@@ -22,18 +29,16 @@ unmet as (
         good,
         enterprise,
         demand.demand - coalesce(received.value, 0) as value,
-        try_cast(
-            ((demand.demand - coalesce(received.value, 0))::decimal(28, 8) * 100000000)::hugeint
-            * 10000 // nullif((demand.unit_price::decimal(28, 9) * 1000000000)::hugeint, 0)
-            as decimal(28, 0)
-        ) * 0.001 as quantity,
+        wanted.quantity - coalesce(received.quantity, 0) as quantity,
         case
             when coalesce(markets.offered, 0) = 0 then 'no offer takes part'
             when markets.offered = markets.delivered then 'all that is offered is delivered'
+            when demand.demand < markets.least then 'it is less than any seller delivers'
             else 'no further delivery closes a ring at a gain'
         end as reason
     from demand
     left join received using (enterprise, good, currency)
+    left join wanted using (enterprise, good, currency)
     left join markets using (good, currency)
     where demand.demand > coalesce(received.value, 0)
     union all by name

@@ -166,3 +166,32 @@ def test_ages_may_be_headed_as_a_database_has_them(own):
 def test_a_filter_that_leaves_nothing_is_told(own):
     result = own("Customer,Site,Amount\nA,North,5", settings='layouts.a.only.Site = "Nroth"')
     assert 'leaves out every row; "Site" has "North"' in result.warning
+
+
+def test_a_shared_answer_leaves_a_file_with_further_headers_alone(read):
+    gross = "Customer,Invoice No,Net,VAT,Amount\nX,1,100.00,19.00,119.00\n"
+    unclear = "Customer,Invoice No,Amount,VAT\nX,1,100.00,19.00\nX,2,200.00,38.00\n"
+    files = {f"ledger/receivables/{each}.csv": unclear for each in "AB"}
+    files["ledger/receivables/C.csv"] = gross
+    answered = read(files, settings=read(files).answer("columns.net"))
+    assert answered["amount_minor"] == [11900, 23800, 11900, 23800, 11900]
+
+
+def test_a_first_invoice_is_not_offered_as_a_header(own):
+    text = "F101,2026-03-01,1300,Alder,abierta,notas\nF102,2026-03-17,679,Alder,abierta,notas\n"
+    assert "looks like data" in own(text).refusal
+
+
+@pytest.mark.parametrize("title", ["Credit Notes", "Payments received", "All Invoices 2026"])
+def test_another_report_under_the_same_header_is_asked_about(own, title):
+    assert "not that of a list of open" in own(f"{title},,\nCustomer,No,Amount\nA,1,5\n").refusal
+
+
+@pytest.mark.parametrize(("later", "is_left_over"), [("A,2,9\nA,3,4", True), ("A,3,4", False)])
+def test_an_old_export_beside_the_new_one_is_refused(read, later, is_left_over):
+    texts = {"20": "A,1,7\nA,2,9", "21": later}
+    files = {
+        f"ledger/receivables/ME/open_2026-12-{day}.csv": f"Customer,Invoice No,Amount\n{rows}\n"
+        for day, rows in texts.items()
+    }
+    assert ("keep only the newer export" in read(files).refusal) == is_left_over

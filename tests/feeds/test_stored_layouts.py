@@ -239,3 +239,41 @@ def test_a_stored_or_printed_layout_reads_what_its_guess_did(folder, tmp_path, m
     assert later.table.equals(
         first.table.filter(first.table["file_no"].is_in([f.number for f in files]))
     )
+
+
+def test_a_sign_that_only_a_credit_note_had_shown_is_asked_about_again(night):
+    night(LIST, "A,CN-1,50")
+    rows = LIST, "A,CN-1,50", "A,INV-1,-100", "A,INV-2,-200"
+    assert night(*rows, settings=night(*rows).answer('invoices_are = "negative"')).owed == {
+        "A": 250
+    }
+
+
+@pytest.mark.parametrize(
+    ("header", "before", "now", "truth", "owed"),
+    [
+        (
+            LIST,
+            ["A,1,900.00 Cr", "A,2,50.00 Dr"],
+            ["A,1,900", "A,2,-50"],
+            "invoices_are",
+            {"A": 850},
+        ),
+        (f"{LIST},Currency", ["A,1,900,USD"], ["A,1,900,"], 'currency = "USD"', {"A USD": 900}),
+        (
+            f"{LIST},Rcvd",
+            ["A,1,900,", "A,2,70,"],
+            ["A,1,900,400", "A,2,70,"],
+            "columns.paid",
+            {"A": 570},
+        ),
+    ],
+)
+def test_what_a_column_loses_or_gains_stops_the_source(night, header, before, now, truth, owed):
+    assert not night(header, *before).refusal
+    assert night(header, *now, settings=night(header, *now).answer(truth)).owed == owed
+
+
+def test_the_months_of_an_aged_list_may_move_on(night):
+    night("Supplier,Current,Nov 2026,Oct 2026,Total", "A,1,2,3,6")
+    assert night("Supplier,Current,Dec 2026,Nov 2026,Total", "A,1,2,4,7").owed == {"A": 7}

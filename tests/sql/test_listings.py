@@ -274,3 +274,21 @@ def test_an_alias_factor_that_the_unit_contradicts_is_not_applied(house):
         offers=terms("A,FL-25,500,,kg", "B,FL-25,40,,pcs", more=",unit"),
     )
     assert plan.rows("supply", "enterprise supply") == ["B 400"]
+
+
+def test_a_booked_offer_is_held_whatever_the_catalogue_makes_of_it(house):
+    offers = terms("A,x,1000,,kg", "A,y,1000,,kg", more=",unit")
+    wants = terms("C,x,5000,,kg", "C,y,5000,,kg", more=",unit")
+    feeds = {"offers": offers, "wants": wants}
+    first = exchange(house, goods="good,unit,unit_price\nx,kg,1\ny,kg,1", **feeds)
+    approve(house.store, first.id)
+    record_booking(house.store, first.id, night(1))
+    goods, aliases = "good,unit,unit_price\nx,t,1000\nY-1,kg,1", "alias,good\ny,Y-1"
+    later = exchange(house, 1, goods=goods, aliases=aliases, ledger=ledger("A,C,7,5000"), **feeds)
+    assert (first.totals.deliveries, later.totals.deliveries) == (2, 0)
+
+
+def test_the_report_says_when_a_want_is_less_than_any_seller_delivers(house):
+    offers = terms("A,x,20,1,8", more=",min_quantity")
+    plan = exchange(house, offers=offers, wants=terms("C,x,5,1"))
+    assert "less than any seller delivers" in (plan.folder / "report.html").read_text()

@@ -31,9 +31,18 @@ def test_the_manifest_and_the_report_say_which_lists_are_confirmed(house):
     assert plan.totals.debt_cleared == 100
 
 
-@pytest.mark.parametrize("row", ["A,receivables,105,", "A,receivables,75,USD", "A,receivables,0,"])
+@pytest.mark.parametrize(
+    "row",
+    [
+        "A,receivables,105,",
+        "A,receivables,75,USD",
+        "A,receivables,0,",
+        "A,receivables,,",
+        "A,AR,75,",
+    ],
+)
 def test_a_list_that_misses_its_total_is_a_bad_file(house, row):
-    with pytest.raises(Refused, match=r"receivables/A.csv: .* its total in totals.csv, line 2"):
+    with pytest.raises(Refused, match=r"receivables/A.csv: .*its total in totals.csv, line 2"):
         house.settle(settings=EUROS, totals=totals(row), **LISTS)
     plan = house.settle(settings=f'{EUROS}on_bad_file = "sit_out"', totals=totals(row), **LISTS)
     assert "A receivables unreadable" in plan.rows("senders", "enterprise list state")

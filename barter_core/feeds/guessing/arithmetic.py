@@ -53,3 +53,8 @@ def rate_of(tax: int, net: int) -> int | None:
     """The usual rate that gives this tax, if there is one."""
     fitting = (rate for rate in tax_rates_e4() if abs(net * rate // 10_000 - tax) <= 2 * _ROUNDING)
     return next(fitting, None) if tax else 0
+
+
+def is_product(value: Figures, quantity: Figures, price: Figures) -> bool:
+    products = [(a, b * c // ONE) for a, b, c in pairs(value, quantity, price)]
+    return any(a for a, _ in products) and all(abs(a - b) <= ONE + b // 1000 for a, b in products)

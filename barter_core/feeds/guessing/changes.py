@@ -12,11 +12,16 @@ from barter_core.feeds.guessing import sorts
 from barter_core.feeds.guessing.arithmetic import are_equal, combined, pairs
 from barter_core.feeds.guessing.figures import Amounts
 from barter_core.feeds.guessing.sample import Sample
-from barter_core.feeds.guessing.unknown_figures import LARGEST_COUNT, choices_for
+from barter_core.feeds.guessing.unknown_figures import (
+    LARGEST_COUNT,
+    choices_for,
+    may_be_round_payments,
+)
 from barter_core.feeds.headers.roles import KnownHeader
 from barter_core.feeds.layout import CONVENTIONS, ROW_RULES, CompleteLayout, from_header
 from barter_core.feeds.questions import Choice
 from barter_core.feeds.stored import Known
+from barter_core.feeds.values import dates
 from barter_core.feeds.values.numbers import ONE
 from barter_core.feeds.vocabulary.catalog import key_of
 from barter_core.file_settings import FileFormat
@@ -61,8 +66,9 @@ def _is_the_same_list(old: CompleteLayout, new: CompleteLayout) -> bool:
 
 
 def _loosely(name: str) -> str:
-    """A header may hold the day of the export."""
-    return re.sub(r"\d", "", key_of(name))
+    """A header may hold the day of the export, or be a month that moves on."""
+    is_month = re.search(r"\d", name) and dates.is_date(f"1 {name}")
+    return "a month" if is_month else re.sub(r"\d", "", key_of(name))
 
 
 def _some(names: list[str]) -> str:
@@ -116,11 +122,18 @@ def doubt_lost_currency(batch: Batch) -> None:
         cause = f"its amounts were in {file.layout.currency}, and now name no currency"
         choices = (Choice("currency", each or "") for each in (file.layout.currency, default))
         file.ask("changed", cause, "currency", *choices, line=found.line)
-    is_shown = is_named & batch.text("currency").is_null()
-    if batch.mask(is_shown).any():
-        for file, found in batch.found(is_shown, code=value("currency")):
-            if not file.header.rules.currency:
-                file.learn(currency=None if found.first[0] == default else found.first[0])
+    # In a column, a blank may be the home currency, so only one that is filled throughout counts.
+    is_shown = is_named & (batch.text("currency").is_null() | in_file(is_named.all()))
+    is_foreign = (value("currency") != default) & is_shown
+    if batch.mask(is_foreign | was_named).any():
+        batch.add(is_foreign=is_foreign)
+        batch.add(lasting=in_file(value("currency").filter("is_foreign").first()))
+        for file, found in batch.found(is_named, code=pl.col("lasting")):
+            if not (
+                file.header.rules.currency
+                or (file.header.is_native and file.layout.has("currency"))
+            ):
+                file.learn(currency=found.first[0])
 
 
 def new_sorts(file: File, tonight: tuple[int, ...]) -> list[int]:
@@ -174,7 +187,11 @@ def doubt_new_money(sample: Sample, amounts: Amounts, new: list[int]) -> None:
         sizes = [size for (size,) in pairs(figures)]
         is_money = sample.is_suspect(position) or sample.is_written_as_money(position)
         is_money |= any(size % ONE for size in sizes)
-        is_money |= bool(before[name] & sorts.ZERO) and max(sizes, default=0) > LARGEST_COUNT
+        may_pay = sample.header.lacks_state and may_be_round_payments(
+            sample, position, amounts.owed
+        )
+        is_large = max(sizes, default=0) > LARGEST_COUNT
+        is_money |= may_pay or (bool(before[name] & sorts.ZERO) and is_large)
         if sizes and is_money and not any(are_equal(figures, each) for each in explained):
             file.ask(
                 "changed",

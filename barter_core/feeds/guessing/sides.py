@@ -39,6 +39,11 @@ def doubt_repeats(batch: Batch) -> None:
             if key_of(text) in others:
                 cause = f'the heading "{text}" does not fit {batch.feed}; give its rows a file'
                 batch.files[number].refuse("levels", cause, line)
+        row = pl.struct("file_no", "given")
+        batch.add(is_repeat=~row.is_first_distinct() & batch.text("quantity").is_not_null())
+        for file, found in batch.found(pl.col("is_repeat")):
+            cause = f"a row is there twice, and counts twice, on {found.lines}"
+            file.warn("copy", cause, found.line)
     is_foreign = batch.each(lambda file: not file.header.is_native)
     if not batch.mask(is_foreign).any():
         return

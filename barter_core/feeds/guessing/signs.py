@@ -41,6 +41,7 @@ def guess_signs(batch: Batch) -> None:
             if not file.header.rules.invoices_are:
                 cause = "only some amounts are marked as debit or credit"
                 file.ask("sign", cause, "sign", *_BY_SIDE, line=found.line)
+    _doubt_lost_sides(batch)
     is_negative = WORTH < 0
     is_reversed = batch.each(lambda file: file.layout.invoices_are == "negative")
     if not batch.mask(COUNTS & (is_negative | is_reversed | pl.col("is_sided") | IS_CREDIT)).any():
@@ -48,7 +49,7 @@ def guess_signs(batch: Batch) -> None:
             if _is_unsaid(file := batch.files[number], False):
                 file.learn(invoices_are="positive")
         return
-    number = pl.when(is_negative).then(batch.text("invoice_id")).str
+    number = batch.text("invoice_id").str
     # Ledgers that write the sign last also write what is owed to others as negative.
     is_trailing = batch.text(*TOTAL_ROLES, *OPEN_ROLES).str.ends_with("-").any().alias("trails")
     facts = (WORTH.is_not_null(), is_negative, WORTH, is_negative & ~pl.col("is_numbered_credit"))
@@ -62,21 +63,36 @@ def guess_signs(batch: Batch) -> None:
         .agg(
             pl.col("is_sided").first(),
             is_trailing,
+            (pl.col("is_numbered_credit") & (is_negative == is_reversed)).any().alias("clash"),
             pl.col("line").filter(is_negative).first(),
             *(each.alias(str(place)) for place, each in enumerate(counts)),
         )
     )
-    for number, is_sided, trails, line, *counted in files.collect().iter_rows():
+    for number, is_sided, trails, is_contradicted, line, *counted in files.collect().iter_rows():
         invoices, credits, others = (_Rows(*counted[start : start + 4]) for start in (0, 4, 8))
         file = batch.files[number]
         if file.header.is_native and file.side is None:
             continue  # a shared ledger's signs are as the manual defines them
         if not _is_unsaid(file, is_sided):
-            _doubt_stored_sign(file, invoices, others, line)
+            _doubt_stored_sign(file, invoices, others, is_contradicted, line)
         elif is_sided:
             _guess_side(file, invoices, others, credits)
         else:
             _guess_sign(file, invoices, credits, others, trails, line)
+
+
+def _doubt_lost_sides(batch: Batch) -> None:
+    """A spreadsheet drops the "Cr" of a number's format, and a credit would then be a debt."""
+
+    def was_sided(file: File) -> bool:
+        is_learned = file.is_as_stored and not file.header.rules.invoices_are
+        return is_learned and file.layout.invoices_are in ("debit", "credit")
+
+    if any(map(was_sided, batch.files)):
+        for file, found in batch.found(batch.each(was_sided) & COUNTS & ~pl.col("is_sided")):
+            cause = "its amounts were marked as debits or credits, and now none is"
+            choice = Choice("invoices_are", "positive", "only negative rows are credits")
+            file.ask("changed", cause, "sign", choice, line=found.line)
 
 
 def _is_unsaid(file: File, is_sided: bool) -> bool:
@@ -86,11 +102,15 @@ def _is_unsaid(file: File, is_sided: bool) -> bool:
     return not (fits or file.header.rules.invoices_are)
 
 
-def _doubt_stored_sign(file: File, invoices: _Rows, others: _Rows, line: int | None) -> None:
+def _doubt_stored_sign(
+    file: File, invoices: _Rows, others: _Rows, is_contradicted: bool, line: int | None
+) -> None:
+    """A sign `is_contradicted` if by it a number such as CN-7 is a debt."""
     if file.header.rules.invoices_are:
         return
     is_reversed = file.layout.invoices_are in ("negative", "credit")
     rows, least = (invoices, 2) if invoices.size else (others, _MOST_LONE_CREDITS + 1)
+    least = 1 if is_contradicted else least
     is_numbered = not (is_reversed or invoices.size or others.unexplained)  # as credit notes
     if (rows.turned() if is_reversed else rows).are_mostly_negative(least) and not is_numbered:
         choices = _BY_SIDE if file.layout.invoices_are in ("debit", "credit") else _BY_SIGN

@@ -6,12 +6,11 @@ import polars as pl
 
 from barter_core.feeds.batch import Batch, is_filled, value
 from barter_core.feeds.cells import is_blank
-from barter_core.feeds.guessing.arithmetic import are_equal, combined, pairs
+from barter_core.feeds.guessing.arithmetic import are_equal, combined, is_product
 from barter_core.feeds.guessing.sample import Figures, Sample
 from barter_core.feeds.guessing.wares import may_be_figure
 from barter_core.feeds.headers.lexicon import Rank, is_any_quantity
 from barter_core.feeds.questions import Choice
-from barter_core.feeds.values.numbers import ONE
 from barter_core.feeds.vocabulary.catalog import has_word, key_of, word_keys
 from barter_core.measures import split_header
 
@@ -152,13 +151,8 @@ def _explain_numbers(
     sample.explain(*(p for p in numeric if any(are_equal(sample.figures(p), e) for e in explained)))
     for position in numeric:
         for price in (each for each in prices if each.positions != (position,)):
-            if _is_value(sample.figures(position), on_hand, price):
+            if is_product(sample.figures(position), on_hand, price):
                 sample.explain(position, *(p for p in price.positions if p in numeric))
-
-
-def _is_value(value: Figures, quantity: Figures, price: Figures) -> bool:
-    products = [(a, b * c // ONE) for a, b, c in pairs(value, quantity, price)]
-    return any(a for a, _ in products) and all(abs(a - b) <= ONE + b // 1000 for a, b in products)
 
 
 def guess_targets(batch: Batch) -> None:

@@ -6,6 +6,7 @@ import re
 from barter_core.feeds.advice import as_toml
 from barter_core.feeds.cells import is_blank, shown
 from barter_core.feeds.columns import ROLES
+from barter_core.feeds.guessing.arithmetic import is_product
 from barter_core.feeds.guessing.sample import Sample
 from barter_core.feeds.guessing.unknown_columns import FEW_WORDS
 from barter_core.feeds.headers.lexicon import Rank, is_suspect
@@ -22,6 +23,7 @@ _NUMBERS = {
     "on_order": "it is on order",
     "unit_price": "it is the price before tax",
     "price": "it is the limit on the price, before tax",
+    "total": "it is the limit on the whole row, before tax",
     "min_quantity": "it is the least that may be delivered",
     "price_per": "the price is for so many units",
     "tax_rate": "it is the rate of tax",
@@ -57,7 +59,7 @@ def find_units(sample: Sample) -> None:
     for position in [*sample.positions("unit")[1:], *sample.unknown]:
         texts, title = sample.texts(position), sample.names[position]
         units = [t for t in texts if known_measure(t) and not (t.isdigit() or t[0].isdigit())]
-        if 2 * len(units) <= len(texts) or sample.sort(position) == "flag":
+        if 2 * len(units) <= len(texts) or any(sample.meaning(text, "no") for text in texts):
             continue
         is_plain = any(unit[1:] for unit in units) and not has_word(title, word_keys("of_terms"))
         if first is None and len(units) == len(texts) and is_plain:
@@ -89,7 +91,7 @@ def doubt_tax(sample: Sample) -> None:
             sample.explain(position)  # beside the price without it
         elif is_gross or (is_tax and has_rate and sample.sort(position) == "flag"):
             cause = f'"{title}" may change the tax. Export prices before tax, and each rate'
-            file.ask("column", cause, title, file.ignoring(position))
+            file.ask("column", cause, title, _ignoring(sample, position))
             sample.explain(position)
         elif is_tax and not has_rate and sample.feed == "goods":
             file.warn("column", f'"{title}" is ignored; to settle tax, give a column tax_rate')
@@ -98,7 +100,9 @@ def doubt_tax(sample: Sample) -> None:
 def judge_unknown_columns(sample: Sample) -> None:
     for position in sample.unknown.copy():
         sort, texts = sample.sort(position), sample.texts(position)
-        if sort == "date":
+        if sort == "figure" and _is_rows_worth(sample, position):
+            sample.explain(position)
+        elif sort == "date":
             _ask(sample, position, "holds dates", _DATES)
         elif sort == "text" and all(t[0].isdigit() and known_measure(t) for t in texts):
             _ask(sample, position, "holds quantities", {"unit": _UNITS["unit"]} | _NUMBERS)
@@ -107,6 +111,13 @@ def judge_unknown_columns(sample: Sample) -> None:
                 _ask(sample, position, "holds numbers", _NUMBERS)
         elif sample.feed != "goods" and sort in ("flag", "text"):
             _judge_marks(sample, position, sort == "flag")
+
+
+def _is_rows_worth(sample: Sample, position: int) -> bool:
+    quantity, price = sample.first("quantity"), sample.first("price")
+    if quantity is None or price is None:
+        return False
+    return is_product(*map(sample.figures, (position, quantity, price)))
 
 
 def may_be_figure(sample: Sample, position: int) -> bool:
@@ -123,19 +134,29 @@ def may_be_figure(sample: Sample, position: int) -> bool:
 
 
 def _judge_marks(sample: Sample, position: int, is_flag: bool) -> None:
-    """A flag, or a word that only some rows have, may mark stock that is not the member's."""
+    """A flag, a word that only some rows have, or one that tells a good's rows apart, may mark
+    stock that is not the member's."""
     title, texts, file = sample.names[position], sample.texts(position), sample.file
     is_sparse = any(map(is_blank, sample.cells(position)))
     is_set = any(sample.meaning(text, "yes") for text in texts)
-    if not (is_set if is_flag else is_sparse and len(texts) <= FEW_WORDS):
+    is_parting = not is_flag and _tells_rows_apart(sample, position)
+    if not (is_set if is_flag else (is_sparse or is_parting) and len(texts) <= FEW_WORDS):
         return
     key = f"only.{as_toml(title)}"
-    kept = [Choice(key, each, "only these rows count") for each in texts[:2] if is_flag]
+    kept = [Choice(key, each, "only these rows count") for each in texts[:2]]
+    kept = kept if is_flag or is_parting else []
     if is_sparse and "owner" in ROLES[sample.feed]:
         kept.append(file.placing("owner", position, "stock with anything there is not its own"))
     if kept:
         cause = f'"{title}" has "{texts[0][:40]}", which may set some rows apart'
         file.ask("column", cause, title, *kept, file.ignoring(position))
+
+
+def _tells_rows_apart(sample: Sample, position: int) -> bool:
+    """Whether it is all that two rows of one good differ in, beside their figures."""
+    known = sample.positions("enterprise", "good", "site", "lot", "request", "expires", "until")
+    rows = set(zip(*map(sample.cells, (position, *known)), strict=True))
+    return len({row[1:] for row in rows}) < len(rows)
 
 
 def _ask(sample: Sample, position: int, holds: str, roles: dict[str, str]) -> None:
@@ -144,5 +165,12 @@ def _ask(sample: Sample, position: int, holds: str, roles: dict[str, str]) -> No
     if offered := sorted(offered, key=lambda role: role in sample.places and role != "reserved"):
         choices = (file.placing(role, position, roles[role]) for role in offered)
         cause = f'"{title}" {holds}, {sample.examples(position)}, which may change a delivery'
-        file.ask("column", cause, title, *choices, file.ignoring(position))
+        file.ask("column", cause, title, *choices, _ignoring(sample, position))
     sample.explain(position)
+
+
+def _ignoring(sample: Sample, position: int) -> Choice:
+    has_no_limit = "price" in ROLES[sample.feed] and not sample.positions("price", "total")
+    if has_no_limit and sample.sort(position) == "figure":
+        return sample.file.ignoring(position, remark="the rows then take any price")
+    return sample.file.ignoring(position)

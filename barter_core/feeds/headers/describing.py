@@ -11,6 +11,7 @@ from barter_core.feeds.columns import COLUMNS, OF_GOODS, Kind
 from barter_core.feeds.headers.finder import in_thousands
 from barter_core.feeds.headers.lexicon import Rank, language_entries
 from barter_core.feeds.headers.roles import KnownHeader
+from barter_core.feeds.values.dates import LIKE_A_DATE
 from barter_core.feeds.vocabulary.catalog import key_of
 from barter_core.settings import SETTINGS_FILE
 
@@ -25,7 +26,9 @@ def lost_filters(header: KnownHeader) -> Iterator[str]:
 def lack_of_header(header: KnownHeader) -> Iterator[str]:
     """Taken for a header, the first row would be lost."""
     figures = [title for title in header.titles if re.fullmatch(r"-?\d[\d.,/ -]{3,}", title)]
-    if figures and not header.places:
+    dates = [title for title in figures if re.match(LIKE_A_DATE, title)]
+    is_an_item = 0 < len(dates) < len(figures) and header.missing
+    if figures and (is_an_item or not header.places):
         yield f'its first row has "{figures[0]}", so it looks like data; add a row of headers'
 
 

@@ -26,7 +26,8 @@ from barter_core.feeds.vocabulary.catalog import KnownLayout, key_of
 from barter_core.file_settings import Layout, Meaning
 from barter_core.settings import SETTINGS_FILE, Settings
 
-_NOT_RULES = {"files", "headers", "columns", "ignore", "always_ignore", "values", "only"}
+_NOT_RULES = {"files", "headers", "no_other_headers"}
+_NOT_RULES |= {"columns", "ignore", "always_ignore", "values", "only"}
 
 
 @cache
@@ -62,6 +63,11 @@ class _Prepared(NamedTuple):
     layout: Layout
     entries: Entries
     signs: list[set[str]]  # the keys of each set of headers that chooses it
+
+    def fits(self, keys: set[str]) -> bool:
+        if self.layout.no_other_headers:
+            return keys - {""} in self.signs
+        return not self.signs or any(keys >= each for each in self.signs)
 
 
 def _prepared(name: str, layout: Layout, feed: str) -> _Prepared:
@@ -156,7 +162,7 @@ class Vocabulary:
     def _understand(self, titles: tuple[str, ...]) -> KnownHeader:
         feed, owner = self.feed, self._owner
         keys = set(map(key_of, titles))
-        applying = [e for e in self._layouts if not e.signs or any(keys >= s for s in e.signs)]
+        applying = [each for each in self._layouts if each.fits(keys)]
         spoken = likeliest([self._lexicon.senses(title) for title in titles])
         senses = [found[1] if found else None for found in spoken]
         named: dict[int, str] = {}

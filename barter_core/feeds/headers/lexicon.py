@@ -95,6 +95,9 @@ def entries_of(layout: Layout, feed: str) -> Entries:
     for _, columns in tiers if isinstance(layout, KnownLayout) else ():
         for role in columns.keys() & harmless:
             entries |= dict.fromkeys(map(key_of, columns[role]), Sense(IGNORED, Rank.WEAK))
+    if isinstance(layout, KnownLayout):
+        for key in _weighed(layout, feed):
+            entries.pop(key, None)
     for rank, columns in tiers:
         for listed_as, headers in columns.items():
             if (role := _FEED_WORDS.get(feed, {}).get(listed_as, listed_as)) in ROLES[feed]:
@@ -103,6 +106,16 @@ def entries_of(layout: Layout, feed: str) -> Entries:
                     senses = {k: s for k, s in senses.items() if entries.get(k, s).role != "good"}
                 entries |= senses
     return entries
+
+
+def _weighed(layout: KnownLayout, feed: str) -> set[str]:
+    """Headers that are harmless elsewhere, but may be a limit, or what a good's price is for."""
+    roles = {"goods": ["quantity"], "offers": ["amount"], "wants": ["amount"]}.get(feed, [])
+    tiers = (layout.columns, layout.loose_columns, layout.weak_columns)
+    headers = [header for tier in tiers for role in roles for header in tier.get(role, ())]
+    return {
+        *map(key_of, headers + [h for h in layout.ignore if "amount" in roles and is_suspect(h)])
+    }
 
 
 @cache
@@ -141,6 +154,12 @@ class Lexicon:
                 if self._is_unit(sense, unit):
                     return sense._replace(unit=unit)
                 is_aside = header.endswith((")", "]")) or f", {unit}" in header
+                if (
+                    is_aside
+                    and self._kind(sense) is Kind.QUANTITY
+                    and _has_word(unit, "never_money")
+                ):
+                    return None  # such as a stock that lasts so many days
                 if is_aside and self._kind(sense) not in PRICED | FRACTIONS:
                     return sense._replace(rank=max(sense.rank, Rank.LOOSE))
         if self._feed in OF_GOODS and (split := split_header(header)):

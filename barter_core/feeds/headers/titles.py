@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from barter_core.feeds.columns import WEIGHED
 from barter_core.feeds.headers.roles import KnownHeader
+from barter_core.feeds.headers.terms import price_unit_in, says_last_day, says_tax_is_included
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.vocabulary.catalog import (
     WordList,
@@ -26,6 +27,7 @@ class Titles(NamedTuple):
     currency: str | None = None  # of the amounts, unless it is the default
     doubt: str | None = None  # why the rows may not be what this list should have
     unit: str | None = None  # of the quantities
+    price_unit: str | None = None  # that each price is for
 
 
 def read_titles(
@@ -39,14 +41,17 @@ def read_titles(
         return Titles(currency, _doubt(header, lines))
     leads = (re.search(rf"(?i)\b{any_of('currency_lead')} ([^\W\d]\w+)\W*$", x) for x in lines)
     units = (each[1] for each in leads if each and known_measure(each[1]) not in (None, PIECE))
-    return Titles(currency, _doubt_goods(feed, lines), next(units, None))
+    price_unit = next(filter(None, map(price_unit_in, lines)), None)
+    return Titles(currency, _doubt_goods(feed, lines), next(units, None), price_unit)
 
 
 def _doubt_goods(feed: str, lines: list[str]) -> str | None:
     own = word_keys("offers") | word_keys("wants")
     for line in lines:
-        if has_word(line, word_keys("with_tax")) and has_word(line, word_keys("tax")):
+        if says_tax_is_included(line):
             return f'the title "{line[:60]}" may say that prices include tax. Export them without'
+        if feed in ("offers", "wants") and says_last_day(line):
+            return f'the title "{line[:60]}" may give a last day. Put it in a column "until"'
         is_other = has_word(line, other_side_keys(feed))
         if is_other and not has_word(line, own - other_side_keys(feed)):
             return f'the title "{line[:60]}" does not fit {feed}, so the file may be misplaced'
@@ -64,9 +69,12 @@ def _currency(header: KnownHeader, lines: list[str], settings: Settings) -> str 
 
 def _doubt(header: KnownHeader, lines: list[str]) -> str | None:
     paid = rf"(?i){any_of('closed')} {any_value('invoice')}"
+    other = re.compile(rf"(?i){any_of('not_open_title')}\W*(?:$|\d)")
     if header.lacks_state:
         for line in filter(re.compile(paid).match, lines):
             return f'the title "{line[:60]}" says that these rows are not owed'
+        for line in filter(other.match, lines):
+            return f'the title "{line[:60]}" is not that of a list of open invoices'
     if side := header.owner.side:
         ours, others = _naming("receivables_title"), _naming("payables_title")
         ours, others = (others, ours) if side == "payables" else (ours, others)

@@ -70,7 +70,7 @@ def split_worth(batch: Batch) -> None:
 def check_cells(batch: Batch) -> None:
     if batch.feed != "ledger":
         _check_names(batch)
-    own = {column.name for column in COLUMNS[batch.feed]} | {*STOCK_FIGURES}
+    own = {column.name for column in COLUMNS[batch.feed]} | {*STOCK_FIGURES, "total"}
     skipped = LEDGER_FIGURES if batch.feed == "ledger" else ()
     check_values(batch, [c for c in columns_of(batch) if role_of(c.name) in own - {*skipped}])
 

@@ -4,9 +4,10 @@ import re
 
 import polars as pl
 
-from barter_core.feeds.batch import Batch, Check, value
+from barter_core.feeds.batch import Batch, Check, in_file, value
 from barter_core.feeds.cells import NO_VALUE
 from barter_core.feeds.columns import ROLES, Kind
+from barter_core.feeds.files import File
 from barter_core.feeds.values.distinct import with_each_distinct
 from barter_core.feeds.values.numbers import ONE
 from barter_core.feeds.vocabulary import catalog, labels
@@ -62,6 +63,8 @@ def net_stock(batch: Batch) -> None:
     """Into `on_hand`, `reserved`, `target` and `on_order`."""
     stock, free, stated = map(batch.figure, ("on_hand", "available", "reserved"))
     # What is on order may count as available, but it cannot be delivered tonight.
+    ordered = batch.figure("on_order", "incoming")
+    free -= ordered.fill_null(0) * in_file((free > stock).any()).cast(pl.Int8)
     reserved = (
         pl.when((stock - free).is_null())
         .then(stated)
@@ -73,7 +76,7 @@ def net_stock(batch: Batch) -> None:
         "on_hand": pl.when(is_net).then(free).otherwise(stock),
         "reserved": pl.when(~is_net).then(reserved),
         "target": pl.max_horizontal(levels) if levels else batch.figure("target"),
-        "on_order": batch.figure("on_order", "incoming"),
+        "on_order": ordered,
     }
     if batch.columns("surplus", "shortage"):  # these say it all
         said = {"on_hand": "surplus", "reserved": "", "target": "shortage"}
@@ -115,12 +118,27 @@ def read_units(batch: Batch) -> None:
     own = {n: pl.coalesce(_units(batch, n)) for n in batch.columns(*roles) if n != "price_per"}
     titled = batch.each(lambda file: file.titles.unit, pl.String)
     priced = [_named(batch.text("price_unit")), *_units(batch, "price_per", "unit_price", "price")]
-    batch.add(price_unit=pl.coalesce(priced))
+    batch.add(price_unit=pl.coalesce(*priced, batch.each(_titled_price_unit, pl.String)))
     has_size = pl.when(~pl.col("price_unit").str.contains(r"^\d+$")).then("price_unit")
     batch.add(unit=pl.coalesce(_named(batch.text("unit")), *own.values(), titled, has_size))
     for name, unit in (own | {"price_per": pl.col("price_unit")}).items():
         if batch.mask(unit != pl.col("unit").fill_null("")).any():
             _convert(batch, name, unit)
+
+
+def _titled_price_unit(file: File) -> str | None:
+    return file.titles.price_unit if file.projection.has("unit_price", "price") else None
+
+
+def read_row_limits(batch: Batch) -> None:
+    """A limit on a row's whole worth is a price for just its quantity."""
+    if batch.columns("total"):
+        is_whole = batch.has("total") & ~batch.has("price")
+        quantity = pl.when(value("quantity") > 0).then(value("quantity"))
+        whole = {"price": value("total"), "price_per": quantity}
+        for name, figure in whole.items():
+            chosen = pl.when(is_whole).then(figure).otherwise(batch.figure(name))
+            batch.add(chosen.alias(f"{name}.value"))
 
 
 def _convert(batch: Batch, name: str, unit: pl.Expr) -> None:

@@ -23,7 +23,9 @@ _OfOneSide = Literal["receivables", "payables", "payables_beside_invoices"]
 _InCells = Literal["credit_prefix", "no_number", "closed", "months", "usable", "unusable"]
 _OfGoods = Literal["no_stock", "request", "order", "describing", "of_terms"]
 _OfTrade = Literal["offers", "wants", "not_stock", "all_sites", "tax", "with_tax"]
+_InNotes = Literal["prices", "last_day", "taken", "not_open_title"]
 WordList = Literal[
+    _InNotes,
     _OfGoods,
     _OfTrade,
     _AroundAmount,

@@ -1,7 +1,8 @@
 -- One row per listing and list that it is in: all rows of the inventory that spell the enterprise
 -- that way. A fingerprint ignores their order and format, and the zeros and punctuation of codes.
 -- Offers and wants are kept by hand, so each row has its own, whatever its price, as has their sum
--- for a good. A plan records the sum's, and that of the keenest row, which it takes first.
+-- for a good. A plan records the sum's, and that of the keenest row, which it takes first. It also
+-- records a good's rows in the member's own words, which no change of the catalogue can alter.
 with codes as (
     select good, bare_key(match_key(good)) as code from raw_inventory
     group by good
@@ -67,3 +68,14 @@ select
     true as is_recorded
 from terms
 where is_keenest and total_e9 <> quantity_e9
+union all
+select
+    enterprise_no,
+    good_no,
+    fingerprint(sum(row_digest([
+        match_key(enterprise), match_key(good), feed, quantity::varchar, until::varchar
+    ]))) as fingerprint,
+    true as is_recorded
+from numbered_rows
+where feed <> 'inventory' and problem is null
+group by enterprise_no, good_no, feed

@@ -13,7 +13,7 @@ from barter_core.errors import Infeasible, NoPlanFound, Refused
 from barter_core.network.clearing import clear
 from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import NOTHING, Liquidity, Listings, Market
-from barter_core.settings import load_settings
+from barter_core.settings import Exclude, load_settings
 from barter_core.solver.arcs import sum_by
 from barter_core.solver.progress import Progress, silent
 from barter_core.stages.preflight import trial_run
@@ -68,13 +68,14 @@ def compare(
     budgets: Sequence[Decimal] = (),
     progress: Progress = silent,
     warn: Callable[[list[str]], None] = lambda _: None,
+    without: Exclude | None = None,
 ) -> Comparison:
     """The budgets apply to each currency in turn. No plan is held, and none is published."""
-    apart = _load(folder, night, None, warn)
+    apart = _load(folder, night, without, None, warn)
     tables = {each.currency: apart.compare(each, budgets, progress) for each in apart.markets}
     converted = {}
     if apart.settlement_currency:
-        together = _load(folder, night, apart.settlement_currency, lambda _: None)
+        together = _load(folder, night, without, apart.settlement_currency, lambda _: None)
         for each in together.markets:
             if each.currency == apart.settlement_currency and together.rates:
                 table = converted[each.currency] = together.compare(each, budgets, progress)
@@ -109,9 +110,15 @@ class _Model:
 
 
 def _load(
-    folder: Path, night: dt.date | None, converted_to: str | None, warn: Callable[[list[str]], None]
+    folder: Path,
+    night: dt.date | None,
+    without: Exclude | None,
+    converted_to: str | None,
+    warn: Callable[[list[str]], None],
 ) -> _Model:
-    with trial_run(folder, night, settlement_currency=converted_to, net_payments=False) as run:
+    with trial_run(
+        folder, night, without=without, settlement_currency=converted_to, net_payments=False
+    ) as run:
         try:
             perform(run, "model")
         finally:

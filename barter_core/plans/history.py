@@ -130,6 +130,11 @@ class History:
         standing = (plan for plan in reversed(self.plans.values()) if plan.state != "cancelled")
         return max(standing, key=_age, default=None)
 
+    def current(self, night: dt.date) -> PlanState | None:
+        """The night's newest binding plan, or else its newest proposal."""
+        own = (p for p in self.plans.values() if p.date == night and p.state != "cancelled")
+        return max(own, key=lambda plan: (plan.is_binding, plan.last_proposed), default=None)
+
     def append_amendment(
         self, plan_id: str, old: PlanState, objections: Iterable[Objection]
     ) -> None:

@@ -1,9 +1,10 @@
 """The lines that differ between two plans, and the members whom they concern."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from barter_core.plans.reading import attach_plan, define_lines
-from barter_core.plans.store import Store
+from barter_core.plans.store import Store, intact_manifest
 from barter_core.reports.amounts import Row, read
 from barter_core.warehouse.connection import connect
 
@@ -27,10 +28,16 @@ class Difference:
 
 def difference(store: Store, before: str, after: str) -> Difference:
     history = store.history()
+    return difference_of(
+        *(store.folder(store.find(history, id_).plan_id) for id_ in (before, after))
+    )
+
+
+def difference_of(before: Path, after: Path) -> Difference:
+    """By their folders, which need not be published."""
     with connect() as connection:
-        for prefix, plan_id in (("old_", before), ("new_", after)):
-            store.find(history, plan_id)
-            attach_plan(connection, store.folder(plan_id), store.intact_manifest(plan_id), prefix)
+        for prefix, folder in (("old_", before), ("new_", after)):
+            attach_plan(connection, folder, intact_manifest(folder), prefix)
             define_lines(connection, prefix)
         connection.sql("from old_currencies union all by name from new_currencies").create_view(
             "currencies"

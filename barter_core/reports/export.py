@@ -58,10 +58,13 @@ def export(
 ) -> Export:
     """Without `enterprises`, for all that take part, and all whose part has changed."""
     with open_published(store, plan_id) as plan:
+        latest = None if plan_id else store.history().latest()
         plan_id = plan.manifest.plan_id
         named = {find_enterprise(plan.connection, plan.manifest, given) for given in enterprises}
         folders = {store.exports, *store.exports.glob("*/"), *([folder] if folder else [])}
         warnings = list(_retract_cancelled(store, sorted(folders), progress))
+        if latest and latest.plan_id != plan_id:
+            warnings.append(f"the newer {latest.plan_id} is only proposed; --plan exports it")
         writer = _Writer(store, plan, _prepare(store, folder or store.exports / plan_id))
         chosen = sorted(named) or writer.concerned()
         files = writer.write({suffix: chosen for suffix in FORMATS if suffix in formats}, progress)

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from barter_core.lifecycle import steps
@@ -51,12 +52,24 @@ def amend(store: Store, plan_id: str, without: Without, progress: Progress = sil
     """Replace the plan, and return the new one's id. It is safe to repeat."""
     history = store.history()
     plan = store.find(history, plan_id)
+    if plan.replaced_by:
+        objections = _objections(store, store.intact_manifest(plan_id), without)
+        all_stand = {*objections} <= {*history.objections().values()}
+        if all_stand and store.manifest(plan.replaced_by).objections == objections:
+            return plan.replaced_by
+    with drafted(store, plan_id, without, progress) as run:
+        add_report(run.draft, run.state.verdict)
+        for warning in steps.replace(store, plan_id, run.draft, run.state.plan_id):
+            progress(warning)
+    return run.state.plan_id
+
+
+@contextmanager
+def drafted(store: Store, plan_id: str, without: Without, progress: Progress) -> Iterator[Run]:
+    """A run whose draft is the proved amendment. Nothing is recorded."""
+    steps.require_amendable(store.find(store.history(), plan_id))
     old = store.intact_manifest(plan_id)
     objections = _objections(store, old, without)
-    all_stand = {*objections} <= {*history.objections().values()}
-    if all_stand and plan.replaced_by and store.manifest(plan.replaced_by).objections == objections:
-        return plan.replaced_by
-    steps.require_amendable(plan)
     request = Request(store.folder(plan_id), old.date, store)
     with claim_work_folder(store, uuid.uuid4().hex) as work, Run(request, work, progress) as run:
         run.start(State(settings=old.parsed_settings(), amends=plan_id, objections=objections))
@@ -65,10 +78,7 @@ def amend(store: Store, plan_id: str, without: Without, progress: Progress = sil
         _write_draft(run, old)
         audit(run)
         require_passed(run.state.verdict)
-        add_report(run.draft, run.state.verdict)
-        for warning in steps.replace(store, plan_id, run.draft, run.state.plan_id):
-            progress(warning)
-    return run.state.plan_id
+        yield run
 
 
 def still_binding(store: Store) -> Iterator[str]:

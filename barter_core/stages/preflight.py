@@ -16,7 +16,7 @@ from barter_core.feeds.discovery import nights
 from barter_core.feeds.layout import CompleteLayout
 from barter_core.plans.manifest import InputFile, SittingOut
 from barter_core.plans.store import Store
-from barter_core.settings import SETTINGS_FILE, load_settings
+from barter_core.settings import SETTINGS_FILE, Exclude, load_settings
 from barter_core.stages.derive import row_outcomes, sitting_out, stage
 from barter_core.stages.ingest import ingest
 from barter_core.stages.run import Request, Run
@@ -67,7 +67,11 @@ class InputCheck:
 
 @contextmanager
 def trial_run(
-    folder: Path, night: dt.date | None, out: Path | None = None, **overrides: object
+    folder: Path,
+    night: dt.date | None,
+    out: Path | None = None,
+    without: Exclude | None = None,
+    **overrides: object,
 ) -> Iterator[Run]:
     """A run in a temporary folder, on the given night or else the latest.
 
@@ -78,6 +82,7 @@ def trial_run(
         folder,
         night,
         overrides=overrides,
+        without=without or Exclude(),
         most_examples=sys.maxsize,
         earlier=Store(out) if out else None,
         keeps_readings=True,

@@ -53,7 +53,7 @@ def recall(run: Run, store: Store | None) -> None:
         _load_earlier_nights(run, None, [])
         return
     state, night = run.state, run.request.night
-    if state.settings.auto_approve:
+    if state.settings.auto_approve and not run.request.is_dry:
         for approval in approve_due(store, dt.datetime.now(dt.UTC)):
             run.progress(approval.news)
     state.input_digest = input_digest(connection, state)

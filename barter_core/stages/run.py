@@ -42,6 +42,7 @@ class Request:
     most_examples: int = MOST_EXAMPLES
     earlier: Store | None = None  # for a run without a store: its layouts and last stock count
     keeps_readings: bool = False
+    is_dry: bool = False  # it goes by the store, and approves nothing there
 
 
 class State(BaseModel):

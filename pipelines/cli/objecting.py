@@ -7,10 +7,8 @@ from pathlib import Path
 import click
 
 from pipelines.cli import options
-from pipelines.cli.announcing import announce
+from pipelines.cli.announcing import MOST_LINES_SHOWN, announce, announce_draft, changed_lines
 from pipelines.terminal import say, table, tell, warn
-
-_MOST_LINES_SHOWN = 50
 
 
 @click.command()
@@ -20,6 +18,7 @@ _MOST_LINES_SHOWN = 50
 @options.without_enterprises
 @options.leaving_out("delivery", "deliveries", "SELLER/BUYER/GOOD", "a delivery")
 @click.option("--json", "as_json", is_flag=True, help="Print only the summary, as JSON.")
+@options.dry_run
 def amend(
     plan_id: str,
     out: Path,
@@ -27,6 +26,7 @@ def amend(
     without_enterprises: list[str],
     without_deliveries: list[str],
     as_json: bool,
+    is_dry: bool,
 ) -> None:
     """Replace a plan by the best one without what is objected to. No line grows."""
     started = time.perf_counter()
@@ -39,6 +39,11 @@ def amend(
 
     store = Store(out)
     without = amendment.Without(without_invoices, without_enterprises, without_deliveries)
+    if is_dry:
+        with amendment.drafted(store, plan_id, without, tell) as run:
+            seconds = {"total": time.perf_counter() - started}
+            announce_draft(run.draft, store.folder(plan_id), seconds, as_json)
+        return
     new_id = amendment.amend(store, plan_id, without, tell)
     warn(list(amendment.still_binding(store)))
     announce(out, new_id, {"total": time.perf_counter() - started}, as_json)
@@ -60,32 +65,14 @@ def amend(
 def diff(before: str, after: str, out: Path, in_full: bool, as_json: bool) -> None:
     """List the members and lines that differ between two plans."""
     from barter_core.plans.store import Store
-    from barter_core.reports.difference import describe_line, difference
-    from barter_core.reports.summary import counted
+    from barter_core.reports.difference import difference
 
     changed = difference(Store(out), before, after)
-    lines, members = changed.lines, changed.members
     if as_json:
-        record = {"before": before, "after": after, "members": members, "lines": lines}
-        click.echo(json.dumps(record, default="{:f}".format))
-        return
-    if not lines:
-        say("No line differs between the two plans.")
-        return
-    most = None if in_full else _MOST_LINES_SHOWN
-    rows = [
-        (
-            describe_line(each),
-            each["currency"],
-            each["amount_before"],
-            each["amount_after"],
-        )
-        for each in lines[:most]
-    ]
-    say(f"{counted(len(members), 'member')}: {', '.join(members[:most])}", "")
-    say(*table(("line", "currency", "before", "after"), rows))
-    if len(rows) < len(lines) or members[:most] != members:
-        say(f"These are the first of {counted(len(lines), 'line')}; --all shows them all.")
+        record = {"before": before, "after": after, "members": changed.members}
+        click.echo(json.dumps(record | {"lines": changed.lines}, default="{:f}".format))
+    else:
+        say(*changed_lines(changed, None if in_full else MOST_LINES_SHOWN, "--all"))
 
 
 @click.command()

@@ -103,13 +103,22 @@ def export(
     help="A cash budget to try. May be repeated.  [default: a few levels]",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the comparison as JSON.")
+@options.without_enterprises
+@options.without_invoices
 def compare(
-    input_folder: Path, night: dt.date | None, budgets: tuple[Decimal, ...], as_json: bool
+    input_folder: Path,
+    night: dt.date | None,
+    budgets: tuple[Decimal, ...],
+    as_json: bool,
+    without_enterprises: list[str],
+    without_invoices: list[str],
 ) -> None:
     """Put netting, set-off, barter, cash and conversion side by side, without publishing."""
     from barter_core import comparison
+    from barter_core.settings import Exclude
 
-    compared = comparison.compare(input_folder, night, budgets, tell, warn)
+    without = Exclude(enterprises=tuple(without_enterprises), invoices=tuple(without_invoices))
+    compared = comparison.compare(input_folder, night, budgets, tell, warn, without)
     if as_json:
         click.echo(json.dumps(_as_record(compared), default="{:f}".format))
     else:

@@ -12,9 +12,9 @@ import click
 
 from barter_core.errors import Problem, Refused
 from pipelines.cli import options
-from pipelines.cli.announcing import announce
+from pipelines.cli.announcing import announce, announce_draft
 from pipelines.cli.checking import check
-from pipelines.terminal import complain, say, warn
+from pipelines.terminal import complain, say, tell, warn
 
 
 @click.command()
@@ -46,11 +46,38 @@ def init(folder: Path) -> None:
 @click.option("--cycles", is_flag=True, help="Also write the plan's decomposition into cycles.")
 @options.without_enterprises
 @options.without_invoices
+@options.dry_run
 def run(
-    input_folder: Path, out: Path, night: dt.date | None, as_json: bool, **choices: Any
+    input_folder: Path,
+    out: Path,
+    night: dt.date | None,
+    as_json: bool,
+    is_dry: bool,
+    **choices: Any,
 ) -> None:
     """Find the night's plan, prove it and publish it."""
-    run_and_announce(input_folder, out, night, choices, as_json)
+    (_try_and_announce if is_dry else run_and_announce)(input_folder, out, night, choices, as_json)
+
+
+def _try_and_announce(
+    input_folder: Path, out: Path, night: dt.date | None, choices: dict[str, Any], as_json: bool
+) -> None:
+    """Outside Dagster, which would record the run, plot it and tell the webhook."""
+    from barter_core.plans.store import Store
+    from barter_core.settings import Exclude, load_settings
+    from barter_core.stages.dry_run import dry_run
+    from barter_core.stages.run import Request
+
+    night = night or load_settings(input_folder).operations.today()
+    without = Exclude(
+        enterprises=choices["without_enterprises"], invoices=choices["without_invoices"]
+    )
+    with dry_run(Request(input_folder, night, Store(out), without=without), tell) as tried:
+        warn([line for each in tried.state.findings.values() for line in each.lines(5)])
+        store = tried.request.store
+        current = store.history().current(night) if store else None
+        old = store.folder(current.plan_id) if store and current else None
+        announce_draft(tried.draft, old, tried.state.seconds, as_json)
 
 
 def run_and_announce(

@@ -117,8 +117,6 @@ def record_mistake(store: Store, number: int) -> str:
 
 
 def require_payable(amount: Decimal, currency: str, decimals: int) -> None:
-    if amount.as_tuple().exponent == -3 and decimals < 3:
-        raise Refused(f"{amount:f} may have a mark for thousands; write it without, as in 1500.00")
     try:
         if to_scaled(amount, decimals) > MAX_AMOUNT_MINOR:
             raise Refused(f"{amount:f} is past the largest amount")
@@ -126,6 +124,8 @@ def require_payable(amount: Decimal, currency: str, decimals: int) -> None:
         raise Refused(
             f"{amount:f} has more decimals than {currency}, which has {decimals}"
         ) from None
+    if amount.as_tuple().exponent == -3 and decimals < 3:
+        raise Refused(f"{amount:f} may have a mark for thousands; write it without, as in 1500.00")
 
 
 def _shown_before(

@@ -51,7 +51,7 @@ def test_an_old_file_returns_after_several_plans(house):
     later = house.settle(night(30), ledger__payables__B=own("A,I4,500"), **old)
     assert later.debts == ["A B 15", "B A 500", "C D 20"]
     assert [line.split(" do not")[0][-1] for line in later.warnings if "booked" in line] == [
-        *"AACD"
+        *"AACCDD"
     ]
 
 

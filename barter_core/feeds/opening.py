@@ -5,9 +5,11 @@ import io
 import os
 import tomllib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -38,6 +40,7 @@ from barter_core.file_settings import FileFormat, Layout
 from barter_core.settings import Settings
 
 _BATCH_BYTES = 2**24  # of files with one header, which are then read and let go
+_FILES_AHEAD = 64
 _MOST_SORTED = 100_000  # rows
 _CHANGED = "changed while it was being read; run again once it is complete"
 
@@ -98,7 +101,9 @@ class Reader:
     ) -> Iterator[_Groups]:
         """Files with one header are read together, and the rare headers all at once."""
         waiting: _Groups = {}
-        for attempt in attempts:
+        for attempt, later in zip_longest(attempts, attempts[_FILES_AHEAD:]):
+            if later:
+                _ask_disk_for(later.origin)
             opened = self._open_or_refuse(attempt)
             if isinstance(opened, pl.DataFrame):
                 tables.append(opened)
@@ -243,6 +248,17 @@ def in_order(parts: list[pl.DataFrame]) -> pl.DataFrame:
     """By file and line, as far as that is cheap. A file's own rows always are."""
     rows = pl.concat(sorted(parts, key=lambda part: part["file_no"][0] if len(part) else 0))
     return rows.sort("file_no", maintain_order=True) if len(rows) <= _MOST_SORTED else rows
+
+
+def _ask_disk_for(file: FeedFile) -> None:
+    """The disk then fetches it while earlier files are parsed. Any fault shows when it is read."""
+    if not file.fault and hasattr(os, "posix_fadvise"):
+        with suppress(OSError):
+            descriptor = os.open(file.location, os.O_RDONLY)
+            try:
+                os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_WILLNEED)
+            finally:
+                os.close(descriptor)
 
 
 def _read_whole(file: FeedFile) -> tuple[bytes, Stamp]:

@@ -1,7 +1,18 @@
 -- One row per text by which an enterprise or a good goes tonight, in the rows or in the register.
 -- Later nights follow a plan's promises through these.
-with others (kind, id_key, spelling, user_key) as (
-    select kind, id_key, unnest([spelling, name]), writer_key from readings
+with written as (
+    select kind, id_key, unnest([spelling, name]) as spelling, writer_key from readings
+),
+
+-- What the register says for everybody need not be said again for each member.
+registered as (
+    select 'enterprise' as kind, match_key(enterprise) as id_key, name as spelling
+    from raw_enterprises
+),
+
+others (kind, id_key, spelling, user_key) as (
+    select * from written
+    anti join registered using (kind, id_key, spelling)
     union
     select
         'enterprise', match_key(enterprise),

@@ -23,7 +23,10 @@ from barter_core.feeds.trials import try_answers
 from barter_core.feeds.vocabulary.catalog import key_of
 from barter_core.settings import SETTINGS_FILE, Settings
 
-_LEAST_SHARE = 4_000  # files, which take longer to read than a process takes to start
+# Polars reads text files on all cores, so sending their rows back costs what a process would save.
+_LEAST_SHARE = 100_000  # text files
+_WORKBOOK_WORK = 40  # of one, in text files
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,9 @@ def _read(
     feed: str, attempts: list[Attempt], settings: Settings, stored: StoredLayouts, members: Members
 ) -> FeedReading:
     reader = partial(Reader, feed, settings, stored, is_alone=len(attempts) == 1)
-    count, size = max(min(processes(), len(attempts) // _LEAST_SHARE), 1), len(attempts)
+    workbooks = sum(each.origin.name.lower().endswith(_WORKBOOKS) for each in attempts)
+    work = (size := len(attempts)) + workbooks * _WORKBOOK_WORK
+    count = max(min(processes(), work // _LEAST_SHARE), 1)
     # The others must also start, and send their rows.
     cuts = [0, *(size - int(0.93 * size * n / count) for n in range(count)[::-1])]
     shares = (attempts[start:stop] for start, stop in pairwise(cuts))

@@ -11,7 +11,9 @@ import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from typing import IO, TypeVar
+from typing import IO, Any, TypeVar
+
+import polars as pl
 
 T = TypeVar("T")
 _MOST_PROCESSES = 4
@@ -52,7 +54,15 @@ def _start(task: Callable[[], object], stack: ExitStack) -> IO[bytes]:
     return helper.stdout
 
 
+class _Answer(pickle.Pickler):
+    def reducer_override(self, value: object) -> Any:
+        """A frame's own pickle takes four times as long, and five times the room."""
+        if isinstance(value, pl.DataFrame):
+            return pl.read_ipc_stream, (value.write_ipc_stream(None, compression="lz4").getvalue(),)
+        return NotImplemented
+
+
 if __name__ == "__main__":
     gc.set_threshold(1_000_000)
-    pickle.dump(pickle.load(sys.stdin.buffer)(), sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
+    _Answer(sys.stdout.buffer, pickle.HIGHEST_PROTOCOL).dump(pickle.load(sys.stdin.buffer)())
     sys.stdout.flush()

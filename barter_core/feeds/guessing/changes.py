@@ -122,18 +122,23 @@ def doubt_lost_currency(batch: Batch) -> None:
         cause = f"its amounts were in {file.layout.currency}, and now name no currency"
         choices = (Choice("currency", each or "") for each in (file.layout.currency, default))
         file.ask("changed", cause, "currency", *choices, line=found.line)
+    if not any(map(_learns_currency, batch.files)):
+        return
     # In a column, a blank may be the home currency, so only one that is filled throughout counts.
     is_shown = is_named & (batch.text("currency").is_null() | in_file(is_named.all()))
-    is_foreign = (value("currency") != default) & is_shown
+    is_foreign = is_shown & (value("currency") != default)
     if batch.mask(is_foreign | was_named).any():
         batch.add(is_foreign=is_foreign)
         batch.add(lasting=in_file(value("currency").filter("is_foreign").first()))
         for file, found in batch.found(is_named, code=pl.col("lasting")):
-            if not (
-                file.header.rules.currency
-                or (file.header.is_native and file.layout.has("currency"))
-            ):
+            if _learns_currency(file):
                 file.learn(currency=found.first[0])
+
+
+def _learns_currency(file: File) -> bool:
+    """Under Barter's own header, a blank is the default currency."""
+    is_plain = file.header.is_native and file.layout.has("currency")
+    return not (is_plain or file.header.rules.currency)
 
 
 def new_sorts(file: File, tonight: tuple[int, ...]) -> list[int]:

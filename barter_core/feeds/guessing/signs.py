@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from barter_core.feeds.batch import Batch
+from barter_core.feeds.batch import Batch, in_file
 from barter_core.feeds.files import File
 from barter_core.feeds.questions import Choice
 from barter_core.feeds.reading.amounts import OPEN_ROLES, TOTAL_ROLES, WORTH
@@ -49,7 +49,7 @@ def guess_signs(batch: Batch) -> None:
             if _is_unsaid(file := batch.files[number], False):
                 file.learn(invoices_are="positive")
         return
-    number = batch.text("invoice_id").str
+    number = pl.when(in_file((is_negative | is_reversed).any())).then(batch.text("invoice_id")).str
     # Ledgers that write the sign last also write what is owed to others as negative.
     is_trailing = batch.text(*TOTAL_ROLES, *OPEN_ROLES).str.ends_with("-").any().alias("trails")
     facts = (WORTH.is_not_null(), is_negative, WORTH, is_negative & ~pl.col("is_numbered_credit"))

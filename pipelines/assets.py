@@ -1,5 +1,6 @@
 """One Dagster step for each stage. A step builds all the tables of its stage."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import dagster as dg
 
 from barter_core.audit.verify import claims
+from barter_core.errors import Refused
+from barter_core.feeds.discovery import nights
 from barter_core.plans.columns import meanings
 from barter_core.plans.manifest import REPORT_FILE, Manifest
 from barter_core.stages.draft import draft_file
@@ -21,6 +24,8 @@ from pipelines.resources import RUN_RESOURCES, run_of
 from pipelines.steps import check_result, materialization, step_failures
 
 Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
+
+_BACKFILL_TAG = "dagster/backfill"
 
 
 def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
@@ -44,6 +49,8 @@ def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
     def build(context: dg.AssetExecutionContext) -> Results:
         run = run_of(context)
         with step_failures(run):
+            if _BACKFILL_TAG in context.run.tags:
+                _require_own_files(market, run.request.night)
             perform(run, stage)
         if stage == "ingest":
             for feed, files in Counter(file.feed for file in run.state.inputs).items():
@@ -60,6 +67,12 @@ def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
             yield check_result(check.asset_key, run.state.findings[check.name], check.blocking)
 
     return build
+
+
+def _require_own_files(market: Market, night: dt.date) -> None:
+    """A backfill would otherwise plot today's files as that night's."""
+    if night != market.today() and night not in nights(market.input_folder):
+        raise Refused(f"the input has no folder {night}, so a backfill cannot repeat that night")
 
 
 def _draft(market: Market) -> dg.AssetsDefinition:

@@ -13,12 +13,11 @@ from barter_core.errors import Refused
 from barter_core.plans.manifest import REPORT_FILE
 from barter_core.plans.store import Store
 from barter_core.reports import overview
+from pipelines.guard import HOST, PUBLIC_URL, why_foreign
 from pipelines.jobs import launch_config
 from pipelines.market import NIGHT_TAG, OUT_TAG
 
-HOST = "127.0.0.1"
 LOCATION = "pipelines.definitions"
-_REPORTS_URL = "BARTER_REPORTS_URL"
 _ADDRESS_FILE = "pages.url"  # for runs that the service did not start
 _PLAN_PAGE = re.compile(rf"/plans/([0-9a-f-]+)/({re.escape(REPORT_FILE)}|notices|notice)")
 
@@ -59,9 +58,8 @@ def page_server(
 
     class Pages(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
-            # Or else any web site could read these pages, by giving its own name this address.
-            if urlsplit(f"//{self.headers['Host']}").hostname not in _own_names(store):
-                self.send_error(HTTPStatus.FORBIDDEN, explain=f"Set {_REPORTS_URL} to this address")
+            if why := why_foreign({name.lower(): text for name, text in self.headers.items()}):
+                self.send_error(HTTPStatus.FORBIDDEN, explain=why)
                 return
             try:
                 content = page(*urlsplit(self.path)[2:4])
@@ -81,7 +79,7 @@ def page_server(
             """The terminal is Dagster's."""
 
     server = ThreadingHTTPServer((HOST, port), Pages)
-    address = os.getenv(_REPORTS_URL, f"http://{HOST}:{server.server_port}")
+    address = os.getenv(PUBLIC_URL, f"http://{HOST}:{server.server_port}")
     (store.work / _ADDRESS_FILE).write_text(address, encoding="utf-8")
     return server
 
@@ -90,8 +88,4 @@ def _reports_url(store: Store) -> str:
     served = ""
     with suppress(OSError):
         served = (store.work / _ADDRESS_FILE).read_text(encoding="utf-8")
-    return os.getenv(_REPORTS_URL) or served or f"http://{HOST}:3001"
-
-
-def _own_names(store: Store) -> set[str | None]:
-    return {HOST, "localhost", "::1", urlsplit(_reports_url(store)).hostname}
+    return os.getenv(PUBLIC_URL) or served or f"http://{HOST}:3001"

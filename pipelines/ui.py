@@ -18,9 +18,10 @@ from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
 from barter_core.settings import load_settings
+from pipelines.guard import HOST
 from pipelines.instance import dagster_home
 from pipelines.jobs import fitting_plans
-from pipelines.pages import HOST, LOCATION, page_server
+from pipelines.pages import LOCATION, page_server
 from pipelines.terminal import tell
 
 _SECONDS_BETWEEN_LOOKS = 3
@@ -49,7 +50,8 @@ def _run_dagster(input_folder: Path, store: Store, home: Path, port: int) -> int
         "BARTER_INPUT": str(input_folder.absolute()),
         "BARTER_OUT": str(store.root),
     }
-    command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"]
+    command = [sys.executable, "-W", "ignore:Function `dev_command`"]
+    command += ["-m", "pipelines.guarded_dagster", "dev"]
     command += ["-m", LOCATION, "--host", HOST, "--port", str(port), "--log-level", "warning"]
     # A background job inherits an ignored SIGINT, and Dagster would then ignore SIGTERM too.
     signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -8,6 +8,7 @@ import dagster as dg
 from pydantic import BaseModel
 
 from barter_core.plans.work_folders import is_working
+from barter_core.settings import Operations
 from barter_core.stages.arrival import arrival
 from pipelines.alerts import is_reported, post_lateness, report_failure
 from pipelines.market import NIGHT_TAG, OUT_TAG, Market
@@ -79,10 +80,7 @@ def late_night_sensor(market: Market) -> dg.SensorDefinition:
     )
     def late_night(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         operations = market.current_operations()
-        patience = dt.timedelta(minutes=operations.late_after_minutes)
-        # The latest night whose time, and the patience after it, have passed.
-        moment = dt.datetime.now(ZoneInfo(operations.time_zone)) - patience
-        night = moment.date() - dt.timedelta(moment.time() < operations.run_at)
+        night = last_due_night(operations, dt.datetime.now(dt.UTC))
         if context.cursor is None:  # what was due before the first start is not news
             context.update_cursor(night.isoformat())
         if str(context.cursor) >= night.isoformat():
@@ -93,6 +91,17 @@ def late_night_sensor(market: Market) -> dg.SensorDefinition:
         return dg.SkipReason(cause or f"The night of {night} is in time.")
 
     return late_night
+
+
+def last_due_night(operations: Operations, now: dt.datetime) -> dt.date:
+    """The latest night whose time, and the patience after it, have passed. Both are counted in
+    UTC, since the clocks may skip or repeat an hour between them."""
+    zone = ZoneInfo(operations.time_zone)
+    moment = now.astimezone(dt.UTC) - dt.timedelta(minutes=operations.late_after_minutes)
+    night = moment.astimezone(zone).date()
+    # Of an hour that is repeated, Dagster takes the second.
+    starts = (dt.datetime.combine(night, operations.run_at, zone).replace(fold=n) for n in (0, 1))
+    return night - dt.timedelta(moment < max(each.astimezone(dt.UTC) for each in starts))
 
 
 def _why_late(market: Market, instance: dg.DagsterInstance, night: dt.date) -> str | None:

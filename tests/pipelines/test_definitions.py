@@ -15,6 +15,7 @@ from barter_core.feeds import opening as reading
 from barter_core.lifecycle.steps import approve_due
 from barter_core.network import clearing
 from barter_core.plans.waiting import Waiting
+from barter_core.settings import Operations
 from barter_core.stages import arrival, sequence, solve
 from barter_core.warehouse.catalog import queries
 from pipelines import steps, triggers, watching
@@ -319,3 +320,22 @@ def test_a_scheduled_run_waits_for_a_feed_that_the_last_night_had(house, monkeyp
         arrival, "sleep", lambda _: (house.input / "inventory.csv").write_text(stock)
     )
     assert house.run(night(1), wait_for_extracts=True).rows("supply", "good") == ["coal"]
+
+
+@pytest.mark.parametrize(
+    ("day", "hour"),
+    [(dt.date(2026, 3, 29), 1), (dt.date(2026, 10, 25), 1), (dt.date(2026, 7, 1), 0)],
+)
+def test_a_night_is_late_an_hour_after_its_start_whatever_the_clocks_do(day, hour):
+    """02:00 in Berlin is skipped in March, and comes twice in October."""
+    operations = Operations(time_zone="Europe/Berlin")
+    late = dt.datetime.combine(day, dt.time(hour + 1), dt.UTC)
+    assert watching.last_due_night(operations, late) == day
+    assert watching.last_due_night(operations, late - dt.timedelta(minutes=1)) < day
+
+
+def test_a_backfill_needs_the_nights_own_folder(house):
+    tags = {"dagster/backfill": "abc"}
+    assert not launch(house.receive(ledger=RING, settings=OPERATIONS), tags=tags).success
+    assert not list(house.out.glob("plans/*"))
+    assert launch(house.receive(**{f"{NIGHT}__ledger": RING}), tags=tags).success

@@ -1,5 +1,6 @@
 """`barter ui` with its real daemon, web server and workers, on loopback."""
 
+import http.client
 import json
 import os
 import signal
@@ -8,8 +9,9 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote, urlsplit
 
 import dagster as dg
 
@@ -47,6 +49,13 @@ class Service:
         request = urllib.request.Request(self.url, body, {"Content-Type": "application/json"})
         with urllib.request.urlopen(request) as answer:
             return json.load(answer)["data"]
+
+    def status(self, address="", data=None, **headers):
+        named = {name.replace("_", "-"): text for name, text in headers.items()}
+        link = http.client.HTTPConnection(urlsplit(self.url).netloc, timeout=60)
+        with closing(link):
+            link.request("POST" if data else "GET", f"/graphql{address}", data, named)
+            return link.getresponse().status
 
     def is_up(self):
         with suppress(OSError):
@@ -86,6 +95,20 @@ def worker_of(instance, run_id):
     return starts and starts[0].get_dagster_event().pid
 
 
+def assert_other_sites_are_refused(service):
+    query = {"data": json.dumps({"query": LOCATIONS}), "Content_Type": "application/json"}
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec_WebSocket_Version": "13"}
+    upgrade |= {"Sec_WebSocket_Key": "A" * 22 + "==", "Sec_WebSocket_Protocol": "graphql-ws"}
+    own = service.url.removesuffix("/graphql")
+    assert (service.status(Origin=own, **query), service.status(Origin=own, **upgrade)) == (
+        200,
+        101,
+    )
+    for foreign in ({"Host": "elsewhere.example"}, {"Origin": "https://elsewhere.example"}):
+        assert service.status(**query, **foreign) == service.status(**upgrade, **foreign) == 403
+    assert service.status(f"?query={quote(LOCATIONS)}") == 403
+
+
 def test_every_failure_is_heard_of_and_none_blocks_the_next_run(tmp_path, webhook):
     house = House(tmp_path / "[north]")
     settings = f'[operations]\nfirst_night = {NIGHT}\nready_file = "READY"\n{webhook.setting}'
@@ -101,6 +124,7 @@ def test_every_failure_is_heard_of_and_none_blocks_the_next_run(tmp_path, webhoo
             instance.report_dagster_event(starting, stuck.run_id)
 
             with serving(house) as service:
+                assert_other_sites_are_refused(service)
                 waiting = service.launch(wait_for_extracts=True)
                 os.kill(until(lambda: worker_of(instance, waiting)), signal.SIGKILL)
                 assert instance.get_run_by_id(stuck.run_id).is_failure  # one night at a time

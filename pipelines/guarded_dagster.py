@@ -30,7 +30,7 @@ def _web_server() -> None:
 
     run = uvicorn.run
     vars(uvicorn)["run"] = lambda app, **options: run(guarded(app), **options)
-    main()
+    main()  # type: ignore[no-untyped-call]
 
 
 if __name__ == "__main__":

@@ -84,9 +84,7 @@ def _read(
         for place, outcome in zip(asking, outcomes(tried, rows, stored), strict=True):
             results[place] = outcome
         table = in_order([table, _without_questions(rows, tried)])
-    leftovers = (
-        find_leftovers([each.origin for each in attempts], table) if feed == "ledger" else []
-    )
+    leftovers = find_leftovers([each.origin for each in attempts], table)
     warnings = (problem for each in results for problem in each.warnings)
     return FeedReading(
         table,

@@ -19,11 +19,10 @@ def test_a_title_may_say_what_the_prices_are_for(read, title, per):
 @pytest.mark.parametrize("header", ["Value", "Total", "Total value", "Total price"])
 def test_a_limit_may_be_on_the_whole_row(read, header):
     text = f"good,quantity,unit,{header}\nflour,100,kg,50.00\nsalt,8,t,900.00\n"
-    result = read(text, "wants/B.csv")
-    if result.refusal:
-        assert "the rows then take any price" in result.refusal
-        result = read(text, "wants/B.csv", result.answer("columns.total"))
-    assert result.rows("price", "price_per") == [(50, 100), (900, 8)]
+    files = {"wants/B.csv": text, "wants/C.csv": "good,quantity,Price per 10\nnut,5,2\n"}
+    assert "the rows then take any price" in (asked := read(files)).refusal
+    result = read(files, settings=asked.answer("columns.total"))
+    assert result.rows("price", "price_per") == [(50, 100), (900, 8), (2, 10)]
 
 
 def test_a_rows_worth_beside_its_price_changes_nothing(read):

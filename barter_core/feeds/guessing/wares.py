@@ -98,6 +98,8 @@ def doubt_tax(sample: Sample) -> None:
 
 
 def judge_unknown_columns(sample: Sample) -> None:
+    # A "Total" may be a quantity, or only what the row is worth.
+    sample.suspect(*(p for p in sample.positions("total") if sample.rank(p) is not Rank.SET))
     for position in sample.unknown.copy():
         sort, texts = sample.sort(position), sample.texts(position)
         if sort == "figure" and _is_rows_worth(sample, position):

@@ -110,12 +110,11 @@ def entries_of(layout: Layout, feed: str) -> Entries:
 
 def _weighed(layout: KnownLayout, feed: str) -> set[str]:
     """Headers that are harmless elsewhere, but may be a limit, or what a good's price is for."""
-    roles = {"goods": ["quantity"], "offers": ["amount"], "wants": ["amount"]}.get(feed, [])
+    role = {"goods": "quantity", "offers": "amount", "wants": "amount"}.get(feed, "")
     tiers = (layout.columns, layout.loose_columns, layout.weak_columns)
-    headers = [header for tier in tiers for role in roles for header in tier.get(role, ())]
-    return {
-        *map(key_of, headers + [h for h in layout.ignore if "amount" in roles and is_suspect(h)])
-    }
+    headers = [header for tier in tiers for header in tier.get(role, ())]
+    headers += filter(is_suspect, layout.ignore) if role == "amount" else ()
+    return set(map(key_of, headers))
 
 
 @cache

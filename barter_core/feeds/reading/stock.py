@@ -137,8 +137,8 @@ def read_row_limits(batch: Batch) -> None:
         quantity = pl.when(value("quantity") > 0).then(value("quantity"))
         whole = {"price": value("total"), "price_per": quantity}
         for name, figure in whole.items():
-            chosen = pl.when(is_whole).then(figure).otherwise(batch.figure(name))
-            batch.add(chosen.alias(f"{name}.value"))
+            stated = value(name) if f"{name}.value" in batch.rows else None
+            batch.add(pl.when(is_whole).then(figure).otherwise(stated).alias(f"{name}.value"))
 
 
 def _convert(batch: Batch, name: str, unit: pl.Expr) -> None:

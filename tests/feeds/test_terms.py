@@ -20,7 +20,8 @@ def test_a_title_may_say_what_the_prices_are_for(read, title, per):
 def test_a_limit_may_be_on_the_whole_row(read, header):
     text = f"good,quantity,unit,{header}\nflour,100,kg,50.00\nsalt,8,t,900.00\n"
     files = {"wants/B.csv": text, "wants/C.csv": "good,quantity,Price per 10\nnut,5,2\n"}
-    assert "the rows then take any price" in (asked := read(files)).refusal
+    asked = read(files)
+    assert "the rows then take any price" in asked.refusal
     result = read(files, settings=asked.answer("columns.total"))
     assert result.rows("price", "price_per") == [(50, 100), (900, 8), (2, 10)]
 

@@ -94,10 +94,10 @@ class Store:
                 history.save()
 
     def find(self, history: History, plan_id: str | None) -> PlanState:
-        """The plan with that id, or else the one that counts for the latest night."""
+        """The plan with that id, or else the latest."""
         if plan_id is None:
-            if (latest := history.latest()) and (current := history.current(latest.date)):
-                return current
+            if latest := history.latest():
+                return latest
             raise Refused(Problem("holds no plan that stands", str(self.root)))
         if plan_id not in history.plans:
             raise Refused(f"no plan {plan_id} in {self.root}; `barter plans` lists them")

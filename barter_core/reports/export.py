@@ -57,8 +57,10 @@ def export(
     progress: Progress = silent,
 ) -> Export:
     """Without `enterprises`, for all that take part, and all whose part has changed."""
+    latest = None if plan_id else (history := store.history()).latest()
+    if latest and (current := history.current(latest.date)):
+        plan_id = current.plan_id  # a proposal beside a binding plan may only be a trial
     with open_published(store, plan_id) as plan:
-        latest = None if plan_id else store.history().latest()
         plan_id = plan.manifest.plan_id
         named = {find_enterprise(plan.connection, plan.manifest, given) for given in enterprises}
         folders = {store.exports, *store.exports.glob("*/"), *([folder] if folder else [])}

@@ -50,9 +50,7 @@ out_folder = click.option(
 input_night = click.option(
     "--date", "night", type=Date(), help="The night to read.  [default: the latest]"
 )
-plan_choice = click.option(
-    "--plan", "plan_id", help="A plan's id.  [default: the latest night's, binding if any is]"
-)
+plan_choice = click.option("--plan", "plan_id", help="A plan's id.  [default: the latest night's]")
 dry_run = click.option(
     "--dry-run", "is_dry", is_flag=True, help="Show what would change, and record nothing."
 )

@@ -53,16 +53,14 @@ def doubt_currencies(batch: Batch) -> None:
             file.ignoring(*own, remark="all is owed in default_currency"),
             line=found.line,
         )
-    # Among amounts in a foreign currency, one that was typed over may have lost its own.
+    # Among amounts in several currencies, one that was typed over may have lost its own.
     if batch.rows["currency.value"].n_unique() > 1:
         is_signed = pl.col("names_currency") & batch.text("currency").is_null()
-        is_mixed = in_file(
-            (is_signed & (value("currency") != batch.settings.default_currency)).any()
-        )
+        is_mixed = in_file(value("currency").filter(is_signed).n_unique() > 1)
         for file, found in batch.found(
             is_mixed & ~pl.col("names_currency") & IS_SOUND, code=value("currency")
         ):
-            cause = f"some amounts show a foreign currency, but none on {found.lines}"
+            cause = f"the amounts show several currencies, but none on {found.lines}"
             file.warn("currency", f"{cause}, which is read as {found.first[0]}", found.line)
 
 

@@ -64,3 +64,8 @@ def test_what_is_available_only_once_an_order_comes_is_not_spare(read):
 
 def test_an_offer_that_is_there_twice_is_pointed_out(read):
     assert "counts twice" in read("good,quantity\nflour,5\nflour,5\n", "offers/A.csv").warning
+
+
+def test_a_code_beside_the_status_that_it_stands_for_is_harmless(read):
+    text = "Item,Kind,State,Qty\nbolt,F2,Unrestricted use,400\nbolt,B6,Blocked stock,100\n"
+    assert read(text, "inventory/A.csv")["on_hand"] == [400]

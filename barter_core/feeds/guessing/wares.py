@@ -156,7 +156,8 @@ def _judge_marks(sample: Sample, position: int, is_flag: bool) -> None:
 
 def _tells_rows_apart(sample: Sample, position: int) -> bool:
     """Whether it is all that two rows of one good differ in, beside their figures."""
-    known = sample.positions("enterprise", "good", "site", "lot", "request", "expires", "until")
+    known = sample.positions("enterprise", "good", "site", "lot", "request")
+    known += sample.positions("status", "owner", "unit", "expires", "until")
     rows = set(zip(*map(sample.cells, (position, *known)), strict=True))
     return len({row[1:] for row in rows}) < len(rows)
 

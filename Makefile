@@ -32,6 +32,7 @@ nights: .venv/.has-barter
 reference: .venv/.has-barter
 	$(BIN)/python -m barter_core.feeds.vocabulary.reference > docs/headers.md
 	$(BIN)/python -m barter_core.plans.reference > docs/tables.md
+	$(BIN)/python -m pipelines.column_tracing > pipelines/column_lineage.json
 
 # Pins the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 constraints:

@@ -146,6 +146,7 @@ class Operations(_Section):
     max_shrink_share: Share = Decimal("0.5")
     webhook_url: Annotated[str, StringConstraints(pattern=r"^https?://")] | None = None
     webhook_format: Literal["json", "teams"] | None = None
+    operator_header: Text | None = None  # in which a proxy names who is at the pages
     late_after_minutes: Annotated[int, Field(ge=0, le=1380)] = 60
 
     def today(self) -> dt.date:

@@ -10,7 +10,7 @@ from barter_core.plans.manifest import Manifest
 from barter_core.reports import summary
 from pipelines import webhook
 from pipelines.market import NIGHT_TAG, Market
-from pipelines.pages import report_url
+from pipelines.web.address import report_url
 
 # Its value is the run's id, because a re-execution inherits the tags of the run that failed.
 _REPORTED_TAG = "barter/failure_reported"

@@ -11,16 +11,15 @@ from barter_core.audit.verify import claims
 from barter_core.errors import Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.columns import meanings
-from barter_core.plans.manifest import REPORT_FILE, Manifest
 from barter_core.stages.draft import draft_file
 from barter_core.stages.sequence import perform
 from barter_core.warehouse.connection import parquet_source, quoted
 from pipelines import specs
 from pipelines.alerts import failure_hook, post_plan
+from pipelines.following import follow_postings, plan_metadata
 from pipelines.lineage import TABLES_BY_STAGE
 from pipelines.market import Market
-from pipelines.pages import report_url
-from pipelines.resources import RUN_RESOURCES, run_of
+from pipelines.resources import RUN, run_of
 from pipelines.steps import check_result, materialization, step_failures
 
 Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
@@ -34,20 +33,23 @@ def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
         *(_tables(market, stage) for stage in TABLES_BY_STAGE),
         _draft(market),
         _published(market),
+        specs.postings_spec(market),
     ]
 
 
 def _step_options(market: Market) -> dict[str, Any]:
     # The hook is on the steps, since a run from the asset graph does not go through the job.
-    return {"required_resource_keys": RUN_RESOURCES, "hooks": {failure_hook(market)}}
+    return {"required_resource_keys": {market.own(RUN)}, "hooks": {failure_hook(market)}}
 
 
 def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
     tables, checks = specs.table_specs(market, stage), specs.input_checks(market, stage)
 
-    @dg.multi_asset(name=stage, specs=tables, check_specs=checks, **_step_options(market))
+    @dg.multi_asset(
+        name=market.own(stage), specs=tables, check_specs=checks, **_step_options(market)
+    )
     def build(context: dg.AssetExecutionContext) -> Results:
-        run = run_of(context)
+        run = run_of(market, context)
         with step_failures(run):
             if _BACKFILL_TAG in context.run.tags:
                 _require_own_files(market, run.request.night)
@@ -82,9 +84,11 @@ def _draft(market: Market) -> dg.AssetsDefinition:
         for name, claim in claims().items()
     ]
 
-    @dg.multi_asset(name="audit", specs=[draft], check_specs=checks, **_step_options(market))
+    @dg.multi_asset(
+        name=market.own("audit"), specs=[draft], check_specs=checks, **_step_options(market)
+    )
     def audit(context: dg.AssetExecutionContext) -> Results:
-        run = run_of(context)
+        run = run_of(market, context)
         with step_failures(run):
             perform(run, "audit")
         yield dg.MaterializeResult(asset_key=draft.key, metadata={"plan_id": run.state.plan_id})
@@ -95,38 +99,24 @@ def _draft(market: Market) -> dg.AssetsDefinition:
 
 
 def _published(market: Market) -> dg.AssetsDefinition:
-    @dg.multi_asset(name="publish", specs=[specs.published_spec(market)], **_step_options(market))
+    @dg.multi_asset(
+        name=market.own("publish"), specs=[specs.published_spec(market)], **_step_options(market)
+    )
     def publish(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
-        run = run_of(context)
+        run = run_of(market, context)
         with step_failures(run):
             perform(run, "publish")
             manifest = market.store.manifest(run.state.plan_id)
-            state = market.store.history().plans[manifest.plan_id].state
+            plan = market.store.history().plans[manifest.plan_id]
         run.discard()
-        folder = market.store.folder(manifest.plan_id)
         warnings = [line for each in run.state.findings.values() for line in each.lines(5)]
-        post_plan(market, manifest, state, warnings, context.log.warning)
-        return dg.MaterializeResult(
-            metadata={
-                "plan_id": manifest.plan_id,
-                "folder": dg.MetadataValue.path(folder),
-                "report": dg.MetadataValue.url(report_url(market.store, manifest.plan_id)),
-                "report_file": dg.MetadataValue.path(folder / REPORT_FILE),
-                "solve_seconds": run.state.seconds["solve"],
-                "rejected_rows": manifest.rejected_rows,
-                "seconds": run.state.seconds,
-                "warnings": "\n".join(warnings),
-                **_plotted(manifest),
-            }
-        )
+        post_plan(market, manifest, plan.state, warnings, context.log.warning)
+        follow_postings(market, context.instance)
+        of_the_run: dict[str, Any] = {
+            "solve_seconds": run.state.seconds["solve"],
+            "seconds": run.state.seconds,
+            "warnings": "\n".join(warnings),
+        }
+        return dg.MaterializeResult(metadata=plan_metadata(market, plan) | of_the_run)
 
     return publish
-
-
-def _plotted(manifest: Manifest) -> dict[str, Any]:
-    """The UI plots only floats. The exact figures are in the manifest."""
-    return {
-        f"{figure} {currency}": float(getattr(totals, figure))
-        for currency, totals in manifest.currencies.items()
-        for figure in ("debt_cleared", "cleared_share", "goods_exchanged")
-    }

@@ -8,9 +8,10 @@ import dagster as dg
 from barter_core.plans.store import Store
 from pipelines.assets import build_assets
 from pipelines.console import console
+from pipelines.following import history_sensor
 from pipelines.jobs import lifecycle_jobs, nightly_job
 from pipelines.market import Market
-from pipelines.resources import Options, run_resource
+from pipelines.resources import RUN, Options, run_resource
 from pipelines.triggers import approval_sensor, extracts_sensor, nightly_schedule
 from pipelines.watching import dead_runs_sensor, late_night_sensor
 
@@ -18,13 +19,23 @@ __all__ = ["market_definitions"]
 
 
 def market_definitions(
-    input_folder: str | Path, out_folder: str | Path, name: str | None = None
+    input_folder: str | Path,
+    out_folder: str | Path,
+    name: str | None = None,
+    prefix_all: bool = False,
 ) -> dg.Definitions:
-    """Markets that share one deployment each need a `name`, which prefixes their assets."""
-    return define(Market(Path(input_folder).absolute(), Store(Path(out_folder)), name))
+    """Markets that share one deployment each need a `name`, which prefixes their assets.
+
+    To merge several into one `Definitions`, let it prefix their jobs, sensors and resources too.
+    """
+    if prefix_all and not name:
+        raise ValueError("prefix_all needs a name")
+    folder, store = Path(input_folder).absolute(), Store(Path(out_folder))
+    return define(Market(folder, store, name, prefix_all=prefix_all))
 
 
 def define(market: Market) -> dg.Definitions:
+    """It sets no executor and no logger, which a merge would impose on the host's own jobs."""
     return dg.Definitions(
         assets=build_assets(market),
         jobs=[nightly_job(market), *lifecycle_jobs(market)],
@@ -32,18 +43,23 @@ def define(market: Market) -> dg.Definitions:
         sensors=[
             extracts_sensor(market),
             approval_sensor(market),
+            history_sensor(market),
             dead_runs_sensor(market),
             late_night_sensor(market),
         ],
-        resources={"options": Options(), "night_run": run_resource(market)},
-        loggers={"console": console},
-        # The steps share one DuckDB database, and a process each would cost more than their work.
-        executor=dg.in_process_executor,
+        resources={market.own("options"): Options(), market.own(RUN): run_resource(market)},
     )
+
+
+def alone(definitions: dg.Definitions) -> dg.Definitions:
+    """Without a host, a run from the asset graph also stays in one process."""
+    own = dg.Definitions(executor=dg.in_process_executor, loggers={"console": console})
+    return dg.Definitions.merge(definitions, own)
 
 
 @dg.definitions
 def defs() -> dg.Definitions:
     """The market that BARTER_INPUT and BARTER_OUT name, or else the demo."""
     demo = Path(__file__).with_name("demo_market")
-    return market_definitions(os.getenv("BARTER_INPUT", demo), os.getenv("BARTER_OUT", "out"))
+    folders = os.getenv("BARTER_INPUT", demo), os.getenv("BARTER_OUT", "out")
+    return alone(market_definitions(*folders))

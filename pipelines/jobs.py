@@ -1,7 +1,6 @@
 """The nightly job, and a job for each step in a plan's life."""
 
 import datetime as dt
-import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -10,9 +9,13 @@ import dagster as dg
 from barter_core.errors import Refused
 from barter_core.lifecycle import steps
 from barter_core.plans.events import system_user
+from barter_core.plans.objections import Grounds, Way
+from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting
 from barter_core.stages import amendment
+from pipelines.following import follow_night, follow_postings
+from pipelines.lineage import NIGHTLY_ASSETS
 from pipelines.market import OUT_TAG, Market
 from pipelines.steps import step_failures
 
@@ -27,9 +30,12 @@ _NESTED = {
 
 def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does not export its type
     return dg.define_asset_job(
-        NIGHTLY_JOB,
+        market.own(NIGHTLY_JOB),
+        selection=[market.key(name) for name in NIGHTLY_ASSETS],
         description="From the night's extracts to a published, proved plan.",
         run_tags={OUT_TAG: str(market.store.root)},
+        # The steps share one DuckDB database, and a process each would cost more than their work.
+        executor_def=dg.in_process_executor,
     )
 
 
@@ -45,12 +51,6 @@ def lifecycle_jobs(market: Market) -> list[dg.JobDefinition]:
         _job(market, name, description, step, _fields(name, plans.get(name, "")))
         for name, description, step in listed
     ]
-
-
-def launch_config(name: str, plan_id: str) -> str:
-    """What the launchpad shows for that step on that plan."""
-    fields = _fields(name, plan_id).items()
-    return "".join(f"{key}: {json.dumps(field.default_value)}\n" for key, field in fields)
 
 
 def fitting_plans(store: Store) -> dict[str, str]:
@@ -75,26 +75,32 @@ def _fields(name: str, plan_id: str) -> dict[str, dg.Field]:
         fields["without_invoices"] = _texts('Such as ["77"] or ["DEBTOR/CREDITOR/77"].')
         fields["without_enterprises"] = _texts('Such as ["MILL"].')
         fields["without_deliveries"] = _texts('Such as ["SELLER/BUYER/GOOD"].')
+        fields["objector"] = _text("The member or person that objects.")
+        fields["why"] = _text("The reason, for the record.")
+        about = "Let lines grow, for the best plan that is nearest to the old one."
+        fields["optimal"] = dg.Field(bool, default_value=False, description=about)
     return fields
 
 
 def _job(
     market: Market, name: str, description: str, step: Step, fields: dict[str, dg.Field]
 ) -> dg.JobDefinition:
-    @dg.op(name=name, description=description, config_schema=fields)
+    @dg.op(name=market.own(name), description=description, config_schema=fields)
     def act(context: dg.OpExecutionContext) -> None:
         choices = context.op_config
         actor = f"{choices['by'] or system_user()}, in Dagster run {context.run.run_id[:8]}"
         with step_failures():
-            _require_named_plan(name, context.run.run_config, choices)
+            _require_named_plan(market.own(name), context.run.run_config, choices)
             context.log.info(step(Store(market.store.root, actor), choices))
+        follow_postings(market, context.instance)
+        follow_night(market, context.instance, PlanState(choices["plan_id"]).date)
 
     def nested(given: Choices) -> Choices:
         """The launchpad shows the fields alone. Dagster's own nested form works too."""
-        own = {"ops": {name: {"config": {key: given[key] for key in fields}}}}
+        own = {"ops": {market.own(name): {"config": {key: given[key] for key in fields}}}}
         return own | {key: value for key, value in given.items() if key not in fields}
 
-    graph = dg.GraphDefinition(f"{name}_plan", node_defs=[act], description=description)
+    graph = dg.GraphDefinition(market.own(f"{name}_plan"), node_defs=[act], description=description)
     flat = dg.ConfigMapping(nested, fields | _NESTED)
     return graph.to_job(config=flat, executor_def=dg.in_process_executor)
 
@@ -130,9 +136,11 @@ def _amend(store: Store, choices: Choices) -> str:
     lists = [choices[f"without_{things}"] for things in ("invoices", "enterprises", "deliveries")]
     if not any(lists):
         raise Refused("say what to leave out, in one of the without_ lists")
-    new_id = amendment.amend(store, choices["plan_id"], amendment.Without(*lists))
-    replaced = f"Plan {new_id} replaces {choices['plan_id']}."
-    return "\n".join([replaced, *amendment.still_binding(store)])
+    grounds, warnings = Grounds.of(choices["objector"], choices["why"]), list[str]()
+    without = amendment.Without(lists[0], lists[1], lists[2], grounds)
+    way: Way = "optimal" if choices["optimal"] else "shrink"
+    new_id = amendment.amend(store, choices["plan_id"], without, way=way, warn=warnings.append)
+    return "\n".join([f"Plan {new_id} replaces {choices['plan_id']}.", *warnings])
 
 
 def _text(description: str, default: str = "") -> dg.Field:

@@ -8,10 +8,10 @@ from typing import Any
 
 import dagster as dg
 
-from barter_core.errors import Refused
+from barter_core.errors import Problem, Refused
 from barter_core.plans.work_folders import clear_dead_runs
 from pipelines.alerts import post_failure, report_failure
-from pipelines.definitions import define
+from pipelines.definitions import alone, define
 from pipelines.exit_codes import FAILED, INTERRUPTED, QUERY_INTERRUPTED
 from pipelines.instance import open_instance
 from pipelines.jobs import NIGHTLY_JOB
@@ -42,7 +42,9 @@ def run_night(market: Market, night: dt.date, options: dict[str, Any]) -> Outcom
 
 
 def _run_job(market: Market, night: dt.date, options: dict[str, Any]) -> Outcome:
-    job = define(market).resolve_job_def(NIGHTLY_JOB)
+    if not market.input_folder.is_dir():  # a typing slip is no failure of that night
+        raise Refused(Problem("no such input folder", str(market.input_folder)))
+    job = alone(define(market)).resolve_job_def(NIGHTLY_JOB)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     clear_dead_runs(market.store)  # before Dagster needs room to record the run
     with open_instance(market.store) as instance:

@@ -23,6 +23,7 @@ class Market:
     store: Store
     name: str | None = None
     extra_night: dt.date | None = None  # a night to offer beside those that the folders suggest
+    prefix_all: bool = False  # not only the assets
 
     @cached_property
     def operations(self) -> Operations:
@@ -58,3 +59,7 @@ class Market:
 
     def key(self, table: str) -> dg.AssetKey:
         return dg.AssetKey([self.name, table] if self.name else table)
+
+    def own(self, name: str) -> str:
+        """What this market calls a job, a step, a sensor or a resource."""
+        return f"{self.name}_{name}" if self.prefix_all else name

@@ -11,6 +11,8 @@ from barter_core.settings import Exclude
 from barter_core.stages.run import Request, Run
 from pipelines.market import NIGHT_TAG, OUT_TAG, Market
 
+RUN = "night_run"
+
 
 class Options(dg.ConfigurableResource["Options"]):
     alpha: float | None = Field(
@@ -34,7 +36,7 @@ class Options(dg.ConfigurableResource["Options"]):
 def run_resource(market: Market) -> dg.ResourceDefinition:
     @dg.resource(
         description="The run's tables, and its folder, which is locked for as long as it lives.",
-        required_resource_keys={"options"},
+        required_resource_keys={market.own("options")},
     )
     def night_run(context: dg.InitResourceContext) -> Iterator[Run]:
         assert context.run is not None
@@ -43,7 +45,9 @@ def run_resource(market: Market) -> dg.ResourceDefinition:
         context.instance.add_run_tags(context.run.run_id, {OUT_TAG: str(market.store.root)})
         night = dt.date.fromisoformat(context.run.tags[NIGHT_TAG])
         with claim_work_folder(market.store, work_name(context.run)) as folder:
-            run = Run(_request(market, night, context.resources.options), folder)
+            run = Run(
+                _request(market, night, getattr(context.resources, market.own("options"))), folder
+            )
             try:
                 yield run
             finally:
@@ -58,11 +62,8 @@ def work_name(run: dg.DagsterRun) -> str:
     return run.root_run_id or run.run_id
 
 
-RUN_RESOURCES = {"night_run"}
-
-
-def run_of(context: dg.AssetExecutionContext) -> Run:
-    run: Run = context.resources.night_run
+def run_of(market: Market, context: dg.AssetExecutionContext) -> Run:
+    run: Run = getattr(context.resources, market.own(RUN))
     run.progress = context.log.info
     return run
 

@@ -12,7 +12,7 @@ from barter_core.stages.ingest import RAW_TABLES, READING_CHECK
 from barter_core.stages.recall import MEMORY_CHECK
 from barter_core.stages.solve import LOTS_CHECK, SOLVED_TABLES
 from barter_core.warehouse.catalog import queries, query
-from pipelines.lineage import DRAFT, PUBLISHED, TABLES_BY_STAGE, parents
+from pipelines.lineage import DRAFT, POSTINGS, PUBLISHED, TABLES_BY_STAGE, column_sources, parents
 from pipelines.market import Market
 
 _GROUPS = {
@@ -61,6 +61,17 @@ def published_spec(market: Market) -> dg.AssetSpec:
     return spec.replace_attributes(freshness_policy=daily)
 
 
+def postings_spec(market: Market) -> dg.AssetSpec:
+    """No run makes it: approving does. So it is only reported, and has no nights."""
+    return dg.AssetSpec(
+        market.key(POSTINGS),
+        deps=[market.key(PUBLISHED)],
+        description="The numbered files that accounting systems book, each once.",
+        group_name="published",
+        kinds={"parquet"},
+    )
+
+
 def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:
     """Warnings about the input, on one asset of each stage, and one check that blocks."""
     checks = []
@@ -94,4 +105,13 @@ def _spec(
         group_name=group,
         kinds={kind},
         partitions_def=market.partitions,
+        metadata=_column_lineage(market, name),
     )
+
+
+def _column_lineage(market: Market, table: str) -> dict[str, dg.TableColumnLineage]:
+    by_column = {
+        column: [dg.TableColumnDep(market.key(parent), own) for parent, own in sources]
+        for column, sources in column_sources(table).items()
+    }
+    return {"dagster/column_lineage": dg.TableColumnLineage(by_column)} if by_column else {}

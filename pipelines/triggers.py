@@ -1,6 +1,7 @@
 """What starts a night's run, and approves its plan in time."""
 
 import datetime as dt
+from typing import Any
 
 import dagster as dg
 
@@ -12,7 +13,7 @@ from pipelines.alerts import post_refusal
 from pipelines.jobs import NIGHTLY_JOB
 from pipelines.market import Market
 
-_WAIT_FOR_EXTRACTS = {"resources": {"options": {"config": {"wait_for_extracts": True}}}}
+TRIGGERS = ("every_night", "extracts_complete")
 
 
 def nightly_schedule(market: Market) -> dg.ScheduleDefinition:
@@ -20,20 +21,22 @@ def nightly_schedule(market: Market) -> dg.ScheduleDefinition:
 
     @dg.schedule(
         f"{run_at.minute} {run_at.hour} * * *",
-        job_name=NIGHTLY_JOB,
+        name=market.own("every_night"),
+        job_name=market.own(NIGHTLY_JOB),
         execution_timezone=market.operations.time_zone,
         description="Runs each night at the set time, and waits for files that are still arriving.",
     )
     def every_night(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
         night = context.scheduled_execution_time.date().isoformat()
-        return dg.RunRequest(partition_key=night, run_config=_WAIT_FOR_EXTRACTS)
+        return dg.RunRequest(partition_key=night, run_config=_patiently(market))
 
     return every_night
 
 
 def extracts_sensor(market: Market) -> dg.SensorDefinition:
     @dg.sensor(
-        job_name=NIGHTLY_JOB,
+        name=market.own("extracts_complete"),
+        job_name=market.own(NIGHTLY_JOB),
         minimum_interval_seconds=30,
         description="Runs the latest night once its extracts are complete, and after a change.",
     )
@@ -45,13 +48,14 @@ def extracts_sensor(market: Market) -> dg.SensorDefinition:
         if found.waiting_for:
             return dg.SkipReason(f"{night}: {found.waiting_for}")
         # Dagster starts no second run for a key that it has seen.
-        return dg.RunRequest(found.fingerprint, _WAIT_FOR_EXTRACTS, partition_key=night.isoformat())
+        return dg.RunRequest(found.fingerprint, _patiently(market), partition_key=night.isoformat())
 
     return extracts_complete
 
 
 def approval_sensor(market: Market) -> dg.SensorDefinition:
     @dg.sensor(
+        name=market.own("objections_closed"),
         minimum_interval_seconds=60,
         default_status=dg.DefaultSensorStatus.RUNNING,
         description="With auto_approve, approves a plan once the time to object to it has passed.",
@@ -71,3 +75,7 @@ def approval_sensor(market: Market) -> dg.SensorDefinition:
         return dg.SkipReason("\n".join(each.news for each in approvals) or "No plan is due.")
 
     return objections_closed
+
+
+def _patiently(market: Market) -> dict[str, Any]:
+    return {"resources": {market.own("options"): {"config": {"wait_for_extracts": True}}}}

@@ -1,15 +1,12 @@
 """The service: Dagster's UI and daemon on loopback, and the operator's pages beside them."""
 
 import datetime as dt
-import json
 import os
 import signal
 import socket
 import subprocess
 import sys
-import threading
-import urllib.request
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import dagster as dg
@@ -18,40 +15,48 @@ from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
 from barter_core.settings import load_settings
-from pipelines.guard import HOST
 from pipelines.instance import dagster_home
 from pipelines.jobs import fitting_plans
-from pipelines.pages import LOCATION, page_server
+from pipelines.market import Market
+from pipelines.service import LOCATION, Dagster
 from pipelines.terminal import tell
+from pipelines.web.address import note_port
+from pipelines.web.guard import HOST
+from pipelines.web.operator.app import operator_pages
+from pipelines.web.server import serving
 
 _SECONDS_BETWEEN_LOOKS = 3
-_RELOAD_SECONDS = 120
 
 
 def serve(input_folder: Path, store: Store, port: int) -> int:
     """Runs until it is stopped, and returns Dagster's exit code."""
     if not input_folder.is_dir():
         raise Refused(Problem("no such input folder", str(input_folder)))
-    title = load_settings(input_folder).operator.name or input_folder.resolve().name
+    settings, market = load_settings(input_folder), Market(input_folder.absolute(), store)
+    title = settings.operator.name or input_folder.resolve().name
     try:
-        for each in (port, port + 1):
-            socket.create_server((HOST, each)).close()
+        socket.create_server((HOST, port)).close()
+        listener = socket.create_server((HOST, port + 1))
     except OSError:
         raise Refused(f"ports {port} and {port + 1} must be free; choose with --port") from None
-    with dagster_home(store) as home, dg.DagsterInstance.from_config(str(home)) as instance:
-        pages = page_server(store, instance, port + 1, title, f"http://{HOST}:{port}")
-        threading.Thread(target=pages.serve_forever, daemon=True).start()
-        return _run_dagster(input_folder, store, home, port)
+    with ExitStack() as stack:
+        home = stack.enter_context(dagster_home(store))
+        instance = stack.enter_context(dg.DagsterInstance.from_config(str(home)))
+        dagster = Dagster(market, instance, f"http://{HOST}:{port}")
+        note_port(store, port + 1)
+        stack.enter_context(serving(operator_pages(market, dagster, title), listener))
+        return _run_dagster(dagster, home, port)
 
 
-def _run_dagster(input_folder: Path, store: Store, home: Path, port: int) -> int:
+def _run_dagster(dagster: Dagster, home: Path, port: int) -> int:
+    input_folder, store = dagster.market.input_folder, dagster.market.store
     environment = os.environ | {
         "DAGSTER_HOME": str(home),
-        "BARTER_INPUT": str(input_folder.absolute()),
+        "BARTER_INPUT": str(input_folder),
         "BARTER_OUT": str(store.root),
     }
     command = [sys.executable, "-W", "ignore:Function `dev_command`"]
-    command += ["-m", "pipelines.guarded_dagster", "dev"]
+    command += ["-m", "pipelines.web.guarded_dagster", "dev"]
     command += ["-m", LOCATION, "--host", HOST, "--port", str(port), "--log-level", "warning"]
     # A background job inherits an ignored SIGINT, and Dagster would then ignore SIGTERM too.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -67,7 +72,7 @@ def _run_dagster(input_folder: Path, store: Store, home: Path, port: int) -> int
             # With broken settings the loaded definitions stay, and their sensors raise the alarm.
             with suppress(Refused, OSError):
                 if (facts := _defining_facts(input_folder, store)) != loaded:
-                    _reload_definitions(port)
+                    dagster.reload()
                     loaded = facts
 
 
@@ -78,15 +83,3 @@ def _defining_facts(input_folder: Path, store: Store) -> tuple[object, ...]:
     first_night = min(*known, operations.first_night or dt.date.max)
     days_ahead = max(known) - operations.today()
     return operations.run_at, operations.time_zone, first_night, days_ahead, fitting_plans(store)
-
-
-def _reload_definitions(port: int) -> None:
-    query = "mutation($name: String!) { reloadRepositoryLocation(repositoryLocationName: $name) "
-    query += "{ __typename } }"
-    request = urllib.request.Request(
-        f"http://{HOST}:{port}/graphql",
-        json.dumps({"query": query, "variables": {"name": LOCATION}}).encode(),
-        {"Content-Type": "application/json"},
-    )
-    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    without_proxy.open(request, timeout=_RELOAD_SECONDS).close()

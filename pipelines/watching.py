@@ -36,6 +36,7 @@ class _Watch(BaseModel):
 
 def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
     @dg.sensor(
+        name=market.own("dead_runs"),
         minimum_interval_seconds=30,
         default_status=dg.DefaultSensorStatus.RUNNING,
         description="Fails runs that were killed, and posts each failure that is not yet posted.",
@@ -62,7 +63,7 @@ def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
         unheard = {run.run_id: run for run in oldest_first if not is_reported(run)}
         watch.offers = {id_: times for id_, times in watch.offers.items() if id_ in unheard}
         for run in (run for id_, run in unheard.items() if watch.is_due(id_, now)):
-            cause = _cause(instance, run)
+            cause = cause_of(instance, run)
             if not report_failure(market, instance, run, cause, context.log.warning):
                 watch.offered(run.run_id, now)
                 break  # each further one would wait for the same timeout
@@ -74,6 +75,7 @@ def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
 
 def late_night_sensor(market: Market) -> dg.SensorDefinition:
     @dg.sensor(
+        name=market.own("late_night"),
         minimum_interval_seconds=60,
         default_status=dg.DefaultSensorStatus.RUNNING,
         description="Posts once if a night has no plan well after its time.",
@@ -117,7 +119,7 @@ def _why_late(market: Market, instance: dg.DagsterInstance, night: dt.date) -> s
     return "No run has started. Have new extracts arrived, and is a trigger switched on?"
 
 
-def _cause(instance: dg.DagsterInstance, run: dg.DagsterRun) -> str:
+def cause_of(instance: dg.DagsterInstance, run: dg.DagsterRun) -> str:
     """In the words of the step that failed, or else of the first error that was recorded."""
     kinds = dg.DagsterEventType
     troubles = {

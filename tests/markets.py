@@ -103,8 +103,8 @@ class House:
             run.discard()
         return Plan(self.store, run.state.plan_id)
 
-    def amend(self, plan, **without):
-        return Plan(self.store, amend(self.store, plan.id, Without(**without)))
+    def amend(self, plan, way="shrink", **without):
+        return Plan(self.store, amend(self.store, plan.id, Without(**without), way=way))
 
     def settle(self, date=NIGHT, **feeds):
         return self.receive(**feeds).run(date)

@@ -65,6 +65,21 @@ def write_bank_file(
         return _export(accounts, number, folder, warnings)
 
 
+def last_bank_file(accounts: Accounts) -> tuple[int, BankFile, bytes] | None:
+    """The one file that may still go to the bank, with the number of its record."""
+    try:
+        number = _last_file(accounts, None, [])
+    except Refused:
+        return None
+    return number, accounts.balances.bank_files[number], _content(accounts, number)
+
+
+def _content(accounts: Accounts, number: int) -> bytes:
+    stored = accounts.attachment(number, "xml")
+    assert stored
+    return gzip.decompress(stored.read_bytes())
+
+
 def _record(accounts: Accounts, payouts: Payouts, plan: PlanState | None, folder: Path) -> int:
     register, files = accounts.register, accounts.balances.bank_files
     _require_payer(register.operator)
@@ -159,9 +174,7 @@ def _last_file(accounts: Accounts, plan: PlanState | None, warnings: list[str]) 
 
 def _export(accounts: Accounts, number: int, folder: Path, warnings: list[str]) -> BankExport:
     bank_file, mark = accounts.balances.bank_files[number], _unexported(accounts, number)
-    stored = accounts.attachment(number, "xml")
-    assert stored
-    path, content = folder / bank_file.name, gzip.decompress(stored.read_bytes())
+    path, content = folder / bank_file.name, _content(accounts, number)
     if not _hidden(path).exists() or _hidden(path).read_bytes() != content:
         write_whole(_hidden(path), content)
     move_into_place(_hidden(path), path)

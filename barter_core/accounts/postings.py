@@ -12,11 +12,17 @@ from barter_core.accounts.records import Source
 from barter_core.errors import Problem, Refused
 from barter_core.plans.columns import meanings
 from barter_core.plans.durable import move_into_place
-from barter_core.plans.store import names_in
+from barter_core.plans.store import Store, names_in
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, copy_to_parquet, literal_path, set_variables
 
 _NAME = re.compile(r"(\d{9})\.parquet")
+
+
+def posting_files(store: Store) -> dict[int, Path]:
+    """Those that are there, by number."""
+    names = names_in(store.postings) if store.postings.is_dir() else []
+    return {int(n[1]): store.postings / name for name in names if (n := _NAME.fullmatch(name))}
 
 
 def require_known_postings(accounts: Accounts) -> None:
@@ -73,8 +79,7 @@ def _additions(plan: Connection, source: Source) -> str:
 
 
 def _present(accounts: Accounts) -> set[int]:
-    names = names_in(accounts.store.postings) if accounts.store.postings.is_dir() else []
-    return {int(named[1]) for name in names if (named := _NAME.fullmatch(name))}
+    return set(posting_files(accounts.store))
 
 
 def _path(accounts: Accounts, number: int) -> Path:

@@ -44,7 +44,7 @@ def find_objections(store: Store, history: History, manifest: Manifest) -> Findi
     """Those that stand, that the plan has a line for, and that it was not made under."""
     check, plan = query("store/objected_lines"), history.plans[manifest.plan_id]
     raised = history.objections(raised_after=manifest.history_length or 0)
-    raised_in = {number: history.raised_in(number) for number in raised}
+    raised_in = {number: history.raised(number).plan_id for number in raised}
     since = {
         number: each
         for number, each in raised.items()
@@ -96,8 +96,8 @@ def _not_allowed_for(history: History, manifest: Manifest) -> list[str]:
     held_then = {held.plan_id: held for held in manifest.holds}
     since = []
     for plan in history.binding():
-        # A run that allowed for a plan has allowed for its amendments, which are smaller.
-        then = next(filter(None, map(held_then.get, (plan.plan_id, *plan.lineage))), None)
+        # A run that allowed for a plan has allowed for the amendments that shrink it.
+        then = next(filter(None, map(held_then.get, (plan.plan_id, *plan.within))), None)
         now = plan.held_on(manifest.date)
         if not (then or plan.last_approved <= length) or (now and not (then and then.covers(now))):
             since.append(plan.plan_id)

@@ -11,6 +11,8 @@ from barter_core.errors import Refused
 from barter_core.lifecycle.conflicts import find_conflicts, find_objections, find_withdrawn_debts
 from barter_core.lifecycle.deliveries import require_uncollected
 from barter_core.plans.events import Step
+from barter_core.plans.history import History
+from barter_core.plans.manifest import Manifest
 from barter_core.plans.memory import Memory
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.plan_state import PlanState
@@ -146,8 +148,19 @@ def require_amendable(plan: PlanState) -> None:
         raise Refused(f"plan {plan.plan_id} {plan.fate}, so it cannot be amended")
 
 
+def require_newest(history: History, plan: PlanState, manifest: Manifest) -> None:
+    """A plan may grow only into what no other plan has taken or offered since."""
+    since = (p for p in history.binding() if p.last_approved > (manifest.history_length or 0))
+    for other in filter(None, [history.latest(), *since]):
+        if other.plan_id != plan.plan_id:
+            raise Refused(
+                f"plan {other.plan_id} has come since, and may settle the same invoices; "
+                f"plan {plan.plan_id} can only be shrunk"
+            )
+
+
 def replace(store: Store, old_id: str, draft: Path, plan_id: str) -> list[str]:
-    """Put a proved amendment in the old plan's place and state. Returns any warnings."""
+    """Put a proved amendment in the old plan's place. Returns any warnings."""
     with open_accounts(store) as accounts:
         old = accounts.history.plans[old_id]
         written = accounts.bank_files_since(old.last_approved) if old.is_binding else []
@@ -161,7 +174,7 @@ def withdraw(store: Store, number: int) -> str:
     with store.locked() as history:
         if not (objection := history.objections().get(number)):
             raise Refused(f"no objection {number} stands; `barter objections` lists those that do")
-        plan_id = history.raised_in(number)
+        plan_id = history.raised(number).plan_id
         history.append(Step(plan_id=plan_id, action="withdrawn", objections={number: objection}))
     return f"The objection to {objection} is withdrawn. Later runs may settle it again."
 

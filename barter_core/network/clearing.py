@@ -9,7 +9,7 @@ from barter_core.network.graph import Graph
 from barter_core.network.limits import check_magnitudes
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.lots.search import is_small, settle_in_lots
-from barter_core.network.market import Distances, Market, Settlement
+from barter_core.network.market import Distances, Market, Nearest, Settlement
 from barter_core.network.pairing import pair
 from barter_core.network.preferences import choose
 from barter_core.network.pricing import every_route, solve_by_distance
@@ -21,6 +21,7 @@ from barter_core.network.routes import (
     by_zone,
     own_depots,
     set_apart,
+    with_routes_for,
     without_pairs,
 )
 from barter_core.solver.arcs import Solution
@@ -41,7 +42,7 @@ def clear(market: Market, progress: Progress = silent) -> Settlement:
     check_magnitudes(market)
     progress = throttled(progress)
     try:
-        graph, routes, optimum = _solve(market, progress)
+        graph, routes, optimum = divisible_optimum(market, progress)
     except Infeasible as cut:
         overfull, starved = (
             [node for node in side if node < market.enterprises]
@@ -49,6 +50,8 @@ def clear(market: Market, progress: Progress = silent) -> Settlement:
         )
         message = f"the required set-offs cannot all be met, by {cut.shortfall:,} minor units"
         raise Infeasible(message, cut.shortfall, overfull, starved) from None
+    if isinstance(market.preference, Nearest):
+        routes, optimum = _near(market.preference, graph, routes, optimum, progress)
     if market.lots:
         return settle_in_lots(Relaxation(graph, routes, optimum, market.lots), progress)
     arcs = graph.arcs(routes)
@@ -57,8 +60,18 @@ def clear(market: Market, progress: Progress = silent) -> Settlement:
     return graph.settlement(arcs, flow, deliveries, optimum.potentials)
 
 
-def _solve(market: Market, progress: Progress) -> tuple[Graph, Routes, Solution]:
-    """The optimum with divisible goods."""
+def _near(
+    earlier: Nearest, graph: Graph, routes: Routes, optimum: Solution, progress: Progress
+) -> tuple[Routes, Solution]:
+    """A search by distance may not have met the earlier deliveries. Lots are rounded from here."""
+    more = with_routes_for(graph.depots, routes, earlier.deliveries)
+    flow = np.pad(optimum.flow, (0, len(more.origin) - len(routes.origin)))
+    if graph.market.lots:
+        flow = choose(graph, more, graph.arcs(more), Solution(flow, optimum.potentials), progress)
+    return more, Solution(flow, optimum.potentials)
+
+
+def divisible_optimum(market: Market, progress: Progress) -> tuple[Graph, Routes, Solution]:
     transport, is_searched = market.transport, bool(market.lots) and is_small(market)
     if market.ceilings:
         depots, routes = by_delivery(market, market.ceilings.deliveries)

@@ -101,7 +101,14 @@ class Graph:
     def objective_e6(self, arcs: Arcs, flow: Integers) -> int:
         """For `arcs(routes)`, and any that follow them. The charge on cash is no part of it."""
         charge = int(self.split(flow).pooled.sum())
-        return (charge - exact_dot(arcs.cost, flow)) * self._proof_scale // 2
+        return self.gain_e6(exact_dot(arcs.cost, flow) - charge)
+
+    def without_cash_charge(self, proof: Integers) -> Integers:
+        """The potentials for free cash. Every other cost is even, so rounding down gives them."""
+        return (proof - proof[self.cash_in]) // 2 * 2 if len(self._payees) else proof
+
+    def gain_e6(self, cost: int) -> int:
+        return -cost * self._proof_scale // 2
 
     def settlement(
         self, arcs: Arcs, flow: Integers, deliveries: Deliveries, proof: Integers
@@ -109,9 +116,8 @@ class Graph:
         """`proof` is the potentials of the optimum with divisible goods."""
         objective = self.objective_e6(arcs, flow)
         flows, enterprises = self.split(flow), self.market.enterprises
-        if self.market.lots and len(flows.pooled):
-            # Every other cost is even, so rounding down leaves a proof without the charge on cash.
-            proof = (proof - proof[self.cash_in]) // 2 * 2
+        if self.market.lots:
+            proof = self.without_cash_charge(proof)
         potentials = scale_potentials(proof, self._proof_scale)
         return Settlement(
             set_off=flows.set_off,

@@ -18,10 +18,12 @@ from barter_core.network.market import (
     Lots,
     Market,
     MostMembers,
+    Nearest,
     Oldest,
     Pairs,
 )
 from barter_core.plans.manifest import TransportKind
+from barter_core.plans.objections import Way
 from barter_core.settings import Settings
 from barter_core.units import to_scaled
 from barter_core.warehouse.catalog import query
@@ -41,15 +43,18 @@ def transport_kind(connection: Connection) -> TransportKind:
 
 
 def load_markets(
-    connection: Connection, settings: Settings, is_amendment: bool = False
+    connection: Connection, settings: Settings, way: Way | None = None
 ) -> list[CurrencyMarket]:
+    """An amendment has a `way`, and the plan that it replaces in the views `agreed_`."""
     markets = []
     for currency, decimals, budget, min_delivery in connection.execute(
         query("solve/market_currencies").text
     ).fetchall():
         loader = _Loader(connection, currency)
         market = loader.market(settings, budget, min_delivery or 0)
-        market = loader.amended(market) if is_amendment else loader.tonight(market, settings)
+        market = loader.shrunk(market) if way == "shrink" else loader.tonight(market, settings)
+        if way == "optimal":
+            market = replace(market, preference=loader.nearest(market))
         markets.append(CurrencyMarket(currency, decimals, market, loader.members))
     return markets
 
@@ -106,13 +111,24 @@ class _Loader:
             )
         return replace(market, preference=MostMembers() if settings.prefer else None)
 
-    def amended(self, market: Market) -> Market:
-        agreed = self._columns("amendment/market_delivery_ceilings")
+    def shrunk(self, market: Market) -> Market:
+        paid_out = self._columns("amendment/market_agreed_cash")["paid_out"][self.members]
+        return replace(market, ceilings=Ceilings(self._agreed_deliveries(market), paid_out))
+
+    def nearest(self, market: Market) -> Nearest:
+        cash = self._columns("amendment/market_agreed_cash")
+        return Nearest(
+            self._columns("amendment/market_agreed_setoffs")["set_off"],
+            self._agreed_deliveries(market),
+            cash["paid_in"][self.members],
+            cash["paid_out"][self.members],
+        )
+
+    def _agreed_deliveries(self, market: Market) -> Deliveries:
+        agreed = self._columns("amendment/market_agreed_deliveries")
         pairs, rows = self._pairs(market, agreed)
         value, share = agreed["value"][rows], agreed["cost_share_e4"][rows]
-        deliveries = Deliveries(pairs.supply_row, pairs.demand_row, value, share)
-        paid_out = self._columns("amendment/market_payout_ceilings")["paid_out"][self.members]
-        return replace(market, ceilings=Ceilings(deliveries, paid_out))
+        return Deliveries(pairs.supply_row, pairs.demand_row, value, share)
 
     def _pairs(self, market: Market, named: dict[str, Integers]) -> tuple[Pairs, Integers]:
         """The listings of each seller, buyer and good, and which of the given rows have both."""

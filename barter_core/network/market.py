@@ -118,6 +118,16 @@ class MostMembers:
 
 
 @dataclass(frozen=True)
+class Nearest:
+    """Prefer the plan that differs least from this earlier one."""
+
+    set_off: Integers  # by row of the debts
+    deliveries: Deliveries
+    paid_in: Integers  # by enterprise
+    paid_out: Integers
+
+
+@dataclass(frozen=True)
 class Market:
     enterprises: int
     alpha_e2: int
@@ -130,7 +140,7 @@ class Market:
     lots: Lots | None = None
     barred: Pairs | None = None  # who may not deliver to whom
     ceilings: Ceilings | None = None
-    preference: Oldest | MostMembers | None = None
+    preference: Oldest | MostMembers | Nearest | None = None
 
     @cached_property
     def least(self) -> Integers:

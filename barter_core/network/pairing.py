@@ -1,11 +1,13 @@
 """From flows between depots to deliveries between listings."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from barter_core.arrays import Integers
 from barter_core.network.graph import GoodsFlows
-from barter_core.network.market import Deliveries, Market, Oldest
-from barter_core.network.routes import Depots, Routes
+from barter_core.network.market import Deliveries, Market, Nearest, Oldest
+from barter_core.network.routes import Depots, Routes, route_of
 from barter_core.solver.arcs import sum_by
 
 _HASH_BITS = 10
@@ -15,6 +17,8 @@ def pair(
     market: Market, depots: Depots, routes: Routes, flows: GoodsFlows
 ) -> tuple[Deliveries, Integers]:
     """Split what each route carried among the listings at its ends. Each delivery's route too."""
+    if isinstance(earlier := market.preference, Nearest):
+        return _keeping(earlier.deliveries, replace(market, preference=None), depots, routes, flows)
     supply_row, route, loaded = _overlaps(depots.origin, flows.sold, routes.origin, flows.carried)
     ends = routes.destination[route], loaded, depots.destination, flows.bought
     if isinstance(market.preference, Oldest):
@@ -25,6 +29,28 @@ def pair(
         load, demand_row, value = _overlaps(*ends)
     route = route[load]
     return Deliveries(supply_row[load], demand_row, value, routes.cost_share_e4[route]), route
+
+
+def _keeping(
+    earlier: Deliveries, market: Market, depots: Depots, routes: Routes, flows: GoodsFlows
+) -> tuple[Deliveries, Integers]:
+    """The earlier deliveries stay, as far as the flows allow. Only the rest is paired anew."""
+    route, kept = route_of(depots, routes, earlier), earlier.value
+    uses = (
+        (earlier.supply_row, flows.sold),
+        (earlier.demand_row, flows.bought),
+        (route, flows.carried),
+    )
+    for row, flow in uses:
+        kept = _first(row, kept, flow)
+    rest = GoodsFlows(*(flow - sum_by(row, kept, len(flow)) for row, flow in uses))
+    new, new_route = pair(market, depots, routes, rest)
+    both = Deliveries.join([replace(earlier, value=kept), new])
+    keys = both.supply_row * len(flows.bought) + both.demand_row
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    value = sum_by(group, both.value, len(first))
+    made = first[value > 0]
+    return replace(both[made], value=value[value > 0]), np.append(route, new_route)[made]
 
 
 def _overlaps(

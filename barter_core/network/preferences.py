@@ -7,8 +7,8 @@ import numpy as np
 
 from barter_core.arrays import Integers
 from barter_core.network.graph import Graph
-from barter_core.network.market import MostMembers, Oldest
-from barter_core.network.routes import Routes
+from barter_core.network.market import MostMembers, Nearest, Oldest
+from barter_core.network.routes import Routes, route_of
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, sum_by
 from barter_core.solver.progress import Progress
 from barter_core.solver.ties import Ties
@@ -40,6 +40,8 @@ def choose(
             return _oldest_first(graph, ties, ages, progress)
         case MostMembers():
             return _most_members(graph, ties, progress)
+        case Nearest() as earlier:
+            return _nearest(graph, routes, ties, earlier, progress)
         case None:
             return ties.flow
 
@@ -101,6 +103,32 @@ def _most_members(graph: Graph, ties: Ties, progress: Progress) -> Integers:
     chosen = Ties(both, np.concatenate([ties.flow[free], flow], axis=None), nodes + members)
     result = ties.flow.copy()
     result[free] = chosen.cheapest(both.cost, progress).flow[: len(free)]
+    return result
+
+
+def _nearest(
+    graph: Graph, routes: Routes, ties: Ties, earlier: Nearest, progress: Progress
+) -> Integers:
+    """Each arc becomes two: a unit gains up to the earlier amount, and costs beyond it."""
+    target, deliveries = np.zeros_like(ties.flow), earlier.deliveries
+    kinds = graph.split(target)
+    kinds.set_off[:] = earlier.set_off
+    kinds.paid_in[:] = earlier.paid_in[graph.market.liquidity.enterprise]
+    kinds.paid_out[:] = earlier.paid_out[: len(kinds.paid_out)]
+    kinds.pooled[:] = kinds.paid_in.sum()
+    np.add.at(kinds.sold, deliveries.supply_row, deliveries.value)
+    np.add.at(kinds.bought, deliveries.demand_row, deliveries.value)
+    np.add.at(kinds.carried, route_of(graph.depots, routes, deliveries), deliveries.value)
+    free = ties.free
+    arcs, flow = ties.arcs[free], ties.flow[free]
+    kept = np.clip(target[free], arcs.lower, arcs.upper)
+    beyond = np.where(arcs.upper == UNBOUNDED, UNBOUNDED, arcs.upper - kept)
+    ends = arcs.tail, arcs.head
+    both = Arcs.join([Arcs.of(*ends, arcs.lower, kept, -1), Arcs.of(*ends, 0, beyond, 1)])
+    parts = np.concatenate([np.minimum(flow, kept), (flow - kept).clip(0)])
+    chosen = Ties(both, parts, ties.nodes).cheapest(both.cost, progress)
+    result = ties.flow.copy()
+    result[free] = chosen.with_few_partial(chosen.free).flow.reshape(2, -1).sum(axis=0)
     return result
 
 

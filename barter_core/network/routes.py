@@ -56,6 +56,25 @@ def by_delivery(market: Market, deliveries: Deliveries) -> tuple[Depots, Routes]
     return depots, Routes(*ends, deliveries.cost_share_e4, deliveries.value)
 
 
+def route_of(depots: Depots, routes: Routes, pairs: Pairs) -> Integers:
+    """By pair, the route that serves it, or -1."""
+    keys = routes.origin * depots.count + routes.destination
+    order = np.append(np.argsort(keys, kind="stable"), -1)
+    wanted = depots.origin[pairs.supply_row] * depots.count + depots.destination[pairs.demand_row]
+    route = order[keys.searchsorted(wanted, sorter=order[:-1])]
+    return np.where(np.append(keys, -1)[route] == wanted, route, -1)
+
+
+def with_routes_for(depots: Depots, routes: Routes, deliveries: Deliveries) -> Routes:
+    """The new ones come last."""
+    new = deliveries[np.flatnonzero(route_of(depots, routes, deliveries) < 0)]
+    return Routes(
+        np.append(routes.origin, depots.origin[new.supply_row]),
+        np.append(routes.destination, depots.destination[new.demand_row]),
+        np.append(routes.cost_share_e4, new.cost_share_e4),
+    )
+
+
 def set_apart(
     depots: Depots, routes: Routes, supply_rows: Integers, demand_rows: Integers
 ) -> tuple[Depots, Routes]:

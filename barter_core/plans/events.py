@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from barter_core.plans.manifest import FORMAT_VERSION, Amount
-from barter_core.plans.objections import Objection
+from barter_core.plans.objections import Grounds, Objection
 
 State = Literal["proposed", "approved", "cancelled", "booked"]
 Action = Literal[State, "withdrawn", "failed", "released", "accounted"]
@@ -42,7 +42,9 @@ class Step(BaseModel):
     enterprise: str | None = None
     booked_from: dt.date | None = None
     replaces: str | None = None  # an amendment cancels this plan in the same step
+    may_grow: bool = False  # that amendment is not bound by the old plan's lines
     objections: dict[int, Objection] = {}  # by number: those that are raised, or withdrawn
+    grounds: Grounds | None = None
     failure: Failure | None = None
     released: Objection | None = None  # an invoice that only looks like a line of the plan
     record: dict[str, Any] | None = None  # for the accounts to read

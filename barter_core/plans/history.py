@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,17 +14,19 @@ from barter_core.errors import Problem, Refused
 from barter_core.plans.checkpoint import read_checkpoint, write_checkpoint
 from barter_core.plans.event_files import DAMAGED, EventFiles
 from barter_core.plans.events import Event, Step, system_user
-from barter_core.plans.manifest import require_known_format
-from barter_core.plans.objections import Objection
+from barter_core.plans.manifest import Manifest, require_known_format
+from barter_core.plans.objections import Grounds, Objection
 from barter_core.plans.plan_state import PlanState
 
 _FIRST_FORMAT_WITH_ACCOUNTS = 3
 
 
-class _Raised(NamedTuple):
+class Raised(NamedTuple):
     objection: Objection
     plan_id: str
     sequence: int
+    grounds: Grounds | None
+    recorded_at: dt.datetime
 
 
 class _Summary(BaseModel):
@@ -35,7 +37,7 @@ class _Summary(BaseModel):
     stamp: str = ""  # of their files
     length_before_accounts: int = 0
     plans: dict[str, PlanState] = {}
-    standing: dict[int, _Raised] = {}
+    standing: dict[int, Raised] = {}
     last_objection: int = 0
 
     def apply(self, event: Event, line: bytes) -> None:
@@ -49,10 +51,12 @@ class _Summary(BaseModel):
             plan = self.plans[event.plan_id] = PlanState(event.plan_id)
         plan.apply(event)
         if event.replaces:
-            plan.take_place_of(self.plans[event.replaces])
+            plan.take_place_of(self.plans[event.replaces], event.may_grow)
         for number, objection in event.objections.items():
             self.last_objection = max(self.last_objection, number)
-            self.standing[number] = _Raised(objection, event.plan_id, event.sequence)
+            self.standing[number] = Raised(
+                objection, event.plan_id, event.sequence, event.grounds, event.recorded_at
+            )
             if event.action == "withdrawn":
                 del self.standing[number]
 
@@ -118,9 +122,9 @@ class History:
         standing = self._summary.standing.items()
         return {number: each.objection for number, each in standing if each.sequence > raised_after}
 
-    def raised_in(self, number: int) -> str:
-        """The amendment that answered this objection."""
-        return self._summary.standing[number].plan_id
+    def raised(self, number: int) -> Raised:
+        """A standing objection, with the amendment that answered it."""
+        return self._summary.standing[number]
 
     def oldest_first(self) -> list[PlanState]:
         return sorted(self.plans.values(), key=_age)
@@ -135,14 +139,18 @@ class History:
         own = (p for p in self.plans.values() if p.date == night and p.state != "cancelled")
         return max(own, key=lambda plan: (plan.is_binding, plan.last_proposed), default=None)
 
-    def append_amendment(
-        self, plan_id: str, old: PlanState, objections: Iterable[Objection]
-    ) -> None:
-        """It takes the old plan's state. An objection that already stands keeps its number."""
-        new = [each for each in objections if each not in self.objections().values()]
-        numbered = dict(enumerate(new, self._summary.last_objection + 1))
+    def append_amendment(self, new: Manifest, old: PlanState) -> None:
+        """One that shrinks takes the old plan's state. A standing objection keeps its number."""
+        raised = [each for each in new.objections if each not in self.objections().values()]
         self.append(
-            Step(plan_id=plan_id, action=old.state, replaces=old.plan_id, objections=numbered)
+            Step(
+                plan_id=new.plan_id,
+                action="proposed" if new.redoes else old.state,
+                replaces=old.plan_id,
+                may_grow=new.redoes is not None,
+                objections=dict(enumerate(raised, self._summary.last_objection + 1)),
+                grounds=new.grounds,
+            )
         )
 
     def append(self, *steps: Step) -> None:

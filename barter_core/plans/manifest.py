@@ -20,7 +20,7 @@ from pydantic import (
 
 from barter_core.errors import Problem, Refused
 from barter_core.findings import Finding
-from barter_core.plans.objections import Objection
+from barter_core.plans.objections import Grounds, Objection
 from barter_core.settings import Settings
 
 FORMAT_VERSION = 3
@@ -150,10 +150,16 @@ class Manifest(_Record):
     sitting_out: tuple[SittingOut, ...] = ()
     lot_searches: dict[str, LotSearch] = {}  # by currency, of those that move goods in lots
     object_by: dt.datetime | None = None
-    amends: str | None = None  # the plan that it replaces
+    amends: str | None = None  # the plan that it replaces, and whose lines it may not pass
     objections: tuple[Objection, ...] = ()  # those that stood, or that the amendment answers
-    # Nor has format 2 this.
+    # Nor has format 2 these.
     failures: dict[str, Amount] = {}  # the debts for failed deliveries that stood, by number
+    redoes: str | None = None  # the plan that it replaces as an optimal amendment
+    grounds: Grounds | None = None  # of the objections that an amendment answers
+
+    @property
+    def replaces(self) -> str | None:
+        return self.amends or self.redoes
 
     def parsed_settings(self) -> Settings:
         return Settings.model_validate(self.settings)

@@ -7,6 +7,23 @@ from pydantic import BaseModel, ConfigDict
 CREDIT_MARK = " (credit)"
 
 
+# An amendment only shrinks the old plan's lines, or is the optimum that is nearest to them.
+Way = Literal["shrink", "optimal"]
+
+
+class Grounds(BaseModel):
+    """Who objected and why, in their own words."""
+
+    model_config = ConfigDict(frozen=True)
+
+    by: str | None = None
+    why: str | None = None
+
+    @classmethod
+    def of(cls, by: str | None, why: str | None) -> "Grounds | None":
+        return cls(by=by or None, why=why or None) if by or why else None
+
+
 class Objection(BaseModel):
     model_config = ConfigDict(frozen=True)
 

@@ -55,6 +55,7 @@ class PlanState:
     bookings: Bookings = field(default_factory=lambda: Bookings(stored="{}"))
     replaced_by: str | None = None
     lineage: tuple[str, ...] = ()  # the plans that it amends, the nearest first
+    within: tuple[str, ...] = ()  # those of them whose lines it does not pass
     failures: dict[str, Failure] = field(default_factory=dict)  # by the number of their debt
     released: tuple[Objection, ...] = ()
     last_event: Event | None = None
@@ -101,9 +102,11 @@ class PlanState:
         if event.released:
             self.released += (event.released,)
 
-    def take_place_of(self, old: "PlanState") -> None:
-        self.state, self.last_approved, self.released = old.state, old.last_approved, old.released
-        self.lineage = (old.plan_id, *old.lineage)
+    def take_place_of(self, old: "PlanState", may_grow: bool) -> None:
+        self.lineage, self.released = (old.plan_id, *old.lineage), old.released
+        if not may_grow:
+            self.state, self.last_approved = old.state, old.last_approved
+            self.within = (old.plan_id, *old.within)
         old.state, old.replaced_by, old.last_event = "cancelled", self.plan_id, self.last_event
 
     def held_on(self, night: dt.date) -> HeldPlan | None:

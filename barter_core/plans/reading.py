@@ -40,9 +40,14 @@ def attach_plan(connection: Connection, folder: Path, manifest: Manifest, prefix
         for file in folder.glob("*.parquet")
         if file.stem not in lacking
     }
-    for name, source in sources.items():
-        columns = _with_later_columns(name, manifest)
-        connection.execute(f"create view {quoted(prefix + name)} as select {columns} from {source}")
+    # A view is bound only when it is used, for most readers need few of them.
+    connection.execute(
+        ";".join(
+            f"create view {quoted(prefix + name)} with (defer_binding) as "
+            f"select {_with_later_columns(name, manifest)} from {source}"
+            for name, source in sources.items()
+        )
+    )
     if manifest.format_version == 1:  # it knows its extracts only by their files' hashes
         connection.execute(f"drop view {prefix}extracts")
         connection.execute(

@@ -121,7 +121,8 @@ class Store:
             elif (draft / CYCLES_FILE).exists() and not (folder / CYCLES_FILE).exists():
                 move_into_place(draft / CYCLES_FILE, folder / CYCLES_FILE)
             same_night = [p for p in history.oldest_first() if p.date == PlanState(plan_id).date]
-            if not same_night or same_night[-1].plan_id != plan_id:
+            is_open = history.plans.get(plan_id, PlanState(plan_id)).state == "proposed"
+            if is_open and (not same_night or same_night[-1].plan_id != plan_id):
                 history.append(Step(plan_id=plan_id, action="proposed"))
             write_views(self.root, self.work)
 
@@ -139,10 +140,10 @@ class Store:
 
     def _record(self, history: History, plan_id: str) -> None:
         manifest = self.manifest(plan_id)
-        old = history.plans.get(manifest.amends or "")
+        old = history.plans.get(manifest.replaces or "")
         if old and old.can_be_amended:
             self.hide_approved(old.plan_id)
-            history.append_amendment(plan_id, old, manifest.objections)
+            history.append_amendment(manifest, old)
         else:
             history.append(Step(plan_id=plan_id, action="proposed"))
 

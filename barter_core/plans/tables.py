@@ -1,6 +1,8 @@
 """The published tables. The auditor generates its checks of shape from these declarations."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 from barter_core.plans.manifest import Manifest
 
@@ -134,7 +136,9 @@ PLAN_TABLES = {
         flag="is_credit_note",
         key="debtor creditor invoice_id",
         optional="due_date sits_out",
-    ).added(_optional(text="settlement_currency", decimal="open_value min_value max_value")),
+    )
+    .added(_optional(text="settlement_currency", decimal="open_value min_value max_value"))
+    .added(_table(flag="has_generated_id", decimal="invoice_amount"), 3),
     "holds": _table(
         text="held_by kind enterprise counterparty reference currency",
         decimal="amount",
@@ -227,12 +231,17 @@ PLAN_TABLES = {
 }
 
 
-def tables_of(manifest: Manifest) -> dict[str, Table]:
+def tables_of(manifest: Manifest) -> Mapping[str, Table]:
     """The tables and columns that the plan has in its folder."""
+    return _tables(manifest.format_version, manifest.amends is not None)
+
+
+@cache
+def _tables(format_version: int, has_ceilings: bool) -> Mapping[str, Table]:
     tables = {}
     for name, table in PLAN_TABLES.items():
-        later = {c for c, first in table.first_formats.items() if first > manifest.format_version}
+        later = {c for c, first in table.first_formats.items() if first > format_version}
         columns = {column: kind for column, kind in table.columns.items() if column not in later}
-        if columns and (name != "ceilings" or manifest.amends):
+        if columns and (name != "ceilings" or has_ceilings):
             tables[name] = replace(table, columns=columns)
     return tables

@@ -4,6 +4,7 @@ import datetime as dt
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from barter_core.plans.history import History
 from barter_core.plans.manifest import read_manifest
@@ -16,6 +17,11 @@ _LAPSE = dt.timedelta(days=2)
 # Month ends bring a few times the usual cash. A slipped decimal mark brings ten times or more.
 _FAR_OUT_OF_LINE = 10
 _FEWEST_NIGHTS_TO_COMPARE = 2
+
+
+class _Facts(NamedTuple):
+    deadline: dt.datetime | None = None  # at which it is approved automatically
+    is_empty: bool = False
 
 
 class Waiting:
@@ -68,6 +74,8 @@ class Waiting:
         """What the operator may do with a plan that is waiting, the usual step first."""
         if plan.state not in ("proposed", "approved") or self.superseded_by(plan):
             return ()
+        if self._facts(plan).is_empty:
+            return ()
         usual = "book" if plan.is_binding else "approve"
         return (usual, "amend", "cancel") if plan.can_be_amended else (usual,)
 
@@ -75,16 +83,19 @@ class Waiting:
         """Only a night's newest proposal is ever approved automatically."""
         if plan.state != "proposed" or self._newest[plan.date] != plan:
             return None
-        deadline = self._deadline(plan)
+        deadline = self._facts(plan).deadline
         return deadline if deadline and self._now < deadline + _LAPSE else None
 
-    def _deadline(self, plan: PlanState) -> dt.datetime | None:
+    def _facts(self, plan: PlanState) -> _Facts:
         folder = self._store.folder(plan.plan_id)
-        return _automatic_deadline(folder) if folder.is_dir() else None
+        return _facts_in(folder) if folder.is_dir() else _Facts()
 
 
 @cache
-def _automatic_deadline(folder: Path) -> dt.datetime | None:
+def _facts_in(folder: Path) -> _Facts:
     """A published plan never changes, and its manifest can be large."""
     manifest = read_manifest(folder)
-    return manifest.object_by if manifest.settings["auto_approve"] else None
+    return _Facts(
+        manifest.object_by if manifest.settings["auto_approve"] else None,
+        not any(totals.settled for totals in manifest.currencies.values()),
+    )

@@ -25,6 +25,11 @@ class Difference:
         parties = {line[side] for line in self.lines for side in ("enterprise", "counterparty")}
         return sorted(parties - {None})
 
+    @property
+    def grown(self) -> list[Row]:
+        """The lines that ask for more than before."""
+        return [line for line in self.lines if line["amount_after"] > line["amount_before"]]
+
 
 def difference(store: Store, before: str, after: str) -> Difference:
     history = store.history()

@@ -84,5 +84,8 @@ def _remarks(plan: PublishedPlan, member: Row, has_changes: bool) -> Iterator[st
         yield "You give exactly what you get."
     else:
         yield "It settles nothing for you. Your invoices stay as they are."
+    for each in plan.manifest.objections:
+        if member["enterprise"] in (each.enterprise, each.counterparty):
+            yield f"There is an objection to {each}. It lasts until it is withdrawn."
     if member["sits_out"]:
         yield f"All your invoices and stock sit out, because {member['sits_out']}."

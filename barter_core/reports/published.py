@@ -40,7 +40,7 @@ def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]
     history = (accounts := read_accounts(store)).history
     plan = store.find(history, plan_id)
     folder, manifest = store.folder(plan.plan_id), store.intact_manifest(plan.plan_id)
-    replaces = manifest.amends or _earlier_attempt(history, plan)
+    replaces = manifest.replaces or _earlier_attempt(history, plan)
     if replaces and not store.folder(replaces).is_dir():  # it has been archived
         replaces = None
     was_approved = bool(replaces and history.plans[replaces].last_approved)

@@ -41,8 +41,8 @@ def describe_search(manifest: Manifest) -> list[str]:
 
 def describe_objections(manifest: Manifest) -> list[str]:
     subjects = _first_few([str(each) for each in manifest.objections])
-    if manifest.amends:
-        return [f"Replaces plan {manifest.amends}, without {subjects}"]
+    if manifest.replaces:
+        return [f"Replaces plan {manifest.replaces}, without {subjects}"]
     return [f"Objections stand to {subjects}"] if subjects else []
 
 

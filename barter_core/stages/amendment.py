@@ -1,25 +1,31 @@
-"""A smaller plan from a published one, without what was objected to. It reads no input."""
+"""A plan in place of a published one, without what was objected to. It reads no input."""
 
+import datetime as dt
 import uuid
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import get_args
 
+from barter_core.errors import Infeasible, Refused
 from barter_core.lifecycle import steps
 from barter_core.lifecycle.conflicts import find_objections
-from barter_core.plans.manifest import Manifest, SittingOut
+from barter_core.plans.manifest import Manifest, SittingOut, read_manifest
 from barter_core.plans.naming import find_delivery, find_enterprise, find_invoices
-from barter_core.plans.objections import Objection
-from barter_core.plans.raw_tables import load_objections
+from barter_core.plans.objections import Grounds, Objection, Way
 from barter_core.plans.reading import attach_plan, define_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
+from barter_core.reports.difference import Difference, difference_of
 from barter_core.reports.report import add_report
 from barter_core.solver.progress import Progress, silent
 from barter_core.stages.derive import build_folder, sitting_out
 from barter_core.stages.digests import amendment_id
 from barter_core.stages.draft import solved_facts, write_tables
 from barter_core.stages.publish import audit
+from barter_core.stages.reopening import reopen, whole_market
 from barter_core.stages.run import Request, Run, State
 from barter_core.stages.sequence import require_passed
 from barter_core.stages.solve import solve
@@ -27,10 +33,6 @@ from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import create_table
 from barter_core.warehouse.macros import define_macros
 
-_MODEL = (
-    *("staging/money/exchange_rates", "staging/money/traded_currencies"),
-    *("model/lots", "model/supply", "model/demand", "model/debt"),
-)
 # What the old plan says of its input stays true.
 _UNCHANGED = (
     *("extracts", "holds", "mismatches", "other_ids", "rejects", "senders", "spellings"),
@@ -46,52 +48,108 @@ class Without:
     invoices: Sequence[str] = ()
     enterprises: Sequence[str] = ()
     deliveries: Sequence[str] = ()
+    grounds: Grounds | None = None
 
 
-def amend(store: Store, plan_id: str, without: Without, progress: Progress = silent) -> str:
+@dataclass(frozen=True)
+class Choice:
+    """What one way of amending would give, or why it is closed."""
+
+    way: Way
+    draft: Manifest | None = None
+    changed: Difference = field(default_factory=lambda: Difference([]))
+    refusal: Refused | Infeasible | None = None
+
+    def settles_less(self, old: Manifest) -> dict[str, Decimal]:
+        """By currency, in debts and goods together."""
+        new = self.draft.currencies if self.draft else {}
+        return {name: old.currencies[name].settled - each.settled for name, each in new.items()}
+
+
+def amend(
+    store: Store,
+    plan_id: str,
+    without: Without,
+    progress: Progress = silent,
+    way: Way = "shrink",
+    warn: Progress = silent,
+) -> str:
     """Replace the plan, and return the new one's id. It is safe to repeat."""
     history = store.history()
     plan = store.find(history, plan_id)
-    if plan.replaced_by:
-        objections = _objections(store, store.intact_manifest(plan_id), without)
-        all_stand = {*objections} <= {*history.objections().values()}
-        if all_stand and store.manifest(plan.replaced_by).objections == objections:
-            return plan.replaced_by
-    with drafted(store, plan_id, without, progress) as run:
+    objections = objections_to(store, plan_id, without)
+    if plan.replaced_by and {*objections} <= {*history.objections().values()}:
+        new = store.manifest(plan.replaced_by)
+        if {*objections} <= {*new.objections} and bool(new.redoes) == (way == "optimal"):
+            return new.plan_id
+    with _drafted(store, plan_id, objections, without.grounds, way, progress) as run:
+        audit(run)
+        require_passed(run.state.verdict)
         add_report(run.draft, run.state.verdict)
-        for warning in steps.replace(store, plan_id, run.draft, run.state.plan_id):
-            progress(warning)
+        warnings = steps.replace(store, plan_id, run.draft, run.state.plan_id)
+    for warning in (*warnings, *_still_binding(store, run.state.plan_id)):
+        warn(warning)
     return run.state.plan_id
 
 
+def choices(
+    store: Store, plan_id: str, objections: tuple[Objection, ...], progress: Progress = silent
+) -> dict[Way, Choice]:
+    """Try both ways. Nothing is recorded, and only the one that is then taken is proved."""
+
+    def tried(way: Way) -> Choice:
+        try:
+            with _drafted(store, plan_id, objections, None, way, progress) as run:
+                changed = difference_of(store.folder(plan_id), run.draft)
+                return Choice(way, read_manifest(run.draft), changed)
+        except (Refused, Infeasible) as refusal:
+            return Choice(way, refusal=refusal)
+
+    with ThreadPoolExecutor() as pool:
+        return {each.way: each for each in pool.map(tried, get_args(Way))}
+
+
 @contextmanager
-def drafted(store: Store, plan_id: str, without: Without, progress: Progress) -> Iterator[Run]:
-    """A run whose draft is the proved amendment. Nothing is recorded."""
-    steps.require_amendable(store.find(store.history(), plan_id))
-    old = store.intact_manifest(plan_id)
-    objections = _objections(store, old, without)
-    request = Request(store.folder(plan_id), old.date, store)
+def _drafted(
+    store: Store,
+    plan_id: str,
+    objections: tuple[Objection, ...],
+    grounds: Grounds | None,
+    way: Way,
+    progress: Progress,
+) -> Iterator[Run]:
+    """A run whose draft is the amendment, not yet proved."""
+    history = store.history()
+    steps.require_amendable(plan := store.find(history, plan_id))
+    agreed = source = store.intact_manifest(plan_id)
+    if way == "optimal":
+        steps.require_newest(history, plan, agreed)
+        source, earlier = whole_market(store, history, agreed)
+        objections = tuple(sorted({*earlier, *objections}, key=str))
+    request = Request(store.folder(plan_id), agreed.date, store)
     with claim_work_folder(store, uuid.uuid4().hex) as work, Run(request, work, progress) as run:
-        run.start(State(settings=old.parsed_settings(), amends=plan_id, objections=objections))
-        _model(run, store, old)
+        run.start(State(settings=agreed.parsed_settings(), way=way, objections=objections))
+        attach_plan(run.warehouse, store.folder(plan_id), agreed, "agreed_")
+        define_lines(run.warehouse, "agreed_")
+        reopen(run, store, source)
         solve(run)
-        _write_draft(run, old)
-        audit(run)
-        require_passed(run.state.verdict)
+        _write_draft(run, agreed, source, grounds)
         yield run
 
 
-def still_binding(store: Store) -> Iterator[str]:
-    """A warning for each approved plan that settles something to which an objection stands."""
+def _still_binding(store: Store, but: str) -> Iterator[str]:
+    """A warning for each other approved plan that settles what has been objected to."""
     history = store.history()
     for plan in history.binding():
-        if plan.can_be_amended and store.folder(plan.plan_id).is_dir():
+        if plan.plan_id != but and plan.can_be_amended and store.folder(plan.plan_id).is_dir():
             for line in find_objections(store, history, store.manifest(plan.plan_id)).lines(5):
                 yield f"{line}, but the approved plan {plan.plan_id} settles it; amend that too"
 
 
-def _objections(store: Store, old: Manifest, without: Without) -> tuple[Objection, ...]:
-    with open_plan(store.folder(old.plan_id), old) as plan:
+def objections_to(store: Store, plan_id: str, without: Without) -> tuple[Objection, ...]:
+    """In the plan's own ids. What the plan does not have is refused."""
+    old = store.manifest(store.find(store.history(), plan_id).plan_id)
+    with open_plan(store.folder(plan_id), old) as plan:
         define_macros(plan, old.settings["case_sensitive_ids"])
         members = [find_enterprise(plan, old, given) for given in without.enterprises]
         found = {Objection(kind="enterprise", enterprise=each) for each in members}
@@ -100,28 +158,27 @@ def _objections(store: Store, old: Manifest, without: Without) -> tuple[Objectio
     return tuple(sorted(found, key=str))
 
 
-def _model(run: Run, store: Store, old: Manifest) -> None:
-    attach_plan(run.warehouse, store.folder(old.plan_id), old, prefix="old_")
-    define_lines(run.warehouse, "old_")
-    load_objections(run.warehouse, dict(enumerate(run.state.objections)))
-    build_folder(run, "amendment/staging")
-    for name in _MODEL:
-        create_table(run.warehouse, query(name))
-
-
-def _write_draft(run: Run, old: Manifest) -> None:
+def _write_draft(run: Run, old: Manifest, source: Manifest, grounds: Grounds | None) -> None:
+    """It replaces `old`, and its market is that of `source`."""
     tables = [
         Query(each.name, f"select * exclude (plan_id) from old_{each.name.removeprefix('solved_')}")
         if each.name in _UNCHANGED
         else each
         for each in queries("plan")
     ]
-    run.state.plan_id = amendment_id(run.warehouse, old, run.state.objections)
+    run.state.plan_id = amendment_id(run.warehouse, old, run.state)
     build_folder(run, "allocation")
     create_table(run.warehouse, query("amendment/payment_references"))
-    write_tables(run, [*tables, query("amendment/ceilings")])
-    changes = solved_facts(run.warehouse, run.state, run.draft)
-    changes["sitting_out"] = _with_earlier_stock(sitting_out(run.warehouse), old.sitting_out)
+    changes: dict[str, object] = {"amends": None, "redoes": None, "grounds": grounds}
+    if run.state.way == "shrink":
+        tables.append(query("amendment/ceilings"))
+        changes["amends"] = old.plan_id
+    else:  # members may be asked for more, so their time to object starts again
+        deadline = run.state.settings.operator.object_by(dt.datetime.now(dt.UTC))
+        changes |= {"redoes": old.plan_id, "object_by": deadline}
+    write_tables(run, tables)
+    changes |= solved_facts(run.warehouse, run.state, run.draft)
+    changes["sitting_out"] = _with_earlier_stock(sitting_out(run.warehouse), source.sitting_out)
     old.model_copy(update=changes).write(run.draft)
 
 

@@ -1,13 +1,11 @@
 """What makes two runs the same: a digest of the input as read, and the plan's id."""
 
 import datetime as dt
-from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.feeds.schema import FEEDS
 from barter_core.plans.manifest import FORMAT_VERSION, Manifest
-from barter_core.plans.objections import Objection
 from barter_core.stages.run import State
 from barter_core.warehouse.catalog import queries
 from barter_core.warehouse.digest import digest
@@ -53,7 +51,7 @@ def plan_id(connection: Connection, state: State, night: dt.date, transport: str
     return f"{night}-{digest(tables, FORMAT_VERSION, str(night), transport, deciding)[:12]}"
 
 
-def amendment_id(connection: Connection, old: Manifest, objections: Sequence[Objection]) -> str:
+def amendment_id(connection: Connection, old: Manifest, state: State) -> str:
     tables = {name: connection.table(name) for name in ("circulation", "node_potentials")}
-    subjects = [each.model_dump() for each in objections]
-    return f"{old.date}-{digest(tables, FORMAT_VERSION, old.plan_id, subjects)[:12]}"
+    subjects = [each.model_dump() for each in state.objections]
+    return f"{old.date}-{digest(tables, FORMAT_VERSION, old.plan_id, subjects, state.way)[:12]}"

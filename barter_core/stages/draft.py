@@ -78,7 +78,6 @@ def solved_facts(connection: Connection, state: State, draft: Path) -> dict[str,
         "currencies": _totals(connection, state.bounds_e6),
         "files": {file.name: sha256_of(file) for file in sorted(draft.iterdir())},
         "lot_searches": state.lot_searches,
-        "amends": state.amends,
         "objections": state.objections,
     }
 

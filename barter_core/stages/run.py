@@ -16,7 +16,7 @@ from barter_core.feeds.vocabulary.catalog import tax_rates_e4
 from barter_core.findings import MOST_EXAMPLES, Finding
 from barter_core.plans.durable import flush, write_whole
 from barter_core.plans.manifest import Amount, HeldPlan, InputFile, LotSearch
-from barter_core.plans.objections import Objection
+from barter_core.plans.objections import Objection, Way
 from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
 from barter_core.solver.progress import Progress, silent
@@ -58,7 +58,7 @@ class State(BaseModel):
     verdict: list[Finding] = []  # about the plan
     objections: tuple[Objection, ...] = ()
     failures: dict[str, Amount] = {}
-    amends: str | None = None
+    way: Way | None = None  # of an amendment
     bounds_e6: dict[str, int] = {}  # by currency
     lot_searches: dict[str, LotSearch] = {}
     plan_id: str = ""
@@ -103,7 +103,7 @@ class Run:
         settings = self.state.settings
         return settings.variables() | {
             "night": self.request.night,
-            "is_amendment": self.state.amends is not None,
+            "is_amendment": self.state.way == "shrink",
             "payment_date": settings.operator.payment_date(self.request.night),
             "tax_rates_e4": [0, *tax_rates_e4()],
         }

@@ -28,7 +28,7 @@ _POOR_PERCENT = 95
 
 def solve(run: Run) -> None:
     state = run.state
-    markets = load_markets(run.warehouse, state.settings, is_amendment=bool(state.amends))
+    markets = load_markets(run.warehouse, state.settings, state.way)
     flows, potentials = [CIRCULATION.to_frame()], [NODE_POTENTIALS.to_frame()]
     state.bounds_e6, state.lot_searches, advice = {}, {}, []
     for market in markets:

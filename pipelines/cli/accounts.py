@@ -1,7 +1,6 @@
 """The commands that follow the money after approval."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal
@@ -188,43 +187,21 @@ def status_lines(found: "Status", most: int | None = _MOST_ROWS) -> list[str]:
 
 def announce_statement(done: "Recorded") -> None:
     from barter_core.accounts.status import unmatched_row
-    from barter_core.accounts.wording import money
-    from barter_core.reports.summary import counted
+    from barter_core.reports.money_news import describe_statement
 
     warn(done.warnings)
-    by_cause: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(list)
-    for entry in done.counted:
-        cause = "taken back" if entry.cause == "received" and entry.amount < 0 else entry.cause
-        by_cause[cause, entry.currency].append(abs(entry.amount))
-    lines = [
-        f"{cause.capitalize()}: {money(sum(amounts, Decimal(0)), currency)}, "
-        f"in {counted(len(amounts), 'payment')}"
-        for (cause, currency), amounts in sorted(by_cause.items())
-    ]
-    others = {
-        "Already counted, by a bank file or by hand": done.confirmed,
-        "Seen in an earlier statement": done.repeated,
-        "Pending, and so not counted": done.pending,
-    }
-    lines += [f"{what}: {counted(count, 'line')}" for what, count in others.items() if count]
+    lines = describe_statement(done)
     if done.unmatched:
         lines += _section(_UNMATCHED, list(map(unmatched_row, done.unmatched)), _MOST_ROWS)
-    say(*lines or ["No money has moved in these statements."])
+    say(*lines)
 
 
 def announce_bank_file(done: "BankExport") -> None:
-    from barter_core.accounts.wording import money
+    from barter_core.reports.money_news import describe_bank_file
 
     more = len(done.warnings[_MOST_ROWS:])
     warn([*done.warnings[:_MOST_ROWS], *[f"and {more:,} more; see `barter status`"] * bool(more)])
-    if done.is_repeat:
-        say(
-            "Nothing new is to be paid. This is the last file again: take it to the bank only once."
-        )
-    else:
-        totals = " and ".join(money(batch.total, batch.currency) for batch in done.batches)
-        say(f"Record {done.number}: {totals} now counts as sent. Take this file to the bank.")
-    say(f"Bank file: {done.path}")
+    say(describe_bank_file(done), f"Bank file: {done.path}")
 
 
 def _section(title: str, rows: Sequence[Mapping[str, Any]], most: int | None) -> Iterator[str]:

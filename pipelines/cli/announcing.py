@@ -11,12 +11,14 @@ from pipelines.terminal import say, table
 
 if TYPE_CHECKING:
     from barter_core.plans.manifest import Manifest
+    from barter_core.plans.objections import Way
     from barter_core.reports.difference import Difference
+    from barter_core.stages.amendment import Choice
 
 MOST_LINES_SHOWN = 50
 _FIELDS = {
     *("plan_id", "date", "format_version", "currencies", "senders", "sitting_out", "amends"),
-    "objections",
+    *("objections", "redoes"),
 }
 
 
@@ -36,28 +38,67 @@ def announce(out: Path, plan_id: str, seconds: Mapping[str, float], as_json: boo
 
 
 def announce_draft(
-    draft: Path, old: Path | None, seconds: Mapping[str, float], as_json: bool
+    draft: "Manifest",
+    old: "Manifest | None",
+    changed: "Difference | None",
+    seconds: Mapping[str, float],
+    as_json: bool,
+    ways: Mapping[str, dict[str, Any]] | None = None,
 ) -> None:
-    """With what it would change in the plan in the folder `old`."""
-    from barter_core.plans.manifest import read_manifest
+    """With what it would change in the plan `old`, and any other `ways` to amend that."""
     from barter_core.reports import summary
-    from barter_core.reports.difference import difference_of
 
-    manifest, changed = read_manifest(draft), difference_of(old, draft) if old else None
     if as_json:
         changes = None
         if old and changed:
-            changes = {"before": old.name, "members": changed.members, "lines": changed.lines}
+            changes = {"before": old.plan_id, "members": changed.members, "lines": changed.lines}
         places = {"path": None, "report": None, "changes": changes}
-        record = _record(manifest, "dry run", seconds) | places
+        record = _record(draft, "dry run", seconds) | places | ({"ways": ways} if ways else {})
         click.echo(json.dumps(record, default="{:f}".format))
         return
-    say(*_summary(manifest, "dry run"))
+    say(*_summary(draft, "dry run"))
     if old and changed:
-        before = summary.describe_currencies(read_manifest(old).currencies)
-        say("", f"Against plan {old.name}:", *before, "")
+        say("", f"Against plan {old.plan_id}:", *summary.describe_currencies(old.currencies), "")
         say(*changed_lines(changed, MOST_LINES_SHOWN, "--json"))
+    if ways:
+        say("", *_ways_side_by_side(ways), "")
     say("Nothing was published or recorded.")
+
+
+def announce_choices(
+    old: "Manifest",
+    tried: "Mapping[Way, Choice]",
+    way: "Way",
+    seconds: Mapping[str, float],
+    as_json: bool,
+) -> None:
+    """The chosen way in full, and both in a few figures."""
+    if refusal := (chosen := tried[way]).refusal:
+        raise refusal
+    assert chosen.draft
+    ways: dict[str, dict[str, Any]] = {
+        name: {
+            "settles_less": each.settles_less(old),
+            "members_changed": len(each.changed.members),
+            "lines_grown": len(each.changed.grown),
+            "refused": each.refusal and str(each.refusal),
+        }
+        for name, each in tried.items()
+    }
+    announce_draft(chosen.draft, old, chosen.changed, seconds, as_json, ways)
+
+
+def _ways_side_by_side(ways: Mapping[str, dict[str, Any]]) -> Iterator[str]:
+    names = {"shrink": "shrinking", "optimal": "--optimal"}
+    rows = [
+        (names[way], currency, loss, each["members_changed"], each["lines_grown"])
+        for way, each in ways.items()
+        for currency, loss in each["settles_less"].items()
+    ]
+    yield from table(("way", "currency", "settles less", "members changed", "lines grown"), rows)
+    for way, each in ways.items():
+        if each["refused"]:
+            yield f"{names[way]} is not possible: {each['refused']}"
 
 
 def changed_lines(changed: "Difference", most: int | None, for_more: str) -> Iterator[str]:

@@ -74,4 +74,27 @@ def sql(query: str, out: Path, output_format: str) -> None:
                 tell(f"These are the first {_MOST_TABLE_ROWS:,} rows; --format csv gives all.")
 
 
-COMMANDS = [verify, sql]
+@click.command()
+@options.out_folder
+@options.plan_choice
+@click.option(
+    "--top", "most", type=click.IntRange(1), default=10, show_default=True, help="How many to list."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+def leverage(out: Path, plan_id: str | None, most: int, as_json: bool) -> None:
+    """Show whose cash would clear the most beyond a plan."""
+    from barter_core.plans.store import Store
+    from barter_core.stages.leverage import leverage as find_leverage
+
+    found = find_leverage(Store(out), plan_id, most, tell)
+    if as_json:
+        click.echo(json.dumps(list(map(vars, found)), default=as_text))
+    elif found:
+        headers = ("member", "currency", "settles per unit", "for cash up to", "settles in all")
+        say(*table(headers, [tuple(vars(each).values()) for each in found]))
+        say("Each row is for that member's further cash alone, outside any limit or budget.")
+    else:
+        say("No member's cash would clear any more.")
+
+
+COMMANDS = [verify, sql, leverage]

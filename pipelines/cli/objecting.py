@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from pipelines.cli import options
-from pipelines.cli.announcing import MOST_LINES_SHOWN, announce, announce_draft, changed_lines
+from pipelines.cli.announcing import MOST_LINES_SHOWN, announce, announce_choices, changed_lines
 from pipelines.terminal import say, table, tell, warn
 
 
@@ -17,6 +17,14 @@ from pipelines.terminal import say, table, tell, warn
 @options.without_invoices
 @options.without_enterprises
 @options.leaving_out("delivery", "deliveries", "SELLER/BUYER/GOOD", "a delivery")
+@click.option("--by", metavar="WHO", help="The member or person that objects.")
+@click.option("--why", metavar="TEXT", help="The reason, for the record.")
+@click.option(
+    "--optimal",
+    "is_optimal",
+    is_flag=True,
+    help="Let lines grow, for the best plan that is nearest to the old one. It is only proposed.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print only the summary, as JSON.")
 @options.dry_run
 def amend(
@@ -25,6 +33,9 @@ def amend(
     without_invoices: list[str],
     without_enterprises: list[str],
     without_deliveries: list[str],
+    by: str | None,
+    why: str | None,
+    is_optimal: bool,
     as_json: bool,
     is_dry: bool,
 ) -> None:
@@ -32,27 +43,31 @@ def amend(
     started = time.perf_counter()
     if not (without_invoices or without_enterprises or without_deliveries):
         raise click.UsageError("say what to leave out, with one of the --without options")
+    from barter_core.plans.objections import Grounds, Way
     from barter_core.plans.store import Store
     from barter_core.reports.difference import difference
     from barter_core.reports.summary import counted
     from barter_core.stages import amendment
 
-    store = Store(out)
-    without = amendment.Without(without_invoices, without_enterprises, without_deliveries)
+    store, grounds = Store(out), Grounds.of(by, why)
+    way: Way = "optimal" if is_optimal else "shrink"
+    without = amendment.Without(without_invoices, without_enterprises, without_deliveries, grounds)
     if is_dry:
-        with amendment.drafted(store, plan_id, without, tell) as run:
-            seconds = {"total": time.perf_counter() - started}
-            announce_draft(run.draft, store.folder(plan_id), seconds, as_json)
+        tried = amendment.choices(
+            store, plan_id, amendment.objections_to(store, plan_id, without), tell
+        )
+        seconds = {"total": time.perf_counter() - started}
+        announce_choices(store.manifest(plan_id), tried, way, seconds, as_json)
         return
-    new_id = amendment.amend(store, plan_id, without, tell)
-    warn(list(amendment.still_binding(store)))
+    new_id = amendment.amend(store, plan_id, without, tell, way, lambda line: warn([line]))
     announce(out, new_id, {"total": time.perf_counter() - started}, as_json)
     if not as_json:
         changed = difference(store, plan_id, new_id)
         say(
             f"Changed: {counted(len(changed.lines), 'line')} of "
             f"{counted(len(changed.members), 'member')}; "
-            f"barter diff {plan_id} {new_id} --out {out} lists them"
+            f"barter diff {plan_id} {new_id} --out {out} lists them",
+            "The objection lasts: later nights leave this out too, until `barter withdraw`.",
         )
 
 
@@ -80,14 +95,27 @@ def diff(before: str, after: str, out: Path, in_full: bool, as_json: bool) -> No
 @click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
 def objections(out: Path, as_json: bool) -> None:
     """List the objections that stand. Every night's run leaves these out."""
+    from barter_core.plans.objections import Grounds
     from barter_core.plans.store import Store
 
-    standing = Store(out).history().objections()
+    history = Store(out).history()
+    standing = {number: history.raised(number) for number in history.objections()}
+    grounds = {
+        number: (each.grounds or Grounds()).model_dump() for number, each in standing.items()
+    }
     if as_json:
-        listed = [{"number": number, **each.model_dump()} for number, each in standing.items()]
+        listed = [
+            {"number": number, **each.objection.model_dump(), **grounds[number]}
+            | {"since": each.recorded_at.isoformat()}
+            for number, each in standing.items()
+        ]
         click.echo(json.dumps(listed))
     elif standing:
-        say(*table(("number", "objection to"), [(n, str(each)) for n, each in standing.items()]))
+        rows = [
+            (number, str(each.objection), each.recorded_at.date(), *grounds[number].values())
+            for number, each in standing.items()
+        ]
+        say(*table(("number", "objection to", "since", "by", "why"), rows))
     else:
         say("No objection stands.")
 

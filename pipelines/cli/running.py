@@ -63,7 +63,9 @@ def _try_and_announce(
     input_folder: Path, out: Path, night: dt.date | None, choices: dict[str, Any], as_json: bool
 ) -> None:
     """Outside Dagster, which would record the run, plot it and tell the webhook."""
+    from barter_core.plans.manifest import read_manifest
     from barter_core.plans.store import Store
+    from barter_core.reports.difference import difference_of
     from barter_core.settings import Exclude, load_settings
     from barter_core.stages.dry_run import dry_run
     from barter_core.stages.run import Request
@@ -72,12 +74,15 @@ def _try_and_announce(
     without = Exclude(
         enterprises=choices["without_enterprises"], invoices=choices["without_invoices"]
     )
-    with dry_run(Request(input_folder, night, Store(out), without=without), tell) as tried:
+    request = Request(input_folder, night, Store(out), without=without, cycles=choices["cycles"])
+    with dry_run(request, tell) as tried:
         warn([line for each in tried.state.findings.values() for line in each.lines(5)])
         store = tried.request.store
         current = store.history().current(night) if store else None
         old = store.folder(current.plan_id) if store and current else None
-        announce_draft(tried.draft, old, tried.state.seconds, as_json)
+        before = read_manifest(old) if old else None
+        changed = difference_of(old, tried.draft) if old else None
+        announce_draft(read_manifest(tried.draft), before, changed, tried.state.seconds, as_json)
 
 
 def run_and_announce(

@@ -1,3 +1,3 @@
 -- One row per line of the plan that was amended: no line may be larger now.
-select * from old_lines
+select * from agreed_lines
 order by all

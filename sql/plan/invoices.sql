@@ -17,7 +17,9 @@ select
     markets.currency as settlement_currency,
     listed.open_value_minor::minor_units * markets.minor_unit as open_value,
     listed.min_value_minor::minor_units * markets.minor_unit as min_value,
-    listed.max_value_minor::minor_units * markets.minor_unit as max_value
+    listed.max_value_minor::minor_units * markets.minor_unit as max_value,
+    listed.has_generated_id,
+    listed.face_minor::minor_units * money.minor_unit as invoice_amount
 from staged_invoices as listed
 inner join known_enterprises as debtors on listed.debtor_no = debtors.enterprise_no
 inner join known_enterprises as creditors on listed.creditor_no = creditors.enterprise_no

@@ -21,6 +21,7 @@ from
             'booked_from': 'date',
             'replaces': 'varchar',
             'objections': 'json',
+            'grounds': 'json',
             'failure': 'json',
             'released': 'json',
             'record': 'json',

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipelines.guard import PUBLIC_URL, why_foreign
+from pipelines.web.guard import PUBLIC_URL, why_foreign
 
 HERE = {"host": "localhost:3000"}
 ELSEWHERE = HERE | {"sec-fetch-site": "cross-site"}

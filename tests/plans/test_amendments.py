@@ -30,7 +30,7 @@ def test_an_objection_shrinks_the_plan_and_stands_until_it_is_withdrawn(house):
     new = house.amend(old, invoices=["x7"])
 
     assert new.rows("setoffs", "invoice_id set_off") == ["1 40", "5 40", "6 40"]
-    assert new.sitting_out == {"X-007": "the operator left it out"}
+    assert new.sitting_out == {"X-007": "an objection to it stands"}
     assert states(house) == {old.id: ("cancelled", new.id), new.id: ("proposed", None)}
     assert difference(house.store, old.id, new.id).members == ["A", "B", "C", "E"]
     assert house.amend(old, invoices=["C/E/X-007"]).id == new.id
@@ -109,7 +109,7 @@ def test_the_next_writer_finishes_an_amendment_that_was_killed_after_its_rename(
     later = house.run(night(1))
 
     assert states(house)[old.id][0] == "cancelled"
-    assert (later.totals.debt_held, later.sitting_out) == (120, {"2": "the operator left it out"})
+    assert (later.totals.debt_held, later.sitting_out) == (120, {"2": "an objection to it stands"})
 
 
 RENAMED = {"enterprises": "enterprise\nA2\nB", "aliases": "alias,enterprise\nA,A2"}

@@ -12,9 +12,9 @@ with marked as (
 select
     * exclude (is_objected) replace (
         is_excluded or is_objected as is_excluded,
-        if(is_objected, 'the operator left one of its parties out', sits_out) as sits_out,
+        if(is_objected, 'an objection to one of its parties stands', sits_out) as sits_out,
         coalesce(is_registered, name is not null) as is_registered -- format 1 does not say
     ),
     (row_number() over (order by match_key(enterprise), enterprise) - 1)::integer as enterprise_no,
-    0 as zone_no
+    (dense_rank() over (order by match_key(zone)) - 1)::integer as zone_no
 from marked

@@ -1,10 +1,10 @@
--- One row per invoice of the old plan. What that plan sets off is now the most that can be.
+-- One row per invoice of the old plan. If it only shrinks, what it set off is now the most.
 with objected as (
     select distinct
         enterprise as debtor,
         counterparty as creditor,
         reference as invoice_id,
-        'the operator left it out' as reason
+        'an objection to it stands' as reason
     from raw_objections
     where kind = 'invoice'
 ),
@@ -31,17 +31,21 @@ judged as (
                 listed.sits_out,
                 debtors.sits_out,
                 creditors.sits_out
-            ) as sits_out
+            ) as sits_out,
+            -- Before format 3, a plan says these only of the invoices that it sets off.
+            coalesce(listed.has_generated_id, agreed.has_generated_id, false) as has_generated_id,
+            coalesce(listed.invoice_amount, agreed.invoice_amount, listed.reported)
+                as invoice_amount
         ),
         debtors.enterprise_no as debtor_no,
         creditors.enterprise_no as creditor_no,
         money.decimals,
-        coalesce(agreed.has_generated_id, false) as has_generated_id,
-        coalesce(agreed.invoice_amount, listed.reported) as invoice_amount,
-        coalesce(agreed.set_off, 0) as agreed_amount,
+        if(getvariable('is_amendment'), coalesce(agreed.set_off, 0), listed.max_setoff)
+            as agreed_amount,
         markets.currency as market,
         markets.decimals as market_decimals,
-        coalesce(agreed.value, agreed.set_off, 0) as agreed_value
+        coalesce(if(getvariable('is_amendment'), agreed.value, listed.max_value), agreed_amount)
+            as agreed_value
     from old_invoices as listed
     left join doubted using (debtor, creditor, currency, is_credit_note)
     left join old_setoffs as agreed using (debtor, creditor, invoice_id)

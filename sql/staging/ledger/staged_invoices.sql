@@ -1,7 +1,13 @@
 -- One row per invoice or credit note: what is open tonight, and the bounds on setting it off.
 -- A credit note is turned round, since its excess is a debt the other way.
 with objections as (
-    select distinct debtor_no, creditor_no, invoice_key, true as is_objected from excluded_invoices
+    select
+        debtor_no,
+        creditor_no,
+        invoice_key,
+        bool_and(list_contains(getvariable('excluded_invoices')::varchar[], given)) as is_operators
+    from excluded_invoices
+    group by debtor_no, creditor_no, invoice_key
 ),
 
 -- To ignore the credit note would make its debtor pay more. To apply it would ignore the objection.
@@ -16,7 +22,8 @@ reduced as (
     select
         agreed.* replace (
             case
-                when objections.is_objected then 'the operator left it out'
+                when objections.is_operators then 'the operator left it out'
+                when not objections.is_operators then 'an objection to it stands'
                 when doubted_pairs.is_doubted then 'a credit note of its pair is left out'
                 when balanced.is_confirmed_by_total then null
                 else agreed.sits_out

@@ -24,10 +24,12 @@ named_centrally as (
 ),
 
 excluded as (
-    select enterprise_no from named_enterprises
+    select distinct enterprise_no from named_enterprises
     where list_contains(getvariable('excluded_enterprises')::varchar[], former_id)
-    union
-    select enterprise_no from numbered_objections
+),
+
+objected as (
+    select distinct enterprise_no from numbered_objections
     where kind = 'enterprise'
 ),
 
@@ -40,8 +42,9 @@ described as (
         coalesce(match_key(listed.zone), ids.id_key) as zone_key,
         ids.is_listed as is_registered,
         senders.enterprise_no is not null as is_sender,
-        excluded.enterprise_no is not null as is_excluded,
+        coalesce(excluded.enterprise_no, objected.enterprise_no) is not null as is_excluded,
         case
+            when objected.enterprise_no is not null then 'an objection to one of its parties stands'
             when is_excluded then 'the operator left one of its parties out'
             when senders.is_unreadable then 'a party''s file cannot be read'
             when senders.is_missing and getvariable('confirmed_by') is null
@@ -69,6 +72,7 @@ described as (
         on ids.id_no = listed.enterprise_no and listed.problem is null and not listed.is_copy
     left join senders on ids.id_no = senders.enterprise_no
     left join excluded on ids.id_no = excluded.enterprise_no
+    left join objected on ids.id_no = objected.enterprise_no
     left join named_centrally on ids.id_no = named_centrally.enterprise_no
     where ids.kind = 'enterprise'
 )

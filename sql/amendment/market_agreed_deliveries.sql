@@ -1,11 +1,11 @@
--- One row per delivery of the old plan in one currency that nobody objects to.
+-- One row per delivery of the replaced plan in one currency that nobody objects to.
 select
     sellers.enterprise_no as seller,
     buyers.enterprise_no as buyer,
     known_goods.good_no as good,
     in_minor(agreed.value, money.decimals) as value,
     (agreed.cost_share * 10000)::bigint as cost_share_e4
-from old_deliveries as agreed
+from agreed_deliveries as agreed
 inner join known_enterprises as sellers on agreed.seller = sellers.enterprise
 inner join known_enterprises as buyers on agreed.buyer = buyers.enterprise
 inner join known_goods on agreed.good = known_goods.good

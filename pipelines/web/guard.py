@@ -31,11 +31,11 @@ def why_foreign(headers: Mapping[str, str]) -> str | None:
     return None
 
 
-def guarded(dagster: ASGIApp) -> ASGIApp:
-    """Dagster's web server checks no header, and runs even a mutation that comes as a link."""
+def guarded(inner: ASGIApp) -> ASGIApp:
+    """For the operator's pages, and for Dagster, which runs even a mutation that is a link."""
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
-        app = dagster
+        app = inner
         if scope["type"] != "lifespan":
             headers = {name.decode("latin-1"): v.decode("latin-1") for name, v in scope["headers"]}
             is_query = scope["path"].rstrip("/").endswith("/graphql") and scope["query_string"]

@@ -1,4 +1,4 @@
-"""`dagster dev`, with its web server behind the guard: `python -m pipelines.guarded_dagster dev`.
+"""`dagster dev`, with its web server behind the guard: run this module with `dev`.
 
 Dagster has no setting for a middleware. So `dev` is made to start this module in place of its web
 server, which then hands Uvicorn the guarded application. The service's test proves that it does.
@@ -7,9 +7,9 @@ server, which then hands Uvicorn the guarded application. The service's test pro
 import sys
 from typing import Any
 
-from pipelines.guard import guarded
+from pipelines.web.guard import guarded
 
-_WEB_SERVER, _ITSELF = "dagster_webserver", "pipelines.guarded_dagster"
+_WEB_SERVER, _ITSELF = "dagster_webserver", "pipelines.web.guarded_dagster"
 
 
 def _dev() -> None:

@@ -1,0 +1,56 @@
+"""The market of a published plan, built again from its folder alone."""
+
+from barter_core.errors import Refused
+from barter_core.plans.history import History
+from barter_core.plans.manifest import Manifest
+from barter_core.plans.objections import Objection
+from barter_core.plans.raw_tables import load_objections
+from barter_core.plans.reading import attach_plan
+from barter_core.plans.store import Store
+from barter_core.stages.derive import build_folder
+from barter_core.stages.run import Run
+from barter_core.warehouse.catalog import query
+from barter_core.warehouse.connection import create_table, set_variables
+
+_FIRST_FORMAT_WITH_ITS_MARKET = 3
+_MODEL = (
+    *("staging/money/exchange_rates", "staging/money/traded_currencies"),
+    *("model/lots", "model/supply", "model/demand", "model/debt"),
+)
+
+
+def whole_market(
+    store: Store, history: History, plan: Manifest
+) -> tuple[Manifest, tuple[Objection, ...]]:
+    """The plan that still has the night's own limits, and what has been objected to since.
+
+    A plan that was shrunk has only the lines of the one before as its limits.
+    """
+    answered: list[Objection] = []
+    while plan.amends:
+        answered += plan.objections
+        plan = store.intact_manifest(plan.amends)
+    if plan.format_version < _FIRST_FORMAT_WITH_ITS_MARKET:
+        raise Refused(f"an earlier release made plan {plan.plan_id}; run {plan.date} again")
+    return plan, tuple(each for each in answered if each in history.objections().values())
+
+
+def reopen(run: Run, store: Store, old: Manifest) -> None:
+    """Build the model from the plan's tables, without the run's objections."""
+    connection = run.warehouse
+    attach_plan(connection, store.folder(old.plan_id), old, prefix="old_")
+    load_objections(connection, dict(enumerate(run.state.objections)))
+    build_folder(run, "amendment/staging")
+    for name in _MODEL:
+        create_table(connection, query(name))
+    own: tuple[str, ...]
+    if run.state.way == "shrink":
+        own = ("amendment/shrunk/liquidity", "amendment/shrunk/home_limits")
+    else:
+        set_variables(connection, {"transport": old.transport})
+        whole = (
+            f"amendment/whole/{each}" for each in ("transport_kind", "transport", "cash_offers")
+        )
+        own = (*whole, "model/liquidity", "model/home_limits")
+    for name in own:
+        create_table(connection, query(name))

@@ -1,0 +1,1 @@
+"""The pages: two small Starlette applications of plain forms, and what they share."""

@@ -47,25 +47,25 @@ def history_sensor(market: Market) -> dg.SensorDefinition:
 def follow_night(market: Market, instance: dg.DagsterInstance, night: dt.date) -> bool:
     """False while a run of that night is at work, which will report its own plan.
 
-    Another plan is a materialisation. Another state is only an observation, so that booking an old
-    plan does not make the asset look fresh.
+    An earlier night's change of state is only an observation, so that booking an old plan does not
+    make it the asset's latest.
     """
     tags = {OUT_TAG: str(market.store.root), NIGHT_TAG: str(night)}
     if instance.get_runs_count(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=tags)):
         return False
     with _lock(market):
-        own = [plan for plan in market.store.history().oldest_first() if plan.date == night]
+        plans = market.store.history().oldest_first()
+        own = [plan for plan in plans if plan.date == night]
         plan = max(reversed(own), key=lambda each: each.state != "cancelled")
         key, facts = market.key(PUBLISHED), plan_metadata(market, plan)
         shown = _shown(instance, key, night)
         now = {"plan_id": plan.plan_id, "state": plan.state, "report": facts["report"].value}
-        is_void = {shown.get("state") == "cancelled", plan.state == "cancelled"}
-        if shown.get("plan_id") != plan.plan_id or len(is_void) > 1:
-            made = dg.AssetMaterialization(key, metadata=facts, partition=str(night))
-            instance.report_runless_asset_event(made)
-        elif any(shown.get(name) != value for name, value in now.items()):
-            seen = dg.AssetObservation(key, metadata=facts, partition=str(night))
-            instance.report_runless_asset_event(seen)
+        if any(shown.get(name) != value for name, value in now.items()):
+            is_another = shown.get("plan_id") != plan.plan_id
+            is_another |= (shown.get("state") == "cancelled") != (plan.state == "cancelled")
+            is_made = is_another or (night == plans[-1].date and shown.get("state") != plan.state)
+            event = dg.AssetMaterialization if is_made else dg.AssetObservation
+            instance.report_runless_asset_event(event(key, metadata=facts, partition=str(night)))
     return True
 
 

@@ -26,6 +26,7 @@ from pipelines.web.operator.app import operator_pages
 from pipelines.web.server import serving
 
 _SECONDS_BETWEEN_LOOKS = 3
+_NICENESS = 5  # of Dagster and its runs, so that the pages answer meanwhile
 
 
 def serve(input_folder: Path, store: Store, port: int) -> int:
@@ -62,6 +63,7 @@ def _run_dagster(dagster: Dagster, home: Path, port: int) -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     loaded = _defining_facts(input_folder, store)
     with subprocess.Popen(command, cwd=store.work, env=environment) as ui:
+        os.setpriority(os.PRIO_PROCESS, ui.pid, os.nice(0) + _NICENESS)
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, lambda *_: ui.terminate())
         tell(f"Your plans are at http://{HOST}:{port + 1}")

@@ -10,7 +10,7 @@ from pipelines.cli import main
 from pipelines.definitions import market_definitions
 from pipelines.lineage import COLUMNS_FILE
 from pipelines.web.address import note_port
-from tests.markets import NIGHT, RING, House
+from tests.markets import NIGHT, RING, House, night
 
 SETTINGS = f"[operations]\nfirst_night = {NIGHT}\n"
 
@@ -42,17 +42,20 @@ def test_the_assets_follow_each_step_once(house, instance):
     new = followed(house.amend(old, invoices=["4"]))
     followed(cancel(house.store, new.id))
     followed(approve(house.store, new.id, reinstate=True))
+    later = followed(house.run(night(1)))
     followed(record_booking(house.store, new.id))
     followed(note_port(house.store, 4001))
 
     made, seen = instance.fetch_materializations, instance.fetch_observations
     assert reported(made, "published_plan", "plan_id", "state", "debt_cleared EUR") == [
         (old.id, "proposed", 270),
+        (old.id, "approved", 270),
         (new.id, "approved", 210),
         (new.id, "cancelled", 0),
         (new.id, "approved", 210),
+        (later.id, "proposed", 0),
     ]
-    assert reported(seen, "published_plan", "state") == [("approved",), ("booked",), ("booked",)]
+    assert reported(seen, "published_plan", "state") == [("booked",), ("booked",), ("proposed",)]
     assert ":4001/" in reported(seen, "published_plan", "report")[-1][0]
     assert reported(made, "postings", "sequence") == [(1,), (2,), (3,), (4,)]
 
@@ -85,9 +88,9 @@ def test_two_markets_merge_into_a_host_and_leave_its_jobs_alone(tmp_path, instan
     dg.Definitions.validate_loadable(merged)
     assert (merged.executor, merged.loggers) == (None, {})
     assert merged.resolve_job_def("own").executor_def.name != "in_process"
-    night = merged.resolve_job_def("north_nightly_settlement")
-    assert night.executor_def.name == "in_process"
-    night.execute_in_process(instance=instance, partition_key=str(NIGHT))
+    job = merged.resolve_job_def("north_nightly_settlement")
+    assert job.executor_def.name == "in_process"
+    job.execute_in_process(instance=instance, partition_key=str(NIGHT))
     [plan_id] = houses["north"].store.history().plans
     merged.resolve_job_def("north_approve_plan").execute_in_process({"plan_id": plan_id}, instance)
     assert reported(instance.fetch_materializations, ["north", "postings"], "sequence") == [(1,)]

@@ -23,7 +23,7 @@ cluster: .venv/.has-cluster
 	.ci/need-packages postgresql redis-server
 	$(BIN)/python cluster/rehearse.py
 
-benchmark: .venv/.has-barter
+benchmark: .venv/.has-dev
 	$(BIN)/python -m benchmarks.run
 
 nights: .venv/.has-barter

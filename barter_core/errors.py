@@ -36,6 +36,10 @@ class Refused(Exception):
         return "\n".join(map(str, self.problems))
 
 
+class Declined(Refused):
+    """A refusal of a member's own request, in words that tell it nothing of anyone else."""
+
+
 class NoPlanFound(Refused):
     """The search for whole lots ended without a plan, and without a proof that there is none."""
 

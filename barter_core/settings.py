@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from email.utils import parseaddr
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -28,6 +29,7 @@ from pydantic_core import ErrorDetails
 from barter_core.banking import bic_fault, iban_form_fault, iso_decimals, on_a_weekday
 from barter_core.errors import Problem, Refused
 from barter_core.file_settings import FileFormat, Layout
+from barter_core.identifiers import is_address
 from barter_core.units import (
     MAX_AMOUNT_MINOR,
     MAX_CURRENCY_DECIMALS,
@@ -48,6 +50,12 @@ def _known_time_zone(name: str) -> str:
     return name
 
 
+def _one_address(text: str) -> str:
+    if not text.isprintable() or not is_address(parseaddr(text)[1]):
+        raise ValueError("not an address such as clearing@valley.example")
+    return text
+
+
 def _without_fault(fault_of: Callable[[str], str], text: str) -> str:
     if fault := fault_of(text):
         raise ValueError(f"it is {fault}")
@@ -60,6 +68,7 @@ Share = Annotated[Decimal, Field(ge=0, le=1)]
 Rate = Annotated[Decimal, Field(gt=0, lt=10**9, decimal_places=9)]
 Amounts = dict[Currency, Annotated[Decimal, Field(ge=0)]]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Port = Annotated[StrictInt, Field(ge=1, le=65535)]
 AccountCode = Annotated[Text, Field(coerce_numbers_to_str=True)]
 Purpose = Literal[
     "clearing",
@@ -156,6 +165,32 @@ class Operations(_Section):
         return dt.datetime.combine(night, self.run_at, ZoneInfo(self.time_zone))
 
 
+class Portal(_Section):
+    """The members' pages."""
+
+    url: Annotated[str, StringConstraints(pattern=r"^https?://[^\s?#/]+[^\s?#]*$")]
+    port: Port | None = None  # by default two after Dagster's
+    host: Text = "127.0.0.1"
+    list_days: Annotated[StrictInt, Field(ge=1, le=366)] = 7  # for which an upload takes part
+
+
+class Mail(_Section):
+    """The server that takes the notices."""
+
+    host: Text
+    port: Port | None = None  # by default the usual one for the security
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    sender: Annotated[Text, AfterValidator(_one_address)]
+    user: Text | None = None
+    password_from: Text | None = None  # the name of an environment variable
+
+    @model_validator(mode="after")
+    def _has_both_or_neither(self) -> Self:
+        if bool(self.user) != bool(self.password_from):
+            raise ValueError("give both user and password_from, or neither")
+        return self
+
+
 class Settings(_Section):
     alpha: Weight = Decimal(1)
     beta: Weight = Decimal(1)
@@ -187,6 +222,8 @@ class Settings(_Section):
     operator: Operator = Operator()
     exclude: Exclude = Exclude()
     operations: Operations = Operations()
+    portal: Portal | None = None
+    mail: Mail | None = None
 
     @property
     def max_cost_share_e4(self) -> int | None:
@@ -204,9 +241,9 @@ class Settings(_Section):
         return parse_settings(self.model_dump() | changes)
 
     def recorded(self) -> dict[str, Any]:
-        """What a plan keeps of them. The operations section may hold a secret address."""
+        """What a plan keeps of them. How the service is run is private, and changes no plan."""
         weights = {"alpha": f"{self.alpha:.2f}", "beta": f"{self.beta:.2f}"}
-        return self.model_dump(mode="json", exclude={"operations"}) | weights
+        return self.model_dump(mode="json", exclude={"operations", "portal", "mail"}) | weights
 
     def variables(self) -> dict[str, Any]:
         """As SQL reads them, with `getvariable`."""
@@ -279,7 +316,7 @@ def _as_problem(error: ErrorDetails, toml: str | None) -> Problem:
     path = [str(part) for part in error["loc"]]
     key = ".".join(path)
     if error["type"] == "extra_forbidden":
-        sections = (Settings, Accounts, Exclude, Operations, Operator, FileFormat, Layout)
+        sections: tuple[type[BaseModel], ...] = (*_Section.__subclasses__(), FileFormat, Layout)
         known = [name for section in sections for name in section.model_fields if name != path[-1]]
         hint = "".join(
             f"; did you mean {n}?" for n in difflib.get_close_matches(path[-1], known, 1)
@@ -287,7 +324,9 @@ def _as_problem(error: ErrorDetails, toml: str | None) -> Problem:
         cause = f"unknown setting {key}{hint}"
     else:
         message = error["msg"].removeprefix("Value error, ")
-        cause = f"{key} = {error['input']}: {message}" if key else message
+        is_section = isinstance(error["input"], dict)  # which may hold a secret
+        given = key if is_section else f"{key} = {error['input']}"
+        cause = f"{given}: {message}" if key else message
     if toml is None:
         return Problem(cause)
     found = path and re.search(rf"^[ \t\[]*\"?{re.escape(path[-1])}\b", toml, re.MULTILINE)

@@ -164,6 +164,10 @@ def after_approval(name: str, payments: int, turns: int) -> list[tuple[float, fl
     return taken
 
 
+def members(task: str, name: str) -> dict[str, float]:
+    return dict(json.loads(timed(sys.executable, "-m", "benchmarks.members", task, name).output))
+
+
 def check(name: str) -> Process:
     return timed(BARTER, "check", market(name))
 

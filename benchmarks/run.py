@@ -152,6 +152,25 @@ def after_approval(name: str) -> Iterator[Row]:
         yield Row(name, f"{what} within 0.5 B", measured, ratio <= 0.5)
 
 
+def members_pages(_: str) -> Iterator[Row]:
+    found = measure.members("pages", "L")
+    slowest, upload = found["notices median"], found["upload median"]
+    measured = (
+        f"{slowest:.2f} s, at worst {found['notices worst']:.2f}; the largest member alone "
+        f"{found['notices largest']:.2f} s; indexing the plan {found['notices indexing']:.0f} s"
+    )
+    yield Row("L", "the slowest of 20 notices at once within 0.5 s", measured, slowest <= 0.5)
+    yield Row(
+        "L", "the total of 10,000 uploaded invoices within 3 s", f"{upload:.2f} s", upload <= 3
+    )
+
+
+def mailing(_: str) -> Iterator[Row]:
+    found = measure.members("mail", "M")
+    measured = f"{found['mail seconds']:.0f} s for {found['mail notices']:,}"
+    yield Row("M", "mailing all notices within 180 s", measured, found["mail seconds"] <= 180)
+
+
 Target = Callable[[str], Iterator[Row]]
 
 extras = partial(against_plain, within=3)
@@ -159,6 +178,8 @@ WITHOUT_STAGES: dict[str, list[Target]] = {
     "three-invoices": [start_up],
     measure.PAST_PLANS: [past_plans],
     "L-net": [after_approval],
+    "members-pages": [members_pages],
+    "mail": [mailing],
     "many-files": [partial(many_files, within=5)],
     "many-exports": [partial(many_files, within=10)],
 }

@@ -78,6 +78,12 @@ def post_refusal(market: Market, approval: Approval, warn: Warn) -> bool:
     return _post(market, webhook.Message(title, [cause], facts), warn)
 
 
+def post_unmailed(market: Market, plan_id: str, cause: str, warn: Warn) -> bool:
+    title = f"Barter: not all members of {market.title} have their notices."
+    facts = {"event": "not_mailed", "date": plan_id[:10], "plan_id": plan_id, "cause": cause}
+    return _post(market, webhook.Message(title, [cause], facts), warn)
+
+
 def post_lateness(market: Market, night: dt.date, cause: str, warn: Warn) -> bool:
     title = f"Barter: the night of {night} for {market.title} is late."
     facts = {"event": "late", "date": night.isoformat(), "cause": cause}

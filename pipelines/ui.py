@@ -1,4 +1,4 @@
-"""The service: Dagster's UI and daemon on loopback, and the operator's pages beside them."""
+"""The service: Dagster's UI and daemon on loopback, and the pages beside them."""
 
 import datetime as dt
 import os
@@ -6,7 +6,8 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import dagster as dg
@@ -14,7 +15,10 @@ import dagster as dg
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
-from barter_core.settings import load_settings
+from barter_core.portal.sandbox import Sandbox
+from barter_core.portal.shelf import Shelf
+from barter_core.settings import Portal, load_settings
+from pipelines.chores import Chores
 from pipelines.instance import dagster_home
 from pipelines.jobs import fitting_plans
 from pipelines.market import Market
@@ -22,6 +26,9 @@ from pipelines.service import LOCATION, Dagster
 from pipelines.terminal import tell
 from pipelines.web.address import note_port
 from pipelines.web.guard import HOST
+from pipelines.web.members import guest
+from pipelines.web.members.app import members_pages
+from pipelines.web.members.limits import READINGS_AN_HOUR, Allowance
 from pipelines.web.operator.app import operator_pages
 from pipelines.web.server import serving
 
@@ -45,8 +52,34 @@ def serve(input_folder: Path, store: Store, port: int) -> int:
         instance = stack.enter_context(dg.DagsterInstance.from_config(str(home)))
         dagster = Dagster(market, instance, f"http://{HOST}:{port}")
         note_port(store, port + 1)
-        stack.enter_context(serving(operator_pages(market, dagster, title), listener))
+        shelf = None
+        if portal := settings.portal:
+            shelf = stack.enter_context(serve_members(market, portal, title, port + 2))
+        stack.enter_context((chores := Chores(market, shelf)).running())
+        stack.enter_context(serving(operator_pages(dagster, chores, title), listener))
         return _run_dagster(dagster, home, port)
+
+
+@contextmanager
+def serve_members(market: Market, own: Portal, title: str, usual_port: int) -> Iterator[Shelf]:
+    place = own.host, own.port or usual_port
+    if place[1] in (usual_port - 2, usual_port - 1):
+        raise Refused(f"the members' pages need a port of their own, and not {place[1]}")
+    try:
+        family = socket.AF_INET6 if ":" in own.host else socket.AF_INET
+        listener = socket.create_server(place, family=family)
+    except (OSError, OverflowError) as error:
+        raise Refused(
+            f"the members' pages cannot listen on {own.host}:{place[1]}: {error}"
+        ) from None
+    shelf, readings = Shelf(market.store), Allowance(READINGS_AN_HOUR, 3600)
+    with Sandbox() as sandbox:
+        shared = guest.Portal(
+            market.input_folder, market.store, own.url, title, shelf, sandbox, readings
+        )
+        with serving(members_pages(shared), listener):
+            tell(f"The members' pages are on port {place[1]}, for {own.url}")
+            yield shelf
 
 
 def _run_dagster(dagster: Dagster, home: Path, port: int) -> int:

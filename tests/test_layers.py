@@ -17,6 +17,8 @@ LAYERS = [
     "cycles",
     "reports",
     "stages",
+    "mail",
+    "portal",
 ]
 ROOT = Path(barter_core.__file__).parent
 

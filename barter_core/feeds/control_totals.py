@@ -36,15 +36,18 @@ def check_totals(
         return done
     lists: defaultdict[tuple[str, str], list[FeedFile]] = defaultdict(list)
     for file in files:
-        if file.side:
+        if file.side and not file.upload:
             lists[members.key(file.enterprise), file.side].append(file)
     places = {file.number: place for place, own in enumerate(lists.values()) for file in own}
-    read = dict(zip(lists, _sums(ledger, places, len(lists)), strict=True))
+    read = dict(zip(lists, open_sums(ledger, places, len(lists)), strict=True))
+    uploaded = {(members.key(f.enterprise), f.side) for f in files if f.upload}
     names = {file.number: file.name for file in files}
     checked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
     for row in totals.iter_rows(named=True):
         key = members.key(row["enterprise"]), (row["list"] or "").lower()
         place = names[row["file_no"]]
+        if key in uploaded:  # which has a total of its own
+            continue
         if row["problem"]:
             cause = f"its total in {place}, line {row['line']}, cannot be read: {row['problem']}"
             meant = lists.get(key) or [f for side in _SIDES for f in lists.get((key[0], side), ())]
@@ -74,7 +77,7 @@ def check_totals(
     return done
 
 
-def _sums(ledger: pl.DataFrame, lists: dict[int, int], count: int) -> list[dict[str, int]]:
+def open_sums(ledger: pl.DataFrame, lists: dict[int, int], count: int) -> list[dict[str, int]]:
     """For each list, by currency. A row that is listed twice counts once."""
     left = pl.col("amount_minor").cast(pl.Int128) - pl.col("paid_minor").fill_null(0)
     row = pl.struct("list", "debtor", "creditor", "invoice_id", "currency", "left").hash()

@@ -1,7 +1,9 @@
-"""Which files of an input folder make up a night's feeds. Standard library only, so it is cheap."""
+"""Which files of an input folder make up a night's feeds."""
 
 import os
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
@@ -10,7 +12,9 @@ from typing import Literal, NamedTuple
 
 from barter_core.errors import PASSING_ERRORS, Problem, Refused
 from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS
+from barter_core.feeds.uploads import UPLOADS, Upload, receipts
 from barter_core.feeds.walking import Found, visible_names, walk
+from barter_core.identifiers import match_key
 
 Side = Literal["receivables", "payables"]
 
@@ -42,6 +46,13 @@ class FeedFile(NamedTuple):
     enterprise: str | None = None  # whose own export it is, going by its path
     side: Side | None = None
     fault: str | None = None  # why it cannot be read
+    upload: Upload | None = None  # if its member has uploaded it
+
+    @classmethod
+    def of(cls, number: int, upload: Upload, path: Path) -> "FeedFile":
+        return cls(
+            number, upload.feed, path, upload.name, upload.enterprise, upload.side, None, upload
+        )
 
     @property
     def path(self) -> Path:
@@ -75,6 +86,8 @@ def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> 
         survey = _Survey(folder, keep_bad_files)
         for level in (night_folder, folder) if night_folder else (folder,):
             survey.add_level(level)
+        if not night_folder or night_folder.name == str(nights(folder)[-1]):
+            survey.add_uploads(night)
     except OSError as error:
         if error.errno in PASSING_ERRORS:
             raise
@@ -85,6 +98,18 @@ def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> 
     if survey.refusals:
         raise Refused(*survey.refusals)
     return Extract(tuple(survey.files), tuple(survey.unread), night_folder)
+
+
+def shared_files(folder: Path, *feeds: str) -> list[FeedFile]:
+    """Those of these feeds on the latest night, without a look at the members' lists."""
+    if not folder.is_dir():
+        raise Refused(Problem("no such input folder", str(folder)))
+    survey = _Survey(folder, keep_bad_files=False)
+    for level in filter(None, (_night_folder(folder, None), folder)):
+        survey.add_level(level, feeds)
+    if survey.refusals:
+        raise Refused(*survey.refusals)
+    return survey.files
 
 
 class _Survey:
@@ -100,10 +125,12 @@ class _Survey:
         self._provider: dict[str, str] = {}
         self._name_by_inode: dict[tuple[int, int], str] = {}
 
-    def add_level(self, level: Path) -> None:
-        entries: dict[str, list[Path]] = {feed: [] for feed in FEED_NAMES}
+    def add_level(self, level: Path, feeds: Sequence[str] = FEED_NAMES) -> None:
+        entries: dict[str, list[Path]] = {feed: [] for feed in feeds}
         for path in (level / name for name in visible_names(level)):
-            if level == self._folder and (path.name == "settings.toml" or _night_of(path)):
+            if level == self._folder and (
+                path.name in ("settings.toml", UPLOADS) or _night_of(path)
+            ):
                 continue
             feed = path.name.partition(".")[0].strip().lower()
             if feed in entries and not (path.is_dir() and path.suffix):
@@ -118,6 +145,30 @@ class _Survey:
                     self._report_all(path, f"{self._name(self._provider[feed])} replaces it")
             elif paths:
                 self._add_feed(feed, paths)
+
+    def add_uploads(self, night: date | None) -> None:
+        """Of an upload and the same list among the files, the newer counts."""
+        if not (uploads := list(receipts(self._folder))):
+            return
+        lists: defaultdict[tuple[str, str], list[FeedFile]] = defaultdict(list)
+        for file in (each for each in self.files if each.enterprise):
+            lists[match_key(file.enterprise or ""), file.side or file.feed].append(file)
+        replaced, added = set[str](), []
+        for upload, path in uploads:
+            copied = lists[match_key(upload.enterprise), upload.list]
+            moment = upload.confirmed_at.timestamp() if upload.confirmed_at else 0
+            if any(each.path.exists() and each.path.stat().st_mtime > moment for each in copied):
+                self._report(str(path), f"{copied[0].name} is newer than this upload")
+                continue
+            for each in copied:
+                replaced.add(each.name)
+                self._report(str(each.location), f"{upload.enterprise} has uploaded a newer list")
+            if night and upload.until and night > upload.until:
+                self._report(str(path), f"this upload took part only until {upload.until}")
+            else:
+                added.append(FeedFile.of(0, upload, path))
+        kept = (each for each in self.files if each.name not in replaced)
+        self.files = [each._replace(number=n) for n, each in enumerate((*kept, *added))]
 
     def _add_feed(self, feed: str, entries: list[Path]) -> None:
         files = [file for entry in entries for file in walk(entry)]

@@ -49,7 +49,12 @@ def read_feed(
 ) -> FeedReading:
     lists = Counter((file.enterprise, file.side) for file in files)
     attempts = [
-        Attempt(file, source, lists[file.enterprise, file.side])
+        Attempt(
+            file,
+            source,
+            lists[file.enterprise, file.side],
+            answers=file.upload.answers if file.upload else (),
+        )
         for file, source in zip(files, sources_of(files), strict=True)
     ]
     return _read(feed, attempts, settings, stored or StoredLayouts(), members or Members())

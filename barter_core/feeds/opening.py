@@ -127,6 +127,9 @@ class Reader:
         try:
             vocabulary = self._vocabulary(attempt)
             file_format = format_of(attempt.origin.name, self.settings.formats)
+            if upload := attempt.origin.upload:
+                answered = upload.format.model_dump(exclude_none=True)
+                file_format = file_format.model_copy(update=answered)
             if isinstance(opened := self._open(attempt, vocabulary, file_format), tuple):
                 attempt.file = self._file(attempt, opened[0], vocabulary, file_format)
         except Refused as refused:

@@ -64,6 +64,7 @@ def in_order(questions: list[Question]) -> list[Question]:
 @dataclass(frozen=True)
 class Asked(Problem):
     layout: str = ""  # the draft that ends the cause
+    question: Question | None = field(default=None, compare=False)
 
 
 def ask(question: Question, file: str, headers: Sequence[str], taken: Collection[str]) -> Asked:
@@ -82,4 +83,4 @@ def ask(question: Question, file: str, headers: Sequence[str], taken: Collection
         lines.append(line if question.is_sure else f"# {line}")
     how = ":" if question.is_sure else ", and remove the # before what is true:"
     text = "\n    ".join([f"{question.cause}. Add this to {SETTINGS_FILE}{how}", *lines])
-    return Asked(text, file, question.line, question.code, "\n".join(lines))
+    return Asked(text, file, question.line, question.code, "\n".join(lines), question)

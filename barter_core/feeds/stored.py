@@ -40,13 +40,15 @@ class Learned(NamedTuple):
 
 
 class StoredLayouts:
-    def __init__(self, path: Path | None = None) -> None:
+    def __init__(self, path: Path | None = None, only: Sequence[str] = ()) -> None:
+        """Of all sources, or only of these."""
         self._path = path
         self._versions: defaultdict[str, list[Known]] = defaultdict(list)
         if path and path.exists():
             parsed = cache(_parsed)
             try:
-                for source, *fields in _read(path).iter_rows():
+                rows = _read(path).filter(pl.col("source").is_in(only) if only else True)
+                for source, *fields in rows.iter_rows():
                     self._versions[source].append(parsed(*fields))
             except (pl.exceptions.PolarsError, ValidationError, ValueError):
                 cause = "is damaged; restore it from the backup, or delete it to guess afresh"

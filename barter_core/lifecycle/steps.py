@@ -18,7 +18,7 @@ from barter_core.plans.naming import find_enterprise
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.reading import members_with_lines, open_plan
 from barter_core.plans.store import Store
-from barter_core.plans.waiting import Waiting
+from barter_core.plans.waiting import Waiting, unanswered
 
 _MOST_NAMED = 10
 
@@ -37,6 +37,8 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
             return f"Plan {plan_id} was already approved."
         if plan.state == "cancelled" and not reinstate:
             raise Refused(f"plan {plan_id} {plan.fate}; --reinstate approves it all the same")
+        if history.waiting:
+            raise Refused(f"{unanswered(history)}; first amend the plan, or dismiss it")
         manifest = store.intact_manifest(plan_id)
         if not (objected := find_objections(store, history, manifest)).passed:
             raise Refused(

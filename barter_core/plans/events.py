@@ -12,7 +12,9 @@ from barter_core.plans.manifest import FORMAT_VERSION, Amount
 from barter_core.plans.objections import Grounds, Objection
 
 State = Literal["proposed", "approved", "cancelled", "booked"]
-Action = Literal[State, "withdrawn", "failed", "released", "accounted"]
+# These change nothing in a plan: an objection that waits, its refusal, and the notices' leaving.
+Message = Literal["objected", "dismissed", "notified"]
+Action = Literal[State, Message, "withdrawn", "failed", "released", "accounted"]
 
 
 class Failure(BaseModel):
@@ -43,7 +45,7 @@ class Step(BaseModel):
     booked_from: dt.date | None = None
     replaces: str | None = None  # an amendment cancels this plan in the same step
     may_grow: bool = False  # that amendment is not bound by the old plan's lines
-    objections: dict[int, Objection] = {}  # by number: those that are raised, or withdrawn
+    objections: dict[int, Objection] = {}  # by number: those that the action is about
     grounds: Grounds | None = None
     failure: Failure | None = None
     released: Objection | None = None  # an invoice that only looks like a line of the plan

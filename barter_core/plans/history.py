@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from barter_core.errors import Problem, Refused
 from barter_core.plans.checkpoint import read_checkpoint, write_checkpoint
 from barter_core.plans.event_files import DAMAGED, EventFiles
-from barter_core.plans.events import Event, Step, system_user
+from barter_core.plans.events import Action, Event, Step, system_user
 from barter_core.plans.manifest import Manifest, require_known_format
 from barter_core.plans.objections import Grounds, Objection
 from barter_core.plans.plan_state import PlanState
@@ -38,6 +38,8 @@ class _Summary(BaseModel):
     length_before_accounts: int = 0
     plans: dict[str, PlanState] = {}
     standing: dict[int, Raised] = {}
+    waiting: dict[int, Raised] = {}  # what members have objected to, until the operator answers
+    dismissed: dict[int, Raised] = {}  # with the member, and the operator's reason
     last_objection: int = 0
 
     def apply(self, event: Event, line: bytes) -> None:
@@ -54,11 +56,23 @@ class _Summary(BaseModel):
             plan.take_place_of(self.plans[event.replaces], event.may_grow)
         for number, objection in event.objections.items():
             self.last_objection = max(self.last_objection, number)
-            self.standing[number] = Raised(
+            raised = Raised(
                 objection, event.plan_id, event.sequence, event.grounds, event.recorded_at
             )
-            if event.action == "withdrawn":
-                del self.standing[number]
+            self._follow(event.action, number, raised)
+
+    def _follow(self, action: Action, number: int, raised: Raised) -> None:
+        if action == "objected":
+            self.waiting[number] = raised
+        elif action == "dismissed":
+            self.dismissed[number] = raised
+            del self.waiting[number]
+        elif action == "withdrawn":
+            del self.standing[number]
+        else:  # an amendment answers every member that has asked for it
+            asked = [n for n, each in self.waiting.items() if each.objection == raised.objection]
+            grounds = [self.waiting.pop(n).grounds for n in asked]
+            self.standing[number] = raised._replace(grounds=next(iter(grounds), raised.grounds))
 
 
 class History:
@@ -126,6 +140,18 @@ class History:
         """A standing objection, with the amendment that answered it."""
         return self._summary.standing[number]
 
+    @property
+    def waiting(self) -> Mapping[int, Raised]:
+        return self._summary.waiting
+
+    @property
+    def dismissed(self) -> Mapping[int, Raised]:
+        return self._summary.dismissed
+
+    @property
+    def next_objection(self) -> int:
+        return self._summary.last_objection + 1
+
     def oldest_first(self) -> list[PlanState]:
         return sorted(self.plans.values(), key=_age)
 
@@ -148,7 +174,7 @@ class History:
                 action="proposed" if new.redoes else old.state,
                 replaces=old.plan_id,
                 may_grow=new.redoes is not None,
-                objections=dict(enumerate(raised, self._summary.last_objection + 1)),
+                objections=dict(enumerate(raised, self.next_objection)),
                 grounds=new.grounds,
             )
         )

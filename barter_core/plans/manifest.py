@@ -30,7 +30,7 @@ REPORT_FILE = "report.html"
 Amount = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", when_used="json")]
 TransportKind = Literal["none", "lanes", "distance"]
 LotSearch = Literal["complete", "limited"]
-Control = Literal["totals feed", "total row"]
+Control = Literal["totals feed", "total row", "member"]
 
 
 class _Record(BaseModel):
@@ -51,6 +51,7 @@ class InputFile:
     how: str
     layout_version: int | None = None  # of its source, in the output folder's layouts
     confirmed_by: Control | None = None
+    is_upload: bool = False
 
     def as_json(self) -> dict[str, Any]:
         return dict(_INPUT_FILE.dump_python(self, mode="json"))
@@ -155,6 +156,7 @@ class Manifest(_Record):
     # Nor has format 2 these.
     failures: dict[str, Amount] = {}  # the debts for failed deliveries that stood, by number
     redoes: str | None = None  # the plan that it replaces as an optimal amendment
+    is_mailed: bool = False  # then the time to object starts only once its notices have gone
     grounds: Grounds | None = None  # of the objections that an amendment answers
 
     @property

@@ -63,6 +63,13 @@ def find_invoices(connection: Connection, manifest: Manifest, given: str) -> lis
     raise Refused(f"plan {manifest.plan_id} has no invoice {given}")
 
 
+def exact_invoice(connection: Connection, debtor: str, creditor: str, number: str) -> Objection:
+    """By the plan's own ids. It needs the macros."""
+    define_figured_invoices(connection)
+    named = _named(connection, [(debtor, creditor, number)])
+    return next(each for each in named if each.reference == number)
+
+
 def _named(
     connection: Connection, ways: Sequence[tuple[str | None, ...]], is_loose: bool = False
 ) -> list[Objection]:

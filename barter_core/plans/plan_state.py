@@ -5,10 +5,11 @@ import json
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import get_args
 
 from pydantic import BaseModel, field_serializer
 
-from barter_core.plans.events import Event, Failure, State
+from barter_core.plans.events import Event, Failure, Message, State
 from barter_core.plans.manifest import HeldPlan
 from barter_core.plans.objections import Objection
 
@@ -58,6 +59,7 @@ class PlanState:
     within: tuple[str, ...] = ()  # those of them whose lines it does not pass
     failures: dict[str, Failure] = field(default_factory=dict)  # by the number of their debt
     released: tuple[Objection, ...] = ()
+    notified_at: dt.datetime | None = None  # when its notices had been mailed
     last_event: Event | None = None
 
     @property
@@ -85,6 +87,10 @@ class PlanState:
         return "was cancelled" if self.state == "cancelled" else f"is {self.state}"
 
     def apply(self, event: Event) -> None:
+        if event.action == "notified":
+            self.notified_at = self.notified_at or event.recorded_at
+        if event.action in get_args(Message):
+            return
         self.last_event = event
         if event.action == "proposed" or event.replaces:
             self.first_proposed = self.first_proposed or event.sequence
@@ -106,7 +112,7 @@ class PlanState:
         self.lineage, self.released = (old.plan_id, *old.lineage), old.released
         if not may_grow:
             self.state, self.last_approved = old.state, old.last_approved
-            self.within = (old.plan_id, *old.within)
+            self.within, self.notified_at = (old.plan_id, *old.within), old.notified_at
         old.state, old.replaced_by, old.last_event = "cancelled", self.plan_id, self.last_event
 
     def held_on(self, night: dt.date) -> HeldPlan | None:

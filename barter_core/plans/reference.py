@@ -29,7 +29,7 @@ def page() -> str:
 
 def _grains() -> dict[str, str]:
     """Each query's comment says what one row is."""
-    of_views = (query(f"views/{name}") for name in ("entries", "balances", "postings"))
+    of_views = (query(f"views/{name}") for name in ("entries", "balances", "postings", "mail"))
     described = (*queries("plan"), query("amendment/ceilings"), query("reports/cycles"), *of_views)
     grains = {each.name.removeprefix("solved_"): each.description for each in described}
     for block in query("views/plans").text.split("\n\n"):

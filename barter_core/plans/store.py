@@ -33,6 +33,8 @@ class Store:
         self.memory = self.root / "memory"
         self.postings = self.root / "postings"
         self.exports = self.root / "exports"
+        self.mail = self.root / "mail"
+        self.links = self.root / "links"
         self.layouts = self.root / "layouts.parquet"
         self.work = self.root / ".work"
         self._history = self.root / "history"

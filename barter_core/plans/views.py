@@ -33,9 +33,9 @@ def views_script(root: Path) -> str:
         query(f"views/{name if any(root.glob(files)) else f'no_{name}'}").text
         for name, files in _ACCOUNT_FILES.items()
     ]
-    return "\n".join(
-        [query("views/plans").text, *of_plans, *of_accounts, query("views/balances").text]
-    )
+    of_accounts.append(query("views/balances").text)
+    of_mail = [query("views/mail").text] if any(root.glob("mail/*.jsonl")) else []
+    return "\n".join([query("views/plans").text, *of_plans, *of_accounts, *of_mail])
 
 
 def quick_views_script(root: Path, latest: Path | None) -> str:

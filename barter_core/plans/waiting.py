@@ -11,6 +11,7 @@ from barter_core.plans.manifest import read_manifest
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.recent import cash_paid_in
 from barter_core.plans.store import Store
+from barter_core.settings import Operator
 
 # After this, too much may have been paid since the extracts, so a person must decide.
 _LAPSE = dt.timedelta(days=2)
@@ -20,7 +21,9 @@ _FEWEST_NIGHTS_TO_COMPARE = 2
 
 
 class _Facts(NamedTuple):
-    deadline: dt.datetime | None = None  # at which it is approved automatically
+    object_by: dt.datetime | None = None
+    after_mail: Operator | None = None  # whose hours start once the notices have gone
+    is_automatic: bool = False
     is_empty: bool = False
 
 
@@ -29,10 +32,26 @@ class Waiting:
 
     def __init__(self, store: Store, history: History, now: dt.datetime | None = None) -> None:
         self._store, self._now = store, now or dt.datetime.now(dt.UTC)
-        plans = history.oldest_first()
+        self._history, plans = history, history.oldest_first()
         self._newest = {plan.date: plan for plan in plans}
         self._standing = [plan for plan in plans if plan.state != "cancelled"]
         self._next = dict(pairwise(plan.plan_id for plan in self._standing))
+
+    def object_by(self, plan: PlanState) -> dt.datetime | None:
+        """Until its notices have been mailed, it is the earliest that the time can end."""
+        facts = self._facts(plan)
+        if facts.after_mail:
+            return facts.after_mail.object_by(plan.notified_at or self._now)
+        return facts.object_by
+
+    def is_mailed(self, plan: PlanState) -> bool:
+        return self._facts(plan).after_mail is not None
+
+    def is_open(self, plan: PlanState) -> bool:
+        """Whether members may still object."""
+        deadline = self.object_by(plan)
+        is_in_time = not deadline or self._now < deadline
+        return plan.state == "proposed" and not self.superseded_by(plan) and is_in_time
 
     def approved_at(self, plan: PlanState) -> dt.datetime | None:
         """When it is approved unless someone acts."""
@@ -48,6 +67,8 @@ class Waiting:
         """The reason to leave a plan for the operator, if there is one."""
         if (latest := self._standing[-1].date) > plan.date:
             return f"there are newer extracts, of {latest}, in which its invoices may be paid"
+        if self._history.waiting:
+            return unanswered(self._history)
         earlier = [each for each in self._standing if each.is_binding and each != plan]
         recent = cash_paid_in(self._store, earlier)
         for tonight in cash_paid_in(self._store, [plan]):
@@ -83,7 +104,7 @@ class Waiting:
         """Only a night's newest proposal is ever approved automatically."""
         if plan.state != "proposed" or self._newest[plan.date] != plan:
             return None
-        deadline = self._facts(plan).deadline
+        deadline = self.object_by(plan) if self._facts(plan).is_automatic else None
         return deadline if deadline and self._now < deadline + _LAPSE else None
 
     def _facts(self, plan: PlanState) -> _Facts:
@@ -96,6 +117,13 @@ def _facts_in(folder: Path) -> _Facts:
     """A published plan never changes, and its manifest can be large."""
     manifest = read_manifest(folder)
     return _Facts(
-        manifest.object_by if manifest.settings["auto_approve"] else None,
+        manifest.object_by,
+        manifest.parsed_settings().operator if manifest.is_mailed else None,
+        manifest.settings["auto_approve"],
         not any(totals.settled for totals in manifest.currencies.values()),
     )
+
+
+def unanswered(history: History) -> str:
+    number, first = next(iter(history.waiting.items()))
+    return f"a member's objection to {first.objection} waits, as number {number}"

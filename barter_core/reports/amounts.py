@@ -1,7 +1,7 @@
 """Rows for people: every amount with exactly its currency's decimals, and never rounded."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
@@ -15,7 +15,7 @@ from barter_core.warehouse.connection import rows_of, set_variables
 
 Row = dict[str, Any]
 
-_NOT_MONEY = ("quantity", "priority", "rate")  # these lose their trailing zeros
+_NOT_MONEY = ("quantity", "min_quantity", "priority", "rate")  # these lose their trailing zeros
 _OWN_CURRENCIES = {
     "value": "settlement_currency",
     "home_amount": "home_currency",
@@ -25,19 +25,26 @@ _OWN_CURRENCIES = {
 
 def read(connection: Connection, name: str, **variables: object) -> Iterator[Row]:
     """Stream a query of `sql/reports`. Finish with its rows before starting another."""
-    decimals = dict(connection.execute("select currency, decimals from currencies").fetchall())
+    decimals = decimals_of(connection)
     set_variables(connection, variables)
     result = connection.execute(query(f"reports/{name}").text)
     columns = [column for column, *_ in result.description]
     figures = [column for column, kind, *_ in result.description if kind.id == "decimal"]
     for values in rows_of(result):
-        row = dict(zip(columns, values, strict=True))
-        for column in figures:
-            if row[column] is not None:
-                currency = row.get(_OWN_CURRENCIES.get(column, "currency"), row["currency"])
-                places = 0 if column in _NOT_MONEY else decimals.get(currency, 0)
-                row[column] = with_decimals(row[column], places)
-        yield row
+        yield for_people(dict(zip(columns, values, strict=True)), figures, decimals)
+
+
+def decimals_of(connection: Connection) -> dict[str, int]:
+    return dict(connection.execute("select currency, decimals from currencies").fetchall())
+
+
+def for_people(row: Row, figures: Iterable[str], decimals: Mapping[str, int]) -> Row:
+    for column in figures:
+        if row[column] is not None:
+            currency = row.get(_OWN_CURRENCIES.get(column, "currency")) or row["currency"]
+            places = 0 if column in _NOT_MONEY else decimals.get(currency, 0)
+            row[column] = with_decimals(row[column], places)
+    return row
 
 
 def grouped(rows: Iterable[Row], column: str) -> defaultdict[Any, list[Row]]:

@@ -13,7 +13,7 @@ from barter_core.errors import Problem, Refused
 from barter_core.plans.events import State
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
-from barter_core.reports.amounts import Row, each_enterprise, read
+from barter_core.reports.amounts import each_enterprise, read
 from barter_core.reports.difference import Difference, difference
 from barter_core.reports.file_names import file_stems
 from barter_core.reports.notice import Notice, notices
@@ -57,10 +57,8 @@ def export(
     progress: Progress = silent,
 ) -> Export:
     """Without `enterprises`, for all that take part, and all whose part has changed."""
-    latest = None if plan_id else (history := store.history()).latest()
-    if latest and (current := history.current(latest.date)):
-        plan_id = current.plan_id  # a proposal beside a binding plan may only be a trial
-    with open_published(store, plan_id) as plan:
+    latest = None if plan_id else store.history().latest()
+    with open_published(store, plan_id or plan_to_send(store)) as plan:
         plan_id = plan.manifest.plan_id
         named = {find_enterprise(plan.connection, plan.manifest, given) for given in enterprises}
         folders = {store.exports, *store.exports.glob("*/"), *([folder] if folder else [])}
@@ -71,6 +69,12 @@ def export(
         chosen = sorted(named) or writer.concerned()
         files = writer.write({suffix: chosen for suffix in FORMATS if suffix in formats}, progress)
         return Export(plan_id, plan.state, len(chosen), files, writer.index, warnings)
+
+
+def plan_to_send(store: Store) -> str:
+    """The latest night's. A proposal beside a binding plan may only be a trial."""
+    latest = store.find(history := store.history(), None)
+    return (history.current(latest.date) or latest).plan_id
 
 
 def export_bank_file(
@@ -129,10 +133,8 @@ class _Writer:
                     if (enterprise := notice.member.enterprise) in readers[suffix]:
                         yield enterprise, suffix, write(notice)
         if chosen := list(wanted.get("csv", ())):
-            connection, state = self._plan.connection, self._plan.state
-            postings = read(connection, "postings", enterprises=chosen, plan_state=state)
-            for enterprise, own in each_enterprise(chosen, postings):
-                yield enterprise, "csv", _journal(own)
+            for enterprise, journal in journals(self._plan, chosen):
+                yield enterprise, "csv", journal
 
 
 def _retract_cancelled(store: Store, folders: Sequence[Path], progress: Progress) -> Iterator[str]:
@@ -172,8 +174,11 @@ def _prepare(store: Store, folder: Path) -> Path:
     return folder
 
 
-def _journal(postings: Sequence[Row]) -> bytes:
-    return _csv(_JOURNAL_COLUMNS, map(itemgetter(*_JOURNAL_COLUMNS), postings))
+def journals(plan: PublishedPlan, chosen: Sequence[str]) -> Iterator[tuple[str, bytes]]:
+    """Each chosen member's, as a CSV file."""
+    postings = read(plan.connection, "postings", enterprises=chosen, plan_state=plan.state)
+    for enterprise, own in each_enterprise(chosen, postings):
+        yield enterprise, _csv(_JOURNAL_COLUMNS, map(itemgetter(*_JOURNAL_COLUMNS), own))
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

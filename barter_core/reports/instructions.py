@@ -7,10 +7,9 @@ from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 from barter_core.accounts.wording import money
-from barter_core.plans.manifest import Manifest
 from barter_core.reports.amounts import Row, grouped, with_unit
 from barter_core.reports.parties import Party
-from barter_core.reports.published import PublishedPlan
+from barter_core.reports.published import Standing
 from barter_core.reports.summary import counted
 
 _MOST_DELIVERIES_TOLD = 8
@@ -20,7 +19,7 @@ _MEANWHILE = (
 
 
 def instructions(
-    plan: PublishedPlan,
+    plan: Standing,
     enterprise: str,
     operator: Party,
     parties: Mapping[str, Party],
@@ -32,7 +31,7 @@ def instructions(
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
     steps = [_payment(each, plan.cash_due, operator) for each in payments]
     steps += _account(plan, enterprise, operator, payments)
-    settings = plan.manifest.parsed_settings()
+    settings = plan.settings
     by = f"by {settings.operator.delivery_date(plan.manifest.date)}"
     for purpose, verb, side in (
         ("sales", "Deliver {goods} to {party}", "seller"),
@@ -93,8 +92,8 @@ def instructions(
     return steps
 
 
-def delivery_terms(manifest: Manifest) -> str:
-    settings = manifest.parsed_settings()
+def delivery_terms(plan: Standing) -> str:
+    settings, manifest = plan.settings, plan.manifest
     return (
         f"Goods go from the seller's address to the buyer's, by "
         f"{settings.operator.delivery_date(manifest.date)}. Prices are before tax, and values "
@@ -121,17 +120,17 @@ def totals(lines: Iterable[Row], field: str) -> str:
     return " and ".join(f"{amount:,f} {currency}" for currency, amount in sums.items() if amount)
 
 
-def _objecting(plan: PublishedPlan, operator: Party) -> str:
+def _objecting(plan: Standing, operator: Party) -> str:
     manifest, when = plan.manifest, "before the plan is approved"
-    if manifest.object_by:
-        deadline = manifest.object_by.astimezone(ZoneInfo(manifest.time_zone))
+    if plan.object_by:
+        deadline = plan.object_by.astimezone(ZoneInfo(manifest.time_zone))
         when = f"by {deadline:%Y-%m-%d %H:%M} ({manifest.time_zone})"
     whom = operator.label + (f" at {operator.email}" if operator.email else "")
     return f"Check this notice. To object to any line, tell {whom} {when}."
 
 
 def _account(
-    plan: PublishedPlan, enterprise: str, operator: Party, payments: Sequence[Row]
+    plan: Standing, enterprise: str, operator: Party, payments: Sequence[Row]
 ) -> Iterator[str]:
     """The member's balance, where it is not just this plan's payment."""
     posted = plan.balances.posted.get(plan.manifest.plan_id)

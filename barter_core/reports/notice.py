@@ -5,13 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from duckdb import DuckDBPyConnection as Connection
+
 from barter_core.plans.events import State
 from barter_core.reports import listings
 from barter_core.reports.amounts import Row, each_enterprise, grouped, read
 from barter_core.reports.instructions import delivery_terms, instructions
 from barter_core.reports.listings import Listing
 from barter_core.reports.parties import Party
-from barter_core.reports.published import PublishedPlan
+from barter_core.reports.published import PublishedPlan, Standing
 
 _MEANINGS: dict[State, str] = {
     "proposed": "This plan is only proposed. It is not binding: do not book, deliver or pay yet.",
@@ -40,39 +42,55 @@ class Notice:
         return _MEANINGS[self.state]
 
 
-def notices(plan: PublishedPlan, chosen: Sequence[str], changed: Sequence[Row]) -> Iterator[Notice]:
-    """`changed` is the lines that differ from the plan that this one replaces."""
-    now, manifest, connection = dt.datetime.now(dt.UTC), plan.manifest, plan.connection
-    members = {row["enterprise"]: row for row in read(connection, "members")}
-    parties = {enterprise: Party.of(row) for enterprise, row in members.items()}
-    operator = Party.of(manifest.parsed_settings().operator.model_dump())
-    statements = grouped(read(connection, "own_statements", enterprises=chosen), "enterprise")
-    payments = grouped(read(connection, "own_payments", enterprises=chosen), "enterprise")
-    changes = defaultdict(list)
-    for line in changed:
-        for side in ("enterprise", "counterparty"):
-            changes[line[side]].append(line)
-    terms = delivery_terms(manifest)
-    every_line = read(connection, "notice_lines", enterprises=chosen)
-    for enterprise, lines in each_enterprise(chosen, every_line):
-        yield Notice(
+class Directory:
+    """What the notices of one plan share."""
+
+    def __init__(self, connection: Connection, changed: Sequence[Row]) -> None:
+        """`changed` is the lines that differ from the plan that this one replaces."""
+        self.members = {row["enterprise"]: row for row in read(connection, "members")}
+        self._parties = {enterprise: Party.of(row) for enterprise, row in self.members.items()}
+        self._changes: defaultdict[str, list[Row]] = defaultdict(list)
+        for line in changed:
+            for side in ("enterprise", "counterparty"):
+                self._changes[line[side]].append(line)
+
+    def notice(
+        self,
+        plan: Standing,
+        enterprise: str,
+        statements: Sequence[Row],
+        payments: Sequence[Row],
+        lines: Sequence[Row],
+    ) -> Notice:
+        manifest, parties, changes = plan.manifest, self._parties, self._changes.get(enterprise)
+        operator = Party.of(vars(plan.settings.operator))
+        return Notice(
             member=parties[enterprise],
             operator=operator,
             plan_id=manifest.plan_id,
             night=manifest.date,
             state=plan.state,
-            issued_at=now,
-            remarks=list(_remarks(plan, members[enterprise], bool(changes[enterprise]))),
-            instructions=instructions(
-                plan, enterprise, operator, parties, payments[enterprise], lines
-            ),
-            changes=[listings.changes(changes[enterprise])] if changes[enterprise] else [],
-            listings=listings.by_market(statements[enterprise], lines, parties, terms),
+            issued_at=dt.datetime.now(dt.UTC),
+            remarks=list(_remarks(plan, self.members[enterprise], bool(changes))),
+            instructions=instructions(plan, enterprise, operator, parties, payments, lines),
+            changes=[listings.changes(changes)] if changes else [],
+            listings=listings.by_market(statements, lines, parties, delivery_terms(plan)),
             counterparties=listings.counterparties(lines, parties),
         )
 
 
-def _remarks(plan: PublishedPlan, member: Row, has_changes: bool) -> Iterator[str]:
+def notices(plan: PublishedPlan, chosen: Sequence[str], changed: Sequence[Row]) -> Iterator[Notice]:
+    connection, directory = plan.connection, Directory(plan.connection, changed)
+    statements = grouped(read(connection, "own_statements", enterprises=chosen), "enterprise")
+    payments = grouped(read(connection, "own_payments", enterprises=chosen), "enterprise")
+    every_line = read(connection, "notice_lines", enterprises=chosen)
+    for enterprise, lines in each_enterprise(chosen, every_line):
+        yield directory.notice(
+            plan, enterprise, statements[enterprise], payments[enterprise], lines
+        )
+
+
+def _remarks(plan: Standing, member: Row, has_changes: bool) -> Iterator[str]:
     if plan.replaced_by:
         yield f"It has been replaced by plan {plan.replaced_by}."
     if plan.replaces:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from duckdb import DuckDBPyConnection as Connection
 
+from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.balances import Balances
 from barter_core.accounts.opening import read_accounts
 from barter_core.plans.events import State
@@ -17,38 +18,53 @@ from barter_core.plans.plan_state import PlanState
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting
+from barter_core.settings import Settings
 
 
 @dataclass(frozen=True)
-class PublishedPlan:
+class Standing:
+    """What a plan is at this moment."""
+
     manifest: Manifest
     state: State
-    connection: Connection
     replaces: str | None
     replaces_an_approved_plan: bool
     replaced_by: str | None
+    object_by: dt.datetime | None
     balances: Balances
+
+    @cached_property
+    def settings(self) -> Settings:
+        return self.manifest.parsed_settings()
 
     @cached_property
     def cash_due(self) -> dt.date:
         return self.manifest.cash_due()
 
 
+@dataclass(frozen=True)
+class PublishedPlan(Standing):
+    connection: Connection
+
+
 @contextmanager
 def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]:
     """That plan, or else the latest. Only the tables that were proved may be shown."""
-    history = (accounts := read_accounts(store)).history
-    plan = store.find(history, plan_id)
-    folder, manifest = store.folder(plan.plan_id), store.intact_manifest(plan.plan_id)
+    accounts = read_accounts(store)
+    manifest = store.intact_manifest(store.find(accounts.history, plan_id).plan_id)
+    with open_plan(store.folder(manifest.plan_id), manifest) as connection:
+        yield PublishedPlan(**vars(standing_of(accounts, manifest)), connection=connection)
+
+
+def standing_of(accounts: Accounts, manifest: Manifest) -> Standing:
+    store, history = accounts.store, accounts.history
+    plan, now = history.plans[manifest.plan_id], Waiting(store, history)
     replaces = manifest.replaces or _earlier_attempt(history, plan)
     if replaces and not store.folder(replaces).is_dir():  # it has been archived
         replaces = None
     was_approved = bool(replaces and history.plans[replaces].last_approved)
-    replaced_by = Waiting(store, history).replaced_by(plan)
-    with open_plan(folder, manifest) as connection:
-        yield PublishedPlan(
-            manifest, plan.state, connection, replaces, was_approved, replaced_by, accounts.balances
-        )
+    since = now.replaced_by(plan), now.object_by(plan), accounts.balances
+    return Standing(manifest, plan.state, replaces, was_approved, *since)
 
 
 def _earlier_attempt(history: History, plan: PlanState) -> str | None:

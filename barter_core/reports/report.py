@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
+from typing import get_args
 
 from barter_core.feeds.discovery import owner_of
 from barter_core.findings import Finding
-from barter_core.plans.manifest import REPORT_FILE, Manifest, read_manifest, sha256_of
+from barter_core.plans.manifest import REPORT_FILE, Control, Manifest, read_manifest, sha256_of
 from barter_core.plans.reading import open_plan
 from barter_core.reports import charts, summary
 from barter_core.reports.amounts import Row, grouped, read
@@ -110,7 +111,7 @@ def _controlled(manifest: Manifest) -> dict[str, list[str]]:
     for file in manifest.inputs:
         if file.feed == "ledger" and (owner := owner_of(file.feed, file.file))[1]:
             lists.setdefault(owner, set()).add(file.confirmed_by)
-    found: dict[str, list[str]] = {"totals feed": [], "total row": [], "nothing": []}
+    found: dict[str, list[str]] = {each: [] for each in (*get_args(Control), "nothing")}
     for (member, side), controls in lists.items():
         control = controls.pop() if len(controls) == 1 else None
         found[control or "nothing"].append(f"{member} ({side})")

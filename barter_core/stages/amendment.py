@@ -12,6 +12,7 @@ from typing import get_args
 from barter_core.errors import Infeasible, Refused
 from barter_core.lifecycle import steps
 from barter_core.lifecycle.conflicts import find_objections
+from barter_core.lifecycle.objecting import waiting_objection
 from barter_core.plans.manifest import Manifest, SittingOut, read_manifest
 from barter_core.plans.naming import find_delivery, find_enterprise, find_invoices
 from barter_core.plans.objections import Grounds, Objection, Way
@@ -49,6 +50,7 @@ class Without:
     enterprises: Sequence[str] = ()
     deliveries: Sequence[str] = ()
     grounds: Grounds | None = None
+    waiting: Sequence[int] = ()  # members' objections, by number
 
 
 @dataclass(frozen=True)
@@ -148,13 +150,14 @@ def _still_binding(store: Store, but: str) -> Iterator[str]:
 
 def objections_to(store: Store, plan_id: str, without: Without) -> tuple[Objection, ...]:
     """In the plan's own ids. What the plan does not have is refused."""
-    old = store.manifest(store.find(store.history(), plan_id).plan_id)
+    old = store.manifest(store.find(history := store.history(), plan_id).plan_id)
     with open_plan(store.folder(plan_id), old) as plan:
         define_macros(plan, old.settings["case_sensitive_ids"])
         members = [find_enterprise(plan, old, given) for given in without.enterprises]
         found = {Objection(kind="enterprise", enterprise=each) for each in members}
         found |= {each for given in without.invoices for each in find_invoices(plan, old, given)}
         found |= {find_delivery(plan, old, given) for given in without.deliveries}
+    found |= {waiting_objection(history, number).objection for number in without.waiting}
     return tuple(sorted(found, key=str))
 
 

@@ -47,9 +47,16 @@ def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival
         )
         if file.fault and not (can_go_on and statuses):
             return Arrival(f"{file.name}: {file.fault}")
+    listing = [(name, status.st_size, status.st_mtime_ns) for name, status in statuses.items()]
+    arrived = Arrival(fingerprint=hashlib.sha256(repr(listing).encode()).hexdigest()[:16])
+    # An upload is whole at once, so nothing waits for it.
+    for file in (each for each in extract.files if each.upload):
+        statuses.pop(file.name, None)
+    if not statuses:
+        return arrived
     # A copy may carry the original's modification time, but never its change time.
     newest = max(statuses, key=lambda name: statuses[name].st_ctime)
-    usual_feeds = {file.feed for file in last.inputs} if last else set()
+    usual_feeds = {file.feed for file in last.inputs if not file.is_upload} if last else set()
     if operations.ready_file:
         marker = (extract.night_folder or folder) / operations.ready_file
         own = [name for name in statuses if (folder / name).is_relative_to(marker.parent)]
@@ -65,13 +72,12 @@ def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival
         return Arrival(f"the last night had {', '.join(missing)}, which has not arrived")
     elif time() - statuses[newest].st_ctime < operations.quiet_seconds:
         return Arrival(f"{newest} changed less than {operations.quiet_seconds} seconds ago")
-    listing = [(name, status.st_size, status.st_mtime_ns) for name, status in statuses.items()]
-    return Arrival(fingerprint=hashlib.sha256(repr(listing).encode()).hexdigest()[:16])
+    return arrived
 
 
 def _are_inputs_of(plan: Manifest, statuses: Mapping[str, os.stat_result]) -> bool:
     modified = {name: dt.datetime.fromtimestamp(s.st_mtime, dt.UTC) for name, s in statuses.items()}
-    return modified == {each.file: each.modified for each in plan.inputs}
+    return modified == {each.file: each.modified for each in plan.inputs if not each.is_upload}
 
 
 def wait_for_extracts(

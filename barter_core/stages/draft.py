@@ -43,6 +43,7 @@ def write_draft(run: Run) -> None:
         inputs=tuple(state.inputs),
         time_zone=state.settings.operations.time_zone,
         object_by=state.settings.operator.object_by(dt.datetime.now(dt.UTC)),
+        is_mailed=state.settings.mail is not None,
         history_length=state.history_length,
         senders=_senders(connection),
         sitting_out=sitting_out(connection),

@@ -10,7 +10,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.control_totals import check_totals
+from barter_core.feeds.control_totals import Controlled, check_totals
 from barter_core.feeds.discovery import FeedFile, discover
 from barter_core.feeds.feed import FeedReading, read_feed, read_frame
 from barter_core.feeds.members import Members
@@ -18,6 +18,7 @@ from barter_core.feeds.outcomes import FileReading
 from barter_core.feeds.questions import Asked
 from barter_core.feeds.schema import FEEDS
 from barter_core.feeds.stored import Learned, StoredLayouts, as_table
+from barter_core.feeds.upload_checks import check_uploads
 from barter_core.findings import Finding
 from barter_core.plans.manifest import Control, InputFile
 from barter_core.settings import Settings, load_settings
@@ -65,7 +66,8 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
     forgives = _forgives(request, state.settings)
     files, warnings = _find_files(request, state.settings, forgives)
     # Whether the night goes on without such a file turns on who its owner is, which staging knows.
-    may_sit_out = {file.name for file in files if forgives and file.enterprise}
+    uploads = {file.name for file in files if file.upload}
+    may_sit_out = uploads | {file.name for file in files if forgives and file.enterprise}
     faults: defaultdict[str, list[str]] = defaultdict(list)
     refusals: list[Problem] = []
     learned: list[Learned] = []
@@ -83,7 +85,8 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
         lanes.load(f"raw_{feed}", rows.to_arrow(compat_level=pl.CompatLevel.newest()))
         warnings += reading.warnings
         learned += (each for each in reading.learned if each.file not in faults)
-        state.inputs += [_as_input(f, f.name in faults, f.name in confirmed) for f in reading.files]
+        inputs = (_as_input(f, f.name in faults, confirmed.get(f.name)) for f in reading.files)
+        state.inputs += (replace(f, is_upload=True) if f.file in uploads else f for f in inputs)
         state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Asked)]
         run.readings += reading.files if request.keeps_readings else ()
         del reading, rows  # so that they are freed once they are loaded
@@ -93,8 +96,10 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
     return refusals, warnings
 
 
-def _readings(run: Run, files: Sequence[FeedFile]) -> Iterator[tuple[str, FeedReading, set[str]]]:
-    """With the files that the totals feed confirms. What checks the ledger is read before it."""
+def _readings(
+    run: Run, files: Sequence[FeedFile]
+) -> Iterator[tuple[str, FeedReading, dict[str, Control]]]:
+    """With the files that a total confirms. What checks the ledger is read before it."""
     request, settings = run.request, run.state.settings
     stored = StoredLayouts(store.layouts if (store := request.store or request.earlier) else None)
 
@@ -106,22 +111,30 @@ def _readings(run: Run, files: Sequence[FeedFile]) -> Iterator[tuple[str, FeedRe
 
     first = {feed: read(feed) for feed in ("enterprises", "aliases", "totals")}
     members = Members((first["enterprises"].table, "name"), (first["aliases"].table, "alias"))
-    ledger = read("ledger", members)
-    refused = {problem.file for problem in ledger.refusals}
-    done = check_totals(first["totals"].table, ledger.table, files, refused, members, settings)
-    refusals, warnings = (*ledger.refusals, *done.refusals), (*ledger.warnings, *done.warnings)
-    yield "ledger", replace(ledger, refusals=refusals, warnings=warnings), done.confirmed
-    del ledger
-    for feed in FEEDS[1:]:
-        yield feed, first.get(feed) or read(feed), set()
+    for feed in FEEDS:
+        reading, own = first.get(feed) or read(feed, members), [f for f in files if f.feed == feed]
+        refused = {problem.file for problem in reading.refusals}
+        checks: dict[Control, Controlled] = {
+            "member": check_uploads(reading.table, own, refused, members, settings)
+        }
+        if feed == "ledger":
+            totals = first["totals"].table
+            checks["totals feed"] = check_totals(
+                totals, reading.table, files, refused, members, settings
+            )
+        refusals = (*reading.refusals, *(p for each in checks.values() for p in each.refusals))
+        warnings = (*reading.warnings, *(p for each in checks.values() for p in each.warnings))
+        confirmed = {name: by for by, each in checks.items() for name in each.confirmed}
+        yield feed, replace(reading, refusals=refusals, warnings=warnings), confirmed
+        del reading
 
 
-def _as_input(file: FileReading, is_dropped: bool, is_confirmed: bool) -> InputFile:
+def _as_input(file: FileReading, is_dropped: bool, control: Control | None) -> InputFile:
     stamp = file.sha256, file.size_bytes, file.modified
     if is_dropped:
         return InputFile(file.feed, file.name, *stamp, 0, file.skipped_rows, file.how)
     own: Control | None = "total row" if file.meets_its_total else None
-    counts, control = (file.rows, file.skipped_rows), "totals feed" if is_confirmed else own
+    counts, control = (file.rows, file.skipped_rows), control or own
     return InputFile(file.feed, file.name, *stamp, *counts, file.how, file.layout_version, control)
 
 
@@ -166,6 +179,7 @@ def _file_rows(
         "sha256": pl.Series([hashes.get(file.name) for file in files], dtype=pl.String),
         "owner": pl.Series([file.enterprise for file in files], dtype=pl.String).str.strip_chars(),
         "side": pl.Series([file.side for file in files], dtype=pl.String),
+        "is_upload": pl.Series([file.upload is not None for file in files], dtype=pl.Boolean),
         "faults": pl.Series([faults.get(file.name) for file in files], dtype=pl.List(pl.String)),
     }
     return pl.DataFrame(columns)

@@ -111,7 +111,7 @@ def draft_layouts(layouts: Sequence[str], folder: Path) -> None:
         raise Refused(Problem(DRAFT_EXISTS, str(folder / LAYOUTS_FILE))) from None
 
 
-def _listings(connection: Connection) -> Iterator[Listing]:
+def listings(connection: Connection) -> Iterator[Listing]:
     rows = connection.execute(query("preflight/checked_listings").text).fetchall()
     for *fields, minor, decimals in rows:
         fields[3] = fields[3] and fields[3].normalize()
@@ -151,7 +151,7 @@ def _check(run: Run) -> InputCheck:
             OpenTotal(enterprise, side, currency, to_decimal(minor, decimals), is_own)
             for enterprise, side, currency, minor, decimals, is_own in totals
         ],
-        listings=list(_listings(connection)),
+        listings=list(listings(connection)),
         row_outcomes=row_outcomes(connection),
         sitting_out=sitting_out(connection),
         strangers=find_strangers(connection),

@@ -6,6 +6,7 @@ from barter_core.feeds.stored import merged
 from barter_core.lifecycle.steps import approve_automatically
 from barter_core.plans.durable import move_into_place
 from barter_core.plans.store import Store
+from barter_core.plans.waiting import Waiting
 from barter_core.reports.report import add_report
 from barter_core.stages.run import Run
 
@@ -41,7 +42,8 @@ def publish(run: Run) -> None:
         if plan_id in plan.lineage:
             plan_id = run.state.plan_id = plan.plan_id
     if run.state.settings.auto_approve:
-        plan, deadline = store.history().plans[plan_id], store.manifest(plan_id).object_by
+        plan = (history := store.history()).plans[plan_id]
+        deadline = Waiting(store, history).object_by(plan)
         if plan.state == "cancelled":
             run.progress(f"Plan {plan_id} was cancelled before, and stays cancelled.")
         elif plan.state == "proposed" and deadline:

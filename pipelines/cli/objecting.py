@@ -2,13 +2,18 @@
 
 import json
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from pipelines.cli import options
 from pipelines.cli.announcing import MOST_LINES_SHOWN, announce, announce_choices, changed_lines
 from pipelines.terminal import say, table, tell, warn
+
+if TYPE_CHECKING:
+    from barter_core.plans.history import Raised
 
 
 @click.command()
@@ -17,6 +22,14 @@ from pipelines.terminal import say, table, tell, warn
 @options.without_invoices
 @options.without_enterprises
 @options.leaving_out("delivery", "deliveries", "SELLER/BUYER/GOOD", "a delivery")
+@click.option(
+    "--objection",
+    "waiting",
+    metavar="NUMBER",
+    type=int,
+    multiple=True,
+    help="Leave out what a member has objected to on its pages. May be repeated.",
+)
 @click.option("--by", metavar="WHO", help="The member or person that objects.")
 @click.option("--why", metavar="TEXT", help="The reason, for the record.")
 @click.option(
@@ -33,6 +46,7 @@ def amend(
     without_invoices: list[str],
     without_enterprises: list[str],
     without_deliveries: list[str],
+    waiting: tuple[int, ...],
     by: str | None,
     why: str | None,
     is_optimal: bool,
@@ -41,7 +55,7 @@ def amend(
 ) -> None:
     """Replace a plan by the best one without what is objected to. No line grows."""
     started = time.perf_counter()
-    if not (without_invoices or without_enterprises or without_deliveries):
+    if not (without_invoices or without_enterprises or without_deliveries or waiting):
         raise click.UsageError("say what to leave out, with one of the --without options")
     from barter_core.plans.objections import Grounds, Way
     from barter_core.plans.store import Store
@@ -51,7 +65,9 @@ def amend(
 
     store, grounds = Store(out), Grounds.of(by, why)
     way: Way = "optimal" if is_optimal else "shrink"
-    without = amendment.Without(without_invoices, without_enterprises, without_deliveries, grounds)
+    without = amendment.Without(
+        without_invoices, without_enterprises, without_deliveries, grounds, waiting
+    )
     if is_dry:
         tried = amendment.choices(
             store, plan_id, amendment.objections_to(store, plan_id, without), tell
@@ -92,32 +108,46 @@ def diff(before: str, after: str, out: Path, in_full: bool, as_json: bool) -> No
 
 @click.command()
 @options.out_folder
+@click.option("--waiting", "only_waiting", is_flag=True, help="Those that wait for your answer.")
 @click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
-def objections(out: Path, as_json: bool) -> None:
+def objections(out: Path, only_waiting: bool, as_json: bool) -> None:
     """List the objections that stand. Every night's run leaves these out."""
-    from barter_core.plans.objections import Grounds
     from barter_core.plans.store import Store
 
     history = Store(out).history()
     standing = {number: history.raised(number) for number in history.objections()}
-    grounds = {
-        number: (each.grounds or Grounds()).model_dump() for number, each in standing.items()
-    }
     if as_json:
         listed = [
-            {"number": number, **each.objection.model_dump(), **grounds[number]}
+            {"number": number, **each.objection.model_dump(), **_grounds(each)}
             | {"since": each.recorded_at.isoformat()}
-            for number, each in standing.items()
+            for number, each in (history.waiting if only_waiting else standing).items()
         ]
         click.echo(json.dumps(listed))
-    elif standing:
-        rows = [
-            (number, str(each.objection), each.recorded_at.date(), *grounds[number].values())
-            for number, each in standing.items()
-        ]
-        say(*table(("number", "objection to", "since", "by", "why"), rows))
-    else:
-        say("No objection stands.")
+        return
+    if not only_waiting:
+        say(
+            *_listed(standing) if standing else ["No objection stands."],
+            *[""] * bool(history.waiting),
+        )
+    if history.waiting:
+        say(
+            "These wait for `barter amend --objection` or `barter dismiss`:",
+            *_listed(history.waiting),
+        )
+    elif only_waiting:
+        say("No objection waits.")
+
+
+def _listed(by_number: Mapping[int, "Raised"]) -> list[str]:
+    rows = [
+        (number, str(each.objection), each.recorded_at.date(), *_grounds(each).values())
+        for number, each in by_number.items()
+    ]
+    return table(("number", "objection to", "since", "by", "why"), rows)
+
+
+def _grounds(raised: "Raised") -> dict[str, str | None]:
+    return raised.grounds.model_dump() if raised.grounds else {"by": None, "why": None}
 
 
 @click.command()
@@ -131,4 +161,16 @@ def withdraw(number: int, out: Path) -> None:
     say(steps.withdraw(Store(out), number))
 
 
-COMMANDS = [amend, diff, objections, withdraw]
+@click.command()
+@click.argument("number", type=int)
+@options.out_folder
+@click.option("--why", required=True, metavar="TEXT", help="Your reason, which the member sees.")
+def dismiss(number: int, out: Path, why: str) -> None:
+    """Turn down a member's objection that waits."""
+    from barter_core.lifecycle import objecting
+    from barter_core.plans.store import Store
+
+    say(objecting.dismiss(Store(out), number, why))
+
+
+COMMANDS = [amend, diff, objections, withdraw, dismiss]

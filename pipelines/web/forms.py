@@ -22,8 +22,11 @@ class Form:
         return next(iter(self.texts(name)), "")
 
     def texts(self, name: str) -> list[str]:
-        given = (each.strip() for each in self._fields.getlist(name) if isinstance(each, str))
-        return list(filter(None, given))
+        return list(filter(None, self.cells(name)))
+
+    def cells(self, name: str) -> list[str]:
+        """A table's column, with its blanks."""
+        return [each.strip() for each in self._fields.getlist(name) if isinstance(each, str)]
 
     def amount(self, name: str) -> Decimal | None:
         if (text := self.text(name)) and not _AMOUNT.fullmatch(text):

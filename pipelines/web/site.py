@@ -19,7 +19,7 @@ from barter_core.reports.pages import Templates
 from pipelines.web.forms import Form, is_genuine, new_token
 
 _MOST_REMEMBERED = 1000  # steps
-_MOST_FIELDS = 5000
+_MOST_FIELDS, _MOST_FILES = 5000, 100
 _TEMPLATES = Templates(__package__)
 _TROUBLE = (Refused, Infeasible, Unsound, OSError)
 _HEADERS = {
@@ -33,6 +33,7 @@ _HEADERS = {
 class Page:
     template: str
     context: dict[str, Any] = field(default_factory=dict)
+    cookie: dict[str, Any] | None = None  # to set
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,17 @@ class Visit:
 V = TypeVar("V", bound=Visit)
 Answer = Page | Done | Response
 Handler = Callable[[V], Answer]
+Explain = Callable[[Exception], str]
 
 
 class Site(Generic[V]):
     """A table of routes. The handlers block, and run in threads."""
 
-    def __init__(self, layout: str, referrers: str) -> None:
+    def __init__(self, layout: str, referrers: str, explain: Explain = str) -> None:
+        """`explain` says what a visitor may know of why something failed."""
         self.routes: list[tuple[str, str, Handler[V], str]] = []
-        self._layout, self._headers = layout, _HEADERS | {"Referrer-Policy": referrers}
+        self.layout, self.explain = layout, explain
+        self.headers = _HEADERS | {"Referrer-Policy": referrers}
 
     def get(self, path: str) -> Callable[[Handler[V]], Handler[V]]:
         return self._route("GET", path, "")
@@ -78,12 +82,14 @@ class Site(Generic[V]):
 
     def application(self, admit: Callable[[Request], Callable[[Form], V]]) -> Starlette:
         """`admit` sees each request before its body is read, and may raise an HTTPException."""
-        answering = _Answering(self._layout, self._headers, admit)
+        answering = _Answering(self, admit)
         routes = [
             Route(path, answering.endpoint(handler, back), methods=[method])
             for method, path, handler, back in self.routes
         ]
-        return Starlette(routes=routes, exception_handlers={HTTPException: answering.error})
+        app = Starlette(routes=routes, exception_handlers={HTTPException: answering.error})
+        app.router.redirect_slashes = False  # it would lead past a proxy
+        return app
 
     def _route(self, method: str, path: str, back: str) -> Callable[[Handler[V]], Handler[V]]:
         def add(handler: Handler[V]) -> Handler[V]:
@@ -94,10 +100,9 @@ class Site(Generic[V]):
 
 
 class _Answering(Generic[V]):
-    def __init__(
-        self, layout: str, headers: dict[str, str], admit: Callable[[Request], Callable[[Form], V]]
-    ) -> None:
-        self._layout, self._headers, self._admit = layout, headers, admit
+    def __init__(self, site: Site[V], admit: Callable[[Request], Callable[[Form], V]]) -> None:
+        self._layout, self._headers, self._explain = site.layout, site.headers, site.explain
+        self._admit = admit
         self._steps: dict[tuple[bytes, str], asyncio.Future[Answer]] = {}
 
     def endpoint(self, handler: Handler[V], back: str) -> Callable[[Request], Any]:
@@ -107,10 +112,10 @@ class _Answering(Generic[V]):
                 if request.method != "POST":
                     visit = visit_with(Form(request.query_params))
                     return self._response(visit, await run_in_threadpool(handler, visit))
-                async with request.form(max_fields=_MOST_FIELDS) as fields:
+                async with request.form(max_fields=_MOST_FIELDS, max_files=_MOST_FILES) as fields:
                     return await self._step(visit_with(Form(fields)), handler, back)
             except _TROUBLE as trouble:
-                raise HTTPException(HTTPStatus.CONFLICT, str(trouble)) from None
+                raise HTTPException(HTTPStatus.CONFLICT, self._explain(trouble)) from None
 
         return answer
 
@@ -126,7 +131,7 @@ class _Answering(Generic[V]):
         digest = visit.form.digest(visit.request.url.path)
         step = self._steps.get(name := (visit.key, digest))
         if step is None or (step.done() and not _is_taken(step)):
-            step = asyncio.ensure_future(run_in_threadpool(_attempt, handler, visit, back))
+            step = asyncio.ensure_future(run_in_threadpool(self._attempt, handler, visit, back))
             self._steps[name] = step
             if len(self._steps) > _MOST_REMEMBERED:
                 del self._steps[next(iter(self._steps))]
@@ -135,6 +140,13 @@ class _Answering(Generic[V]):
             return RedirectResponse(address, HTTPStatus.SEE_OTHER, self._headers)
         self._steps.pop(name, None)
         return self._response(visit, answer)
+
+    def _attempt(self, handler: Handler[V], visit: V, back: str) -> Answer:
+        try:
+            return handler(visit)
+        except _TROUBLE as trouble:
+            then = back.format_map(visit.request.path_params)
+            return Done(then, self._explain(trouble).splitlines(), is_refused=True)
 
     def _response(self, visit: V, answer: Answer) -> Response:
         assert not isinstance(answer, Done), "a GET takes no step"
@@ -147,7 +159,13 @@ class _Answering(Generic[V]):
                 "token": new_token(visit.key),
                 "done": step.result() if step and step.done() and not step.exception() else None,
             }
-            answer = HTMLResponse(_TEMPLATES.render(answer.template, **shared | answer.context))
+            page, cookie = (
+                _TEMPLATES.render(answer.template, **shared | answer.context),
+                answer.cookie,
+            )
+            answer = HTMLResponse(page)
+            if cookie:
+                answer.set_cookie(**cookie)
         answer.headers.update(self._headers)
         return answer
 
@@ -155,14 +173,6 @@ class _Answering(Generic[V]):
 def download(name: str, content: bytes, media_type: str) -> Response:
     disposition = f"attachment; filename*=utf-8''{quote(name, safe='')}"
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
-
-
-def _attempt(handler: Handler[V], visit: V, back: str) -> Answer:
-    try:
-        return handler(visit)
-    except _TROUBLE as trouble:
-        then = back.format_map(visit.request.path_params)
-        return Done(then, str(trouble).splitlines(), is_refused=True)
 
 
 def _is_taken(step: "asyncio.Future[Answer]") -> bool:

@@ -7,6 +7,7 @@ import zipfile
 import dagster as dg
 import pytest
 
+from pipelines.chores import Chores
 from pipelines.market import OUT_TAG, Market
 from pipelines.service import Dagster
 from pipelines.web.operator.app import operator_pages
@@ -32,7 +33,7 @@ def pages(house, instance):
     house.store.create()
     own = Market(house.input, house.store)
     with client_of(
-        operator_pages(own, Dagster(own, instance, "http://dagster"), "Valley")
+        operator_pages(Dagster(own, instance, "http://dagster"), Chores(own), "Valley")
     ) as client:
         yield client
 

@@ -13,7 +13,7 @@ from barter_core.feeds.headers.roles import kind_at
 from barter_core.feeds.projection import WATCHED, role_of
 from barter_core.feeds.values.text import trimmed
 
-_OWNER_COLUMNS = {
+OWNER_COLUMNS = {
     "receivables": ("creditor", "reported_by"),
     "payables": ("debtor", "reported_by"),
     None: ("enterprise",),
@@ -89,13 +89,13 @@ def name_owners(batch: Batch) -> None:
 
     def owner(name: str) -> pl.Expr:
         def of(file: File) -> str | None:
-            is_its = name in _OWNER_COLUMNS[file.side] and name not in file.projection.positions
+            is_its = name in OWNER_COLUMNS[file.side] and name not in file.projection.positions
             return trimmed(file.enterprise) or None if is_its and file.enterprise else None
 
         return pl.coalesce(batch.each(of, pl.String), batch.text(name)).alias(name)
 
     sides = {file.side for file in batch.files if file.enterprise is not None}
-    batch.add(*map(owner, {name for side in sides for name in _OWNER_COLUMNS[side]}))
+    batch.add(*map(owner, {name for side in sides for name in OWNER_COLUMNS[side]}))
     batch.add(*(batch.text(name).alias(name) for name in names_of(batch.feed)))
     roles = {party_role(file) for file in batch.files}
     role = batch.each(party_role, pl.String)

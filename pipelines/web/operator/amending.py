@@ -53,8 +53,8 @@ def amend(desk: Desk) -> Done:
 
 def _without(form: Form) -> amendment.Without:
     lists = [form.texts(things) for things in ("invoices", "enterprises", "deliveries")]
-    if not any(lists):
+    waiting = [int(each) for each in form.texts("waiting") if each.isdecimal()]
+    if not (any(lists) or waiting):
         raise Refused("choose what to leave out")
-    return amendment.Without(
-        lists[0], lists[1], lists[2], Grounds.of(form.text("by"), form.text("why"))
-    )
+    grounds = Grounds.of(form.text("by"), form.text("why"))
+    return amendment.Without(lists[0], lists[1], lists[2], grounds, waiting)

@@ -10,23 +10,23 @@ from starlette.types import ASGIApp
 
 from barter_core.plans.events import system_user
 from barter_core.plans.store import Store
-from pipelines.market import Market
+from pipelines.chores import Chores
 from pipelines.service import Dagster
 from pipelines.web.forms import Form
 from pipelines.web.guard import guarded
-from pipelines.web.operator import amending, front, money, plans
+from pipelines.web.operator import amending, front, invitations, money, plans
 from pipelines.web.operator.desk import Desk, site
 
-PAGES = (front, plans, amending, money)  # importing them adds their routes
+PAGES = (front, plans, amending, money, invitations)  # importing them adds their routes
 
 
-def operator_pages(market: Market, dagster: Dagster, title: str) -> ASGIApp:
-    key = secrets.token_bytes()
+def operator_pages(dagster: Dagster, chores: Chores, title: str) -> ASGIApp:
+    key, market = secrets.token_bytes(), dagster.market
 
     def admit(request: Request) -> Callable[[Form], Desk]:
         actor = _name(request, market.current_operations().operator_header)
         store = Store(market.store.root, f"{actor}, in the browser")
-        return lambda form: Desk(request, form, key, market, store, dagster, title)
+        return lambda form: Desk(request, form, key, market, store, dagster, chores, title)
 
     return guarded(site.application(admit))
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from barter_core.plans.store import Store
+from pipelines.chores import Chores
 from pipelines.market import Market
 from pipelines.service import Dagster
 from pipelines.web.site import Site, Visit
@@ -13,6 +14,7 @@ class Desk(Visit):
     market: Market
     store: Store  # which records each step under this operator's name
     dagster: Dagster
+    chores: Chores
     title: str
 
 

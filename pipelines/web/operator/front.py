@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from barter_core.errors import Refused
-from barter_core.lifecycle import steps
+from barter_core.lifecycle import objecting, steps
 from barter_core.plans.manifest import Manifest, read_manifest
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
@@ -24,6 +24,7 @@ class Entry:
     manifest: Manifest | None  # an archived plan has none
     newer: str | None
     approved_at: dt.datetime | None  # unless someone acts
+    object_by: dt.datetime | None
     steps: tuple[str, ...]
 
     @classmethod
@@ -31,7 +32,12 @@ class Entry:
         folder = store.folder(plan.plan_id)
         manifest = _figures(folder) if folder.is_dir() else None
         return cls(
-            plan, manifest, now.replaced_by(plan), now.approved_at(plan), now.next_steps(plan)
+            plan,
+            manifest,
+            now.replaced_by(plan),
+            now.approved_at(plan),
+            now.object_by(plan),
+            now.next_steps(plan),
         )
 
 
@@ -51,6 +57,8 @@ def front(desk: Desk) -> Page:
         "plan_count": len(newest_first),
         "latest": latest and Entry.of(store, now, latest).manifest,
         "objections": {number: history.raised(number) for number in history.objections()},
+        "asked": history.waiting,
+        "amendable": latest and latest.can_be_amended and latest.plan_id,
         "describe": summary,
     }
     return Page("front.html", context)
@@ -67,6 +75,13 @@ def run(desk: Desk) -> Done:
 @site.post("/objections/{number:int}/withdraw")
 def withdraw(desk: Desk) -> Done:
     return Done("", [steps.withdraw(desk.store, int(desk.part("number")))])
+
+
+@site.post("/objections/{number:int}/dismiss")
+def dismiss(desk: Desk) -> Done:
+    return Done(
+        "", [objecting.dismiss(desk.store, int(desk.part("number")), desk.form.text("why"))]
+    )
 
 
 @lru_cache(maxsize=4 * _MOST_PLANS)

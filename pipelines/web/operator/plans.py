@@ -11,6 +11,7 @@ from barter_core.accounts.status import status
 from barter_core.errors import Refused
 from barter_core.lifecycle import releases, steps
 from barter_core.lifecycle.deliveries import record_failure
+from barter_core.mail import log
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.reading import open_plan
 from barter_core.plans.waiting import Waiting
@@ -36,7 +37,8 @@ def plan_page(desk: Desk) -> Page:
     plan, store = plan_of(desk), desk.store
     entry = Entry.of(store, Waiting(store, store.history()), plan)
     found = status(store, plan.plan_id) if plan.is_binding and entry.manifest else None
-    return Page("plan.html", {"entry": entry, "status": found, "describe": summary})
+    mail = {each.enterprise: each for each in log.attempts(store, plan.plan_id)}
+    return Page("plan.html", {"entry": entry, "status": found, "mail": mail, "describe": summary})
 
 
 @site.get(f"/{PLAN}/report.html")
@@ -70,6 +72,11 @@ def export_notices(desk: Desk) -> Response:
         for file in (done.index, *done.files):
             archive.write(file, file.name)
     return download(f"notices-{done.plan_id}.zip", packed.getvalue(), "application/zip")
+
+
+@site.post(f"/{PLAN}/send", back=PLAN)
+def send(desk: Desk) -> Done:
+    return _done(desk, str(desk.chores.send(plan_of(desk).plan_id)))
 
 
 @site.post(f"/{PLAN}/approve", back=PLAN)

@@ -17,6 +17,7 @@ select
     file_no,
     enterprise_no,
     list,
+    is_upload,
     coalesce(faults, case
         when owner_key <> first_value(owner_key) over one_list
             then [

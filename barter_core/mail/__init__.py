@@ -1,0 +1,1 @@
+"""Mailing members their notices, and the record of who was told when."""

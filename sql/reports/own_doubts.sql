@@ -1,0 +1,32 @@
+-- One row per invoice of the variable `enterprise` that sits out, or whose reports disagree.
+with own as (
+    select
+        invoice_id,
+        debtor,
+        creditor,
+        currency,
+        invoices.reported,
+        invoices.sits_out
+    from invoices
+    where getvariable('enterprise') in (debtor, creditor)
+),
+
+differing as (
+    select * from mismatches
+    where getvariable('enterprise') in (debtor, creditor)
+)
+
+select
+    invoice_id,
+    debtor = getvariable('enterprise') as is_payable,
+    if(is_payable, creditor, debtor) as counterparty,
+    coalesce(own.currency, differing.currency) as currency,
+    own.reported,
+    if(is_payable, differing.by_debtor, differing.by_creditor) as by_member,
+    if(is_payable, differing.by_creditor, differing.by_debtor) as by_partner,
+    differing.reason,
+    own.sits_out
+from own
+full join differing using (debtor, creditor, invoice_id)
+where differing.reason is not null or (own.sits_out is not null and own.reported > 0)
+order by counterparty, invoice_id, is_payable

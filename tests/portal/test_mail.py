@@ -1,0 +1,131 @@
+"""Each member gets its own notice once, and the time to object starts when all have gone."""
+
+import datetime as dt
+
+import pytest
+from aiosmtpd.smtp import AuthResult
+
+from barter_core.errors import Refused
+from barter_core.lifecycle.steps import approve, approve_due, cancel
+from barter_core.mail.sending import send_notices
+from pipelines.chores import Chores
+from pipelines.market import Market
+from tests.markets import ledger
+from tests.money import Centre
+from tests.post_office import post_office
+
+TWO_RINGS = ledger("A,B,1,100", "B,A,2,70", "C,D,3,50", "D,C,4,40", "D,C,5,5")
+REGISTER = "enterprise,name,email\n" + "".join(f"{x},{x} Ltd,{x}@firm.example\n" for x in "ABCD")
+
+
+@pytest.fixture
+def office():
+    with post_office() as office:
+        yield office
+
+
+@pytest.fixture
+def house(tmp_path):
+    return Centre(tmp_path)
+
+
+def settle(house, office, settings="", register=REGISTER):
+    return house.settle(ledger=TWO_RINGS, enterprises=register, settings=settings + office.settings)
+
+
+def send(house, office, plan_id=None):
+    send_notices(house.input, house.store, plan_id)
+    return office.collect()
+
+
+def test_each_news_goes_once_and_an_amendment_only_where_lines_change(house, office):
+    plan = settle(house, office)
+    mails = send(house, office)
+    assert sorted(mails) == [*"ABCD"]
+    notice, journal = (each.get_content() for each in mails["A"].iter_attachments())
+    assert ("70.00" in notice, "C Ltd" in notice, "70.00" in journal) == (True, False, True)
+    assert "not binding" in mails["A"].get_body().get_content()
+    assert not send(house, office)
+
+    new = house.amend(plan, invoices=["5"])
+    assert sorted(send(house, office)) == ["C", "D"]
+    approve(house.store, new.id)
+    assert {each["Subject"][:34] for each in send(house, office).values()} == {
+        "Settlement of 2026-03-01, approved"
+    }
+    newer = house.amend(new, invoices=["2"])
+    assert sorted(send(house, office)) == ["A", "B"]
+    cancel(house.store, newer.id)
+    assert sorted(send(house, office, newer.id)) == [*"ABCD"]
+    assert house.select("select count(*), count(refusal) from mail") == ["16 0"]
+
+
+def test_it_goes_on_past_a_refused_address_and_resumes_after_a_kill(house, office):
+    plan = settle(house, office, register=REGISTER.replace("B@firm.example", ""))
+    office.answers = {"A@firm.example": "550 no such user"}
+    result = house.barter("send", house.input)
+    assert (result.exit_code, sorted(office.collect())) == (0, ["C", "D"])
+    assert "A was not told: 550 no such user" in result.stderr
+    assert "B was not told: the register has no address" in result.stderr
+
+    log = house.store.mail / f"{plan.id}.jsonl"
+    log.write_bytes(log.read_bytes()[:-20])
+    office.answers = {}
+    (house.input / "enterprises.csv").write_text(REGISTER)
+    assert sorted(send(house, office)) == ["A", "B", "D"]
+    assert house.select("select count(*) from mail where refusal is null") == ["4"]
+
+
+def test_the_time_to_object_starts_once_the_notices_have_gone(house, office):
+    def approved_after(hours):
+        now = dt.datetime.now(dt.UTC) + dt.timedelta(hours=hours)
+        return [each.plan_id for each in approve_due(house.store, now)]
+
+    plan = settle(house, office, "auto_approve = true\n[operator]\nobjection_hours = 2\n")
+    chores = Chores(Market(house.input, house.store))
+    office.answers = {f"{each}@firm.example": "554 no relay" for each in "ABCD"}
+    chores.mail()
+    assert "554 no relay" in chores.troubles()[0]
+    assert not approved_after(3)
+    office.answers = {"A@firm.example": "451 later"}
+    assert house.barter("send", house.input).exit_code == 3
+    assert not approved_after(3)
+    office.answers = {}
+    chores.send(plan.id)
+    assert (chores.troubles(), approved_after(1), approved_after(3)) == ([], [], [plan.id])
+
+
+def test_names_and_addresses_add_no_header(house, office):
+    names = (
+        'A,"x\nBcc: spy@firm.example =?utf-8?q?=0ABcc:_spy?= Žluť",A@firm.example; a2@firm.example'
+    )
+    register = REGISTER.replace("A,A Ltd,A@firm.example", names)
+    settle(house, office, register=register.replace("B@firm.example", "B@firm.example> <spy@x"))
+    mails = send(house, office)
+    assert sorted(mails) == ["A a2", "C", "D"]
+    assert "Bcc" not in mails["A a2"]
+    assert "Žluť" in mails["A a2"]["Subject"]
+
+
+def test_the_password_goes_only_where_the_settings_say_and_into_no_record(house, monkeypatch):
+    logins = []
+
+    def check(server, session, envelope, mechanism, login):
+        logins.append(login.password)
+        return AuthResult(success=True)
+
+    with post_office(authenticator=check, auth_require_tls=False) as office:
+        office.settings += 'user = "house"\npassword_from = "MAIL_PASSWORD"\n'
+        plan = settle(house, office)
+        assert "127.0.0.1" not in (plan.folder / "manifest.json").read_text()
+        with pytest.raises(Refused, match="MAIL_PASSWORD has no password"):
+            send(house, office)
+        monkeypatch.setenv("MAIL_PASSWORD", "hush")
+        (file := house.input / "settings.toml").write_text(
+            office.settings.replace("none", "starttls")
+        )
+        with pytest.raises(Refused, match="STARTTLS"):
+            send(house, office)
+        assert not logins
+        file.write_text(office.settings)
+        assert (len(send(house, office)), logins) == (4, [b"hush"])

@@ -28,8 +28,8 @@ def market_definitions(
 
     To merge several into one `Definitions`, let it prefix their jobs, sensors and resources too.
     """
-    if prefix_all and not name:
-        raise ValueError("prefix_all needs a name")
+    if prefix_all and not (name and name.isascii() and name.isidentifier()):
+        raise ValueError("prefix_all needs a name of letters, digits and _, such as north_east")
     folder, store = Path(input_folder).absolute(), Store(Path(out_folder))
     return define(Market(folder, store, name, prefix_all=prefix_all))
 

@@ -56,7 +56,7 @@ def follow_night(market: Market, instance: dg.DagsterInstance, night: dt.date) -
     with _lock(market):
         plans = market.store.history().oldest_first()
         own = [plan for plan in plans if plan.date == night]
-        plan = max(reversed(own), key=lambda each: each.state != "cancelled")
+        plan = max(own, key=_to_be_shown)
         key, facts = market.key(PUBLISHED), plan_metadata(market, plan)
         shown = _shown(instance, key, night)
         now = {"plan_id": plan.plan_id, "state": plan.state, "report": facts["report"].value}
@@ -101,6 +101,12 @@ def plan_metadata(market: Market, plan: PlanState) -> dict[str, Any]:
             for figure in ("debt_cleared", "cleared_share", "goods_exchanged")
         }
     return facts
+
+
+def _to_be_shown(plan: PlanState) -> tuple[bool, int, int]:
+    """Of a night's plans that stand, the one that took the last step."""
+    last_step = plan.last_event.sequence if plan.last_event else 0
+    return plan.state != "cancelled", last_step, plan.last_proposed
 
 
 def _shown(instance: dg.DagsterInstance, key: dg.AssetKey, night: dt.date) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from barter_core.errors import Problem, Refused
 from barter_core.plans.durable import flush, move_into_place, write_whole
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
+from barter_core.plans.waiting import Waiting
 
 _OUR_NAMES = re.compile(rf"{MESSAGE_ID.pattern}|RF\d{{23}}")
 
@@ -57,6 +58,7 @@ def write_bank_file(
         payouts = choose_payouts(accounts, plan, in_part)
         warnings = [*_doubts(accounts), *payouts.warnings]
         if payouts.amounts:
+            _require_no_successor(accounts)
             _require_explained_debits(accounts)
             number = _record(accounts, payouts, plan, folder)
         else:
@@ -105,6 +107,17 @@ def _record(accounts: Accounts, payouts: Payouts, plan: PlanState | None, folder
     number = accounts.close(record, xml_gz=gzip.compress(content, mtime=0))
     accounts.commit()
     return number
+
+
+def _require_no_successor(accounts: Accounts) -> None:
+    """Until then, what members paid in under the old plan would go back to them."""
+    plans, now = accounts.history.plans, Waiting(accounts.store, accounts.history)
+    for plan in (each for each in plans.values() if each.state == "proposed"):
+        if not now.superseded_by(plan) and any(plans[old].last_approved for old in plan.lineage):
+            raise Refused(
+                f"plan {plan.plan_id} has replaced one that was approved, and needs the money that "
+                "was paid in for that; approve or cancel it before anything is paid"
+            )
 
 
 def _require_explained_debits(accounts: Accounts) -> None:

@@ -20,4 +20,6 @@ def standing(balances: Balances, enterprise: str, currency: str) -> str:
     cash = balances.account(enterprise, currency).cash
     if cash > 0:
         return f"{enterprise} is due {money(cash, currency)}, which the next bank file pays."
-    return f"{enterprise} owes {money(-cash, currency) if cash else 'nothing'}."
+    has_others = any(each.cash for each in balances.accounts.get(enterprise, {}).values())
+    nothing = f"nothing in {currency}" if has_others else "nothing"
+    return f"{enterprise} owes {money(-cash, currency) if cash else nothing}."

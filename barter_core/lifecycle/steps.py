@@ -12,7 +12,7 @@ from barter_core.lifecycle.conflicts import find_conflicts, find_objections, fin
 from barter_core.lifecycle.deliveries import require_uncollected
 from barter_core.plans.events import Step
 from barter_core.plans.history import History
-from barter_core.plans.manifest import Manifest
+from barter_core.plans.manifest import Manifest, read_manifest
 from barter_core.plans.memory import Memory
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.plan_state import PlanState
@@ -159,6 +159,9 @@ def require_newest(history: History, plan: PlanState, manifest: Manifest) -> Non
                 f"plan {other.plan_id} has come since, and may settle the same invoices; "
                 f"plan {plan.plan_id} can only be shrunk"
             )
+    failures = {id_: f.value for each in history.binding() for id_, f in each.failures.items()}
+    if any(failures.get(id_, 0) < value for id_, value in manifest.failures.items()):
+        raise Refused(f"a failed delivery has been taken back since; run {plan.date} again")
 
 
 def replace(store: Store, old_id: str, draft: Path, plan_id: str) -> list[str]:
@@ -166,6 +169,10 @@ def replace(store: Store, old_id: str, draft: Path, plan_id: str) -> list[str]:
     with open_accounts(store) as accounts:
         old = accounts.history.plans[old_id]
         written = accounts.bank_files_since(old.last_approved) if old.is_binding else []
+        if old.is_binding and read_manifest(draft).redoes:
+            written.append(
+                f"Plan {old_id} binds no longer. Nothing does until you approve {plan_id}."
+            )
         if old.replaced_by != plan_id:
             require_amendable(old)  # it may have been booked meanwhile
             store.publish_amendment(accounts.history, draft, plan_id)

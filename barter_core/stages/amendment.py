@@ -124,16 +124,20 @@ def _drafted(
     history = store.history()
     steps.require_amendable(plan := store.find(history, plan_id))
     agreed = source = store.intact_manifest(plan_id)
+    without = objections
     if way == "optimal":
         steps.require_newest(history, plan, agreed)
-        source, earlier = whole_market(store, history, agreed)
-        objections = tuple(sorted({*earlier, *objections}, key=str))
+        (source, answered), standing = whole_market(store, agreed), history.objections().values()
+        # Approval checks the others again, since their ids may be another plan's.
+        without = (*objections, *standing)
+        objections = tuple(sorted({*objections, *answered.intersection(standing)}, key=str))
     request = Request(store.folder(plan_id), agreed.date, store)
     with claim_work_folder(store, uuid.uuid4().hex) as work, Run(request, work, progress) as run:
         run.start(State(settings=agreed.parsed_settings(), way=way, objections=objections))
         attach_plan(run.warehouse, store.folder(plan_id), agreed, "agreed_")
         define_lines(run.warehouse, "agreed_")
-        reopen(run, store, source)
+        run.state.history_length = history.length
+        reopen(run, store, source, without)
         solve(run)
         _write_draft(run, agreed, source, grounds)
         yield run

@@ -54,4 +54,6 @@ def plan_id(connection: Connection, state: State, night: dt.date, transport: str
 def amendment_id(connection: Connection, old: Manifest, state: State) -> str:
     tables = {name: connection.table(name) for name in ("circulation", "node_potentials")}
     subjects = [each.model_dump() for each in state.objections]
-    return f"{old.date}-{digest(tables, FORMAT_VERSION, old.plan_id, subjects, state.way)[:12]}"
+    # An optimal one starts a new time to object, so it is never an earlier one again.
+    turn = state.history_length if state.way == "optimal" else None
+    return f"{old.date}-{digest(tables, FORMAT_VERSION, old.plan_id, subjects, turn)[:12]}"

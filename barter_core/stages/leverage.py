@@ -28,13 +28,16 @@ class Leverage:
 def leverage(
     store: Store, plan_id: str | None = None, most: int = 10, progress: Progress = silent
 ) -> list[Leverage]:
-    """The best members of each currency. Each figure is for that member's cash alone."""
+    """The best members of each currency. Each figure is for that member's cash alone.
+
+    It starts from the best plan of that night's market, without what has been objected to.
+    """
     plan = store.find(history := store.history(), plan_id)
-    source, objections = whole_market(store, history, store.intact_manifest(plan.plan_id))
+    source, _ = whole_market(store, store.intact_manifest(plan.plan_id))
     request, found = Request(store.folder(plan.plan_id), plan.date, store), []
     with Run(request, Path(tempfile.mkdtemp(prefix="barter-")), progress) as run:
-        run.start(State(settings=source.parsed_settings(), objections=objections))
-        reopen(run, store, source)
+        run.start(State(settings=source.parsed_settings()))
+        reopen(run, store, source, history.objections().values())
         named = "select enterprise_no, enterprise from known_enterprises"
         names = dict(run.warehouse.execute(named).fetchall())
         for each in load_markets(run.warehouse, run.state.settings):

@@ -1,7 +1,8 @@
 """The market of a published plan, built again from its folder alone."""
 
+from collections.abc import Iterable
+
 from barter_core.errors import Refused
-from barter_core.plans.history import History
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.objections import Objection
 from barter_core.plans.raw_tables import load_objections
@@ -19,27 +20,22 @@ _MODEL = (
 )
 
 
-def whole_market(
-    store: Store, history: History, plan: Manifest
-) -> tuple[Manifest, tuple[Objection, ...]]:
-    """The plan that still has the night's own limits, and what has been objected to since.
-
-    A plan that was shrunk has only the lines of the one before as its limits.
-    """
-    answered: list[Objection] = []
-    while plan.amends:
-        answered += plan.objections
-        plan = store.intact_manifest(plan.amends)
+def whole_market(store: Store, plan: Manifest) -> tuple[Manifest, set[Objection]]:
+    """The run's own plan, which has the night's limits, and what its amendments have answered."""
+    answered: set[Objection] = set()
+    while plan.replaces:
+        answered |= {*plan.objections}
+        plan = store.intact_manifest(plan.replaces)
     if plan.format_version < _FIRST_FORMAT_WITH_ITS_MARKET:
         raise Refused(f"an earlier release made plan {plan.plan_id}; run {plan.date} again")
-    return plan, tuple(each for each in answered if each in history.objections().values())
+    return plan, answered
 
 
-def reopen(run: Run, store: Store, old: Manifest) -> None:
-    """Build the model from the plan's tables, without the run's objections."""
+def reopen(run: Run, store: Store, old: Manifest, without: Iterable[Objection]) -> None:
+    """Build the model from the plan's tables."""
     connection = run.warehouse
     attach_plan(connection, store.folder(old.plan_id), old, prefix="old_")
-    load_objections(connection, dict(enumerate(run.state.objections)))
+    load_objections(connection, dict(enumerate(without)))
     build_folder(run, "amendment/staging")
     for name in _MODEL:
         create_table(connection, query(name))

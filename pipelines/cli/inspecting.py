@@ -82,11 +82,11 @@ def sql(query: str, out: Path, output_format: str) -> None:
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
 def leverage(out: Path, plan_id: str | None, most: int, as_json: bool) -> None:
-    """Show whose cash would clear the most beyond a plan."""
+    """Show whose cash would clear the most beyond the best plan of a night."""
     from barter_core.plans.store import Store
     from barter_core.stages.leverage import leverage as find_leverage
 
-    found = find_leverage(Store(out), plan_id, most, tell)
+    found = find_leverage(store := Store(out), plan_id, most, tell)
     if as_json:
         click.echo(json.dumps(list(map(vars, found)), default=as_text))
     elif found:
@@ -95,6 +95,8 @@ def leverage(out: Path, plan_id: str | None, most: int, as_json: bool) -> None:
         say("Each row is for that member's further cash alone, outside any limit or budget.")
     else:
         say("No member's cash would clear any more.")
+    if not as_json and store.manifest(store.find(store.history(), plan_id).plan_id).amends:
+        say("This plan was shrunk. These figures are beyond what --optimal would have settled.")
 
 
 COMMANDS = [verify, sql, leverage]

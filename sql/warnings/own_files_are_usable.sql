@@ -2,5 +2,5 @@
 select known_enterprises.enterprise || ' sits out: ' || unnest(own_files.faults) as cause
 from own_files
 inner join known_enterprises using (enterprise_no)
-where getvariable('on_bad_file') = 'sit_out' or known_enterprises.is_excluded
+where getvariable('on_bad_file') = 'sit_out' or known_enterprises.is_excluded or own_files.is_upload
 order by own_files.file_no

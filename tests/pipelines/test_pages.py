@@ -100,14 +100,26 @@ def test_an_empty_plan_waits_for_nobody_and_warnings_are_spelt_out(house, pages)
 
 def test_an_objection_is_previewed_recorded_and_withdrawn(house, pages):
     plan = house.settle(ledger=RING + "4,B,A,30.00,EUR")
-    objection = {"invoices": "B/A/4", "by": "B", "why": "<i>paid</i>"}
-    assert "has no invoice 9" in words(pages.submit(f"/plans/{plan.id}/preview", invoices="9"))
-    assert "Settles 60.00 EUR less" in words(pages.submit(f"/plans/{plan.id}/preview", **objection))
+    objection = {"invoices": "B/A/4", "by": "B", "state": "proposed", "why": "<i>paid</i>"}
+    assert "has no invoice 9" in words(pages.get(f"/plans/{plan.id}/preview?invoices=9"))
+    assert "Settles 60.00 EUR less" in words(
+        pages.get(f"/plans/{plan.id}/preview", params=objection)
+    )
     assert len(house.store.history().plans) == 1
     assert f"replaces {plan.id}" in words(pages.submit(f"/plans/{plan.id}/amend", **objection))
     assert "B <i>paid</i> Withdraw" in words(pages.get("/"))
     pages.submit("/objections/1/withdraw")
     assert not house.store.history().objections()
+
+
+def test_a_page_that_is_out_of_date_takes_no_step(house, pages):
+    first = house.settle(ledger=RING)
+    second = house.settle(ledger=RING + "4,B,A,30.00,EUR")
+    assert "out of date" in words(pages.submit(f"/plans/{first.id}/approve"))
+    pages.submit(f"/plans/{second.id}/approve")
+    seen = {"invoices": "4", "way": "optimal", "state": "proposed"}
+    assert "approved since that preview" in words(pages.submit(f"/plans/{second.id}/amend", **seen))
+    assert [plan.plan_id for plan in house.store.history().binding()] == [second.id]
 
 
 def test_a_form_that_is_sent_twice_counts_once(house, pages):
@@ -117,7 +129,7 @@ def test_a_form_that_is_sent_twice_counts_once(house, pages):
         pages.submit("/money/movement", **form)
     )
     assert house.balances() == ["A -60", "B 100"]
-    assert "Nothing was done" in words(pages.submit("/money/bank-file"))
+    assert "the tick beside Write the bank file shares" in words(pages.submit("/money/bank-file"))
     link = re.search(r"money/bank-file/\d+", pages.submit("/money/bank-file", partial="yes").text)[
         0
     ]

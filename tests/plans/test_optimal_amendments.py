@@ -79,6 +79,38 @@ def test_after_a_shrinking_it_goes_back_to_the_nights_limits(house):
     assert new.rows("setoffs", "invoice_id") == ["1", "4", "5", "6", "7", "8"]
 
 
+def test_it_keeps_to_the_objections_that_stand_now(house):
+    debts = ledger("A,B,1,100", "B,A,2,100", "A,B,3,100", "A,B,4,100")
+    earlier, plan = house.settle(ledger=debts), house.run(night(1))
+    house.amend(earlier, invoices=["3"])
+    plan = house.amend(plan, "optimal", invoices=["1"])
+    assert plan.rows("setoffs", "invoice_id") == ["4", "2"]
+    withdraw(house.store, 2)
+    plan = house.amend(plan, "optimal", invoices=["4"])
+    assert plan.rows("setoffs", "invoice_id") == ["1", "2"]
+    approve(house.store, plan.id)
+
+
+def test_taking_it_back_and_doing_it_again_proposes_it_again(house):
+    old = house.settle(ledger=DETOUR)
+    cancel(house.store, house.amend(old, "optimal", invoices=["2"]).id)
+    withdraw(house.store, 1)
+    approve(house.store, old.id, reinstate=True)
+    again = house.amend(old, "optimal", invoices=["2"])
+    assert house.store.history().plans[again.id].state == "proposed"
+
+
+def test_no_pay_in_is_refunded_while_the_replacement_waits(tmp_path):
+    centre = Centre(tmp_path)
+    old = centre.bind(**market("A,B,1,100", "A,C,2,60"))
+    centre.record("received", "A", "160")
+    new = centre.amend(old, "optimal", invoices=["1"])
+    with pytest.raises(Refused, match="approve or cancel it"):
+        centre.bank()
+    approve(centre.store, new.id)
+    assert centre.bank() == {"A": 100, "C": 60}
+
+
 def test_net_payments_are_worked_out_again(tmp_path):
     centre = Centre(tmp_path)
     old = centre.settle(**market("A,B,1,100", "B,A,2,70", "B,C,3,5"))

@@ -65,7 +65,7 @@ def test_from_the_invitation_to_the_booking(tmp_path):
             desk.get_by_text("has not finished").wait_for(state="hidden")
             desk.goto(service.pages)
             assert desk.get_by_text("Birch paid it today").is_visible()
-            click(desk, "Preview the amendment")
+            click(desk, "Preview the amendment", "link")
             click(desk, "Shrink it")
             assert "It replaces plan" in mail(2).get_body().get_content()
             click(desk, "Approve")

@@ -18,6 +18,10 @@ AMEND = f"{PLAN}/amend"
 
 @site.get(f"/{AMEND}")
 def choose(desk: Desk) -> Page:
+    return _lines_to_choose(desk)
+
+
+def _lines_to_choose(desk: Desk) -> Page:
     require_amendable(plan := plan_of(desk))
     folder, manifest = desk.store.folder(plan.plan_id), desk.store.manifest(plan.plan_id)
     with open_plan(folder, manifest) as connection:
@@ -25,10 +29,16 @@ def choose(desk: Desk) -> Page:
     return Page("amend.html", {"plan_id": plan.plan_id, "lines": lines})
 
 
-@site.post(f"/{PLAN}/preview", back=AMEND)
+@site.get(f"/{PLAN}/preview")
 def preview(desk: Desk) -> Page:
-    plan, without = plan_of(desk), _without(desk.form)
-    objections = amendment.objections_to(desk.store, plan.plan_id, without)
+    require_amendable(plan := plan_of(desk))
+    try:
+        without = _without(desk.form)
+        objections = amendment.objections_to(desk.store, plan.plan_id, without)
+    except Refused as refusal:
+        page = _lines_to_choose(desk)
+        page.context["done"] = Done(AMEND, [str(refusal)], is_refused=True)
+        return page
     context = {
         "plan": plan,
         "old": desk.store.manifest(plan.plan_id),
@@ -44,6 +54,8 @@ def preview(desk: Desk) -> Page:
 @site.post(f"/{AMEND}", back=PLAN)
 def amend(desk: Desk) -> Done:
     old_id, without = plan_of(desk).plan_id, _without(desk.form)
+    if (plan := plan_of(desk)).can_be_amended and plan.state != desk.form.text("state"):
+        raise Refused(f"this plan has been {plan.state} since that preview; look at it again")
     way: Way = "optimal" if desk.form.text("way") == "optimal" else "shrink"
     warnings: list[str] = []
     new_id = amendment.amend(desk.store, old_id, without, way=way, warn=warnings.append)

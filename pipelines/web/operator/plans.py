@@ -82,6 +82,8 @@ def send(desk: Desk) -> Done:
 @site.post(f"/{PLAN}/approve", back=PLAN)
 def approve(desk: Desk) -> Done:
     reinstate = bool(desk.form.text("reinstate"))
+    if newer := Waiting(desk.store, desk.store.history()).superseded_by(plan_of(desk)):
+        raise Refused(f"that page was out of date: plan {newer} has replaced this one")
     return _done(desk, steps.approve(desk.store, desk.part("plan_id"), reinstate))
 
 

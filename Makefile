@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-slow lint cluster benchmark nights reference constraints
+.PHONY: demo test test-slow lint cluster tryton benchmark nights reference constraints
 
 demo: .venv/.has-barter
 	@$(BIN)/barter demo
@@ -11,6 +11,7 @@ test: .venv/.has-dev
 	$(PYTEST) -m 'not slow'
 
 test-slow: .venv/.has-dev
+	.ci/need-packages postgresql mariadb-server
 	$(PYTEST) -m slow
 
 lint: .venv/.has-dev
@@ -21,9 +22,19 @@ lint: .venv/.has-dev
 
 cluster: .venv/.has-cluster
 	.ci/need-packages postgresql redis-server
-	$(BIN)/python cluster/rehearse.py
+	$(BIN)/python -m cluster.rehearse
+
+tryton: .venv/.has-postgresql .venv/tryton/.ready
+	.ci/need-packages postgresql
+	$(BIN)/python -m examples.tryton.round_trip .venv/tryton/bin
+
+.venv/tryton/.ready: examples/tryton/requirements.txt | $(BIN)/pip
+	$(PYTHON) -m venv .venv/tryton
+	.venv/tryton/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
 
 benchmark: .venv/.has-dev
+	.ci/need-packages postgresql
 	$(BIN)/python -m benchmarks.run
 
 nights: .venv/.has-barter

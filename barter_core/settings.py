@@ -18,6 +18,7 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    SecretStr,
     StrictBool,
     StrictInt,
     StringConstraints,
@@ -191,6 +192,30 @@ class Mail(_Section):
         return self
 
 
+class Source(_Section):
+    """A query whose rows stand for a file."""
+
+    url: SecretStr | None = None
+    url_from: Text | None = None  # the name of an environment variable
+    query: Text
+    timeout_seconds: Annotated[StrictInt, Field(ge=1, le=86_400)] = 600
+
+    @model_validator(mode="after")
+    def _has_one_address(self) -> Self:
+        if (self.url is None) == (self.url_from is None):
+            raise ValueError("give either url or url_from")
+        return self
+
+
+class DatevClient(_Section):
+    """The books into which a member imports its posting batch."""
+
+    consultant: Annotated[StrictInt, Field(ge=1001, le=9_999_999)] = 1001
+    client: Annotated[StrictInt, Field(ge=1, le=99_999)] = 1
+    first_month: Annotated[StrictInt, Field(ge=1, le=12)] = 1  # of its fiscal year
+    account_digits: Annotated[StrictInt, Field(ge=4, le=8)] | None = None
+
+
 class Settings(_Section):
     alpha: Weight = Decimal(1)
     beta: Weight = Decimal(1)
@@ -219,11 +244,13 @@ class Settings(_Section):
     layouts: dict[str, Layout] = {}
     accounts: Accounts = Accounts()
     own_accounts: dict[Text, dict[Purpose, AccountCode]] = {}  # by enterprise
+    datev: dict[Text, DatevClient] = {}  # by enterprise
     operator: Operator = Operator()
     exclude: Exclude = Exclude()
     operations: Operations = Operations()
     portal: Portal | None = None
     mail: Mail | None = None
+    sources: dict[Text, Source] = {}  # by the place that the rows would have as a file
 
     @property
     def max_cost_share_e4(self) -> int | None:
@@ -243,7 +270,10 @@ class Settings(_Section):
     def recorded(self) -> dict[str, Any]:
         """What a plan keeps of them. How the service is run is private, and changes no plan."""
         weights = {"alpha": f"{self.alpha:.2f}", "beta": f"{self.beta:.2f}"}
-        return self.model_dump(mode="json", exclude={"operations", "portal", "mail"}) | weights
+        return (
+            self.model_dump(mode="json", exclude={"operations", "portal", "mail", "sources"})
+            | weights
+        )
 
     def variables(self) -> dict[str, Any]:
         """As SQL reads them, with `getvariable`."""
@@ -324,8 +354,8 @@ def _as_problem(error: ErrorDetails, toml: str | None) -> Problem:
         cause = f"unknown setting {key}{hint}"
     else:
         message = error["msg"].removeprefix("Value error, ")
-        is_section = isinstance(error["input"], dict)  # which may hold a secret
-        given = key if is_section else f"{key} = {error['input']}"
+        may_be_secret = isinstance(error["input"], dict) or path[:1] == ["sources"]
+        given = key if may_be_secret else f"{key} = {error['input']}"
         cause = f"{given}: {message}" if key else message
     if toml is None:
         return Problem(cause)

@@ -168,6 +168,11 @@ def members(task: str, name: str) -> dict[str, float]:
     return dict(json.loads(timed(sys.executable, "-m", "benchmarks.members", task, name).output))
 
 
+def by_query(name: str, turns: int) -> list[list[float]]:
+    command = sys.executable, "-m", "benchmarks.databases", name, str(turns)
+    return list(json.loads(timed(*command).output))
+
+
 def check(name: str) -> Process:
     return timed(BARTER, "check", market(name))
 

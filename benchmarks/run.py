@@ -165,6 +165,12 @@ def members_pages(_: str) -> Iterator[Row]:
     )
 
 
+def from_postgresql(_: str) -> Iterator[Row]:
+    taken = measure.by_query("L", TURNS)
+    ratio, measured = _middle([(query - file, against) for against, file, query in taken], " B")
+    yield Row("L", "from PostgreSQL within 1.5 B more than from a file", measured, ratio <= 1.5)
+
+
 def mailing(_: str) -> Iterator[Row]:
     found = measure.members("mail", "M")
     measured = f"{found['mail seconds']:.0f} s for {found['mail notices']:,}"
@@ -180,6 +186,7 @@ WITHOUT_STAGES: dict[str, list[Target]] = {
     "L-net": [after_approval],
     "members-pages": [members_pages],
     "mail": [mailing],
+    "postgresql": [from_postgresql],
     "many-files": [partial(many_files, within=5)],
     "many-exports": [partial(many_files, within=10)],
 }

@@ -5,30 +5,23 @@ Everything listens on loopback, lives in a temporary folder, and is stopped at t
 
 import os
 import shutil
-import signal
-import socket
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import dagster as dg
 
 from barter_core.plans.manifest import REPORT_FILE
 from barter_core.plans.store import Store
+from cluster.servers import Command, log_of, postgres, redis, service, wait_for
 
 HERE = Path(__file__).absolute().parent
 BIN = Path(sys.executable).parent
 MARKETS = {"north": 0, "south": 1}  # which member is the first to have paid up
 NIGHTS = ("2026-03-01", "2026-03-02")
 WORKERS = ("first", "second")
-PATIENCE_SECONDS = 600
-
-Command = Sequence[str | Path]
 
 
 def main() -> None:
@@ -69,7 +62,8 @@ def write_markets(root: Path) -> None:
 
 def backfill_on_workers(root: Path) -> None:
     with ExitStack() as services:
-        os.environ["BARTER_POSTGRES_URL"] = services.enter_context(postgres(root))
+        url = services.enter_context(postgres(root))
+        os.environ["BARTER_POSTGRES_URL"] = url.replace("://", "+psycopg2://")
         os.environ["BARTER_REDIS_URL"] = services.enter_context(redis(root))
         os.environ["DAGSTER_HOME"] = str(root)
         # Creates the tables, before several processes race to.
@@ -113,69 +107,6 @@ def table_hashes(store: Store) -> dict[str, list[str]]:
         ]
         for plan_id in sorted(store.history().plans)
     }
-
-
-@contextmanager
-def postgres(root: Path) -> Iterator[str]:
-    programs = max(Path("/usr/lib/postgresql").glob("*/bin"))
-    data, port = root / "postgres", free_port()
-    data.mkdir()
-    owner: dict[str, Any] = {}
-    if os.geteuid() == 0:  # PostgreSQL refuses to run as root
-        owner = {"user": "postgres"}
-        root.chmod(0o711)
-        shutil.chown(data, "postgres")
-    create: Command = [programs / "initdb", "-D", data, "-U", "barter", "--auth", "trust"]
-    subprocess.run(create, cwd=root, check=True, capture_output=True, **owner)
-    serve: Command = [programs / "postgres", "-D", data, "-h", "127.0.0.1", "-p", port, "-k", ""]
-    with service(root, "postgres", serve, **owner):
-        is_ready: Command = [programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", port]
-        wait_for(lambda: subprocess.run(is_ready).returncode == 0, "PostgreSQL to start")
-        yield f"postgresql+psycopg2://barter@127.0.0.1:{port}/postgres"
-
-
-@contextmanager
-def redis(root: Path) -> Iterator[str]:
-    port = free_port()
-    with service(
-        root, "redis", ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
-    ):
-        wait_for(lambda: "Ready to accept" in log_of(root, "redis"), "Redis to start")
-        yield f"redis://127.0.0.1:{port}/0"
-
-
-@contextmanager
-def service(root: Path, name: str, command: Command, **options: Any) -> Iterator[None]:
-    with (root / f"{name}.log").open("w") as log:
-        process = subprocess.Popen(
-            command, cwd=root, stdout=log, stderr=log, start_new_session=True, **options
-        )
-    try:
-        yield
-    finally:
-        process.send_signal(signal.SIGINT if name == "postgres" else signal.SIGTERM)
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(15)
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
-
-
-def log_of(root: Path, name: str) -> str:
-    return (root / f"{name}.log").read_text()
-
-
-def free_port() -> str:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return str(probe.getsockname()[1])
-
-
-def wait_for(is_done: Callable[[], bool], what: str) -> None:
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not is_done():
-        if time.monotonic() > deadline:
-            sys.exit(f"gave up waiting for {what}")
-        time.sleep(0.5)
 
 
 if __name__ == "__main__":

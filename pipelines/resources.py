@@ -28,6 +28,9 @@ class Options(dg.ConfigurableResource["Options"]):
     cycles: bool = Field(
         default=False, description="Also write the plan's decomposition into cycles."
     )
+    snapshots_of: str | None = Field(
+        default=None, description="A plan, whose snapshots are read in place of the databases."
+    )
     wait_for_extracts: bool = Field(
         default=False, description="Wait while files are still arriving."
     )
@@ -79,5 +82,6 @@ def _request(market: Market, night: dt.date, options: Options) -> Request:
             enterprises=tuple(options.without_enterprises), invoices=tuple(options.without_invoices)
         ),
         cycles=options.cycles,
+        snapshots_of=options.snapshots_of,
         wait_for_extracts=options.wait_for_extracts,
     )

@@ -168,6 +168,7 @@ LEDGER_FIGURES = (
     "withheld",
 )
 LEDGER_FLAGS = ("paid_flag", "open_flag", "void_flag")
+ASIDE = ("remark", "own_document_no")  # these roles say nothing of what is owed
 STOCK_FIGURES = (*INVENTORY_QUANTITIES, "available", "on_order", "incoming", "surplus", "shortage")
 _OF_A_LISTING = dict.fromkeys(("status", "price_unit", "remark"), Kind.LABEL)
 
@@ -177,7 +178,7 @@ _HELPERS: dict[str, dict[str, Kind]] = {
         **dict.fromkeys(("counterparty", "counterparty_no"), Kind.IDENTIFIER),
         **dict.fromkeys(("debtor_no", "creditor_no"), Kind.IDENTIFIER),
         **dict.fromkeys(("supplier_invoice_id", "document_no", "reference"), Kind.IDENTIFIER),
-        "voucher": Kind.IDENTIFIER,
+        **dict.fromkeys(("voucher", "own_document_no"), Kind.IDENTIFIER),
         **dict.fromkeys(("counterparty_name", "status", "type", "debit_credit"), Kind.LABEL),
         **dict.fromkeys(("settled", "blocked", "line", "remark"), Kind.LABEL),
         **dict.fromkeys(LEDGER_FLAGS, Kind.FLAG),

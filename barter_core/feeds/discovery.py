@@ -3,14 +3,15 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from barter_core.errors import PASSING_ERRORS, Problem, Refused
+from barter_core.feeds.advice import undated
 from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS
 from barter_core.feeds.uploads import UPLOADS, Upload, receipts
 from barter_core.feeds.walking import Found, visible_names, walk
@@ -47,6 +48,7 @@ class FeedFile(NamedTuple):
     side: Side | None = None
     fault: str | None = None  # why it cannot be read
     upload: Upload | None = None  # if its member has uploaded it
+    place: str | None = None  # under [sources], if a query gives its rows
 
     @classmethod
     def of(cls, number: int, upload: Upload, path: Path) -> "FeedFile":
@@ -73,10 +75,13 @@ def nights(folder: Path) -> list[date]:
     return [night for path in sorted(folder.iterdir()) if (night := _night_of(path))]
 
 
-def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> Extract:
+def discover(
+    folder: Path, night: date | None, keep_bad_files: bool = False, sources: Iterable[str] = ()
+) -> Extract:
     """The files of that night, or of the latest one.
 
     With `keep_bad_files`, an enterprise's own file that would refuse the night has a `fault`.
+    Each of the `sources` is a file that has no location yet.
     """
     if not folder.is_dir():
         cause = "is a file, not a folder of feeds" if folder.exists() else "no such input folder"
@@ -86,6 +91,7 @@ def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> 
         survey = _Survey(folder, keep_bad_files)
         for level in (night_folder, folder) if night_folder else (folder,):
             survey.add_level(level)
+        survey.add_sources(sources)
         if not night_folder or night_folder.name == str(nights(folder)[-1]):
             survey.add_uploads(night)
     except OSError as error:
@@ -100,13 +106,14 @@ def discover(folder: Path, night: date | None, keep_bad_files: bool = False) -> 
     return Extract(tuple(survey.files), tuple(survey.unread), night_folder)
 
 
-def shared_files(folder: Path, *feeds: str) -> list[FeedFile]:
+def shared_files(folder: Path, feeds: Sequence[str], sources: Iterable[str] = ()) -> list[FeedFile]:
     """Those of these feeds on the latest night, without a look at the members' lists."""
     if not folder.is_dir():
         raise Refused(Problem("no such input folder", str(folder)))
     survey = _Survey(folder, keep_bad_files=False)
     for level in filter(None, (_night_folder(folder, None), folder)):
         survey.add_level(level, feeds)
+    survey.add_sources(each for each in sources if each.partition("/")[0] in feeds)
     if survey.refusals:
         raise Refused(*survey.refusals)
     return survey.files
@@ -146,6 +153,25 @@ class _Survey:
             elif paths:
                 self._add_feed(feed, paths)
 
+    def add_sources(self, places: Iterable[str]) -> None:
+        if not (places := list(places)):
+            return
+        taken = {_SUFFIXES.sub("", undated(file.name)).lower(): file.name for file in self.files}
+        for place in places:
+            name, (feed, *below) = f"{_SUFFIXES.sub('', place)}.parquet", place.split("/")
+            enterprise, side = owner_of(feed := _SUFFIXES.sub("", feed), name)
+            is_nobodys_list = feed == "ledger" and len(below) == 1 and below[0] in get_args(Side)
+            if feed not in FEED_NAMES or not all(below) or is_nobodys_list:
+                cause = "is no place of a feed, such as ledger or ledger/payables/MILL"
+            elif (twin := taken.get(key := _SUFFIXES.sub("", name).lower())) is not None:
+                cause = f"may hold the same rows as {twin}; keep one of them"
+            else:
+                taken[key] = name
+                file = FeedFile(len(self.files), feed, "", name, enterprise, side, place=place)
+                self.files.append(file)
+                continue
+            self.refusals.append(Problem(f'sources."{place}" {cause}', "settings.toml"))
+
     def add_uploads(self, night: date | None) -> None:
         """Of an upload and the same list among the files, the newer counts."""
         if not (uploads := list(receipts(self._folder))):
@@ -157,7 +183,7 @@ class _Survey:
         for upload, path in uploads:
             copied = lists[match_key(upload.enterprise), upload.list]
             moment = upload.confirmed_at.timestamp() if upload.confirmed_at else 0
-            if any(each.path.exists() and each.path.stat().st_mtime > moment for each in copied):
+            if any(each.place or _is_newer(each.path, moment) for each in copied):
                 self._report(str(path), f"{copied[0].name} is newer than this upload")
                 continue
             for each in copied:
@@ -253,6 +279,10 @@ class _Survey:
 
     def _name(self, location: str) -> str:
         return _printable(self._inside(location))
+
+
+def _is_newer(path: Path, moment: float) -> bool:
+    return path.exists() and path.stat().st_mtime > moment
 
 
 def _night_of(path: Path) -> date | None:

@@ -1,5 +1,6 @@
 """The register as the input has it now, for what happens between two nights."""
 
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import shared_files
 from barter_core.feeds.feed import read_feed
 from barter_core.feeds.members import Members
+from barter_core.feeds.snapshots import take_snapshots
 from barter_core.identifiers import match_key
 from barter_core.settings import Settings
 
@@ -41,6 +43,10 @@ def read_members(folder: Path, settings: Settings) -> Members:
 
 
 def _rows(folder: Path, feed: str, settings: Settings) -> pl.DataFrame:
-    if (reading := read_feed(feed, shared_files(folder, feed), settings)).refusals:
+    files, today = shared_files(folder, [feed], settings.sources), settings.operations.today()
+    with tempfile.TemporaryDirectory(prefix="barter-") as scratch:
+        files = take_snapshots(files, settings, today, folder, Path(scratch))
+        reading = read_feed(feed, files, settings)
+    if reading.refusals:
         raise Refused(*reading.refusals)
     return reading.table

@@ -46,6 +46,7 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "max_setoff_minor": pl.Int64(),
         "debtor_name": pl.String(),
         "creditor_name": pl.String(),
+        "document_no": pl.String(),
     },
     "inventory": {
         **_LISTING,

@@ -30,6 +30,7 @@ REPORT_FILE = "report.html"
 Amount = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", when_used="json")]
 TransportKind = Literal["none", "lanes", "distance"]
 LotSearch = Literal["complete", "limited"]
+Origin = Literal["file", "upload", "query"]
 Control = Literal["totals feed", "total row", "member"]
 
 
@@ -51,7 +52,7 @@ class InputFile:
     how: str
     layout_version: int | None = None  # of its source, in the output folder's layouts
     confirmed_by: Control | None = None
-    is_upload: bool = False
+    origin: Origin = "file"
 
     def as_json(self) -> dict[str, Any]:
         return dict(_INPUT_FILE.dump_python(self, mode="json"))

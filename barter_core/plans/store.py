@@ -14,7 +14,7 @@ from barter_core.errors import Problem, Refused
 from barter_core.plans.durable import flush, link_or_copy, move_into_place
 from barter_core.plans.events import Step
 from barter_core.plans.history import History
-from barter_core.plans.manifest import MANIFEST_FILE, Manifest, read_manifest
+from barter_core.plans.manifest import MANIFEST_FILE, Manifest, read_manifest, sha256_of
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.views import write_views
 
@@ -35,6 +35,7 @@ class Store:
         self.exports = self.root / "exports"
         self.mail = self.root / "mail"
         self.links = self.root / "links"
+        self.snapshots = self.root / "snapshots"
         self.layouts = self.root / "layouts.parquet"
         self.work = self.root / ".work"
         self._history = self.root / "history"
@@ -113,6 +114,22 @@ class Store:
 
     def intact_manifest(self, plan_id: str, only: Collection[str] = ()) -> Manifest:
         return intact_manifest(self.folder(plan_id), only)
+
+    def keep_snapshot(self, file: Path) -> None:
+        """Under its hash, which the manifest has. So rows that do not change are kept once."""
+        self.snapshots.mkdir(exist_ok=True)
+        move_into_place(file, self.snapshots / f"{sha256_of(file)}.parquet")
+
+    def snapshots_of(self, plan_id: str) -> dict[str, Path]:
+        """What the plan read from databases, by name."""
+        found = {}
+        for each in self.manifest(self.find(self.history(), plan_id).plan_id).inputs:
+            if each.origin == "query":
+                found[each.file] = path = self.snapshots / f"{each.sha256}.parquet"
+                if not path.is_file() or sha256_of(path) != each.sha256:
+                    cause = "is missing or has changed; restore it from the backup"
+                    raise Refused(Problem(cause, str(path)))
+        return found
 
     def publish(self, draft: Path, plan_id: str) -> None:
         """Make a finished folder visible. The same plan, published before, stays as it is."""

@@ -94,7 +94,19 @@ PLAN_TABLES = {
         date="date",
         decimal="debit credit",
         optional="counterparty reference",
-    ).added(_optional(text="original_currency unit", decimal="original_amount quantity")),
+    )
+    .added(_optional(text="original_currency unit", decimal="original_amount quantity"))
+    .added(_optional(text="own_reference own_document_no own_counterparty"), 3),
+    "own_words": _table().added(
+        _table(
+            text="enterprise counterparty invoice_id "
+            "own_reference own_document_no own_counterparty",
+            flag="is_debtor",
+            key="enterprise counterparty is_debtor invoice_id",
+            optional="own_reference own_document_no",
+        ),
+        3,
+    ),
     "payments": _table().added(
         _table(
             text="enterprise direction currency home_currency iban bic reference",

@@ -49,7 +49,8 @@ def judge(job: Job) -> Verdict:
         with zipfile.ZipFile(job.file) as packed:
             if sum(each.file_size for each in packed.infolist()) > MOST_UNPACKED_BYTES:
                 return Verdict(faults=["It is too large once it is unpacked. Save it as CSV."])
-    settings, file = load_settings(job.input_folder), FeedFile.of(0, job.upload, job.file)
+    settings = load_settings(job.input_folder).changed(sources={})  # this process has no password
+    file = FeedFile.of(0, job.upload, job.file)
     reading = read_feed(file.feed, [file], settings, StoredLayouts(job.layouts, sources_of([file])))
     if reading.refusals:
         return _asking(reading.refusals, file)
@@ -126,7 +127,7 @@ def _with_listings(verdict: Verdict, job: Job, settings: Settings) -> Verdict:
     (own := scratch / "input" / UPLOADS / "own").mkdir(parents=True)
     (own / "list.json").write_text(job.upload.model_dump_json(), encoding="utf-8")
     (own / job.upload.file).symlink_to(job.file)
-    for file in shared_files(job.input_folder, "enterprises", "aliases", "goods", "units"):
+    for file in shared_files(job.input_folder, ("enterprises", "aliases", "goods", "units")):
         (link := scratch / "input" / undated(file.name)).parent.mkdir(parents=True, exist_ok=True)
         link.symlink_to(file.path.absolute())
     alone = settings.model_dump() | {"settlement_currency": None, "max_rejected_share": 1}

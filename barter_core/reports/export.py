@@ -10,10 +10,12 @@ from pathlib import Path
 from barter_core.accounts.bank_files import BankExport, write_bank_file
 from barter_core.accounts.opening import read_accounts
 from barter_core.errors import Problem, Refused
+from barter_core.identifiers import match_key
 from barter_core.plans.events import State
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
-from barter_core.reports.amounts import each_enterprise, read
+from barter_core.reports.amounts import Row, each_enterprise, read
+from barter_core.reports.datev import posting_batch
 from barter_core.reports.difference import Difference, difference
 from barter_core.reports.file_names import file_stems
 from barter_core.reports.notice import Notice, notices
@@ -21,9 +23,11 @@ from barter_core.reports.notice_workbook import as_workbook
 from barter_core.reports.pages import render
 from barter_core.reports.published import PublishedPlan, open_published
 from barter_core.reports.spreadsheet_text import as_cell
+from barter_core.settings import DatevClient
 from barter_core.solver.progress import Progress, silent
 
 FORMATS = ("html", "xlsx", "csv")  # for the members
+DATEV_FORMAT = "datev"  # for those that ask
 BANK_FORMAT = "pain.001"
 
 _NOTICE_WRITERS: dict[str, Callable[[Notice], bytes]] = {
@@ -34,7 +38,9 @@ _JOURNAL_COLUMNS = (
     *("enterprise", "entry_id", "date", "account", "purpose", "counterparty", "reference"),
     *("currency", "debit", "credit", "plan_id", "plan_state"),
     *("original_currency", "original_amount", "quantity", "unit"),
+    *("own_reference", "own_document_no", "own_counterparty"),
 )
+_FILE_NAMES = {suffix: f"{{}}.{suffix}" for suffix in FORMATS} | {DATEV_FORMAT: "EXTF_{}.csv"}
 _FILES_PER_NEWS = 2000
 
 
@@ -67,7 +73,12 @@ def export(
             warnings.append(f"the newer {latest.plan_id} is only proposed; --plan exports it")
         writer = _Writer(store, plan, _prepare(store, folder or store.exports / plan_id))
         chosen = sorted(named) or writer.concerned()
-        files = writer.write({suffix: chosen for suffix in FORMATS if suffix in formats}, progress)
+        files = writer.write(
+            {suffix: chosen for suffix in _FILE_NAMES if suffix in formats}, progress
+        )
+        if chosen and not files:
+            raise Refused(*writer.warnings)
+        warnings += writer.warnings
         return Export(plan_id, plan.state, len(chosen), files, writer.index, warnings)
 
 
@@ -94,6 +105,7 @@ class _Writer:
         self._changed = (
             difference(store, plan.replaces, plan_id) if plan.replaces else Difference([])
         )
+        self.warnings: list[str] = []
         self.index = _index_file(folder, plan_id)
 
     def concerned(self) -> list[str]:
@@ -104,25 +116,31 @@ class _Writer:
         """By format, the enterprises that have a file here."""
         names = {path.name for path in self._folder.iterdir()}
         return {
-            suffix: [id_ for id_, stem in self._stems.items() if f"{stem}.{suffix}" in names]
-            for suffix in FORMATS
+            suffix: [id_ for id_, stem in self._stems.items() if name.format(stem) in names]
+            for suffix, name in _FILE_NAMES.items()
         }
 
     def write(self, wanted: Mapping[str, Sequence[str]], progress: Progress) -> list[Path]:
         """`wanted` is the enterprises by format. The index also lists earlier exports' files."""
         files: list[Path] = []
         for enterprise, suffix, content in self._contents(wanted):
-            files.append(self._folder / f"{self._stems[enterprise]}.{suffix}")
+            files.append(self._folder / _FILE_NAMES[suffix].format(self._stems[enterprise]))
             _replace(files[-1], content)
             if len(files) % _FILES_PER_NEWS == 0:
                 progress(f"Files: {len(files):,} of {sum(map(len, wanted.values())):,}")
         present = {suffix: set(ids) for suffix, ids in self.present().items()}
         rows = [
-            (id_, self._members[id_]["name"], *names, self._plan.state)
+            (id_, self._members[id_]["name"], *names[:-1], self._plan.state, names[-1])
             for id_, stem in self._stems.items()
-            if any(names := [f"{stem}.{s}" if id_ in present[s] else None for s in FORMATS])
+            if any(
+                names := [
+                    n.format(stem) if id_ in present[s] else None for s, n in _FILE_NAMES.items()
+                ]
+            )
         ]
-        _replace(self.index, _csv(("enterprise", "name", *FORMATS, "plan_state"), rows))
+        _replace(
+            self.index, _csv(("enterprise", "name", *FORMATS, "plan_state", DATEV_FORMAT), rows)
+        )
         return files
 
     def _contents(self, wanted: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str, bytes]]:
@@ -135,6 +153,24 @@ class _Writer:
         if chosen := list(wanted.get("csv", ())):
             for enterprise, journal in journals(self._plan, chosen):
                 yield enterprise, "csv", journal
+        if chosen := list(wanted.get(DATEV_FORMAT, ())):
+            yield from self._batches(chosen)
+
+    def _batches(self, chosen: Sequence[str]) -> Iterator[tuple[str, str, bytes]]:
+        """A member whose journal DATEV could not book gets none, and the others do."""
+        clients = {match_key(id_): each for id_, each in self._plan.settings.datev.items()}
+        for enterprise, journal in _own_postings(self._plan, chosen):
+            client, notes = clients.get(match_key(enterprise)), list[str]()
+            try:
+                batch = posting_batch(self._plan, client or DatevClient(), journal, notes.append)
+            except Refused as refusal:
+                self.warnings.append(f"{enterprise} has no DATEV batch: {refusal}")
+                continue
+            notes += (
+                [] if client else ["without [datev], its batch is for client 1 of consultant 1001"]
+            )
+            self.warnings += (f"{enterprise}: {note}" for note in notes)
+            yield enterprise, DATEV_FORMAT, batch
 
 
 def _retract_cancelled(store: Store, folders: Sequence[Path], progress: Progress) -> Iterator[str]:
@@ -176,9 +212,13 @@ def _prepare(store: Store, folder: Path) -> Path:
 
 def journals(plan: PublishedPlan, chosen: Sequence[str]) -> Iterator[tuple[str, bytes]]:
     """Each chosen member's, as a CSV file."""
-    postings = read(plan.connection, "postings", enterprises=chosen, plan_state=plan.state)
-    for enterprise, own in each_enterprise(chosen, postings):
+    for enterprise, own in _own_postings(plan, chosen):
         yield enterprise, _csv(_JOURNAL_COLUMNS, map(itemgetter(*_JOURNAL_COLUMNS), own))
+
+
+def _own_postings(plan: PublishedPlan, chosen: Sequence[str]) -> Iterator[tuple[str, list[Row]]]:
+    postings = read(plan.connection, "postings", enterprises=chosen, plan_state=plan.state)
+    return each_enterprise(chosen, postings)
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

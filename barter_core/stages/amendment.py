@@ -38,7 +38,7 @@ from barter_core.warehouse.macros import define_macros
 _UNCHANGED = (
     *("extracts", "holds", "mismatches", "other_ids", "rejects", "senders", "spellings"),
     *("conversions", "solved_transport", "delivery_invoices", "seen_booked", "disputes"),
-    *("listings", "prices"),
+    *("listings", "prices", "own_words"),
 )
 
 

@@ -36,8 +36,12 @@ def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival
         last = last_night(store, night) if store else None
     try:
         settings = load_settings(folder)
-        extract = discover(folder, night, keep_bad_files=True)
-        statuses = {file.name: file.path.stat() for file in extract.files if file.path.exists()}
+        extract = discover(folder, night, keep_bad_files=True, sources=settings.sources)
+        statuses = {
+            file.name: file.path.stat()
+            for file in extract.files
+            if not file.place and file.path.exists()
+        }
     except (Refused, OSError) as cause:
         return Arrival(str(cause))
     operations, excluded = settings.operations, set(map(match_key, settings.exclude.enterprises))
@@ -48,6 +52,7 @@ def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival
         if file.fault and not (can_go_on and statuses):
             return Arrival(f"{file.name}: {file.fault}")
     listing = [(name, status.st_size, status.st_mtime_ns) for name, status in statuses.items()]
+    listing += [(str(night), 0, 0)] if settings.sources else []  # no change in a database shows
     arrived = Arrival(fingerprint=hashlib.sha256(repr(listing).encode()).hexdigest()[:16])
     # An upload is whole at once, so nothing waits for it.
     for file in (each for each in extract.files if each.upload):
@@ -56,7 +61,7 @@ def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival
         return arrived
     # A copy may carry the original's modification time, but never its change time.
     newest = max(statuses, key=lambda name: statuses[name].st_ctime)
-    usual_feeds = {file.feed for file in last.inputs if not file.is_upload} if last else set()
+    usual_feeds = {file.feed for file in last.inputs if file.origin == "file"} if last else set()
     if operations.ready_file:
         marker = (extract.night_folder or folder) / operations.ready_file
         own = [name for name in statuses if (folder / name).is_relative_to(marker.parent)]
@@ -77,7 +82,7 @@ def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival
 
 def _are_inputs_of(plan: Manifest, statuses: Mapping[str, os.stat_result]) -> bool:
     modified = {name: dt.datetime.fromtimestamp(s.st_mtime, dt.UTC) for name, s in statuses.items()}
-    return modified == {each.file: each.modified for each in plan.inputs if not each.is_upload}
+    return modified == {each.file: each.modified for each in plan.inputs if each.origin == "file"}
 
 
 def wait_for_extracts(

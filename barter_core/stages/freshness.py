@@ -55,7 +55,7 @@ def _stale(
                 f"{each.file} may be stale: it was last written on "
                 f"{each.modified.astimezone(zone).date()}"
                 for each in files
-                if each.modified < oldest_allowed and not each.is_upload
+                if each.modified < oldest_allowed and each.origin == "file"
             ]
     return found
 

@@ -17,10 +17,11 @@ from barter_core.feeds.members import Members
 from barter_core.feeds.outcomes import FileReading
 from barter_core.feeds.questions import Asked
 from barter_core.feeds.schema import FEEDS
+from barter_core.feeds.snapshots import as_they_were, take_snapshots
 from barter_core.feeds.stored import Learned, StoredLayouts, as_table
 from barter_core.feeds.upload_checks import check_uploads
 from barter_core.findings import Finding
-from barter_core.plans.manifest import Control, InputFile
+from barter_core.plans.manifest import Control, InputFile, Origin
 from barter_core.settings import Settings, load_settings
 from barter_core.stages import freshness
 from barter_core.stages.arrival import wait_for_extracts
@@ -64,10 +65,16 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
     """Each feed is loaded while the next is read. Returns the refusals and the warnings."""
     request, state = run.request, run.state
     forgives = _forgives(request, state.settings)
-    files, warnings = _find_files(request, state.settings, forgives)
+    files, warnings = _find_files(run, forgives)
     # Whether the night goes on without such a file turns on who its owner is, which staging knows.
-    uploads = {file.name for file in files if file.upload}
-    may_sit_out = uploads | {file.name for file in files if forgives and file.enterprise}
+    may_sit_out = {
+        file.name for file in files if (forgives and file.enterprise) or _is_forgiven(file)
+    }
+    origins: dict[str, Origin] = {
+        file.name: "upload" if file.upload else "query"
+        for file in files
+        if file.upload or file.place
+    }
     faults: defaultdict[str, list[str]] = defaultdict(list)
     refusals: list[Problem] = []
     learned: list[Learned] = []
@@ -86,7 +93,9 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
         warnings += reading.warnings
         learned += (each for each in reading.learned if each.file not in faults)
         inputs = (_as_input(f, f.name in faults, confirmed.get(f.name)) for f in reading.files)
-        state.inputs += (replace(f, is_upload=True) if f.file in uploads else f for f in inputs)
+        state.inputs += (
+            replace(f, origin=origins[f.file]) if f.file in origins else f for f in inputs
+        )
         state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Asked)]
         run.readings += reading.files if request.keeps_readings else ()
         del reading, rows  # so that they are freed once they are loaded
@@ -154,16 +163,26 @@ def _forgives(request: Request, settings: Settings) -> bool:
     return settings.on_bad_file == "sit_out" or bool(is_anyone_out)
 
 
-def _find_files(
-    request: Request, settings: Settings, forgives: bool
-) -> tuple[Sequence[FeedFile], list[Problem]]:
+def _is_forgiven(file: FeedFile) -> bool:
+    """Neither an upload nor one member's database that is down can stop the night."""
+    return bool(file.upload or (file.place and file.fault and file.enterprise))
+
+
+def _find_files(run: Run, forgives: bool) -> tuple[Sequence[FeedFile], list[Problem]]:
     """The files to read, and those that are passed over. A frame stands for its feed's file."""
+    request, settings = run.request, run.state.settings
     if not isinstance(request.source, Path):
         feeds = [feed for feed in FEEDS if feed in request.source]
         return [FeedFile(number, feed, Path(), feed) for number, feed in enumerate(feeds)], []
-    extract = discover(request.source, request.night, keep_bad_files=forgives)
+    extract = discover(request.source, request.night, forgives, settings.sources)
+    if request.snapshots_of and request.store:
+        files = as_they_were(extract.files, request.store.snapshots_of(request.snapshots_of))
+    else:
+        files = take_snapshots(
+            extract.files, settings, request.night, request.source, run.snapshots
+        )
     ready_file = settings.operations.ready_file
-    return extract.files, [p for p in extract.unread if Path(p.file or "").name != ready_file]
+    return files, [p for p in extract.unread if Path(p.file or "").name != ready_file]
 
 
 def _file_rows(
@@ -179,7 +198,8 @@ def _file_rows(
         "sha256": pl.Series([hashes.get(file.name) for file in files], dtype=pl.String),
         "owner": pl.Series([file.enterprise for file in files], dtype=pl.String).str.strip_chars(),
         "side": pl.Series([file.side for file in files], dtype=pl.String),
-        "is_upload": pl.Series([file.upload is not None for file in files], dtype=pl.Boolean),
+        "is_forgiven": pl.Series([_is_forgiven(file) for file in files], dtype=pl.Boolean),
+        "is_missing": pl.Series([bool(f.place and f.fault) for f in files], dtype=pl.Boolean),
         "faults": pl.Series([faults.get(file.name) for file in files], dtype=pl.List(pl.String)),
     }
     return pl.DataFrame(columns)

@@ -36,6 +36,8 @@ def publish(run: Run) -> None:
     if not store.folder(plan_id).exists():
         add_report(run.draft, run.state.verdict)
     store_layouts(run, store)
+    for snapshot in run.snapshots.glob("*"):
+        store.keep_snapshot(snapshot)
     store.publish(run.draft, plan_id)
     # The repeat of an approved night arrives at its plan, which may have been amended since.
     for plan in store.history().binding():

@@ -42,6 +42,7 @@ class Request:
     most_examples: int = MOST_EXAMPLES
     earlier: Store | None = None  # for a run without a store: its layouts and last stock count
     keeps_readings: bool = False
+    snapshots_of: str | None = None  # a plan, whose rows are read in place of the databases
     is_dry: bool = False  # it goes by the store, and approves nothing there
 
 
@@ -73,6 +74,7 @@ class Run:
         self.folder = folder
         self.draft = folder / "draft"
         self.new_layouts = folder / "layouts.parquet"  # stored once the plan is published
+        self.snapshots = folder / "snapshots"  # and so are these
         self.readings: list[FileReading] = []
         self.progress = progress
         self._state_file, self._tables_file = folder / "state.json", folder / "tables.duckdb"
@@ -117,6 +119,7 @@ class Run:
     def start(self, state: State) -> None:
         self.drop_tables()
         self.new_layouts.unlink(missing_ok=True)
+        shutil.rmtree(self.snapshots, ignore_errors=True)
         self.state = state
 
     def drop_tables(self) -> None:

@@ -50,10 +50,10 @@ def explain(
 @click.option(
     "--format",
     "formats",
-    type=click.Choice(["html", "xlsx", "csv", "pain.001"]),
+    type=click.Choice(["html", "xlsx", "csv", "datev", "pain.001"]),
     multiple=True,
-    help="A notice as html or xlsx, the journal as csv, or the operator's payouts as pain.001. "
-    "May be repeated.  [default: all but pain.001]",
+    help="A notice as html or xlsx, the journal as csv or datev, or the operator's payouts as "
+    "pain.001. May be repeated.  [default: html, xlsx and csv]",
 )
 @click.option(
     "--partial", "in_part", is_flag=True, help="If money is short, share out what is there."

@@ -44,6 +44,9 @@ def init(folder: Path) -> None:
 @click.option("--date", "night", type=options.Date(), help="The night to settle.  [default: today]")
 @click.option("--json", "as_json", is_flag=True, help="Print only the summary, as JSON.")
 @click.option("--cycles", is_flag=True, help="Also write the plan's decomposition into cycles.")
+@click.option(
+    "--snapshots-of", metavar="PLAN_ID", help="Read what that plan read, in place of the databases."
+)
 @options.without_enterprises
 @options.without_invoices
 @options.dry_run
@@ -74,7 +77,8 @@ def _try_and_announce(
     without = Exclude(
         enterprises=choices["without_enterprises"], invoices=choices["without_invoices"]
     )
-    request = Request(input_folder, night, Store(out), without=without, cycles=choices["cycles"])
+    own = {name: choices[name] for name in ("cycles", "snapshots_of")}
+    request = Request(input_folder, night, Store(out), without=without, **own)
     with dry_run(request, tell) as tried:
         warn([line for each in tried.state.findings.values() for line in each.lines(5)])
         store = tried.request.store

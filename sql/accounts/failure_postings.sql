@@ -61,6 +61,11 @@ select
     sides.original_amount,
     sides.quantity,
     sides.unit,
+    if(purpose in ('payables', 'receivables'), sides.reference, null) as own_reference,
+    sides.own_document_no,
+    -- A customer's number is no supplier's, and the debt runs the other way.
+    if(purpose in ('payables', 'receivables'), sides.counterparty, sides.own_counterparty)
+        as own_counterparty,
     null::varchar as reverses
 from sides
 left join accounts using (enterprise, purpose)

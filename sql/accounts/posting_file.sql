@@ -16,5 +16,8 @@ select
     quantity::decimal(34, 6) as quantity,
     unit,
     getvariable('sequence')::bigint as sequence,
-    reverses
+    reverses,
+    own_reference,
+    own_document_no,
+    own_counterparty
 from new_postings

@@ -8,6 +8,7 @@ with setoffs as (
         is_credit_note as is_refund,
         unnest([debtor_no, creditor_no]) as counterparty_no,
         invoice_id as reference,
+        if(has_generated_id, null, without_credit(invoice_id)) as number,
         unnest([value_minor, -value_minor]) as given_minor,
         unnest([booked_minor, -booked_minor]) as booked_minor,
         nullif(allocated_invoices.currency, market) as original_currency,

@@ -8,8 +8,18 @@ with posted as not materialized (
                 when is_refund then if(purpose = 'payables', 'receivables', 'payables')
                 else purpose
             end as purpose
-        )
+        ),
+        purpose in ('payables', 'purchases') as is_debtor
     from movements
+),
+
+-- For a delivery, or an invoice that the member does not list: its one number for that partner.
+usual as (
+    select enterprise_no, counterparty_no, is_debtor, min(own_counterparty) as own_counterparty
+    from staged_words
+    where not ends_with(invoice_id, credit_id(''))
+    group by enterprise_no, counterparty_no, is_debtor
+    having count(own_counterparty) = count(*) and min(own_counterparty) = max(own_counterparty)
 ),
 
 entries as (
@@ -39,6 +49,7 @@ postings as (
         if(posted.tax_minor > 0, 'output_tax', 'input_tax') as purpose,
         posted.counterparty_no,
         posted.reference,
+        posted.is_debtor,
         posted.tax_minor as booked_minor
     from posted
     inner join entries using (enterprise_no, currency, purpose)
@@ -58,12 +69,27 @@ sorted as (
         postings.* exclude (enterprise_no, counterparty_no),
         own.enterprise,
         other.enterprise as counterparty,
+        if(words.invoice_id is null, postings.number, words.own_reference) as own_reference,
+        words.own_document_no,
+        if(words.invoice_id is null, usual.own_counterparty, words.own_counterparty) as partner,
         own_accounts.account,
         money.minor_unit,
         originals.minor_unit as original_unit
     from postings
     inner join known_enterprises as own on postings.enterprise_no = own.enterprise_no
     left join known_enterprises as other on postings.counterparty_no = other.enterprise_no
+    left join staged_words as words
+        on
+            postings.enterprise_no = words.enterprise_no
+            and postings.counterparty_no = words.counterparty_no
+            and postings.is_debtor = words.is_debtor
+            and if(postings.purpose in ('payables', 'receivables'), postings.reference, null)
+            = words.invoice_id
+    left join usual
+        on
+            postings.enterprise_no = usual.enterprise_no
+            and postings.counterparty_no = usual.counterparty_no
+            and postings.is_debtor = usual.is_debtor
     left join own_accounts
         on
             postings.enterprise_no = own_accounts.enterprise_no
@@ -89,5 +115,8 @@ select
     original_currency,
     original_minor::minor_units * original_unit as original_amount,
     quantity,
-    unit
+    unit,
+    own_reference,
+    own_document_no,
+    coalesce(partner, counterparty) as own_counterparty
 from sorted

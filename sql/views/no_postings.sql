@@ -17,6 +17,9 @@ select
     0::decimal(34, 6) as quantity,
     '' as unit,
     sequence,
-    '' as reverses
+    '' as reverses,
+    '' as own_reference,
+    '' as own_document_no,
+    '' as own_counterparty
 from events
 where false;

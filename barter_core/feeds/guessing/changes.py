@@ -6,7 +6,7 @@ from functools import lru_cache
 import polars as pl
 
 from barter_core.feeds.batch import Batch, in_file, value
-from barter_core.feeds.columns import LEDGER_FIGURES
+from barter_core.feeds.columns import ASIDE, LEDGER_FIGURES
 from barter_core.feeds.files import File
 from barter_core.feeds.guessing import sorts
 from barter_core.feeds.guessing.arithmetic import are_equal, combined, pairs
@@ -27,7 +27,7 @@ from barter_core.feeds.vocabulary.catalog import key_of
 from barter_core.file_settings import FileFormat
 
 _WORTH = ("paid", "open", "status", "currency", "reserved", "target", "unit")
-_EVIDENCE = (None, "line", "line_amount", "remark", "date", "net", "tax", "running_balance")
+_EVIDENCE = (None, "line", "line_amount", *ASIDE, "date", "net", "tax", "running_balance")
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from barter_core.errors import Problem
 from barter_core.feeds.cells import Header
-from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS, ROLES, Kind
+from barter_core.feeds.columns import ASIDE, COLUMNS, LISTS_OF_GOODS, ROLES, Kind
 from barter_core.feeds.headers import roles
 from barter_core.feeds.headers.lexicon import (
     IGNORED,
@@ -200,7 +200,7 @@ class Vocabulary:
             missing,
             fit=(
                 not missing,
-                len(places.keys() - {"remark"}),
+                len(places.keys() - {*ASIDE}),
                 sum(bool(field.unit) for field in fields),
             ),
             owner=owner,

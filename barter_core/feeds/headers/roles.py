@@ -155,6 +155,8 @@ def _choose_number(places: Places, owner: Owner) -> None:
         own = [p for p in (*sure[:1], *document[:1]) if p != found[0][0]]
         if owner.side == "payables" and own and found[0] != sure:
             places.setdefault("voucher", own[:1])
+        elif owner.side and document and document[0] != found[0][0]:
+            places.setdefault("own_document_no", document[:1])  # only the journal repeats it
 
 
 def fields_of(feed: str, places: Mapping[str, Sequence[Place]]) -> Iterator[Field]:

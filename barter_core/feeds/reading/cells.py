@@ -7,7 +7,15 @@ import polars as pl
 
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.cells import EXACT, FLOAT
-from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, LISTS_OF_GOODS, NUMERIC, ROLES, Kind
+from barter_core.feeds.columns import (
+    ASIDE,
+    COLUMNS,
+    LEDGER_FIGURES,
+    LISTS_OF_GOODS,
+    NUMERIC,
+    ROLES,
+    Kind,
+)
 from barter_core.feeds.files import File
 from barter_core.feeds.headers.roles import kind_at
 from barter_core.feeds.projection import WATCHED, role_of
@@ -70,9 +78,9 @@ def _columns(file: File) -> Iterator[pl.Expr]:
     if feed == "ledger" and may_fold(file):
         # Rows of one invoice may differ in known columns that are no figures, or in any other.
         is_known = [
-            role and role not in LEDGER_FIGURES and role != "remark" for role in layout.roles
+            role and role not in LEDGER_FIGURES and role not in ASIDE for role in layout.roles
         ]
-        is_aside = [role in (None, "remark") for role in layout.roles]
+        is_aside = [role in (None, *ASIDE) for role in layout.roles]
         for name, flags in (("details", is_known), ("aside", is_aside)):
             texts = [pl.col(cell(position)) for position, flag in enumerate(flags) if flag]
             yield (pl.struct(texts).hash() if texts else pl.lit(0, pl.UInt64)).alias(name)

@@ -15,7 +15,7 @@ import polars as pl
 
 from barter_core.feeds.batch import IS_SOUND, Batch, Check, in_file, value
 from barter_core.feeds.cells import is_blank, shown
-from barter_core.feeds.columns import LISTS_OF_GOODS, NUMERIC, ROLES
+from barter_core.feeds.columns import ASIDE, LISTS_OF_GOODS, NUMERIC, ROLES
 from barter_core.feeds.files import File, some_lines
 from barter_core.feeds.projection import ITEM
 from barter_core.feeds.reading.cells import names_of, party_role
@@ -67,7 +67,7 @@ class Report:
         self._harmless = [
             position
             for position, role in enumerate(file.layout.roles)
-            if role in (None, "remark") and position not in file.header.unknown
+            if role in (None, *ASIDE) and position not in file.header.unknown
         ]
 
     def leave_out(self, lines: Iterable[Line], what: str | None = None) -> None:

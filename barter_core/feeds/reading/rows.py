@@ -94,6 +94,8 @@ def raw_table(batch: Batch) -> pl.DataFrame:
     named = batch.rows.with_columns(
         value(column.name).alias(_raw_name(column)) for column in columns
     )
+    if batch.feed == "ledger":
+        named = named.with_columns(document_no=batch.text("voucher", "own_document_no"))
     return named.select(*schema)
 
 

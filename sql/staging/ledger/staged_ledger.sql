@@ -23,6 +23,12 @@ resolved as not materialized (
         end as reporter,
         hash(senders.id_key) as source_hash,
         ledger.invoice_id,
+        ledger.document_no,
+        -- Null where the reporter calls its partner by the id.
+        case reporter
+            when 'debtor' then nullif(ledger.creditor, coalesce(own_creditors.id, creditors.id))
+            when 'creditor' then nullif(ledger.debtor, coalesce(own_debtors.id, debtors.id))
+        end as own_counterparty,
         ledger.currency,
         ledger.amount_minor,
         ledger.amount_minor - coalesce(ledger.paid_minor, 0) as open_minor,

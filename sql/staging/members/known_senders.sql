@@ -2,6 +2,7 @@
 -- as rows that it is named to have reported.
 with tonight (enterprise_no, list, is_file, is_unreadable) as (
     select enterprise_no, list, true, faults is not null from own_files
+    where not is_missing
     union all
     select distinct debtor_no, 'payables', false, false from staged_ledger
     where reporter = 'debtor'
@@ -21,6 +22,9 @@ earlier as (
     inner join named_enterprises as named on raw_senders.enterprise = named.former_id
     anti join stopped using (enterprise_no)
     where raw_senders.first_night <= getvariable('night') and named.is_by_spelling
+    union all
+    select enterprise_no, list, true as is_file from own_files
+    where is_missing
 ),
 
 together as (

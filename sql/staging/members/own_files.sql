@@ -17,7 +17,8 @@ select
     file_no,
     enterprise_no,
     list,
-    is_upload,
+    is_forgiven,
+    is_missing,
     coalesce(faults, case
         when owner_key <> first_value(owner_key) over one_list
             then [

@@ -1,0 +1,49 @@
+"""Each source's rows as a Parquet file, which then goes the way of any other."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from barter_core.errors import Problem, Refused
+from barter_core.feeds.discovery import FeedFile
+from barter_core.settings import SETTINGS_FILE, Settings
+
+_SOURCES_AT_ONCE = 4
+
+
+def take_snapshots(
+    files: Sequence[FeedFile], settings: Settings, night: dt.date, folder: Path, scratch: Path
+) -> list[FeedFile]:
+    """The same files, with each source's snapshot in `scratch`, or else with why it is missing."""
+    if not any(file.place for file in files):
+        return list(files)
+    from barter_core.feeds.databases import Unavailable, fetch  # slow to import
+
+    def taken(file: FeedFile) -> FeedFile:
+        if not file.place:
+            return file
+        try:
+            rows = fetch(settings.sources[file.place], night, folder)
+        except Unavailable as cause:
+            return file._replace(fault=f"its database cannot be read: {cause}")
+        except Refused as refusal:
+            raise Refused(Problem(f'sources."{file.place}": {refusal}', SETTINGS_FILE)) from None
+        rows.write_parquet(path := scratch / f"{file.number}.parquet")
+        return file._replace(location=path)
+
+    scratch.mkdir(exist_ok=True)
+    with ThreadPoolExecutor(_SOURCES_AT_ONCE) as pool:
+        return list(pool.map(taken, files))
+
+
+def as_they_were(files: Sequence[FeedFile], kept: Mapping[str, Path]) -> list[FeedFile]:
+    """With an earlier plan's snapshots, by name. What was missing then is missing again."""
+    return [
+        file
+        if not file.place
+        else file._replace(location=kept[file.name])
+        if file.name in kept
+        else file._replace(fault="that plan has no snapshot of it")
+        for file in files
+    ]

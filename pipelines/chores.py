@@ -31,7 +31,7 @@ class Chores:
     def running(self) -> Iterator[None]:
         """Each has a thread, since a large plan takes minutes to mail."""
         stop = threading.Event()
-        for work in (self.mail, *([self._shelf.prepare] if self._shelf else ())):
+        for work in (self.mail, *([self._shelf.latest] if self._shelf else ())):
             threading.Thread(target=_repeat, args=[work, stop], daemon=True).start()
         try:
             yield
@@ -75,7 +75,7 @@ class Chores:
             post_unmailed(self._market, plan_id, trouble, tell)
 
 
-def _repeat(work: Callable[[], None], stop: threading.Event) -> None:
+def _repeat(work: Callable[[], object], stop: threading.Event) -> None:
     while True:
         try:
             work()

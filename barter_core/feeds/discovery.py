@@ -92,8 +92,8 @@ def discover(
         for level in (night_folder, folder) if night_folder else (folder,):
             survey.add_level(level)
         survey.add_sources(sources)
-        if not night_folder or night_folder.name == str(nights(folder)[-1]):
-            survey.add_uploads(night)
+        is_past = night_folder is not None and night_folder.name != str(nights(folder)[-1])
+        survey.add_uploads(night, is_past)
     except OSError as error:
         if error.errno in PASSING_ERRORS:
             raise
@@ -172,8 +172,11 @@ class _Survey:
                 continue
             self.refusals.append(Problem(f'sources."{place}" {cause}', "settings.toml"))
 
-    def add_uploads(self, night: date | None) -> None:
-        """Of an upload and the same list among the files, the newer counts."""
+    def add_uploads(self, night: date | None, is_past: bool) -> None:
+        """Of an upload and the same list among the files, the newer counts.
+
+        A night that `is_past` has its own folder, and takes no upload of a later day.
+        """
         if not (uploads := list(receipts(self._folder))):
             return
         lists: defaultdict[tuple[str, str], list[FeedFile]] = defaultdict(list)
@@ -181,6 +184,9 @@ class _Survey:
             lists[match_key(file.enterprise or ""), file.side or file.feed].append(file)
         replaced, added = set[str](), []
         for upload, path in uploads:
+            if is_past and night and upload.since and upload.since > night:
+                self._report(str(path), f"{upload.enterprise} uploaded it after that night")
+                continue
             copied = lists[match_key(upload.enterprise), upload.list]
             moment = upload.confirmed_at.timestamp() if upload.confirmed_at else 0
             if any(each.place or _is_newer(each.path, moment) for each in copied):

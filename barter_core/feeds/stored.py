@@ -40,15 +40,13 @@ class Learned(NamedTuple):
 
 
 class StoredLayouts:
-    def __init__(self, path: Path | None = None, only: Sequence[str] = ()) -> None:
-        """Of all sources, or only of these."""
+    def __init__(self, path: Path | None = None) -> None:
         self._path = path
         self._versions: defaultdict[str, list[Known]] = defaultdict(list)
         if path and path.exists():
             parsed = cache(_parsed)
             try:
-                rows = _read(path).filter(pl.col("source").is_in(only) if only else True)
-                for source, *fields in rows.iter_rows():
+                for source, *fields in _read(path).iter_rows():
                     self._versions[source].append(parsed(*fields))
             except (pl.exceptions.PolarsError, ValidationError, ValueError):
                 cause = "is damaged; restore it from the backup, or delete it to guess afresh"
@@ -107,6 +105,11 @@ def merged(stored: Path, new: Path) -> pl.DataFrame:
     rows = pl.concat(_read(path) for path in (stored, new) if path.exists())
     rows = rows.unique(["source", "version", "layout"], keep="last", maintain_order=True)
     return rows.sort("source", "version", maintain_order=True)
+
+
+def copy_layouts(stored: Path, sources: Sequence[str], target: Path) -> None:
+    if stored.exists():
+        _read(stored).filter(pl.col("source").is_in(sources)).write_parquet(target)
 
 
 def _read(path: Path) -> pl.DataFrame:

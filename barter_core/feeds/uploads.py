@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -18,7 +18,13 @@ from barter_core.errors import Problem, Refused
 from barter_core.file_settings import FileFormat
 
 UPLOADS = "uploads"
+_MOST_KEPT = 200  # answers
 ListName = Literal["receivables", "payables", "offers", "wants", "inventory"]
+
+
+class Answer(NamedTuple):
+    key: Literal["layout", "decimal_mark", "date_order"]
+    value: str  # for a layout, one of its lines
 
 
 class Upload(BaseModel):
@@ -30,9 +36,20 @@ class Upload(BaseModel):
     given_name: str | None = None  # None if the rows were typed in
     answers: tuple[str, ...] = ()  # lines of a layout
     format: FileFormat = FileFormat()
+    earlier_answers: tuple[Answer, ...] = ()  # all that its member has given, the latest first
     totals: dict[str, Decimal] | None = None  # what is open, by currency
     confirmed_at: dt.datetime | None = None
+    since: dt.date | None = None  # the day of that
     until: dt.date | None = None  # the last night on which it takes part
+
+    def answered(self, answer: Answer) -> Self:
+        known = {
+            "earlier_answers": tuple(dict.fromkeys((answer, *self.earlier_answers)))[:_MOST_KEPT]
+        }
+        if answer.key == "layout":
+            return self.model_copy(update=known | {"answers": (answer.value, *self.answers)})
+        own = self.format.model_copy(update={answer.key: answer.value})
+        return self.model_copy(update=known | {"format": own})
 
     @property
     def side(self) -> Literal["receivables", "payables"] | None:
@@ -45,8 +62,12 @@ class Upload(BaseModel):
     @property
     def name(self) -> str:
         """The path that it would have as a file, by which settings and stored layouts know it."""
-        owner = self.enterprise.replace("%", "%25").replace("/", "%2F")
+        owner = as_file_name(self.enterprise)
         return f"{'ledger/' if self.side else ''}{self.list}/{owner}{Path(self.file).suffix}"
+
+
+def as_file_name(enterprise: str) -> str:
+    return enterprise.replace("%", "%25").replace("/", "%2F")
 
 
 def folder_name(enterprise: str) -> str:

@@ -15,7 +15,10 @@ def raise_objection(store: Store, plan_id: str, member: str, objection: Objectio
     with store.locked() as history:
         own = [each.objection for each in history.waiting.values() if is_by(each, member)]
         if objection not in own:
-            if not Waiting(store, history).is_open(history.plans[plan_id]):
+            now, plan = Waiting(store, history), history.plans[plan_id]
+            if now.replaced_by(plan):
+                raise Declined("a newer plan has replaced this one; object there, under Notice")
+            if not now.is_open(plan):
                 raise Declined("the time to object to this plan is over; speak to the operator")
             if len(own) >= _MOST_WAITING:
                 raise Declined("too many of your objections wait already; speak to the operator")

@@ -20,6 +20,10 @@ class Attempt(BaseModel):
     refusal: str | None = None
 
 
+def has_attempts(store: Store, plan_id: str) -> bool:
+    return (store.mail / f"{plan_id}.jsonl").exists()
+
+
 def attempts(store: Store, plan_id: str) -> list[Attempt]:
     path, found = store.mail / f"{plan_id}.jsonl", []
     for line in path.read_bytes().splitlines() if path.exists() else ():

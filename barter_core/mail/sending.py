@@ -1,8 +1,9 @@
 """Mailing a plan's notices to the members that do not have them yet."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from email.message import EmailMessage
 from pathlib import Path
 
@@ -40,6 +41,7 @@ class Mailing:
     state: State
     sent: int = 0
     refused: dict[str, str] = field(default_factory=dict)  # why, by member
+    remarks: list[str] = field(default_factory=list)  # on members' further addresses
     is_complete: bool = True  # or else the server has asked to try some again later
 
     def __str__(self) -> str:
@@ -49,12 +51,20 @@ class Mailing:
         )
 
 
-def send_notices(
-    folder: Path, store: Store, plan_id: str | None = None, progress: Progress = silent
-) -> Mailing:
+def send_all(folder: Path, store: Store, progress: Progress = silent) -> Iterator[Mailing]:
+    """The latest night's plan, and any earlier one of which there is news."""
+    Mailer(load_settings(folder))
+    due = plans_to_tell(store, history := store.history())
+    latest = history.plans[plan_to_send(store)] if history.latest() or not due else None
+    if latest and (latest.is_binding or latest is history.oldest_first()[-1]):
+        due.setdefault(latest.plan_id, (latest.state, latest.last_approved))
+    for plan_id in due:
+        yield send_notices(folder, store, plan_id, progress)
+
+
+def send_notices(folder: Path, store: Store, plan_id: str, progress: Progress = silent) -> Mailing:
     """It is safe to repeat. After a kill, at most one member gets its notice twice."""
-    settings = load_settings(folder)
-    mailer, plan_id = Mailer(settings), plan_id or plan_to_send(store)
+    mailer = Mailer(settings := load_settings(folder))
     store.find(store.history(), plan_id)
     store.mail.mkdir(exist_ok=True)
     with FileLock(store.mail / ".lock"), mailer, open_published(store, plan_id) as plan:
@@ -86,12 +96,17 @@ def plans_to_tell(store: Store, history: History) -> dict[str, tuple[State, int]
         plan.plan_id: (plan.state, plan.last_approved)
         for plan in plans
         if (plans[-1].date - plan.date).days < _DAYS_TO_TELL
-        if plan.state != "booked" and not now.replaced_by(plan) and now.is_mailed(plan)
+        if plan.state != "booked" and not now.replaced_by(plan)
+        if plan.state != "proposed" or plan is plans[-1]
+        if now.is_mailed(plan) or log.has_attempts(store, plan.plan_id)
     }
 
 
-def _due(store: Store, plan: PublishedPlan) -> tuple[list[str], bool]:
-    """The members whose last notice of this night is not true of it, and whether any has one."""
+def _due(store: Store, plan: PublishedPlan) -> tuple[dict[str, log.Attempt | None], bool]:
+    """The members whose last notice of this night is not true of it, each with that notice.
+
+    Also whether any member has been told of this night.
+    """
     history, plan_id, state = store.history(), plan.manifest.plan_id, _said(plan.state)
     own = history.plans[plan_id]
     told = [
@@ -102,13 +117,13 @@ def _due(store: Store, plan: PublishedPlan) -> tuple[list[str], bool]:
     ]
     last = {each.enterprise: each for each in sorted(told, key=lambda each: each.sent_at)}
     if state == "cancelled":
-        return sorted(id_ for id_, each in last.items() if each.state != state), bool(last)
+        return {id_: each for id_, each in last.items() if each.state != state}, bool(last)
     changed: dict[str, set[str]] = {
         earlier: set(difference(store, earlier, plan_id).members)
         for earlier in {each.plan_id for each in last.values()} & {*own.lineage}
         if store.folder(earlier).is_dir()
     } | {plan_id: set()}
-    due = []
+    due = {}
     for row in read(plan.connection, "members"):
         if not (had := last.get(member := row["enterprise"])):
             is_due = row["takes_part"]
@@ -117,7 +132,7 @@ def _due(store: Store, plan: PublishedPlan) -> tuple[list[str], bool]:
         else:
             is_due = row["takes_part"] or had.state != "cancelled"
         if is_due:
-            due.append(member)
+            due[member] = had
     return due, bool(last)
 
 
@@ -130,23 +145,37 @@ def _family(store: Store, history: History, plan: PlanState) -> set[str]:
 
 
 def _messages(
-    store: Store, plan: PublishedPlan, due: Sequence[str], settings: Settings
+    store: Store, plan: PublishedPlan, due: Mapping[str, log.Attempt | None], settings: Settings
 ) -> Iterator[tuple[Notice, EmailMessage]]:
-    plan_id = plan.manifest.plan_id
-    changed = difference(store, plan.replaces, plan_id).lines if plan.replaces and due else []
+    """Each notice says what has changed since the one that its member has."""
+    plan_id, alike = plan.manifest.plan_id, defaultdict[tuple[str | None, bool], list[str]](list)
+    for member, had in due.items():
+        if not had or not store.folder(had.plan_id).is_dir():
+            alike[plan.replaces, plan.replaces_an_approved_plan].append(member)
+        elif had.plan_id == plan_id:
+            alike[None, False].append(member)
+        else:
+            alike[had.plan_id, had.state == "approved"].append(member)
     stems = file_stems(plan_id, due)
-    for start in range(0, len(due), _MEMBERS_AT_ONCE):
-        chosen = due[start : start + _MEMBERS_AT_ONCE]
-        journal = {} if plan.state == "cancelled" else dict(journals(plan, chosen))
-        for notice in notices(plan, chosen, changed):
-            member, message = notice.member.enterprise or "", EmailMessage()
-            message.set_content(_text(notice, settings), cte="quoted-printable")
-            page = render("notice.html", notice=notice).encode()
-            for content, kind in ((page, "html"), (journal.get(member), "csv")):
-                if content:
-                    name, charset = f"{stems[member]}.{kind}", {"charset": "utf-8"}
-                    message.add_attachment(content, "text", kind, filename=name, params=charset)
-            yield notice, message
+    for (earlier, was_binding), members in alike.items():
+        since = replace(plan, replaces=earlier, replaces_an_approved_plan=was_binding)
+        changed = difference(store, earlier, plan_id).lines if earlier else []
+        for start in range(0, len(members), _MEMBERS_AT_ONCE):
+            chosen = members[start : start + _MEMBERS_AT_ONCE]
+            journal = {} if plan.state == "cancelled" else dict(journals(plan, chosen))
+            for notice in notices(since, chosen, changed):
+                member = notice.member.enterprise or ""
+                yield notice, _message(notice, journal.get(member), stems[member], settings)
+
+
+def _message(notice: Notice, journal: bytes | None, stem: str, settings: Settings) -> EmailMessage:
+    message, charset = EmailMessage(), {"charset": "utf-8"}
+    message.set_content(_text(notice, settings), cte="quoted-printable")
+    page = render("notice.html", notice=notice).encode()
+    for content, kind in ((page, "html"), (journal, "csv")):
+        if content:
+            message.add_attachment(content, "text", kind, filename=f"{stem}.{kind}", params=charset)
+    return message
 
 
 def _text(notice: Notice, settings: Settings) -> str:
@@ -172,7 +201,7 @@ def _send(
     member = notice.member.enterprise or ""
     subject = f"Settlement of {notice.night}, {done.state}: {notice.member.label[:100]}"
     try:
-        mailer.send(message, address, subject)
+        done.remarks += (f"{member}: {each}" for each in mailer.send(message, address, subject))
         done.sent += 1
     except Undeliverable as refusal:
         done.refused[member] = str(refusal)

@@ -41,8 +41,8 @@ class Mailer:
     def __exit__(self, *_: object) -> None:
         self._close()
 
-    def send(self, message: EmailMessage, to: str | None, subject: str) -> None:
-        """`to` is the register's cell."""
+    def send(self, message: EmailMessage, to: str | None, subject: str) -> list[str]:
+        """`to` is the register's cell. Returns the refusals, if only some of it took the mail."""
         addresses = [each for each in re.split(r"\s*[;,]\s*", (to or "").strip()) if each]
         if not addresses or not all(map(is_address, addresses)):
             raise Undeliverable(f"{to!r} is no address" if to else "the register has no address")
@@ -58,17 +58,18 @@ class Mailer:
             message["Reply-To"] = self._reply_to
         try:
             try:
-                self._hand_over(message, sender, addresses)
+                return self._hand_over(message, sender, addresses)
             except (smtplib.SMTPServerDisconnected, smtplib.SMTPSenderRefused):
                 self._close()  # many servers take only so many messages on one connection
-                self._hand_over(message, sender, addresses)
+                return self._hand_over(message, sender, addresses)
         except OSError as error:
             raise Refused(f"the mail server {self._mail.host} failed: {_words(error)}") from None
 
-    def _hand_over(self, message: EmailMessage, sender: str, addresses: list[str]) -> None:
+    def _hand_over(self, message: EmailMessage, sender: str, addresses: list[str]) -> list[str]:
         server = self._server = self._server or self._connect()
         try:
-            server.send_message(message, sender, addresses)
+            others = server.send_message(message, sender, addresses)
+            return [f"{each} was not reached: {_answer(*said)}" for each, said in others.items()]
         except smtplib.SMTPRecipientsRefused as refused:
             code, text = min(refused.recipients.values())
             raise Undeliverable(_answer(code, text), code < 500) from None

@@ -4,7 +4,7 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -166,15 +166,17 @@ class History:
         return max(own, key=lambda plan: (plan.is_binding, plan.last_proposed), default=None)
 
     def append_amendment(self, new: Manifest, old: PlanState) -> None:
-        """One that shrinks takes the old plan's state. A standing objection keeps its number."""
+        """One that shrinks takes the old plan's state. An objection keeps its number."""
         raised = [each for each in new.objections if each not in self.objections().values()]
+        asked = {each.objection: number for number, each in reversed([*self.waiting.items()])}
+        fresh = count(self.next_objection)
         self.append(
             Step(
                 plan_id=new.plan_id,
                 action="proposed" if new.redoes else old.state,
                 replaces=old.plan_id,
                 may_grow=new.redoes is not None,
-                objections=dict(enumerate(raised, self.next_objection)),
+                objections={asked.get(each) or next(fresh): each for each in raised},
                 grounds=new.grounds,
             )
         )

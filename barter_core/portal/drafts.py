@@ -59,13 +59,11 @@ class OwnList:
             return None
 
     def receive(self, given_name: str, content: bytes) -> None:
-        """The member's earlier answers still hold."""
         if (suffix := Path(given_name).suffix.lower()) not in SUFFIXES:
             raise Declined("send the list as CSV or as a spreadsheet")
         upload = self._upload(suffix, content).model_copy(update={"given_name": given_name[-100:]})
         if (before := self.confirmed()) and before[0].given_name:
-            kept = {"answers": before[0].answers, "format": before[0].format}
-            upload = upload.model_copy(update=kept)
+            upload = upload.model_copy(update={"earlier_answers": before[0].earlier_answers})
         self._start(upload, content)
 
     def type_in(self, rows: Iterable[Sequence[str]]) -> None:
@@ -75,7 +73,10 @@ class OwnList:
         self._start(self._upload(".csv", content).model_copy(update={"format": known}), content)
 
     def typed_rows(self) -> list[list[str]] | None:
-        if not (found := self.confirmed()) or found[0].given_name:
+        """Those of the draft, or else of the confirmed list, unless that was a file."""
+        draft = self.draft()
+        found = (draft.upload, self._folder / draft.upload.file) if draft else self.confirmed()
+        if not found or found[0].given_name:
             return None
         return list(csv.reader(io.StringIO(found[1].read_text(encoding="utf-8"))))[1:]
 
@@ -87,14 +88,12 @@ class OwnList:
                 raise Declined("choose one of the answers")
             if len(upload.answers) >= _MOST_ANSWERS:
                 raise Declined("this file raises too many questions; speak to the operator")
-            answers = (*filter(None, [options[choice].line]), *upload.answers)
-            known = upload.format.model_copy(update=options[choice].format)
-            self._read(upload.model_copy(update={"answers": answers, "format": known}))
+            self._read(upload.answered(options[choice].answer))
 
     def forget_answers(self, stamp: str) -> None:
         with self._lock():
-            upload = self._seen(stamp).upload
-            self._read(upload.model_copy(update={"answers": (), "format": FileFormat()}))
+            blank = {"answers": (), "earlier_answers": (), "format": FileFormat()}
+            self._read(self._seen(stamp).upload.model_copy(update=blank))
 
     def discard(self) -> None:
         with self._lock():
@@ -106,8 +105,13 @@ class OwnList:
             draft, settings = self._seen(stamp), load_settings(self.input_folder)
             if not draft.verdict.can_be_confirmed or not settings.portal:
                 raise Declined("this file cannot be used as it is")
-            until = settings.operations.today() + dt.timedelta(settings.portal.list_days)
-            facts = {"totals": draft.verdict.totals, "confirmed_at": dt.datetime.now(dt.UTC)}
+            today = settings.operations.today()
+            until = today + dt.timedelta(settings.portal.list_days)
+            facts = {
+                "totals": draft.verdict.totals,
+                "confirmed_at": dt.datetime.now(dt.UTC),
+                "since": today,
+            }
             is_lasting = self.name in ("offers", "wants")  # their rows have their own last day
             upload = draft.upload.model_copy(
                 update=facts | {"until": None if is_lasting else until}
@@ -142,7 +146,7 @@ class OwnList:
         places = {"input_folder": self.input_folder, "layouts": self.store.layouts}
         verdict = self.sandbox.judge(Job(**places, upload=upload, file=self._folder / upload.file))
         now, stamp = dt.datetime.now(dt.UTC), secrets.token_hex(8)
-        draft = Draft(upload=upload, verdict=verdict, read_at=now, stamp=stamp)
+        draft = Draft(upload=verdict.upload or upload, verdict=verdict, read_at=now, stamp=stamp)
         write_whole(self._folder / _DRAFT, draft.model_dump_json())
 
     def _seen(self, stamp: str) -> Draft:

@@ -3,12 +3,16 @@
 import hashlib
 
 from barter_core.errors import Declined
+from barter_core.feeds.advice import undated
+from barter_core.feeds.discovery import owner_of
+from barter_core.feeds.uploads import as_file_name
 from barter_core.lifecycle.objecting import raise_objection
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.naming import exact_invoice
 from barter_core.plans.objections import Objection
 from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store
+from barter_core.portal.asking import for_a_member
 from barter_core.reports.amounts import Row, read
 from barter_core.warehouse.macros import define_macros
 
@@ -19,6 +23,15 @@ def own_rows(store: Store, plan: Manifest, name: str, enterprise: str, **more: s
     """Of a query in `sql/reports` that takes the variable `enterprise`."""
     with open_plan(store.folder(plan.plan_id), plan) as connection:
         return list(read(connection, name, enterprise=enterprise, **more))
+
+
+def own_rejects(store: Store, plan: Manifest, enterprise: str) -> list[Row]:
+    rows = own_rows(store, plan, "own_rejects", name := as_file_name(enterprise))
+    return [
+        row | {"reason": for_a_member(row["reason"])}
+        for row in rows
+        if owner_of(undated(row["file"]).partition("/")[0], row["file"])[0] == name
+    ]
 
 
 def own_lines(store: Store, plan: Manifest, enterprise: str) -> dict[str, Row]:

@@ -61,6 +61,7 @@ class IndexedPlan:
         with open_published(store, plan_id) as plan:
             changed = difference(store, plan.replaces, plan_id).lines if plan.replaces else []
             self.manifest = plan.manifest.model_copy(update={"inputs": ()})
+            self.uploads = {each.file for each in plan.manifest.inputs if each.origin == "upload"}
             self._directory = Directory(plan.connection, changed)
             self._decimals = decimals_of(plan.connection)
             set_variables(plan.connection, {"enterprises": list(self._directory.members)})
@@ -110,7 +111,7 @@ class Shelf:
         history = self.accounts().history
         plans = history.oldest_first()[::-1]
         binding = [each for each in plans if each.is_binding][:_MOST_BINDING]
-        chosen = {each.plan_id for each in (*plans[:_NEWEST], *binding, history.latest()) if each}
+        chosen = {each.plan_id for each in (*plans[:_NEWEST], *binding)}
         ids = (each.plan_id for each in plans if each.plan_id in chosen)
         return [each for each in ids if self._store.folder(each).is_dir()]
 
@@ -124,7 +125,11 @@ class Shelf:
                 self._plans = kept | {plan_id: IndexedPlan(self._store, plan_id, self._scratch)}
             return self._plans[plan_id]
 
-    def prepare(self) -> None:
-        """Index the latest plan before a member asks for it."""
-        if latest := self.accounts().history.latest():
-            self.plan(latest.plan_id)
+    def latest(self) -> IndexedPlan | None:
+        """The latest night's newest plan. One that it had replaced does not come back if it is
+        cancelled, unless that one binds."""
+        plans = self.accounts().history.oldest_first()
+        own = [each for each in plans if each.date == plans[-1].date]
+        binding = [each for each in own if each.is_binding]
+        plan = own and (binding[-1] if binding and own[-1].state == "cancelled" else own[-1])
+        return self.plan(plan.plan_id) if plan and plan.plan_id in self.recent() else None

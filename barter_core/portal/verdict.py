@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from barter_core.feeds.uploads import Upload
+from barter_core.feeds.uploads import Answer, Upload
 
 
 class Job(BaseModel):
@@ -16,15 +16,13 @@ class Job(BaseModel):
 
 
 class Option(BaseModel):
-    """One answer to a question: a line of a layout, or else a key of the file's format."""
-
+    answer: Answer
     words: str
     outcome: str = ""
-    line: str | None = None
-    format: dict[str, str] = {}
 
 
 class Verdict(BaseModel):
+    upload: Upload | None = None  # with the earlier answers that it needed
     faults: list[str] = []  # with any, the file cannot be used
     question: str | None = None
     options: list[Option] = []

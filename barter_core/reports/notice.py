@@ -95,7 +95,9 @@ def _remarks(plan: Standing, member: Row, has_changes: bool) -> Iterator[str]:
         yield f"It has been replaced by plan {plan.replaced_by}."
     if plan.replaces:
         change = (
-            "What changed for you is below." if has_changes else "None of your amounts changed."
+            "The notice lists what changed for you."
+            if has_changes
+            else "None of your amounts changed."
         )
         yield f"It replaces plan {plan.replaces}. {change}"
     if member["takes_part"]:

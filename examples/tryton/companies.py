@@ -50,9 +50,9 @@ def main(url: str, day: dt.date) -> None:
         _saved("account.account", name="Clearing", code="1490", type=cash.type, parent=cash.parent)
     for seller, buyer, amount in INVOICES:
         work_in(seller)
-        sent = _invoice("out", parties[buyer], accounts[seller]["revenue"], amount, day)
+        sent = _invoice("out", parties[buyer], accounts[seller]["revenue"], amount, day).number
         work_in(buyer)
-        _invoice("in", parties[seller], accounts[buyer]["expense"], amount, day, sent.number)
+        _invoice("in", parties[seller], accounts[buyer]["expense"], amount, day, sent)
 
 
 def _invoice(

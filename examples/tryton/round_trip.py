@@ -102,12 +102,13 @@ def travel(trip: Trip) -> None:
     fourth = "select invoice_id from setoffs where debtor = 'Birch' and creditor = 'Alder'"
     [row] = json.loads(trip.barter("sql", fourth, "--format", "json"))
     objection = "--without-invoice", f"Birch/Alder/{row['invoice_id']}"
-    trip.barter("amend", plan["plan_id"], *objection)
+    plan = json.loads(trip.barter("amend", plan["plan_id"], *objection, "--json"))
     _expect("Entries booked after an amendment", trip.book(), 12)
     _expect("Entries booked by a repeat", trip.book(), 0)
     amended = ["posted 299.50", "paid 0.00", "posted 149.75", "posted 299.50"]
     _expect("Tryton's invoices", trip.invoices(), amended)
 
+    trip.barter("booked", plan["plan_id"], "--date", NIGHT + dt.timedelta(1))
     trip.barter("withdraw", 1)
     later = trip.night(NIGHT + dt.timedelta(1))["currencies"]["EUR"]
     figures = [later[name] for name in ("debt_open", "debt_held", "debt_cleared")]

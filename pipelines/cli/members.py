@@ -70,18 +70,21 @@ def invite(
 @click.command()
 @options.input_folder
 @options.out_folder
-@options.plan_choice
+@click.option("--plan", "plan_id", help="Only this plan's.")
 def send(input_folder: Path, out: Path, plan_id: str | None) -> None:
     """Mail each notice that its member does not have yet, with its journal."""
-    from barter_core.mail.sending import send_notices
+    from barter_core.mail.sending import send_all, send_notices
     from barter_core.plans.store import Store
 
-    done = send_notices(input_folder, Store(out), plan_id, tell)
-    refused = [f"{member} was not told: {why}" for member, why in done.refused.items()]
-    more = ["the view `mail` has the others"] if refused[_MOST_NAMED:] else []
-    warn([*refused[:_MOST_NAMED], *more])
-    say(str(done))
-    if not done.is_complete:
+    store, is_complete = Store(out), True
+    one = [send_notices(input_folder, store, plan_id, tell)] if plan_id else None
+    for done in one or send_all(input_folder, store, tell):
+        refused = [f"{member} was not told: {why}" for member, why in done.refused.items()]
+        more = ["the view `mail` has the others"] if refused[_MOST_NAMED:] else []
+        warn([*refused[:_MOST_NAMED], *more, *done.remarks[:_MOST_NAMED]])
+        say(str(done))
+        is_complete &= done.is_complete
+    if not is_complete:
         complain("the mail server has put some off; send again later")
         sys.exit(REFUSED)
 

@@ -7,10 +7,10 @@ from aiosmtpd.smtp import AuthResult
 
 from barter_core.errors import Refused
 from barter_core.lifecycle.steps import approve, approve_due, cancel
-from barter_core.mail.sending import send_notices
+from barter_core.mail.sending import send_all
 from pipelines.chores import Chores
 from pipelines.market import Market
-from tests.markets import ledger
+from tests.markets import ledger, night
 from tests.money import Centre
 from tests.post_office import post_office
 
@@ -33,8 +33,8 @@ def settle(house, office, settings="", register=REGISTER):
     return house.settle(ledger=TWO_RINGS, enterprises=register, settings=settings + office.settings)
 
 
-def send(house, office, plan_id=None):
-    send_notices(house.input, house.store, plan_id)
+def send(house, office):
+    list(send_all(house.input, house.store))
     return office.collect()
 
 
@@ -56,8 +56,26 @@ def test_each_news_goes_once_and_an_amendment_only_where_lines_change(house, off
     newer = house.amend(new, invoices=["2"])
     assert sorted(send(house, office)) == ["A", "B"]
     cancel(house.store, newer.id)
-    assert sorted(send(house, office, newer.id)) == [*"ABCD"]
+    assert sorted(send(house, office)) == [*"ABCD"]
     assert house.select("select count(*), count(refusal) from mail") == ["16 0"]
+
+
+def test_an_earlier_nights_approval_is_mailed_too(house, office):
+    first = settle(house, office)
+    send(house, office)
+    approve(house.store, first.id)
+    house.run(night(1))
+    assert {each["Subject"][:34] for each in send(house, office).values()} == {
+        "Settlement of 2026-03-01, approved"
+    }
+
+
+def test_a_notice_tells_what_changed_since_the_last_that_was_mailed(house, office):
+    first = settle(house, office)
+    send(house, office)
+    house.amend(house.amend(first, invoices=["3"]), invoices=["2"])
+    said = send(house, office)["D"].get_body().get_content()
+    assert f"It replaces plan {first.id}. The notice lists what changed" in said
 
 
 def test_it_goes_on_past_a_refused_address_and_resumes_after_a_kill(house, office):

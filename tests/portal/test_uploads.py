@@ -43,10 +43,39 @@ def test_a_question_is_answered_once_and_the_confirmed_total_controls(exchange):
     assert "not the total that A confirmed" in " ".join(plan.warnings)
 
 
-def test_a_decimal_mark_is_chosen(exchange):
+def test_a_decimal_mark_is_chosen_and_holds_only_where_it_is_in_doubt_again(exchange):
     alder = exchange.guest("A")
     assert "is ambiguous" in alder.upload("payables", "Supplier;Amount\nB;1.500\nC;2.500")
     assert "4,000.00 EUR" in alder.on_draft("payables", "answer", choice="1")
+    alder.on_draft("payables", "confirm")
+    assert "3,500.00 EUR" in alder.upload("payables", "Supplier;Amount\nB;1.000\nC;2.500")
+    assert "9,012.50 EUR" in alder.upload("payables", "Supplier;Amount\nB;9000.00\nC;12.50")
+
+
+def test_each_unknown_word_has_a_question_of_its_own(exchange):
+    alder, rows = exchange.guest("A"), "B,1,900,Open\nB,2,50,Chased\nB,3,70,Remitted by BACS"
+    assert 'First, "Chased"' in alder.upload("payables", f"Supplier,Invoice,Amount,Status\n{rows}")
+    assert "Remitted by BACS" in alder.on_draft("payables", "answer", choice="0")
+    assert "950.00 EUR Compare" in alder.on_draft("payables", "answer", choice="1")
+
+
+def test_what_the_night_would_leave_out_shows_before_the_list_is_confirmed(exchange):
+    alder = exchange.guest("A")
+    assert "this is your other list" in alder.upload("receivables", "Supplier,Amount\nB,10")
+    page = alder.upload("receivables", own("B,X,60", "B,X,40", "A,Y,1", "Birch Limmited,Z,5"))
+    assert "3 rows are left out" in page
+    assert "so their invoices sit out: Birch Limmited." in page
+    alder.on_draft("receivables", "confirm")
+    exchange.run(TODAY)
+    assert "A.csv, line 4: A cannot owe itself" in words(alder.get("/differences"))
+    assert "left out" not in words(exchange.guest("B").get("/differences"))
+
+
+def test_an_upload_counts_tonight_though_tomorrow_has_a_folder(exchange):
+    days = [TODAY + dt.timedelta(n) for n in (-1, 0, 1)]
+    exchange.receive(**{f"{day}__ledger__payables__A": own("B,1,5100") for day in days})
+    exchange.guest("A").send_list("payables", own("B,1,100"))
+    assert [exchange.run(day).debts for day in days] == [["A B 5100"], ["A B 100"], ["A B 100"]]
 
 
 def test_the_newer_of_a_file_and_an_upload_counts_and_an_old_upload_lapses(exchange):

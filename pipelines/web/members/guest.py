@@ -39,8 +39,8 @@ class Guest(Visit):
 
     def latest(self) -> tuple[IndexedPlan, str] | None:
         """The latest plan, if it knows this member, and its id for it."""
-        plan = self.portal.shelf.accounts().history.latest()
-        return self._in(plan.plan_id) if plan else None
+        plan = self.portal.shelf.latest()
+        return self._in(plan.manifest.plan_id) if plan else None
 
     def named(self) -> tuple[IndexedPlan, str]:
         """Likewise for the plan in the address. Only the recent ones are kept ready."""

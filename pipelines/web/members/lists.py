@@ -32,14 +32,16 @@ _MOST_TYPED = 500
 def lists(guest: Guest) -> Page:
     own = {name: _own(guest, name) for name in get_args(ListName)}
     today = load_settings(guest.portal.input_folder).operations.today()
-    return Page("member_lists.html", {"lists": own, "titles": TITLES, "today": today})
+    latest = guest.portal.shelf.latest()
+    context = {"lists": own, "titles": TITLES, "today": today, "latest": latest}
+    return Page("member_lists.html", context)
 
 
 @site.get(f"/{LIST}")
 def one_list(guest: Guest) -> Page:
     own = _named(guest)
     draft = own.draft()
-    rows = _present_rows(guest, own) if own.name in _TYPED and not draft else None
+    rows = _present_rows(guest, own) if own.name in _TYPED else None
     context = {
         "name": own.name,
         "title": TITLES[own.name],
@@ -100,10 +102,8 @@ def discard(guest: Guest) -> Done:
 
 @site.get("/wanted")
 def wanted(guest: Guest) -> Page:
-    plan = guest.portal.shelf.accounts().history.latest()
     rows = []
-    if plan:
-        indexed = guest.portal.shelf.plan(plan.plan_id)
+    if indexed := guest.portal.shelf.latest():
         own = indexed.id_of(guest.member) or guest.member
         rows = own_rows(guest.store, indexed.manifest, "wanted_by_others", own)
     return Page("member_wanted.html", {"rows": rows})
@@ -113,6 +113,8 @@ def _present_rows(guest: Guest, own: OwnList) -> list[list[str]] | None:
     """To be changed. A file's rows are taken as the latest plan read them."""
     if (rows := own.typed_rows()) is not None:
         return rows
+    if own.draft():
+        return None
     found, confirmed = guest.latest(), own.confirmed()
     sent_at = confirmed[0].confirmed_at if confirmed else None
     if not found or (sent_at and sent_at > found[0].manifest.created_at):

@@ -86,13 +86,15 @@ def object_to(guest: Guest) -> Done:
 
 @site.get("/differences")
 def differences(guest: Guest) -> Page:
-    found = guest.latest()
-    rows = (
-        own_part.own_rows(guest.store, found[0].manifest, "own_doubts", found[1]) if found else []
-    )
-    return Page(
-        "member_differences.html", {"night": found and found[0].manifest.date, "rows": rows}
-    )
+    context: dict[str, object] = {"night": None, "rows": [], "rejects": []}
+    if found := guest.latest():
+        plan, own = found[0].manifest, found[1]
+        context["night"], context["rejects"] = (
+            plan.date,
+            own_part.own_rejects(guest.store, plan, own),
+        )
+        context["rows"] = own_part.own_rows(guest.store, plan, "own_doubts", own)
+    return Page("member_differences.html", context)
 
 
 @site.get("/account")

@@ -1,0 +1,4 @@
+-- One row per rejected row of one file.
+select line, reason from rejected_rows
+where file = ?
+order by line

@@ -20,7 +20,7 @@ from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store, intact_manifest
 from barter_core.warehouse.catalog import query
 
-_TABLES_READ = ("journal", "cash", "payments", "enterprises", "rates", "accounts")
+_TABLES_READ = ("journal", "cash", "payments", "enterprises", "rates", "accounts", "own_words")
 
 
 def sources_that_stand(history: History) -> dict[str, tuple[str, Failure | None]]:

@@ -68,7 +68,9 @@ def fetch(source: Source, night: dt.date, folder: Path) -> pl.DataFrame:
 
 def _rows(engine: sa.Engine, source: Source, night: dt.date, links: list[Any]) -> pl.DataFrame:
     dialect = _dialect(engine.url)
-    query = sa.text(source.query.replace(":night::", "(:night)::"))
+    # No other word after a colon is a parameter.
+    text = re.sub(r"(?<![:\w\\]):(?!night\b)(?=\w)", r"\\:", source.query)
+    query = sa.text(text.replace(":night::", "(:night)::"))
     if "night" in query.compile().params:
         query = query.bindparams(sa.bindparam("night", night, sa.Date()))
     if engine.name == "sqlite" and not Path(engine.url.database or "").is_file():
@@ -85,7 +87,7 @@ def _frame(result: sa.CursorResult[Any], dialect: _Dialect) -> pl.DataFrame:
     names, described = list(result.keys()), result.cursor and result.cursor.description
     for name, kind, *_ in described or ():
         if kind in dialect.coarse_types:
-            raise Unavailable(f'"{name}" is a 32-bit float; cast it to a decimal in the query')
+            raise Unavailable(f'"{name}" is a 32-bit float, which keeps only seven digits or so')
     if twice := [name for name in names if names.count(name) > 1]:
         raise Unavailable(f'the query has two columns "{twice[0]}"')
     columns = [_Column(name) for name in names]

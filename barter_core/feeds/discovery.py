@@ -49,6 +49,7 @@ class FeedFile(NamedTuple):
     fault: str | None = None  # why it cannot be read
     upload: Upload | None = None  # if its member has uploaded it
     place: str | None = None  # under [sources], if a query gives its rows
+    is_missing: bool = False  # its query, or another of its list, has failed
 
     @classmethod
     def of(cls, number: int, upload: Upload, path: Path) -> "FeedFile":

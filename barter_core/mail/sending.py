@@ -56,7 +56,7 @@ def send_all(folder: Path, store: Store, progress: Progress = silent) -> Iterato
     Mailer(load_settings(folder))
     due = plans_to_tell(store, history := store.history())
     latest = history.plans[plan_to_send(store)] if history.latest() or not due else None
-    if latest and (latest.is_binding or latest is history.oldest_first()[-1]):
+    if latest and (latest.is_binding or _is_the_nights(history, latest)):
         due.setdefault(latest.plan_id, (latest.state, latest.last_approved))
     for plan_id in due:
         yield send_notices(folder, store, plan_id, progress)
@@ -97,9 +97,14 @@ def plans_to_tell(store: Store, history: History) -> dict[str, tuple[State, int]
         for plan in plans
         if (plans[-1].date - plan.date).days < _DAYS_TO_TELL
         if plan.state != "booked" and not now.replaced_by(plan)
-        if plan.state != "proposed" or plan is plans[-1]
+        if plan.state != "proposed" or _is_the_nights(history, plan)
         if now.is_mailed(plan) or log.has_attempts(store, plan.plan_id)
     }
+
+
+def _is_the_nights(history: History, proposal: PlanState) -> bool:
+    """Not one beside a binding plan, which may be a trial, nor one whose successor is cancelled."""
+    return proposal is history.current(proposal.date) is history.oldest_first()[-1]
 
 
 def _due(store: Store, plan: PublishedPlan) -> tuple[dict[str, log.Attempt | None], bool]:

@@ -85,7 +85,9 @@ def _what_it_holds(
         verdict.headers = [partner, "Invoice", "Due", "Open"]
         verdict.rows = list(_first_debts(sound, file, settings))
     with _staged(job, upload, settings, store) as warehouse:
-        rejected = warehouse.execute(query("preflight/own_rejects").text, [file.name]).fetchall()
+        rejected = warehouse.execute(
+            query("preflight/own_rejects").text, {"file": file.name}
+        ).fetchall()
         problems = [Problem(cause, file.name, line) for line, cause in rejected]
         verdict.rejected, verdict.rejected_count = told(problems, file), len(problems)
         if file.side:

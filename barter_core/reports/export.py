@@ -105,7 +105,7 @@ class _Writer:
         self._changed = (
             difference(store, plan.replaces, plan_id) if plan.replaces else Difference([])
         )
-        self.warnings: list[str] = []
+        self._store, self.warnings = store, list[str]()
         self.index = _index_file(folder, plan_id)
 
     def concerned(self) -> list[str]:
@@ -159,6 +159,14 @@ class _Writer:
     def _batches(self, chosen: Sequence[str]) -> Iterator[tuple[str, str, bytes]]:
         """A member whose journal DATEV could not book gets none, and the others do."""
         clients = {match_key(id_): each for id_, each in self._plan.settings.datev.items()}
+        failures = self._store.history().plans[self._plan.manifest.plan_id].failures.values()
+        self.warnings += (
+            f"{member}: its batch has the failed delivery of {each.good} as made; book the "
+            "correction from the postings"
+            for each in failures
+            for member in (each.seller, each.buyer)
+            if member in chosen
+        )
         for enterprise, journal in _own_postings(self._plan, chosen):
             client, notes = clients.get(match_key(enterprise)), list[str]()
             try:

@@ -165,7 +165,7 @@ def _forgives(request: Request, settings: Settings) -> bool:
 
 def _is_forgiven(file: FeedFile) -> bool:
     """Neither an upload nor one member's database that is down can stop the night."""
-    return bool(file.upload or (file.place and file.fault and file.enterprise))
+    return bool(file.upload or (file.is_missing and file.enterprise))
 
 
 def _find_files(run: Run, forgives: bool) -> tuple[Sequence[FeedFile], list[Problem]]:
@@ -199,7 +199,7 @@ def _file_rows(
         "owner": pl.Series([file.enterprise for file in files], dtype=pl.String).str.strip_chars(),
         "side": pl.Series([file.side for file in files], dtype=pl.String),
         "is_forgiven": pl.Series([_is_forgiven(file) for file in files], dtype=pl.Boolean),
-        "is_missing": pl.Series([bool(f.place and f.fault) for f in files], dtype=pl.Boolean),
+        "is_missing": pl.Series([file.is_missing for file in files], dtype=pl.Boolean),
         "faults": pl.Series([faults.get(file.name) for file in files], dtype=pl.List(pl.String)),
     }
     return pl.DataFrame(columns)

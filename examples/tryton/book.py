@@ -120,9 +120,7 @@ def _line(row: Row, invoice: Any) -> Row:
     if row["purpose"] not in _PERSONAL:
         own = ("company", "=", company.id), ("code", "=", row["account"])
         return line | {"account": _one("account.account", *own).id}
-    party = (
-        invoice.party if invoice else _one("party.party", ("code", "=", row["own_counterparty"]))
-    )
+    party = invoice.party if invoice else _party(row)
     account = invoice.account if invoice else getattr(party, _PERSONAL[row["purpose"]])
     return line | {"party": party.id, "account": account.id}
 
@@ -134,14 +132,28 @@ def _invoice(row: Row) -> Any:
     """
     if row["purpose"] not in _PERSONAL or not row["own_document_no"]:
         return None
-    invoice = _one(
-        "account.invoice",
+    own = [
         ("company", "=", Transaction().context["company"]),
         ("type", "=", "out" if row["purpose"] == "receivables" else "in"),
         ("party.code", "=", row["own_counterparty"]),
         ("number", "=", row["own_document_no"]),
+        ("state", "=", "posted"),  # numbers may start again each year
+    ]
+    found, amount = Pool().get("account.invoice").search(own), row["debit"] + row["credit"]
+    if len(found) == 1 and amount <= abs(found[0].amount_to_pay):
+        return found[0]
+    print(
+        f"{row['entry_id']}: match {amount:.2f} to {row['own_document_no']} by hand",
+        file=sys.stderr,
     )
-    return invoice if row["debit"] + row["credit"] <= abs(invoice.amount_to_pay) else None
+    return None
+
+
+def _party(row: Row) -> Any:
+    """A partner that no list has named needs an identifier without a type, such as BARTER-MILL."""
+    if row["own_counterparty"]:
+        return _one("party.party", ("code", "=", row["own_counterparty"]))
+    return _one("party.party", ("identifiers.code", "=", f"BARTER-{row['counterparty']}"))
 
 
 def _moves(entry_id: str) -> list[Any]:

@@ -22,7 +22,11 @@ with lines as (
     inner join party_party as owner on company.party = owner.id
     left join account_invoice as billed on line.move = billed.move and line.account = billed.account
     left join "account_invoice-account_move_line" as payment on line.id = payment.line
-    where owner.name = '{company}' and kind.{side} and move.state = 'posted'
+    where
+        owner.name = '{company}'
+        and kind.{side}
+        -- A payment counts even while its move is a draft.
+        and (move.state = 'posted' or payment.invoice is not null)
 ),
 
 items as (

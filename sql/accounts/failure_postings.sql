@@ -43,6 +43,33 @@ sides as (
         unnest([failed_e6::decimal(28, 0) * 0.000001, null, null]) as quantity,
         unnest([unit, null, null]) as unit
     from delivered
+),
+
+words as (
+    select
+        enterprise,
+        own_words.counterparty,
+        own_words.own_counterparty,
+        delivered.counterparty as partner,
+        own_words.counterparty = delivered.counterparty
+        and own_words.is_debtor = delivered.is_seller
+        and not ends_with(own_words.invoice_id, ' (credit)') as is_same_side
+    from delivered
+    left join own_words using (enterprise)
+),
+
+-- The debt runs the other way, and a customer's number is no supplier's.
+turned as (
+    select
+        enterprise,
+        case
+            when count(distinct words.own_counterparty) filter (is_same_side) = 1
+                then min(words.own_counterparty) filter (is_same_side)
+            when not coalesce(bool_or(words.own_counterparty <> words.counterparty), false)
+                then min(words.partner)
+        end as own_counterparty
+    from words
+    group by enterprise
 )
 
 select
@@ -63,11 +90,11 @@ select
     sides.unit,
     if(purpose in ('payables', 'receivables'), sides.reference, null) as own_reference,
     sides.own_document_no,
-    -- A customer's number is no supplier's, and the debt runs the other way.
-    if(purpose in ('payables', 'receivables'), sides.counterparty, sides.own_counterparty)
+    if(purpose in ('payables', 'receivables'), turned.own_counterparty, sides.own_counterparty)
         as own_counterparty,
     null::varchar as reverses
 from sides
+inner join turned using (enterprise)
 left join accounts using (enterprise, purpose)
 where sides.value <> 0
 order by entry_id asc, sides.is_debit desc, sides.value desc

@@ -1,4 +1,4 @@
--- One row per payment. It keeps the replaced plan's reference, so that a bank knows it for the same.
+-- One row per payment. It keeps the replaced plan's reference, so that a bank knows it again.
 with payments as (
     select
         currency,

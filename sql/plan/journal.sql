@@ -19,7 +19,13 @@ usual as (
     from staged_words
     where not ends_with(invoice_id, credit_id(''))
     group by enterprise_no, counterparty_no, is_debtor
-    having count(own_counterparty) = count(*) and min(own_counterparty) = max(own_counterparty)
+    having min(coalesce(own_counterparty, '')) = max(coalesce(own_counterparty, ''))
+),
+
+-- In their books a partner's id could be another's number.
+renaming as (
+    select distinct enterprise_no from staged_words
+    where own_counterparty is not null
 ),
 
 entries as (
@@ -71,7 +77,12 @@ sorted as (
         other.enterprise as counterparty,
         if(words.invoice_id is null, postings.number, words.own_reference) as own_reference,
         words.own_document_no,
-        if(words.invoice_id is null, usual.own_counterparty, words.own_counterparty) as partner,
+        case
+            when words.invoice_id is not null
+                then coalesce(words.own_counterparty, other.enterprise)
+            when usual.is_debtor is not null then coalesce(usual.own_counterparty, other.enterprise)
+            when renaming.enterprise_no is null then other.enterprise
+        end as partner,
         own_accounts.account,
         money.minor_unit,
         originals.minor_unit as original_unit
@@ -90,6 +101,7 @@ sorted as (
             postings.enterprise_no = usual.enterprise_no
             and postings.counterparty_no = usual.counterparty_no
             and postings.is_debtor = usual.is_debtor
+    left join renaming on postings.enterprise_no = renaming.enterprise_no
     left join own_accounts
         on
             postings.enterprise_no = own_accounts.enterprise_no
@@ -118,5 +130,5 @@ select
     unit,
     own_reference,
     own_document_no,
-    coalesce(partner, counterparty) as own_counterparty
+    partner as own_counterparty
 from sorted

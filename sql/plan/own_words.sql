@@ -1,5 +1,5 @@
--- One row per invoice and party that lists it, for those partners for whom that party writes
--- anything differently from the plan.
+-- One row per invoice and party that lists it, where that party's words for a partner or its
+-- invoices are not all the plan's.
 select
     own.enterprise,
     other.enterprise as counterparty,

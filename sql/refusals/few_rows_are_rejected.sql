@@ -4,7 +4,10 @@ with forgiven as (
     select own_files.file_no
     from own_files
     inner join known_enterprises using (enterprise_no)
-    where getvariable('on_bad_file') = 'sit_out' or known_enterprises.is_excluded or own_files.is_forgiven
+    where
+        getvariable('on_bad_file') = 'sit_out'
+        or known_enterprises.is_excluded
+        or own_files.is_forgiven
 ),
 
 counts (feed, row_count, rejected_count) as (

@@ -102,6 +102,18 @@ def test_a_night_is_repeated_from_its_snapshots(tmp_path, database):
     assert "has changed" in house.barter(*again).stderr
 
 
+def test_a_list_of_which_a_part_fails_is_missing_in_whole(house, database):
+    database.hold("'B', '1', 10, null")
+    failing = database.source("select * from gone", "ledger/payables/A/credits").partition("\n")[2]
+    working = database.source(f"{ITEMS} -- :all of them", "ledger/payables/A/invoices")
+    lists = {
+        "ledger__receivables__B": own("A,1,10", "A,2,5"),
+        "ledger__payables__A__old": own("B,2,5"),
+    }
+    assert house.settle(settings=working, **lists).debts == ["A B 15"]
+    assert_missing(house.settle(settings=working + failing, **lists), "is of one list with")
+
+
 def test_a_query_cannot_write(house, database):
     database.hold("'B', '1', 10, null")
     deleting = "delete from items returning partner as counterparty, amount"

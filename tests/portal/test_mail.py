@@ -8,6 +8,7 @@ from aiosmtpd.smtp import AuthResult
 from barter_core.errors import Refused
 from barter_core.lifecycle.steps import approve, approve_due, cancel
 from barter_core.mail.sending import send_all
+from barter_core.settings import Exclude
 from pipelines.chores import Chores
 from pipelines.market import Market
 from tests.markets import ledger, night
@@ -67,6 +68,15 @@ def test_an_earlier_nights_approval_is_mailed_too(house, office):
     house.run(night(1))
     assert {each["Subject"][:34] for each in send(house, office).values()} == {
         "Settlement of 2026-03-01, approved"
+    }
+
+
+def test_a_proposal_beside_a_binding_plan_is_not_mailed(house, office):
+    real = settle(house, office)
+    house.run(without=Exclude(invoices=("5",)))
+    approve(house.store, real.id)
+    assert {real.id in each.get_body().get_content() for each in send(house, office).values()} == {
+        True
     }
 
 

@@ -60,6 +60,28 @@ def test_a_credit_note_and_a_row_without_a_number(house):
     ]
 
 
+def test_an_id_never_stands_in_for_a_number_that_is_not_known(tmp_path):
+    house, head = (
+        Centre(tmp_path),
+        "Supplier no,Supplier name,Supplier invoice no,Document no,Amount",
+    )
+    plan = house.bind(
+        settings='default_currency = "EUR"',
+        enterprises="enterprise,name\nA,Alder Ltd\nB,Birch Ltd",
+        ledger__payables__A=f"{head}\n70001,Birch Ltd,7,ER-1,40\n70001,Birch Ltd,7,ER-2,60",
+        inventory="enterprise,good,supply,demand\nA,coal,100,0\nB,coal,0,100",
+    )
+    assert lines(plan) == [
+        "A payables 7 7 - 70001",
+        "A sales coal - - -",
+        "B purchases coal - - A",
+        "B receivables 7 7 - A",
+    ]
+    house.barter("record", "failed", plan.id, "--delivery", "A/B/coal")
+    debts = "select enterprise, own_counterparty from postings where reference like 'FAILED%'"
+    assert house.select(f"{debts} order by all") == ["A 70001", "B A"]
+
+
 def test_a_central_ledger_gives_the_plans_words(house):
     assert lines(house.settle(ledger=RING))[0] == "A payables 1 1 - B"
     plan = house.settle(ledger=ledger("A,B,,5", "B,A,,5"))

@@ -10,6 +10,7 @@ from barter_core.feeds.reading.cells import may_fold
 from barter_core.feeds.vocabulary.catalog import words
 
 TERMS = ("priority", "min_setoff", "max_setoff")  # an invoice's own, so a row with any is one
+VOUCHERS = ("voucher", "own_document_no")
 _TOLD = {
     "parts": "further parts of invoices added to their first row",
     "copies": "lines that repeat their invoice's figures skipped",
@@ -93,6 +94,7 @@ def fold(batch: Batch, repeats: pl.DataFrame) -> None:
             due=pl.col("due").filter(WORTH > 0).max(),  # which stays while earlier ones are paid
             is_disputed=pl.col("is_disputed").max(),
             differs=varies(batch, "details", "aside"),
+            has_other_vouchers=varies(batch, *VOUCHERS),
             has_other_lines=varies(batch, ITEM),
             has_terms=pl.any_horizontal(
                 False, *(pl.col(n).count() > 0 for n in batch.columns(*TERMS))
@@ -140,6 +142,8 @@ def _replace(batch: Batch, invoices: pl.DataFrame) -> None:
         for name, new in columns.items()
         if name in rows
     )
+    spanning = invoices.filter("has_other_vouchers")["place"]  # no one voucher is the invoice's
+    batch.add(has_other_vouchers=pl.int_range(pl.len()).is_in(spanning.cast(pl.Int64).implode()))
     others = invoices.select("rule", "place", "places").explode("places")
     others = others.filter(pl.col("places") != pl.col("place"))
     batch.add(

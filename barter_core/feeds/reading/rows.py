@@ -8,6 +8,7 @@ from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, NUMERIC, STOCK_FI
 from barter_core.feeds.files import File
 from barter_core.feeds.projection import HOME, role_of
 from barter_core.feeds.reading.amounts import OPEN_ROLES, OWED, TOTAL_ROLES, WORTH
+from barter_core.feeds.reading.folding import VOUCHERS
 from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.feeds.values.checks import check_values, in_raw_units
 from barter_core.feeds.values.parsing import columns_of
@@ -95,7 +96,10 @@ def raw_table(batch: Batch) -> pl.DataFrame:
         value(column.name).alias(_raw_name(column)) for column in columns
     )
     if batch.feed == "ledger":
-        named = named.with_columns(document_no=batch.text("voucher", "own_document_no"))
+        is_unclear = (
+            pl.col("has_other_vouchers") if "has_other_vouchers" in named else pl.lit(False)
+        )
+        named = named.with_columns(document_no=pl.when(~is_unclear).then(batch.text(*VOUCHERS)))
     return named.select(*schema)
 
 

@@ -1,4 +1,9 @@
 -- One row per good of the old plan.
+with rates as (
+    select good, transport_rate from old_transport
+    where transport_rate is not null
+)
+
 select
     good,
     old_goods.name,
@@ -8,7 +13,4 @@ select
     rates.transport_rate,
     (row_number() over (order by match_key(good), good) - 1)::integer as good_no
 from old_goods
-left join (
-    select good, transport_rate from old_transport
-    where transport_rate is not null
-) as rates using (good)
+left join rates using (good)

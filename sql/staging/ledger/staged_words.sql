@@ -1,5 +1,5 @@
--- One row per invoice and party that lists it: its number, its voucher and its partner, as that list
--- has them. A member that writes all three as the plan does, for one partner, has no rows for it.
+-- One row per invoice and party that lists it: its number, voucher and partner, as that list has
+-- them. Of a member that calls all partners by their ids, only those that differ for some invoice.
 with reports as not materialized (
     select
         *,
@@ -9,17 +9,25 @@ with reports as not materialized (
     where problem is null and reporter <> 'other'
 ),
 
--- The ids of a plain pair are its creditor's, so equal sums of their hashes show equal numbers.
+renaming as (
+    select distinct enterprise_no from reports
+    where own_counterparty is not null
+),
+
+-- The ids of a plain pair are its creditor's, so equal hashes show that the debtor's are alike.
 differing as (
     select debtor_no, creditor_no from staged_ledger
     where problem is null
     group by debtor_no, creditor_no
     having
-        count(coalesce(own_counterparty, document_no)) > 0
+        count(document_no) > 0
         or bit_xor(if(reporter = 'debtor', hash(invoice_id), null))
         <> bit_xor(if(reporter = 'debtor', null, hash(invoice_id)))
     union
     select debtor_no, creditor_no from tangled_pairs
+    union
+    select debtor_no, creditor_no from reports
+    semi join renaming using (enterprise_no)
 ),
 
 turned as (
@@ -69,5 +77,6 @@ worded as (
 select * exclude (is_alike) rename (plan_number as invoice_id)
 from worded
 qualify
-    bool_or(not is_alike or coalesce(own_document_no, own_counterparty) is not null)
+    enterprise_no in (select renaming.enterprise_no from renaming)
+    or bool_or(not is_alike or own_document_no is not null)
         over (partition by enterprise_no, counterparty_no)

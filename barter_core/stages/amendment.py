@@ -89,7 +89,7 @@ def amend(
         require_passed(run.state.verdict)
         add_report(run.draft, run.state.verdict)
         warnings = steps.replace(store, plan_id, run.draft, run.state.plan_id)
-    for warning in (*warnings, *_still_binding(store, run.state.plan_id)):
+    for warning in (*warnings, *still_binding(store, but=run.state.plan_id)):
         warn(warning)
     return run.state.plan_id
 
@@ -143,7 +143,7 @@ def _drafted(
         yield run
 
 
-def _still_binding(store: Store, but: str) -> Iterator[str]:
+def still_binding(store: Store, but: str | None = None) -> Iterator[str]:
     """A warning for each other approved plan that settles what has been objected to."""
     history = store.history()
     for plan in history.binding():

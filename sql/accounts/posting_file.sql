@@ -15,9 +15,9 @@ select
     original_amount::decimal(28, 8) as original_amount,
     quantity::decimal(34, 6) as quantity,
     unit,
-    getvariable('sequence')::bigint as sequence,
-    reverses,
     own_reference,
     own_document_no,
-    own_counterparty
+    own_counterparty,
+    getvariable('sequence')::bigint as sequence,
+    reverses
 from new_postings

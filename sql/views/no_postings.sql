@@ -16,10 +16,10 @@ select
     0::decimal(28, 8) as original_amount,
     0::decimal(34, 6) as quantity,
     '' as unit,
-    sequence,
-    '' as reverses,
     '' as own_reference,
     '' as own_document_no,
-    '' as own_counterparty
+    '' as own_counterparty,
+    sequence,
+    '' as reverses
 from events
 where false;

@@ -2,11 +2,11 @@ import json
 import shutil
 
 import pytest
-from barter_core.reports.overview import notice_page
 
 from barter_core import Refused
 from barter_core.accounts.by_hand import record_mistake
 from barter_core.lifecycle.steps import approve, cancel, record_booking
+from barter_core.reports.served import notice_page
 from tests.markets import ledger, night
 from tests.money import market
 

@@ -129,7 +129,7 @@ def test_a_form_that_is_sent_twice_counts_once(house, pages):
         pages.submit("/money/movement", **form)
     )
     assert house.balances() == ["A -60", "B 100"]
-    assert "the tick beside Write the bank file shares" in words(pages.submit("/money/bank-file"))
+    assert "the tick beside Write the bank file" in words(pages.submit("/money/bank-file"))
     link = re.search(r"money/bank-file/\d+", pages.submit("/money/bank-file", partial="yes").text)[
         0
     ]

@@ -1,9 +1,10 @@
-"""What if? The same market under each way of settling, from pairwise netting to cash."""
+"""What if? The same market under each way of settling, from pairwise netting to credit."""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from barter_core.arrays import Integers
 from barter_core.errors import Infeasible, NoPlanFound, Refused
 from barter_core.network.clearing import clear
 from barter_core.network.loading import CurrencyMarket, load_markets
-from barter_core.network.market import NOTHING, Liquidity, Listings, Market
+from barter_core.network.market import NO_CREDIT, NOTHING, Credit, Liquidity, Listings, Market
 from barter_core.settings import Exclude, load_settings
 from barter_core.solver.arcs import sum_by
 from barter_core.solver.progress import Progress, silent
@@ -25,6 +26,7 @@ _NO_GOODS = Listings(NOTHING, NOTHING, NOTHING)
 _NO_CASH = Liquidity(NOTHING, NOTHING, None)
 # The default budgets are about these fractions of the most cash that is of any use.
 _BUDGET_DIVISORS = (10, 2)
+_CREDIT_PERCENTS = tuple(map(Decimal, (2, 5, 10)))
 _WITHOUT_CASH = ("multilateral set-off", "with barter")
 _RATES_CHECK = "rates_are_usable"  # it would say that rates are not used in the trial without them
 
@@ -38,6 +40,7 @@ class Outcome:
     cash_used: Decimal
     settled_per_cash: Decimal | None
     enterprises: int | None
+    credit_used: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -69,16 +72,20 @@ def compare(
     progress: Progress = silent,
     warn: Callable[[list[str]], None] = lambda _: None,
     without: Exclude | None = None,
+    credit_percents: Sequence[Decimal] = (),
 ) -> Comparison:
-    """The budgets apply to each currency in turn. No plan is held, and none is published."""
+    """The levels apply to each currency in turn. No plan is held, and none is published."""
+    if max(credit_percents, default=0) > 100:
+        raise Refused("a credit limit is tried as a percentage of up to 100")
+    levels = budgets, sorted(set(credit_percents or _CREDIT_PERCENTS))
     apart = _load(folder, night, without, None, warn)
-    tables = {each.currency: apart.compare(each, budgets, progress) for each in apart.markets}
+    tables = {each.currency: apart.compare(each, *levels, progress) for each in apart.markets}
     converted = {}
     if apart.settlement_currency:
         together = _load(folder, night, without, apart.settlement_currency, lambda _: None)
         for each in together.markets:
             if each.currency == apart.settlement_currency and together.rates:
-                table = converted[each.currency] = together.compare(each, budgets, progress)
+                table = converted[each.currency] = together.compare(each, *levels, progress)
                 table.scenarios.insert(0, _each_on_its_own(tables, together.rates, each, table))
     return Comparison(apart.night, tables, converted)
 
@@ -90,15 +97,22 @@ class _Model:
     debt_open: dict[str, int]
     rates: dict[str, Decimal]
     settlement_currency: str | None  # the one that is set, or else the one that the rates imply
+    credit_currency: str
     bilateral_first: bool
 
     def compare(
-        self, market: CurrencyMarket, budgets: Sequence[Decimal], progress: Progress
+        self,
+        market: CurrencyMarket,
+        budgets: Sequence[Decimal],
+        percents: Sequence[Decimal],
+        progress: Progress,
     ) -> CurrencyComparison:
         debt_open = self.debt_open.get(market.currency, 0)
         trials = _Trials(market, debt_open, progress)
         budgets_minor = _in_minor_units(budgets, market)
         scenarios = [*trials.without_cash(), *trials.with_cash(budgets_minor), *trials.netted()]
+        listed = market.market.credit if market.currency == self.credit_currency else NO_CREDIT
+        scenarios += trials.with_credit(percents, listed)
         if self.bilateral_first:
             trials.assumptions.append("Pairs are netted first throughout, as the settings ask.")
         return CurrencyComparison(
@@ -126,12 +140,14 @@ def _load(
             warn([line for finding in findings for line in finding.lines(5)])
         connection = run.warehouse
         [(implied,)] = connection.execute(query("comparison/rates_base").text).fetchall()
+        settings = load_settings(folder)
         return _Model(
             run.request.night,
             load_markets(connection, run.state.settings),
             dict(connection.execute(query("comparison/open_debt").text).fetchall()),
             dict(connection.table("exchange_rates").project("currency, rate").fetchall()),
-            load_settings(folder).settlement_currency or implied,
+            settings.settlement_currency or implied,
+            settings.credit_currency,
             run.state.settings.bilateral_first,
         )
 
@@ -176,7 +192,7 @@ class _Trials:
     def __init__(self, market: CurrencyMarket, debt_open: int, progress: Progress) -> None:
         self._debt_open = debt_open
         self.assumptions: list[str] = []
-        self._market, self._decimals = market.market, market.decimals
+        self._market, self._decimals = replace(market.market, credit=NO_CREDIT), market.decimals
         self._currency, self._progress = market.currency, progress
 
     def without_cash(self) -> Iterator[Scenario]:
@@ -230,6 +246,30 @@ class _Trials:
             )
             yield self._solve("with net payments", replace(market, debts=debts, liquidity=payers))
 
+    def with_credit(self, percents: Sequence[Decimal], listed: Credit) -> Iterator[Scenario]:
+        """The first night of each, from balances of zero and without cash."""
+        market = replace(self._market, liquidity=_NO_CASH, cost_per_gain=4)
+        debts, count = market.debts, market.enterprises
+        if len(debts.upper):
+            what = "its debts and claims"
+            sides = [(debts.debtor, debts.upper), (debts.creditor, debts.upper)]
+        else:
+            what = "the goods that it offers and wants"
+            sides = [(each.enterprise, each.amount) for each in (market.supply, market.demand)]
+        size = np.add(*(sum_by(*side, count) for side in sides)).astype(object)
+        self.assumptions.append(
+            f"Credit starts from zero, without cash. At {percents[0]:f}%, each member may draw or "
+            f"hold that share of {what}."
+        )
+        for percent in percents:
+            share = Fraction(percent) / 100
+            most = (size * share.numerator // share.denominator).astype(np.int64)
+            users = np.flatnonzero(most)
+            credit = Credit(users, 0 * users, -most[users], most[users])
+            yield self._solve(f"with credit of {percent:f}%", replace(market, credit=credit))
+        if len(listed.enterprise):
+            yield self._solve("with the register's credit", replace(market, credit=listed))
+
     def _net_pairs(self) -> Outcome | None:
         """Each pair sets off the smaller of its two debts, which needs no solver."""
         debts, count = self._market.debts, self._market.enterprises
@@ -256,8 +296,12 @@ class _Trials:
             market.debts.creditor[plan.set_off > 0],
             market.supply.enterprise[plan.deliveries.supply_row],
             np.flatnonzero(plan.paid_in),
+            np.flatnonzero(plan.credit_gained),
         )
         outcome = self._outcome(plan.set_off, plan.deliveries.value, plan.paid_in, *givers)
+        if len(market.credit.enterprise):
+            moved = int(plan.credit_gained.clip(0).sum())
+            outcome = replace(outcome, credit_used=to_decimal(moved, self._decimals))
         return Scenario(name, outcome, shown_budget)
 
     def _outcome(self, debt: Integers, goods: Integers, cash: Integers, *who: Integers) -> Outcome:

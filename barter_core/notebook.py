@@ -37,6 +37,8 @@ class Plan:
     payments: pl.DataFrame
     prices: pl.DataFrame = field(default_factory=pl.DataFrame)
     listings: pl.DataFrame = field(default_factory=pl.DataFrame)
+    credit: pl.DataFrame = field(default_factory=pl.DataFrame)
+    fees: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def __repr__(self) -> str:
         return "\n".join(

@@ -57,6 +57,12 @@ def _one_address(text: str) -> str:
     return text
 
 
+def _a_share(rate: Decimal) -> Decimal:
+    if rate >= 1:
+        raise ValueError('a rate is a share below 1, such as "0.0011" for 0.11%')
+    return rate
+
+
 def _without_fault(fault_of: Callable[[str], str], text: str) -> str:
     if fault := fault_of(text):
         raise ValueError(f"it is {fault}")
@@ -67,6 +73,7 @@ Currency = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True
 Weight = Annotated[Decimal, Field(ge=0, le=MAX_WEIGHT, decimal_places=2)]
 Share = Annotated[Decimal, Field(ge=0, le=1)]
 Rate = Annotated[Decimal, Field(gt=0, lt=10**9, decimal_places=9)]
+Sum = Annotated[Decimal, Field(ge=0, lt=10**10, decimal_places=MAX_CURRENCY_DECIMALS)]
 Amounts = dict[Currency, Annotated[Decimal, Field(ge=0)]]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Port = Annotated[StrictInt, Field(ge=1, le=65535)]
@@ -81,6 +88,9 @@ Purpose = Literal[
     "rounding",
     "output_tax",
     "input_tax",
+    "credit",
+    "fees",
+    "written_off",
 ]
 
 
@@ -102,6 +112,17 @@ class Accounts(_Section):
     rounding: Text = "rounding"
     output_tax: Text = "output_tax"
     input_tax: Text = "input_tax"
+    credit: Text = "credit"
+    fees: Text = "fees"
+    written_off: Text = "written_off"
+
+
+class Fees(_Section):
+    """What the operator charges each member for a plan. The amounts apply in every currency."""
+
+    rate: Annotated[Decimal, Field(ge=0, decimal_places=9), AfterValidator(_a_share)] = Decimal(0)
+    minimum: Sum = Decimal(0)
+    free_below: Sum = Decimal(0)
 
 
 class Operator(_Section):
@@ -246,6 +267,7 @@ class Settings(_Section):
     own_accounts: dict[Text, dict[Purpose, AccountCode]] = {}  # by enterprise
     datev: dict[Text, DatevClient] = {}  # by enterprise
     operator: Operator = Operator()
+    fees: Fees = Fees()
     exclude: Exclude = Exclude()
     operations: Operations = Operations()
     portal: Portal | None = None
@@ -255,6 +277,10 @@ class Settings(_Section):
     @property
     def max_cost_share_e4(self) -> int | None:
         return None if self.max_cost_share is None else to_scaled(self.max_cost_share, 4)
+
+    @property
+    def credit_currency(self) -> str:
+        return self.settlement_currency or self.default_currency
 
     def decimals_of(self, currency: str) -> int:
         return self.decimals[currency] if currency in self.decimals else iso_decimals(currency)
@@ -300,6 +326,9 @@ class Settings(_Section):
             "own_accounts": own,
             "operator_iban": self.operator.iban,
             "operator_bic": self.operator.bic,
+            "credit_currency": self.credit_currency,
+            "credit_decimals": self.decimals_of(self.credit_currency),
+            **{f"fee_{name}_e9": to_scaled(each, 9) for name, each in self.fees},
         }
 
     @model_validator(mode="after")

@@ -19,7 +19,7 @@ TABLES_BY_STAGE = {
         *("exchange_rates", "staged_invoices", "good_prices", "positions", "staged_holds"),
         *("rejected_rows", "row_outcomes"),
     ),
-    "model": ("supply", "demand", "debt", "transport", "liquidity"),
+    "model": ("supply", "demand", "debt", "transport", "liquidity", "credit_lines"),
     "solve": tuple(SOLVED_TABLES),
     "plan": tuple(table.name for table in queries("plan")),
 }

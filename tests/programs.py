@@ -145,6 +145,7 @@ def best(market, lines, bilateral_first=False, lots=None, min_delivery=0, then=N
         forth, back = (row(kind="debt", giver=a, taker=b) for a, b in ((i, j), (j, i)))
         at_most.append((-forth, -min(forth @ upper, back @ upper)))
     balances = [row(giver=i) - row(taker=i) for i in FIRMS]  # (7), (10)
+    balances.append(row(kind="in") - row(kind="out"))
 
     # A variable counts lots. HiGHS takes 3 for an integer that is zero or within its bounds.
     size = np.array([(lots or {}).get(v.what, 1) for v in lines])

@@ -2,11 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
-from barter_core.accounts.balances import Balances
-from barter_core.accounts.entries import BankLine, Entry, Row, as_parquet, read_entries, select
+from barter_core.accounts.balances import Balances, Key
+from barter_core.accounts.entries import (
+    OPERATOR,
+    BankLine,
+    Entry,
+    Row,
+    as_parquet,
+    read_entries,
+    select,
+)
 from barter_core.accounts.records import Record
 from barter_core.accounts.register import Register
 from barter_core.plans.checkpoint import read_checkpoint, write_checkpoint
@@ -56,6 +65,8 @@ class Accounts:
     def add(self, entry: Entry) -> None:
         if (holder := self.balances.holder(entry.enterprise)) != entry.enterprise:
             entry = replace(entry, enterprise=holder)
+        if (holder, entry.account) == (OPERATOR, "cash"):
+            entry = replace(entry, account="income")
         if entry.amount:
             self._entries.append(entry)
             self.balances.add(entry, self.next_number)
@@ -89,6 +100,15 @@ class Accounts:
             self.balances.length, self.balances.digest = self.history.length, self.history.digest
             write_checkpoint(self._checkpoint, self.balances)
             self.is_saved = True
+
+    def credit_as_of(self, length: int) -> dict[Key, Decimal]:
+        """The balances of mutual credit when the history was that long."""
+        credit = {key: each.amount for key, each in self.balances.holdings().items()}
+        for number in (each for each in self.balances.attachments if each > length):
+            for entry in (each for each in self.entries_of(number) if each.account == "credit"):
+                key = entry.enterprise, entry.currency
+                credit[key] = credit.get(key, Decimal(0)) - entry.amount
+        return credit
 
     def bank_files_since(self, number: int) -> list[str]:
         """A warning for each that was written after that event, for one who reverses a plan."""

@@ -7,12 +7,14 @@ from decimal import Decimal
 
 from pydantic import BaseModel
 
-from barter_core.accounts.entries import BankLine, Entry
-from barter_core.accounts.records import BankFile, Confirmation, Rate, Record, Source
+from barter_core.accounts.entries import CHARGES, OPERATOR, BankLine, Entry
+from barter_core.accounts.records import BankFile, Confirmation, Posting, Rate, Record, Source
 from barter_core.plans.manifest import Amount
 
 _ZERO = Decimal(0)
 _MEMBERS_OWN_MONEY = ("pay-in", "on trust", "received")
+
+Key = tuple[str, str]  # a member and a currency
 
 
 @dataclass(slots=True)
@@ -21,6 +23,7 @@ class Account:
 
     cash: Amount = _ZERO  # positive if the operator owes the member
     paid_ahead: Amount = _ZERO  # the part of `cash` that is the member's own money
+    charges: Amount = _ZERO  # the part of a debt that is owed to the operator, and not passed on
     sent: Amount = _ZERO  # all payouts that have not come back
     # These describe the payment that would settle the balance.
     due: dt.date | None = None
@@ -34,7 +37,10 @@ class Account:
         if entry.cause in ("sent", "returned"):
             self.sent -= entry.amount
         self.paid_ahead = max(_ZERO, min(self.paid_ahead, self.cash))
-        if entry.cause in ("pay-in", "payout") and not entry.reverses:
+        if entry.cause in CHARGES:
+            self.charges -= entry.amount
+        self.charges = max(_ZERO, min(self.charges, -self.cash))
+        if entry.cause in ("pay-in", "payout", *CHARGES) and not entry.reverses:
             self._note_payment(entry, before)
 
     def _note_payment(self, entry: Entry, before: Decimal) -> None:
@@ -48,6 +54,24 @@ class Account:
             self.reference = entry.reference
 
 
+@dataclass(slots=True)
+class Holding:
+    """One member's mutual credit, in one currency."""
+
+    amount: Amount = _ZERO
+    drawn_since: dt.date | None = None  # when it last went below zero
+    repaid_by: str | None = None  # the entry that ended that, and may yet be reversed
+
+    def add(self, entry: Entry) -> None:
+        before, self.amount = self.amount, self.amount + entry.amount
+        if before < 0 <= self.amount:
+            self.repaid_by = entry.entry_id
+        elif self.amount < 0 <= before and not (
+            entry.reverses and entry.reverses == self.repaid_by
+        ):
+            self.drawn_since = entry.date
+
+
 class Posted(BaseModel):
     source: Source
     sequence: int
@@ -57,6 +81,7 @@ class Posted(BaseModel):
 class PostingFile(BaseModel):
     reverses: list[int]  # the numbers of earlier files
     source: Source | None
+    postings: list[Posting] = []  # those of a record made by hand
 
 
 class Balances(BaseModel):
@@ -64,6 +89,7 @@ class Balances(BaseModel):
     digest: str = ""
     is_upgraded: bool = False
     accounts: dict[str, dict[str, Account]] = {}  # by member, then currency
+    credit: dict[str, dict[str, Holding]] = {}
     posted: dict[str, Posted] = {}  # the sources that stand, by key
     turns: dict[str, int] = {}
     posting_files: list[PostingFile] = []  # the first has the number 1
@@ -71,6 +97,7 @@ class Balances(BaseModel):
     # These go by the number of their record.
     attachments: dict[int, dict[str, str]] = {}
     bank_files: dict[int, BankFile] = {}
+    file_numbers: dict[int, int] = {}  # of the postings of records made by hand
     undone: set[int] = set()
     last_return: int = 0
     set_aside: dict[str, dict[str, Amount]] = {}
@@ -94,13 +121,28 @@ class Balances(BaseModel):
             if file.plan_id in open_plans or file.plan_id not in self.posted
         }
 
+    def holding(self, enterprise: str, currency: str) -> Holding:
+        return self.credit.get(self.holder(enterprise), {}).get(currency) or Holding()
+
+    def member_ids(self) -> list[str]:
+        return sorted({*self.accounts, *self.credit} - {OPERATOR})
+
     def every_account(self) -> Iterator[tuple[str, str, Account]]:
-        for enterprise, own in sorted(self.accounts.items()):
+        """The members', and not the operator's."""
+        for enterprise in self.member_ids():
+            own = self.accounts.get(enterprise, {})
             yield from ((enterprise, currency, own[currency]) for currency in sorted(own))
 
+    def holdings(self) -> dict[Key, Holding]:
+        return {(id_, name): each for id_, own in self.credit.items() for name, each in own.items()}
+
     def add(self, entry: Entry, sequence: int) -> None:
-        own = self.accounts.setdefault(entry.enterprise, {})
-        own.setdefault(entry.currency, Account()).add(entry)
+        if entry.account == "credit":
+            held = self.credit.setdefault(entry.enterprise, {})
+            held.setdefault(entry.currency, Holding()).add(entry)
+        else:
+            own = self.accounts.setdefault(entry.enterprise, {})
+            own.setdefault(entry.currency, Account()).add(entry)
         if entry.cause == "returned":
             self.last_return = sequence
 
@@ -127,9 +169,13 @@ class Balances(BaseModel):
 
     def _post(self, record: Record, sequence: int) -> None:
         ended = [self.posted.pop(key).file_no for key in record.reverses]
+        ended.append(self.file_numbers.pop(record.undoes or 0, None))
         added = record.posts if record.posts and record.posts.has_postings else None
-        if (reverses := [number for number in ended if number]) or added:
-            self.posting_files.append(PostingFile(reverses=reverses, source=added))
+        if (reverses := [number for number in ended if number]) or added or record.postings:
+            file = PostingFile(reverses=reverses, source=added, postings=record.postings)
+            self.posting_files.append(file)
+        if record.postings:
+            self.file_numbers[sequence] = len(self.posting_files)
         if source := record.posts:
             number = len(self.posting_files) if added else None
             self.posted[source.key] = Posted(source=source, sequence=sequence, file_no=number)
@@ -142,6 +188,7 @@ class Balances(BaseModel):
             for id_, then in (self.successors | {former: former}).items()
             if id_ != present
         }
+        self.credit.pop(former, None)
         for currency, old in self.accounts.pop(former, {}).items():
             new = self.accounts.setdefault(present, {}).setdefault(currency, Account())
             new.sent += old.sent

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Literal
 
 from barter_core.accounts.accounts import Accounts
-from barter_core.accounts.entries import BankLine, Entry
+from barter_core.accounts.entries import OPERATOR, BankLine, Entry
 from barter_core.accounts.following import follow_ids
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.payees import known_ibans, registered_iban
@@ -162,7 +162,8 @@ def find_member(accounts: Accounts, given: str) -> str:
     follow_ids(accounts)
     accounts.commit()
     holder = accounts.balances.holder(given)
-    return holder if holder in accounts.balances.accounts else accounts.register.find(given)
+    is_known = holder == OPERATOR or holder in accounts.balances.member_ids()
+    return holder if is_known else accounts.register.find(given)
 
 
 def find_currency(accounts: Accounts, enterprise: str, given: str | None) -> str:

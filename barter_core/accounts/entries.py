@@ -10,7 +10,12 @@ from typing import Any, Literal, TypeVar
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, literal_path
 
-Cause = Literal["pay-in", "payout", "on trust", "received", "sent", "returned", "renamed"]
+OPERATOR = "(operator)"  # the id of its own accounts
+CHARGES = ("fee", "cashed out")  # the causes of what is owed to the operator itself
+
+PlanCause = Literal["pay-in", "payout", "fee", "credit"]
+Closing = Literal["cashed out", "written off"]
+Cause = Literal[PlanCause, Closing, "on trust", "received", "sent", "returned", "renamed"]
 Origin = Literal["plan", "statement", "hand", "bank file", "register", "correction"]
 Row = TypeVar("Row", "Entry", "BankLine")
 
@@ -20,7 +25,7 @@ class Entry:
     entry_id: str  # it follows from the cause
     enterprise: str
     currency: str
-    amount: Decimal  # positive if the operator owes the member more
+    amount: Decimal  # positive if it is in the member's favour
     cause: Cause
     origin: Origin
     date: dt.date  # on which the money is due, or moved
@@ -28,7 +33,7 @@ class Entry:
     reference: str | None = None
     iban: str | None = None  # the member's
     reverses: str | None = None
-    account: str = "cash"
+    account: Literal["cash", "credit", "income"] = "cash"  # the operator's cash is its income
 
     def reversal(self) -> "Entry":
         reversed_id = f"{self.entry_id}/reversal"

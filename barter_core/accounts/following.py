@@ -1,15 +1,18 @@
 """Post what has come to bind, and reverse what binds no longer."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
+from typing import get_args
 
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.accounts.accounts import Accounts
-from barter_core.accounts.entries import Entry
+from barter_core.accounts.entries import OPERATOR, Entry, PlanCause
 from barter_core.accounts.records import Rate, Record, Source
 from barter_core.accounts.trust import give_trust, withdraw_trust
 from barter_core.banking import bank_code
@@ -20,7 +23,10 @@ from barter_core.plans.reading import open_plan
 from barter_core.plans.store import Store, intact_manifest
 from barter_core.warehouse.catalog import query
 
-_TABLES_READ = ("journal", "cash", "payments", "enterprises", "rates", "accounts", "own_words")
+_TABLES_READ = (
+    *("journal", "cash", "payments", "fees", "credit"),
+    *("enterprises", "rates", "accounts", "own_words"),
+)
 
 
 def sources_that_stand(history: History) -> dict[str, tuple[str, Failure | None]]:
@@ -56,26 +62,36 @@ def follow_plans(accounts: Accounts, history: History) -> None:
         record = Record(kind="posting")
     if record.reverses:
         accounts.close(record)
-    if new and accounts.balances.accounts:
+    if new and accounts.balances.member_ids():
         follow_ids(accounts)
 
 
 def follow_ids(accounts: Accounts) -> None:
     """Move the balances of a member whose id has changed, so that it keeps one account."""
     balances, register = accounts.balances, accounts.register
-    successors = register.successors(balances.accounts)
+    successors = register.successors(balances.member_ids())
     if back := {id_: id_ for id_ in balances.successors if id_ in register.members}:
         accounts.close(Record(kind="ids", successors=back))
     for former, present in successors.items():
-        for currency, account in balances.accounts[former].items():
-            entry_id, cash = f"renamed-{accounts.next_number}/{former}/{currency}", account.cash
-            moved = Entry(
-                entry_id, present, currency, cash, "renamed", "register", register.today()
-            )
-            accounts.add(replace(moved, reference=former))
-            accounts.add(replace(moved.reversal(), enterprise=former, reference=present))
+        for moved in _whole_balances(accounts, former):
+            accounts.add(replace(moved, enterprise=present, reference=former))
+            accounts.add(replace(moved.reversal(), reference=present))
     if successors:
         accounts.close(Record(kind="ids", successors=successors))
+
+
+def _whole_balances(accounts: Accounts, member: str) -> list[Entry]:
+    """What is drawn keeps its date, so that it stays as old as it is."""
+    today, prefix = accounts.register.today(), f"renamed-{accounts.next_number}/{member}"
+    entries = [
+        Entry(f"{prefix}/{currency}", member, currency, own.cash, "renamed", "register", today)
+        for currency, own in accounts.balances.accounts.get(member, {}).items()
+    ]
+    for currency, held in accounts.balances.credit.get(member, {}).items():
+        id_, date = f"{prefix}/{currency}/credit", (held.amount < 0 and held.drawn_since) or today
+        moved = Entry(id_, member, currency, held.amount, "renamed", "register", date)
+        entries.append(replace(moved, account="credit"))
+    return entries
 
 
 def plan_folder(store: Store, plan_id: str) -> Path | None:
@@ -92,23 +108,43 @@ def open_intact(store: Store, plan_id: str) -> Iterator[tuple[Connection, Manife
 
 
 def payments_of(plan: Connection, plan_id: str, due: dt.date, suffix: str = "") -> list[Entry]:
+    """Its pay-ins and payouts, and then its fees."""
     rows = plan.execute(query("accounts/plan_payments").text).fetchall()
     return [
         Entry(
-            entry_id=f"{plan_id}{suffix}/{enterprise}/{market}",
+            entry_id=f"{plan_id}{suffix}/{enterprise}/{market}{'/fee' * (cause == 'fee')}",
             enterprise=enterprise,
             currency=currency,
             amount=amount,
-            cause="payout" if amount > 0 else "pay-in",
+            cause=cause,
             origin="plan",
             date=due,
             plan_id=plan_id,
             reference=reference,
             iban=iban and bank_code(iban),
         )
-        for enterprise, market, currency, amount, reference, iban in rows
+        for enterprise, market, cause, currency, amount, reference, iban in rows
         if amount
     ]
+
+
+def _income(payments: Sequence[Entry], source: Source) -> Iterator[Entry]:
+    totals = defaultdict[str, Decimal](Decimal)
+    for fee in (each for each in payments if each.cause == "fee"):
+        totals[fee.currency] -= fee.amount
+    for currency, total in sorted(totals.items()):
+        id_ = f"{source.plan_id}{source.suffix}/{OPERATOR}/{currency}/fee"
+        yield Entry(id_, OPERATOR, currency, total, "fee", "plan", source.date, source.plan_id)
+
+
+def _credit_moves(plan: Connection, source: Source, night: dt.date) -> Iterator[Entry]:
+    for member, currency, before, after in plan.execute(
+        query("accounts/plan_credit").text
+    ).fetchall():
+        id_, moved = f"{source.plan_id}{source.suffix}/{member}/credit", after - before
+        yield Entry(
+            id_, member, currency, moved, "credit", "plan", night, source.plan_id, account="credit"
+        )
 
 
 def _post_plan(accounts: Accounts, plan_id: str, turn: int, record: Record) -> None:
@@ -130,8 +166,9 @@ def _post_plan(accounts: Accounts, plan_id: str, turn: int, record: Record) -> N
         )
         rates = plan.execute("select currency, settlement_currency, rate from rates").fetchall()
         payments = payments_of(plan, plan_id, source.date, source.suffix)
+        others = [*_income(payments, source), *_credit_moves(plan, source, manifest.date)]
     record.rates = {name: Rate(settlement_currency=to, units=rate) for name, to, rate in rates}
-    for entry in payments:
+    for entry in (*payments, *others):
         if entry.cause == "pay-in" and source.is_on_trust:
             give_trust(accounts, entry)
         accounts.add(entry)
@@ -141,6 +178,6 @@ def _reverse(accounts: Accounts, key: str) -> None:
     """Money that has moved stays moved."""
     posted = accounts.balances.posted[key]
     entries = accounts.entries_of(posted.sequence)
-    own = [each for each in entries if each.cause in ("pay-in", "payout") and not each.reverses]
+    own = [each for each in entries if each.cause in get_args(PlanCause) and not each.reverses]
     if own:
         withdraw_trust(accounts, key, [entry.reversal() for entry in own])

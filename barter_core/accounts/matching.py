@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.camt import BankEntry, Statement, Transaction
-from barter_core.accounts.entries import BankLine, Cause, Entry
+from barter_core.accounts.entries import CHARGES, BankLine, Cause, Entry
 from barter_core.accounts.following import open_intact, payments_of
 from barter_core.accounts.references import plan_digits, references_in
 from barter_core.accounts.sepa import is_sepa
@@ -105,13 +105,14 @@ class Matcher:
         if told and told == transaction.instructed.get(payment.currency):
             amount = told  # the rest of the debit is the bank's charge
         cause: Cause
-        if payment.cause == "pay-in" and (line.amount > 0 or bank_entry.is_reversal):
+        is_owed = payment.cause in ("pay-in", *CHARGES)
+        if is_owed and (line.amount > 0 or bank_entry.is_reversal):
             cause, fits = "received", True
         elif line.amount > 0:
             sent = self._accounts.balances.account(payment.enterprise, payment.currency).sent
             cause, fits = "returned", amount <= (abs(payment.amount) if is_transfer else sent)
         else:  # a bank's fee may quote the payout too
-            cause, fits = "sent", amount == abs(payment.amount)
+            cause, fits = "sent", amount == abs(payment.amount) and payment.cause not in CHARGES
         if not (amount and fits):
             return None
         return replace(

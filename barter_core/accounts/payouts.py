@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from barter_core.accounts.accounts import Accounts
+from barter_core.accounts.balances import Key
 from barter_core.accounts.entries import Entry
 from barter_core.accounts.payees import find_payee
 from barter_core.accounts.references import make_reference
 from barter_core.accounts.sepa import LARGEST_TRANSFER
-from barter_core.accounts.shares import Key, share_out, whole_units
+from barter_core.accounts.shares import share_out, whole_units
 from barter_core.accounts.wording import money
 from barter_core.banking import on_a_weekday
 from barter_core.errors import Refused
@@ -87,10 +88,10 @@ def _parts(amount: Decimal, largest: Decimal) -> Iterator[Decimal]:
 
 
 def _unpaid(accounts: Accounts, plan: PlanState) -> dict[Key, Decimal]:
-    """Its payouts, less all that has left since it was approved, but for other plans alone."""
+    """Its payouts after fees, less all that has left since, but for other plans alone."""
     holder, unpaid = accounts.balances.holder, defaultdict[Key, Decimal](Decimal)
     for entry in accounts.entries_of(accounts.balances.posted[plan.plan_id].sequence):
-        if entry.cause == "payout" and not entry.reverses:
+        if entry.cause in ("payout", "fee") and not entry.reverses:
             unpaid[holder(entry.enterprise), entry.currency] += entry.amount
     for entry in accounts.select(Entry, "payouts_moved", plan.last_approved):
         if entry.plan_id in (None, plan.plan_id, *plan.lineage):

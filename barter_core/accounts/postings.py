@@ -47,6 +47,8 @@ def missing_postings(accounts: Accounts) -> list[int]:
 
 def write_postings(accounts: Accounts) -> None:
     for number in missing_postings(accounts):
+        import pyarrow as pa  # slow to import
+
         file, unfinished = accounts.balances.posting_files[number - 1], accounts.store.work / "post"
         with ExitStack() as stack:
             if file.source:
@@ -56,6 +58,10 @@ def write_postings(accounts: Accounts) -> None:
                 parts = [_additions(connection, file.source)]
             else:
                 connection, parts = stack.enter_context(connect()), []
+            if file.postings:
+                recorded = pa.Table.from_pylist([dict(each) for each in file.postings])
+                connection.register("recorded", recorded)
+                parts.append("recorded_postings")
             if earlier := [literal_path(_path(accounts, each)) for each in file.reverses]:
                 connection.read_parquet(earlier, hive_partitioning=False).create_view("earlier")
                 parts.insert(0, "reversals")

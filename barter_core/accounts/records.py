@@ -64,10 +64,24 @@ class Confirmation(BaseModel):
     registered: str | None
 
 
+class Posting(BaseModel):
+    """A line for a member's books that no plan's journal has."""
+
+    enterprise: str
+    entry_id: str
+    date: dt.date
+    account: str
+    purpose: str
+    currency: str
+    debit: Amount
+    credit: Amount
+
+
 class Record(BaseModel):
     kind: Kind
     reverses: list[str] = []  # the keys of sources
     posts: Source | None = None
+    postings: list[Posting] = []
     rates: dict[str, Rate] = {}
     bank_file: BankFile | None = None
     set_aside: dict[str, dict[str, Amount]] | None = None  # by currency, for payees that wait

@@ -59,6 +59,12 @@ class Register:
         with open_plan(self.folder, self.manifest) as plan:
             return find_enterprise(plan, self.manifest, given)
 
+    def account_code(self, enterprise: str, purpose: str) -> str:
+        """In the member's books."""
+        rows = self._rows("accounts") if self.manifest.format_version > 1 else []
+        own = {row["purpose"]: row["account"] for row in rows if row["enterprise"] == enterprise}
+        return str(own.get(purpose) or getattr(self.settings.accounts, purpose))
+
     def successors(self, former_ids: Iterable[str]) -> dict[str, str]:
         """For each id that is gone, the one member that has it in another case, or as a name."""
         if not (gone := [each for each in former_ids if each not in self.members]):

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
-from barter_core.accounts.balances import Balances
+from barter_core.accounts.balances import Balances, Key
+from barter_core.accounts.entries import OPERATOR
 from barter_core.banking import iso_decimals
-
-Key = tuple[str, str]  # a member and a currency
 
 _ZERO = Decimal(0)
 
@@ -24,16 +23,16 @@ class Shares:
 def share_out(
     balances: Balances, collects_first: bool, limits: Mapping[Key, Decimal] | None = None
 ) -> Shares:
-    """Every plan adds up to zero, so money is short by just what members owe.
+    """Every plan adds up to zero, so money is short by just what members owe of their pay-ins.
 
     Currencies that convert into each other are one market, at the rates of its latest plan.
     With `limits`, what is there goes only to those members, up to those amounts.
     """
     shares = Shares()
     markets: defaultdict[str, dict[Key, Decimal]] = defaultdict(dict)
-    for enterprise, currency, account in balances.every_account():
-        rate = balances.rates.get(currency)
-        markets[rate.settlement_currency if rate else currency][enterprise, currency] = account.cash
+    for key, amount in _between_members(balances).items():
+        rate = balances.rates.get(key[1])
+        markets[rate.settlement_currency if rate else key[1]][key] = amount
     for cash in markets.values():
         claims = {key: amount for key, amount in cash.items() if amount > 0}
         debts = {key: -amount for key, amount in cash.items() if amount < 0}
@@ -50,6 +49,20 @@ def share_out(
         else:
             shares.amounts |= {key: whole_units(amount, key[1]) for key, amount in claims.items()}
     return shares
+
+
+def _between_members(balances: Balances) -> dict[Key, Decimal]:
+    """The cash balances without the operator's charges, since no payout waits for those.
+
+    Nor does its income pay for a default. It owes what it has taken or granted beyond that.
+    """
+    cash, unpaid = {}, defaultdict[str, Decimal](Decimal)
+    for enterprise, currency, account in balances.every_account():
+        cash[enterprise, currency] = account.cash + account.charges
+        unpaid[currency] += account.charges
+    for currency, own in balances.accounts.get(OPERATOR, {}).items():
+        cash[OPERATOR, currency] = min(_ZERO, own.cash - unpaid[currency])
+    return cash
 
 
 def _in_proportion(

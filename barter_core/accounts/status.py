@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from barter_core.accounts.accounts import Accounts
-from barter_core.accounts.entries import BankLine
+from barter_core.accounts.entries import OPERATOR, BankLine
 from barter_core.accounts.opening import read_accounts
 from barter_core.accounts.payees import find_payee
 from barter_core.accounts.shares import share_out
@@ -28,6 +28,9 @@ class Status:
     failed: list[Row] = field(default_factory=list)
     unmatched: list[Row] = field(default_factory=list)
     presumed_sent: list[Row] = field(default_factory=list)
+    largest_drawn: list[Row] = field(default_factory=list)
+    oldest_drawn: list[Row] = field(default_factory=list)
+    income: list[Row] = field(default_factory=list)
 
 
 def status(store: Store, plan_id: str | None = None) -> Status:
@@ -45,6 +48,8 @@ def status(store: Store, plan_id: str | None = None) -> Status:
                 for id_, each in plan.failures.items()
             ]
     _add_balances(accounts, _members(store, chosen) if chosen else None, found)
+    if not chosen:
+        _add_credit_and_income(accounts, found)
     balances = accounts.balances
     found.unmatched = list(map(unmatched_row, balances.unmatched.values()))
     open_ids = {plan.plan_id for plan in plans if plan.state != "booked"}
@@ -78,6 +83,23 @@ def _add_balances(accounts: Accounts, members: set[str] | None, found: Status) -
         waits = find_payee(accounts, enterprise, currency).waits
         reason = waits or ("money is short" if is_short else None)
         found.to_be_paid.append(row | details | {"waits": reason})
+
+
+def _add_credit_and_income(accounts: Accounts, found: Status) -> None:
+    balances = accounts.balances
+    drawn = [(key, held) for key, held in balances.holdings().items() if held.amount < 0]
+    for (member, currency), held in sorted(drawn, key=lambda each: (each[1].amount, each[0])):
+        limit = accounts.register.members.get(member, {}).get("credit_limit")
+        row = {"enterprise": member, "currency": currency, "credit": shown(held.amount, currency)}
+        found.largest_drawn.append(
+            row | {"limit": limit and shown(limit, currency), "since": held.drawn_since}
+        )
+    found.oldest_drawn = sorted(found.largest_drawn, key=lambda row: row["since"])
+    found.income = [
+        {"currency": currency, "amount": shown(own.cash, currency)}
+        for currency, own in sorted(balances.accounts.get(OPERATOR, {}).items())
+        if own.cash
+    ]
 
 
 def _add_open_lines(store: Store, plan: PlanState, found: Status) -> None:

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from barter_core.accounts.balances import Balances
+from barter_core.accounts.entries import OPERATOR
 from barter_core.banking import iso_decimals
 from barter_core.units import with_decimals
 
@@ -18,8 +19,14 @@ def money(amount: Decimal, currency: str) -> str:
 
 def standing(balances: Balances, enterprise: str, currency: str) -> str:
     cash = balances.account(enterprise, currency).cash
-    if cash > 0:
-        return f"{enterprise} is due {money(cash, currency)}, which the next bank file pays."
-    has_others = any(each.cash for each in balances.accounts.get(enterprise, {}).values())
-    nothing = f"nothing in {currency}" if has_others else "nothing"
-    return f"{enterprise} owes {money(-cash, currency) if cash else nothing}."
+    if enterprise == OPERATOR:
+        words = f"The operator's own money stands at {money(cash, currency)}."
+    elif cash > 0:
+        words = f"{enterprise} is due {money(cash, currency)}, which the next bank file pays."
+    else:
+        has_others = any(each.cash for each in balances.accounts.get(enterprise, {}).values())
+        nothing = f"nothing in {currency}" if has_others else "nothing"
+        words = f"{enterprise} owes {money(-cash, currency) if cash else nothing}."
+    if held := balances.credit.get(enterprise, {}).get(currency):
+        words += f" Its credit stands at {money(held.amount, currency)}."
+    return words

@@ -34,7 +34,7 @@ def gainful_pairs(connection: Connection, manifest: Manifest) -> list[str]:
     """One example for each good that has a seller and a buyer who would gain by trading."""
     if manifest.transport != "distance" or manifest.amends:
         return []
-    [(alpha_e2,)] = connection.execute("select getvariable('alpha_e2')").fetchall()
+    [(alpha_cost,)] = connection.sql("select cost_per_gain() * getvariable('alpha_e2')").fetchall()
     cap = manifest.parsed_settings().max_cost_share_e4
     rows = connection.execute(query("audit/placed_listings").text).fetchnumpy()
     potential, latitude, longitude = rows["potential"], rows["latitude"], rows["longitude"]
@@ -53,7 +53,7 @@ def gainful_pairs(connection: Connection, manifest: Manifest) -> list[str]:
                 latitude[sellers], longitude[sellers], latitude[buyers], longitude[buyers]
             )
             share = cost_share_e4(km, rows["transport_rate"][start])
-            gainful = potential[sellers] - potential[buyers] < 2 * alpha_e2 * (SHARE_SCALE - share)
+            gainful = potential[sellers] - potential[buyers] < alpha_cost * (SHARE_SCALE - share)
             if cap is not None:
                 gainful &= share <= cap
             for seller, buyer, good in barred:

@@ -59,6 +59,6 @@ def _recomputed(connection: Connection) -> defaultdict[tuple[str, str], Fraction
         true[currency, "objective"] += Fraction(amount) * gain / GAIN_SCALE
         true[currency, "bound"] = true[currency, "objective"]
     slacks = connection.execute(query("audit/slack_by_price").text).fetchall()
-    for currency, price, slack in slacks:
-        true[currency, "bound"] += Fraction(slack) * price / (2 * GAIN_SCALE)
+    for currency, price, slack, cost_per_gain in slacks:
+        true[currency, "bound"] += Fraction(slack) * price / (cost_per_gain * GAIN_SCALE)
     return true

@@ -1,4 +1,4 @@
-"""From a plan's tables to its cycles. A cycle passes the cash pool once at most."""
+"""From a plan's tables to its cycles. A cycle passes cash once at most, and credit too."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -40,7 +40,7 @@ def decompose(connection: Connection, through: str | None = None) -> None:
 
 
 def _steps(legs: pa.Table, cycles: Iterable[Cycle]) -> pa.Table:
-    """The two legs into and out of the cash pool make one step, from the payer to the payee."""
+    """The two legs into and out of a pool make one step, from who gives to who gets."""
     leaves_pool = set(np.flatnonzero(legs["giver"].is_null().to_numpy()).tolist())
     amounts, lengths, arcs = [], [], []
     for amount, cycle in cycles:

@@ -121,6 +121,9 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("town", Kind.LABEL),
         Column("country", Kind.LABEL),
         Column("email", Kind.LABEL),
+        # Not money, which would be in the row's currency: that is the member's bank account's.
+        Column("credit_limit", Kind.QUANTITY),
+        Column("credit_cap", Kind.QUANTITY),
     ),
     "transport": (
         Column("origin", Kind.IDENTIFIER, required=True),

@@ -91,6 +91,8 @@ _COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "town": pl.String(),
         "country": pl.String(),
         "email": pl.String(),
+        "credit_limit": QUANTITY,
+        "credit_cap": QUANTITY,
     },
     "transport": {
         "origin": pl.String(),

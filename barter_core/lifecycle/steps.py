@@ -9,6 +9,7 @@ from typing import NamedTuple
 from barter_core.accounts.opening import open_accounts
 from barter_core.errors import Refused
 from barter_core.lifecycle.conflicts import find_conflicts, find_objections, find_withdrawn_debts
+from barter_core.lifecycle.credit_limits import require_room
 from barter_core.lifecycle.deliveries import require_uncollected
 from barter_core.plans.events import Step
 from barter_core.plans.history import History
@@ -21,6 +22,10 @@ from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting, unanswered
 
 _MOST_NAMED = 10
+_RELIED_ON = (
+    ", since the credit that it moved has been used or closed since; first cancel the later plan "
+    "or take back the record, or raise the limit and run the night again"
+)
 
 
 class Approval(NamedTuple):
@@ -55,6 +60,8 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
             )
         if withdrawn := find_withdrawn_debts(store, history, manifest):
             raise Refused(*withdrawn)
+        too_large = f"plan {plan_id} no longer fits the credit limits; run {plan.date} again"
+        require_room(accounts, too_large, added=store.folder(plan_id))
         history.append(Step(plan_id=plan_id, action="approved"))
     outcome = f"Plan {plan_id} is approved, and is in {store.approved / plan_id}"
     if (newest := history.oldest_first()[-1].date) > plan.date:
@@ -95,6 +102,10 @@ def cancel(store: Store, plan_id: str) -> str:
         if plan.is_in_any_books:
             raise Refused(f"plan {plan_id} is in the books, in whole or in part, so it must stand")
         require_uncollected(store, history, plan, dict.fromkeys(plan.failures, Decimal(0)))
+        if plan.is_binding:
+            require_room(
+                accounts, f"plan {plan_id} cannot be cancelled{_RELIED_ON}", undone=plan_id
+            )
         written = accounts.bank_files_since(plan.last_approved) if plan.is_binding else []
         store.hide_approved(plan_id)
         history.append(Step(plan_id=plan_id, action="cancelled"))
@@ -169,12 +180,16 @@ def replace(store: Store, old_id: str, draft: Path, plan_id: str) -> list[str]:
     with open_accounts(store) as accounts:
         old = accounts.history.plans[old_id]
         written = accounts.bank_files_since(old.last_approved) if old.is_binding else []
-        if old.is_binding and read_manifest(draft).redoes:
+        is_redone = bool(read_manifest(draft).redoes)
+        if old.is_binding and is_redone:
             written.append(
                 f"Plan {old_id} binds no longer. Nothing does until you approve {plan_id}."
             )
         if old.replaced_by != plan_id:
             require_amendable(old)  # it may have been booked meanwhile
+            if old.is_binding:
+                refusal = f"plan {old_id} cannot be amended{_RELIED_ON}"
+                require_room(accounts, refusal, None if is_redone else draft, old_id)
             store.publish_amendment(accounts.history, draft, plan_id)
     return written
 

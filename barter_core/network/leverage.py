@@ -4,7 +4,7 @@ A unit that a member pays in goes to any other. From there it comes back along a
 and deliveries, so its gain is that of the best path to the payer.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,10 +51,10 @@ def _best_paths(
 ) -> tuple[Arcs, Solution]:
     """The arcs, with a last node that pays anyone, and the costs of paths from it as potentials."""
     market, source = graph.market, graph.nodes
-    proof = graph.without_cash_charge(optimum.potentials)
+    proof = graph.without_charges(optimum.potentials)
     proof = np.append(proof, proof[: market.enterprises].max(initial=0))
     known = graph.arcs(routes)
-    graph.split(known.cost).pooled[:] = 0
+    known = replace(known, cost=known.cost - sum(graph.charges(known)))
     known = Arcs.join([known, Arcs.of(source, np.arange(market.enterprises), 0, UNBOUNDED, 0)])
     start = np.zeros(source + 1, np.int64)
     start[source] = 1

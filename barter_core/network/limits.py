@@ -27,6 +27,7 @@ def _check_amounts(market: Market) -> None:
         "demand": exact_sum(market.demand.amount),
         "liquidity limits": exact_sum(market.liquidity.limit),
         "liquidity budget": binding_budget(market.liquidity) or 0,
+        "credit limits and caps": exact_sum(market.credit.highest - market.credit.lowest),
     }
     if (total := sum(totals.values())) > MAX_TOTAL_FLOW:
         parts = ", ".join(f"{name} {amount:,}" for name, amount in totals.items() if amount)
@@ -45,7 +46,7 @@ def _check_weights(market: Market) -> None:
         "alpha": market.alpha_e2 * SHARE_SCALE if listings else 0,
         "alpha times the largest transport cost share": market.alpha_e2 * share_e4,
     }
-    limit = max_cost(market.enterprises + listings + 2) // 2  # the proof doubles every gain
+    limit = max_cost(market.enterprises + listings + 3) // market.cost_per_gain
     for name, weight in weights.items():
         if weight > limit:
             raise Refused(

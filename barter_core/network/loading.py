@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.arrays import Integers
 from barter_core.network.market import (
     Ceilings,
+    Credit,
     Debts,
     Deliveries,
     Distances,
@@ -46,12 +47,13 @@ def load_markets(
     connection: Connection, settings: Settings, way: Way | None = None
 ) -> list[CurrencyMarket]:
     """An amendment has a `way`, and the plan that it replaces in the views `agreed_`."""
-    markets = []
+    markets, cost_per_gain = [], 4 if len(connection.table("credit_lines")) else 2
     for currency, decimals, budget, min_delivery in connection.execute(
         query("solve/market_currencies").text
     ).fetchall():
         loader = _Loader(connection, currency)
         market = loader.market(settings, budget, min_delivery or 0)
+        market = replace(market, cost_per_gain=cost_per_gain)
         market = loader.shrunk(market) if way == "shrink" else loader.tonight(market, settings)
         if way == "optimal":
             market = replace(market, preference=loader.nearest(market))
@@ -66,9 +68,11 @@ class _Loader:
         self._debts, self._supply, self._demand, self._cash, self._places, self._goods = (
             self._columns(f"solve/market_{name}") for name in names
         )
+        self._credit = self._columns("solve/market_credit")
         # Numbered afresh, so that a solution does not depend on who trades in other currencies.
         parties = [(self._debts, "debtor"), (self._debts, "creditor")]
-        parties += [(table, "enterprise") for table in (self._supply, self._demand, self._cash)]
+        by_member = self._supply, self._demand, self._cash, self._credit
+        parties += [(table, "enterprise") for table in by_member]
         is_member = np.zeros(len(self._places["zone"]), bool)
         for table, column in parties:
             is_member[table[column]] = True
@@ -87,6 +91,7 @@ class _Loader:
             transport=None,
             liquidity=Liquidity(self._cash["enterprise"], self._cash["limit_minor"], budget),
             lots=Lots(self._goods["lot"], min_delivery),
+            credit=Credit(**self._credit),
         )
         return market if market.is_whole[market.supply.good].any() else replace(market, lots=None)
 

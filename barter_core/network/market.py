@@ -69,6 +69,19 @@ class Liquidity:
 
 
 @dataclass(frozen=True)
+class Credit:
+    """One row per enterprise with mutual credit: its balance, and the range that it may end in."""
+
+    enterprise: Integers
+    balance: Integers
+    lowest: Integers
+    highest: Integers
+
+
+NO_CREDIT = Credit(NOTHING, NOTHING, NOTHING, NOTHING)
+
+
+@dataclass(frozen=True)
 class Pairs(Columns):
     """Sellers and buyers of one good, by the rows of their listings."""
 
@@ -141,6 +154,8 @@ class Market:
     barred: Pairs | None = None  # who may not deliver to whom
     ceilings: Ceilings | None = None
     preference: Oldest | MostMembers | Nearest | None = None
+    credit: Credit = NO_CREDIT
+    cost_per_gain: int = 2  # in the proof. It is 4 in every market of a plan that has credit.
 
     @cached_property
     def least(self) -> Integers:
@@ -171,18 +186,21 @@ class Potentials:
     `alpha_e2 * (10000 - cost_share_e4)` for a delivery. `gain_step` is positive and divides the
     gain of every debt and of every possible delivery (with `Distances`, it divides `alpha_e2`).
 
-        arc                              cost         bounds
-        creditor -> debtor               -2 * gain    lower, upper
-        seller -> its supply listing     0            0, amount
-        supply -> demand listing         -2 * gain    0, none
-        demand listing -> its buyer      0            0, amount
-        payer -> cash_in                 0            0, limit
-        cash_in -> cash_out              gain_step    0, budget or none
-        cash_out -> any enterprise       0            0, none
+        arc                              cost                   bounds
+        creditor -> debtor               -k * gain              lower, upper
+        seller -> its supply listing     0                      0, amount
+        supply -> demand listing         -k * gain              0, none
+        demand listing -> its buyer      0                      0, amount
+        payer -> cash_in                 0                      0, limit
+        cash_in -> cash_out              k * gain_step / 2      0, budget or none
+        cash_out -> any enterprise       0                      0, none
+        credit -> its balance below 0    0                      lowest, 0
+        credit -> its balance above 0    gain_step              0, highest
 
-    With `reduced = cost + potential[tail] - potential[head]`, an arc with `reduced < 0` is at its
-    upper bound and an arc with `reduced > 0` at its lower. The cash arcs exist only if the market
-    has a payer. With `Ceilings`, the deliveries and the payouts have those as their upper bounds.
+    Here `k` is the market's `cost_per_gain`. With `reduced = cost + potential[tail] -
+    potential[head]`, an arc with `reduced < 0` is at its upper bound and an arc with `reduced > 0`
+    at its lower. The cash arcs exist only if the market has a payer. With `Ceilings`, the
+    deliveries and the payouts have those as their upper bounds.
 
     With `Lots`, they are the potentials of the optimum with divisible goods, and `gain_step` is 0.
     """
@@ -192,6 +210,7 @@ class Potentials:
     demand: Integers
     cash_in: int
     cash_out: int
+    credit: int
     gain_step: int
 
 
@@ -201,6 +220,7 @@ class Settlement:
     deliveries: Deliveries
     paid_in: Integers  # by enterprise
     paid_out: Integers
+    credit_gained: Integers  # by enterprise; negative for what it draws
     potentials: Potentials
     objective_e6: int  # in millionths of a minor unit
     bound_e6: int  # the objective that no plan can pass

@@ -1,4 +1,5 @@
-"""Which of the optimal plans to take. No choice here changes the objective or the cash used.
+"""Which of the optimal plans to take. No choice here changes the objective, the cash used, or
+how near to zero the credit balances end.
 
 The arcs are the graph's, in its order. Any that follow those are fixed.
 """
@@ -28,12 +29,14 @@ def choose(
     idle = np.zeros_like(flow)
     gainless = (routes.cost_share_e4 == SHARE_SCALE) | (market.alpha_e2 == 0)
     graph.split(idle).carried[: len(gainless)] = gainless
+    # Cash could pass through a member for nothing, and leave it with another's balance.
+    graph.split(idle).credited[:] = market.credit.balance.any() and graph.split(flow).pooled.any()
     if not (market.ceilings or market.preference or idle @ flow):
         return flow
     ties = Ties.of(arcs, optimum)
     if market.ceilings:
         return _fewest_changes(graph, ties, progress)
-    if idle.any():  # goods that gain nothing travel only where that serves something else
+    if idle.any():  # what gains nothing moves only where that serves something else
         ties = ties.cheapest(idle, progress)
     match market.preference:
         case Oldest() as ages:
@@ -81,11 +84,13 @@ def _stable_costs(graph: Graph, ages: Oldest, arcs: Arcs) -> Integers:
 
 
 def _most_members(graph: Graph, ties: Ties, progress: Progress) -> Integers:
-    """All that a member gets passes new arcs, on which its first units gain the most."""
+    """All that a member gets, but for credit, passes new arcs, whose first units gain the most."""
     members, free = graph.market.enterprises, ties.free
     arcs, nodes = ties.arcs, ties.nodes
+    counts = (arcs.head < members).astype(np.int64)
+    graph.split(counts).credited[:] = 0
     gets, least, most = (
-        sum_by(arcs.head, amount, nodes)[:members]
+        sum_by(arcs.head, amount * counts, nodes)[:members]
         for amount in (ties.flow, arcs.lower, np.where(arcs.upper < UNBOUNDED, arcs.upper, 0))
     )
     gives_most = sum_by(arcs.tail, np.where(arcs.upper < UNBOUNDED, arcs.upper, 0), nodes)[:members]
@@ -98,7 +103,7 @@ def _most_members(graph: Graph, ties: Ties, progress: Progress) -> Integers:
     gain = np.array([*_GAIN_BY_DIVISOR.values(), 0])
     shares = Arcs.of(nodes + member, member, lower, end - start, -gain)
     moving = arcs[free]
-    head = np.where(moving.head < members, nodes + moving.head, moving.head)
+    head = np.where(counts[free], nodes + moving.head, moving.head)
     both = Arcs.join([Arcs.of(moving.tail, head, moving.lower, moving.upper, 0), shares])
     chosen = Ties(both, np.concatenate([ties.flow[free], flow], axis=None), nodes + members)
     result = ties.flow.copy()
@@ -124,7 +129,10 @@ def _nearest(
     kept = np.clip(target[free], arcs.lower, arcs.upper)
     beyond = np.where(arcs.upper == UNBOUNDED, UNBOUNDED, arcs.upper - kept)
     ends = arcs.tail, arcs.head
-    both = Arcs.join([Arcs.of(*ends, arcs.lower, kept, -1), Arcs.of(*ends, 0, beyond, 1)])
+    weight = np.ones_like(target)
+    graph.split(weight).credited[:] = 0  # it changes only with a member's other lines
+    weight = weight[free]
+    both = Arcs.join([Arcs.of(*ends, arcs.lower, kept, -weight), Arcs.of(*ends, 0, beyond, weight)])
     parts = np.concatenate([np.minimum(flow, kept), (flow - kept).clip(0)])
     chosen = Ties(both, parts, ties.nodes).cheapest(both.cost, progress)
     result = ties.flow.copy()

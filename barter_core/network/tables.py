@@ -33,10 +33,12 @@ NODE_POTENTIALS = pl.Schema(
 
 
 def flow_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pl.DataFrame]:
-    """The arcs that carry value. Cash goes to and comes from a pool, which has no number."""
+    """The arcs that carry value. Cash and credit each pass a pool, which has no number."""
     market, members, deliveries = solved.market, solved.members, settlement.deliveries
     used = np.flatnonzero(settlement.set_off)
     payers, payees = np.flatnonzero(settlement.paid_in), np.flatnonzero(settlement.paid_out)
+    gained = settlement.credit_gained
+    drawers, holders = np.flatnonzero(gained < 0), np.flatnonzero(gained > 0)
     blocks: list[dict[str, Any]] = [
         {
             "flow_minor": settlement.set_off[used],
@@ -55,6 +57,8 @@ def flow_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pl.DataFra
         },
         {"flow_minor": settlement.paid_in[payers], "kind": "cash", "giver_no": members[payers]},
         {"flow_minor": settlement.paid_out[payees], "kind": "cash", "taker_no": members[payees]},
+        {"flow_minor": -gained[drawers], "kind": "credit", "giver_no": members[drawers]},
+        {"flow_minor": gained[holders], "kind": "credit", "taker_no": members[holders]},
     ]
     shared = {"currency": solved.currency}
     return [_table(CIRCULATION, block | shared) for block in blocks]
@@ -69,8 +73,12 @@ def potential_rows(solved: CurrencyMarket, settlement: Settlement) -> list[pl.Da
         listings: Listings = getattr(market, node)
         owners = {"enterprise_no": members[listings.enterprise], "good_no": listings.good}
         blocks.append({"potential": getattr(potentials, node), "node": node} | owners)
-    if len(market.liquidity.enterprise):
-        for node in ("cash_in", "cash_out"):
+    for node, users in (
+        ("cash_in", market.liquidity),
+        ("cash_out", market.liquidity),
+        ("credit", market.credit),
+    ):
+        if len(users.enterprise):
             blocks.append({"potential": np.array([getattr(potentials, node)]), "node": node})
     shared = {"currency": solved.currency, "gain_step": potentials.gain_step}
     return [_table(NODE_POTENTIALS, block | shared) for block in blocks]

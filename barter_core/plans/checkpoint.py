@@ -11,7 +11,7 @@ from barter_core.plans.durable import write_whole
 State = TypeVar("State", bound=BaseModel)
 
 # Raise it when a state gains a field or a new meaning. Every folder then rebuilds its checkpoints.
-_VERSION = 1
+_VERSION = 2
 
 
 def read_checkpoint(path: Path, kind: type[State]) -> State | None:

@@ -81,6 +81,7 @@ class Totals(_Record):
     goods_exchanged: Amount
     transport_cost: Amount
     cash_used: Amount
+    credit_used: Amount = Decimal(0)  # what members draw, which is what others gain
     objective: Amount
     bound: Amount  # the objective that no plan can pass
     debt_held: Amount

@@ -1,6 +1,7 @@
 """The history and the memory, as the raw tables from which a night takes what binds it."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,11 @@ _FAILURES: dict[str, Any] = {
     "value": pl.Decimal(28, 8),
     "plan_date": pl.Date,
 }
+_CREDIT: dict[str, Any] = {
+    "enterprise": pl.String,
+    "currency": pl.String,
+    "balance": pl.Decimal(28, 8),
+}
 _NIGHTS: dict[str, Any] = {"plan_id": pl.String, "night": pl.Date}
 _RELEASES = dict.fromkeys(("plan_id", "kind", "debtor", "creditor", "invoice_id"), pl.String)
 
@@ -50,6 +56,11 @@ def load_corrections(connection: Connection, plans: Sequence[PlanState]) -> None
         for each in plan.released
     ]
     load_table(connection, "raw_releases", pl.DataFrame(releases, _RELEASES, orient="row"))
+
+
+def load_credit(connection: Connection, balances: Mapping[tuple[str, str], Decimal]) -> None:
+    rows = [(*key, balance) for key, balance in balances.items() if balance]
+    load_table(connection, "raw_credit", pl.DataFrame(rows, _CREDIT, orient="row"))
 
 
 def load_objections(connection: Connection, by_number: Mapping[int, Objection]) -> None:

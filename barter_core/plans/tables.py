@@ -88,7 +88,9 @@ PLAN_TABLES = {
         decimal="payables_before payables_after receivables_before receivables_after "
         "goods_delivered goods_received cash_paid_in cash_paid_out",
         key="enterprise currency",
-    ).added(_table(decimal="payables_sitting_out receivables_sitting_out"), 3),
+    ).added(
+        _table(decimal="payables_sitting_out receivables_sitting_out credit_drawn credit_gained"), 3
+    ),
     "journal": _table(
         text="enterprise entry_id account purpose counterparty reference currency",
         date="date",
@@ -115,6 +117,22 @@ PLAN_TABLES = {
             key="enterprise currency",
             optional="iban bic",
         )
+    ),
+    "credit": _table().added(
+        _table(
+            text="enterprise currency",
+            decimal="balance_before balance_after lowest highest",
+            key="enterprise",
+        ),
+        3,
+    ),
+    "fees": _table().added(
+        _table(
+            text="enterprise currency home_currency reference",
+            decimal="basis fee home_amount",
+            key="enterprise currency",
+        ),
+        3,
     ),
     "rates": _table().added(
         _table(
@@ -162,7 +180,9 @@ PLAN_TABLES = {
         flag="is_excluded",
         key="enterprise",
         optional="name latitude longitude",
-    ).added(_table(flag="is_registered", text=_ENTERPRISE_DETAILS, optional=_ENTERPRISE_DETAILS)),
+    )
+    .added(_table(flag="is_registered", text=_ENTERPRISE_DETAILS, optional=_ENTERPRISE_DETAILS))
+    .added(_optional(decimal="credit_limit credit_cap"), 3),
     "senders": _table().added(
         _table(text="enterprise list state", flag="is_file", key="enterprise list")
     ),

@@ -18,7 +18,7 @@ Row = dict[str, Any]
 _NOT_MONEY = ("quantity", "min_quantity", "priority", "rate")  # these lose their trailing zeros
 _OWN_CURRENCIES = {
     "value": "settlement_currency",
-    "home_amount": "home_currency",
+    **dict.fromkeys(("home_amount", "home_fee", "home_pay_in"), "home_currency"),
     "original_amount": "original_currency",
 }
 

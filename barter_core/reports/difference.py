@@ -13,6 +13,8 @@ _KINDS = {
     "delivery": "delivery of {reference} from {enterprise} to {counterparty}",
     "paid_in": "cash that {enterprise} pays",
     "paid_out": "cash that {enterprise} is paid",
+    "credit_drawn": "credit that {enterprise} draws",
+    "credit_gained": "credit that {enterprise} gains",
 }
 
 

@@ -19,6 +19,7 @@ _STEPS = {
     "set_off": "{giver} sets off invoice {reference}, which {taker} owes",
     "delivery": "{giver} delivers {reference} to {taker}",
     "cash": "{giver} pays in cash, which is paid out to {taker}",
+    "credit": "{giver} draws credit, which {taker} gains",
 }
 
 
@@ -107,6 +108,10 @@ def _tell_position(statement: Row) -> Iterator[str]:
         before, after = statement[f"{side}_before"], statement[f"{side}_after"]
         if before:
             yield f"{what} {before:,f} before, and {after:,f} after."
+    if (before := statement["credit_before"]) is not None:
+        yield f"Its mutual credit is {before:,f} before, and {statement['credit_after']:,f} after."
+    if statement["fee"]:
+        yield f"Its fee is {statement['fee']:,f}."
 
 
 def _tell_cycles(cycles: Sequence[list[Row]], most: int | None) -> Iterator[str]:

@@ -1,12 +1,12 @@
 """What a notice tells its member to do, in the order of doing it."""
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 from barter_core.accounts.wording import money
+from barter_core.banking import bank_code
 from barter_core.reports.amounts import Row, grouped, with_unit
 from barter_core.reports.parties import Party
 from barter_core.reports.published import Standing
@@ -23,13 +23,14 @@ def instructions(
     enterprise: str,
     operator: Party,
     parties: Mapping[str, Party],
+    statements: Sequence[Row],
     payments: Sequence[Row],
     lines: Sequence[Row],
 ) -> list[str]:
     if plan.state == "cancelled" or plan.replaced_by:
         return []
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
-    steps = [_payment(each, plan.cash_due, operator) for each in payments]
+    steps = [_payment(each, plan, operator) for each in payments]
     steps += _account(plan, enterprise, operator, payments)
     settings = plan.settings
     by = f"by {settings.operator.delivery_date(plan.manifest.date)}"
@@ -58,6 +59,7 @@ def instructions(
             f"Book {totals(claims, 'amount')} as set off against {counted(len(claims), 'invoice')} "
             "owed to you. Do not collect that part."
         )
+    steps += _credit(statements)
     if overdrawn := [line for line in (*debts, *claims) if line["remainder"] < 0]:
         moved = totals(
             (line | {"remainder": -line["remainder"]} for line in overdrawn), "remainder"
@@ -138,16 +140,18 @@ def _account(
     for currency, account in accounts.items():
         own = [each for each in payments if each["home_currency"] == currency] if posted else []
         pays = sum(each["home_amount"] for each in own if each["pays"])
-        is_on_trust = bool(pays and posted and posted.source.is_on_trust)
+        is_on_trust = bool(posted and posted.source.is_on_trust)
+        trusted = sum(each["home_pay_in"] for each in own if is_on_trust)
         is_paid = sum(each["home_amount"] for each in own if not each["pays"])
-        if account.cash == is_paid - (0 if is_on_trust else pays):
+        if account.cash == is_paid - pays + trusted:
             continue
-        who = f"you owe {operator.label}" if account.cash < 0 else f"{operator.label} owes you"
-        balance = f"{who} {money(abs(account.cash), currency)}"
-        balance = balance if account.cash else f"your account in {currency} is settled"
+        cash = account.cash + (pays - trusted if trusted else 0)
+        who = f"you owe {operator.label}" if cash < 0 else f"{operator.label} owes you"
+        balance = f"{who} {money(abs(cash), currency)}"
+        balance = balance if cash else f"your account in {currency} is settled"
         if not posted:
             yield f"Apart from this plan, {balance}."
-        elif is_on_trust:
+        elif trusted:
             yield f"Once you have made that payment, {balance}."
         else:
             yield (
@@ -156,8 +160,14 @@ def _account(
             )
 
 
-def _payment(payment: Row, due: dt.date, operator: Party) -> str:
-    payment = payment | {"date": payment["date"] and due}
+def _payment(payment: Row, plan: Standing, operator: Party) -> str:
+    fee = f"your fee of {money(payment['home_fee'], payment['home_currency'])}"
+    if payment["home_fee"] and not payment["home_amount"]:
+        return f"Your payout just covers {fee}, so no money moves."
+    payment = payment | {"date": payment["reference"] and plan.cash_due}
+    if payment["pays_only_a_fee"]:
+        account = plan.settings.operator
+        payment |= {name: bank_code(getattr(account, name) or "") for name in ("iban", "bic")}
     amount = f"{payment['home_amount']:,f} {payment['home_currency']}"
     if payment["home_currency"] != payment["currency"]:
         amount += f" (worth {payment['amount']:,f} {payment['currency']})"
@@ -167,7 +177,23 @@ def _payment(payment: Row, due: dt.date, operator: Party) -> str:
         parts = [f"Expect {amount} from {operator.label}"]
     words = {"date": "by", "iban": "to IBAN", "bic": "BIC", "reference": "with the reference"}
     parts += [f"{word} {payment[field]}" for field, word in words.items() if payment[field]]
-    return ", ".join(parts) + "."
+    if not payment["home_fee"]:
+        return ", ".join(parts) + "."
+    if payment["home_fee"] == payment["home_amount"] and payment["pays"]:
+        return ", ".join(parts) + ". That is your fee."
+    how = "after" if not payment["pays"] else "with" if payment["home_pay_in"] else "the rest of"
+    return ", ".join(parts) + f". That is {how} {fee}."
+
+
+def _credit(statements: Sequence[Row]) -> Iterator[str]:
+    for each in statements:
+        if moved := each["credit_drawn"] or each["credit_gained"]:
+            how = "draw" if each["credit_drawn"] else "gain"
+            yield (
+                f"Book {moved:,f} {each['currency']} of mutual credit that you {how}. Your balance "
+                f"goes from {each['credit_before']:,f} to {each['credit_after']:,f}. No cash moves "
+                "for it."
+            )
 
 
 def _deliveries(lines: Sequence[Row], verb: str, parties: Mapping[str, Party]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 from barter_core.reports.amounts import Row, grouped
@@ -58,7 +59,7 @@ def by_market(
             *_deliveries(own[market], delivery_terms),
             *_sitting_out(own[market]),
         ]
-        for market in sorted(own)
+        for market in sorted({*own, *(name for name, [each] in stated.items() if each["settled"])})
     }
 
 
@@ -101,17 +102,31 @@ def _summaries(statement: Row, lines: Sequence[Row]) -> Iterator[Listing]:
         {"what": "Your claims that are set off", "gives": debts[1]["set_off"]},
         {"what": "Goods that you deliver", "gives": statement["goods_delivered"]},
         {"what": "Cash that you pay into the pool", "gives": statement["cash_paid_in"]},
+        *_if_moved("Mutual credit that you draw", gives=statement["credit_drawn"]),
         {"what": "Your debts that are set off", "gets": debts[0]["set_off"]},
         {"what": "Goods that you receive", "gets": statement["goods_received"]},
         {"what": "Cash paid to you from the pool", "gets": statement["cash_paid_out"]},
+        *_if_moved("Mutual credit that you gain", gets=statement["credit_gained"]),
     ]
     if statement["settled"]:
         sides = (Column("You give", "gives", "summed"), Column("You get", "gets", "summed"))
         yield Listing("Balance", (Column("", "what"), *sides), balance)
+    if statement["credit_before"] is not None:
+        ends = [Column(end.capitalize(), f"credit_{end}", "figure") for end in ("before", "after")]
+        row, note = statement | {"what": "Your balance"}, "Below zero, you owe it to the others."
+        yield Listing("Mutual credit", [Column("", "what"), *ends], [row], note)
+    if statement["fee"]:
+        row = statement | {"what": "On what you get in set-offs and goods"}
+        figures = Column("Basis", "fee_basis", "figure"), Column("Fee", "fee", "figure")
+        yield Listing("Fee", [Column("", "what"), *figures], [row], "It is not in the balance.")
     columns = [Column("", "what"), Column("Before", "before", "figure")]
     columns += [Column("Set off", "set_off", "figure"), Column("After", "after", "figure")]
     columns += _if_any(debts, Column("Besides what sits out", "benched"))
     yield Listing("All open invoices in this settlement", columns, debts)
+
+
+def _if_moved(what: str, **side: Decimal | None) -> list[Row]:
+    return [{"what": what, **side}] if any(side.values()) else []
 
 
 def _invoices(lines: Sequence[Row], market: str) -> Iterator[Listing]:

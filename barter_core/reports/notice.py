@@ -71,8 +71,10 @@ class Directory:
             night=manifest.date,
             state=plan.state,
             issued_at=dt.datetime.now(dt.UTC),
-            remarks=list(_remarks(plan, self.members[enterprise], bool(changes))),
-            instructions=instructions(plan, enterprise, operator, parties, payments, lines),
+            remarks=list(_remarks(plan, self.members[enterprise], statements, bool(changes))),
+            instructions=instructions(
+                plan, enterprise, operator, parties, statements, payments, lines
+            ),
             changes=[listings.changes(changes)] if changes else [],
             listings=listings.by_market(statements, lines, parties, delivery_terms(plan)),
             counterparties=listings.counterparties(lines, parties),
@@ -90,7 +92,9 @@ def notices(plan: PublishedPlan, chosen: Sequence[str], changed: Sequence[Row]) 
         )
 
 
-def _remarks(plan: Standing, member: Row, has_changes: bool) -> Iterator[str]:
+def _remarks(
+    plan: Standing, member: Row, statements: Sequence[Row], has_changes: bool
+) -> Iterator[str]:
     if plan.replaced_by:
         yield f"It has been replaced by plan {plan.replaced_by}."
     if plan.replaces:
@@ -100,7 +104,9 @@ def _remarks(plan: Standing, member: Row, has_changes: bool) -> Iterator[str]:
             else "None of your amounts changed."
         )
         yield f"It replaces plan {plan.replaces}. {change}"
-    if member["takes_part"]:
+    if any(each["credit_drawn"] or each["credit_gained"] for each in statements):
+        yield "Mutual credit makes up the difference between what you give and what you get."
+    elif member["takes_part"]:
         yield "You give exactly what you get."
     else:
         yield "It settles nothing for you. Your invoices stay as they are."

@@ -100,6 +100,8 @@ def _describe(currency: str, totals: Totals) -> list[str]:
             f"used {totals.cash_used:,f} in cash: "
             f"{totals.settled / totals.cash_used:,.2f} settled per unit of cash"
         )
+    if totals.credit_used:
+        lines.append(f"moved {totals.credit_used:,f} in mutual credit")
     if totals.settled:
         lines.append(
             f"for {totals.enterprises_settling:,} of {counted(totals.enterprises, 'enterprise')}"

@@ -1,6 +1,7 @@
 """The best circulation in which some arcs carry whole lots, by OR-Tools' CP-SAT."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,15 +21,16 @@ class Search:
 
 
 def search(
-    arcs: Arcs, lot: Integers, least: Integers, then: Integers, start: Integers | None
+    arcs: Arcs, lot: Integers, least: Integers, then: Sequence[Integers], start: Integers | None
 ) -> Search:
     """Each flow is a multiple of its `lot`, and either zero or at least its `least`.
 
-    Of the cheapest, it takes the cheapest by the cost `then`. Every upper bound must be finite.
+    Of the cheapest, it takes the cheapest by each cost of `then` in turn. Every upper bound must
+    be finite.
     """
     from ortools.sat.python import cp_model  # it imports pandas, which few nights need
 
-    if exact_dot(np.abs(arcs.cost) + np.abs(then), arcs.upper) > _MAX_OBJECTIVE:
+    if exact_dot(sum(map(np.abs, then), np.abs(arcs.cost)), arcs.upper) > _MAX_OBJECTIVE:
         return Search(None, is_complete=False)
     model = cp_model.CpModel()
     lots: list[cp_model.IntVar] = []
@@ -49,21 +51,22 @@ def search(
     solver.parameters.linearization_level = 2
     solver.parameters.catch_sigint_signal = False
     best, is_complete = start, False
-    for cost in (arcs.cost, then):
+    for cost in (arcs.cost, *then):
         total = cp_model.LinearExpr.weighted_sum(lots, (cost * lot).tolist())
-        model.minimize(total)
-        model.clear_hints()  # type: ignore[no-untyped-call]
-        if best is not None:
-            for variable, count in zip(lots, (best // lot).tolist(), strict=True):
-                model.add_hint(variable, count)
-        status = solver.solve(model)
-        if cost is not then:
-            is_complete = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            found = np.array([solver.value(variable) for variable in lots], np.int64) * lot
-            if best is None or exact_dot(cost, found) < exact_dot(cost, best):
-                best = found
-        if best is None or not is_complete or not exact_dot(then, best):
+        if best is None or cost is arcs.cost or cost.min(initial=0) or exact_dot(cost, best):
+            model.minimize(total)
+            model.clear_hints()  # type: ignore[no-untyped-call]
+            if best is not None:
+                for variable, count in zip(lots, (best // lot).tolist(), strict=True):
+                    model.add_hint(variable, count)
+            status = solver.solve(model)
+            if cost is arcs.cost:
+                is_complete = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                found = np.array([solver.value(variable) for variable in lots], np.int64) * lot
+                if best is None or exact_dot(cost, found) < exact_dot(cost, best):
+                    best = found
+        if best is None or not is_complete:
             break
         model.add(total == exact_dot(cost, best))
     return Search(best, is_complete)

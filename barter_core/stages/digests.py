@@ -13,7 +13,7 @@ from barter_core.warehouse.digest import digest
 # The other settings show in the tables, or change nothing in a plan.
 _DECIDING = (
     *("alpha", "beta", "bilateral_first", "case_sensitive_ids", "accounts", "operator"),
-    *("net_payments", "max_cost_share", "freight_paid_by", "datev"),
+    *("net_payments", "max_cost_share", "freight_paid_by", "datev", "fees"),
 )
 _SHAPING = (
     *("exclude", "decimals", "liquidity_budget", "default_currency", "members_only"),

@@ -19,7 +19,7 @@ def explained(
     def money(minor: int) -> str:
         return f"{to_decimal(minor, market.decimals):,f} {market.currency}"
 
-    advice = "Lower these min_setoff amounts, leave the invoices out, or offer more cash."
+    advice = "Lower these min_setoff amounts, leave the invoices out, or offer more cash or credit."
     if market.market.ceilings:
         advice = "Leave those invoices out too, or cancel the plan and run the night again."
     if not cut.shortfall:

@@ -12,7 +12,13 @@ from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan
 from barter_core.plans.memory import Memory
 from barter_core.plans.plan_state import PlanState
-from barter_core.plans.raw_tables import load_corrections, load_lines, load_memory, load_objections
+from barter_core.plans.raw_tables import (
+    load_corrections,
+    load_credit,
+    load_lines,
+    load_memory,
+    load_objections,
+)
 from barter_core.plans.recent import last_disputes, last_rates, last_stock
 from barter_core.plans.store import Store
 from barter_core.stages.digests import input_digest
@@ -31,6 +37,7 @@ MEMORY_TABLES = {
     "raw_releases": "One row per invoice that only looks like a line of a binding plan.",
     "raw_spellings": "One row per text by which a binding plan knew an enterprise or a good.",
     "raw_senders": "One row per enterprise and list that it has sent on any night.",
+    "raw_credit": "One row per member and currency with a balance of mutual credit.",
     "raw_objections": "One row per objection that stands.",
 }
 MEMORY_CHECK = ("plans_are_remembered", "What each booked plan of the last year settled is known.")
@@ -50,6 +57,7 @@ def recall(run: Run, store: Store | None) -> None:
         load_memory(connection, {}, [])
         load_objections(connection, {})
         load_corrections(connection, [])
+        load_credit(connection, {})
         _load_earlier_nights(run, None, [])
         return
     state, night = run.state, run.request.night
@@ -65,6 +73,7 @@ def recall(run: Run, store: Store | None) -> None:
         held = {plan.plan_id: plan.held_on(night) for plan in binding}
         state.holds = tuple(each for each in held.values() if each)
         objections = known.objections()
+        credit = accounts.credit_as_of(state.history_length)
         memory = Memory(store)
         memory.catch_up(history)
         memory.require([each.plan_id for each in state.holds])
@@ -73,6 +82,7 @@ def recall(run: Run, store: Store | None) -> None:
     load_memory(connection, files, plans)
     load_objections(connection, objections)
     load_corrections(connection, binding)
+    load_credit(connection, credit)
     _load_earlier_nights(run, store, [plan for plan in known.oldest_first() if plan.date <= night])
     state.failures = {id_: f.value for plan in binding for id_, f in plan.failures.items()}
     state.objections = tuple(objections.values())

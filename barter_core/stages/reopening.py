@@ -18,6 +18,7 @@ _MODEL = (
     *("staging/money/exchange_rates", "staging/money/traded_currencies"),
     *("model/lots", "model/supply", "model/demand", "model/debt"),
 )
+_LIMITS = ("liquidity", "home_limits", "credit_lines")
 
 
 def whole_market(store: Store, plan: Manifest) -> tuple[Manifest, set[Objection]]:
@@ -41,12 +42,12 @@ def reopen(run: Run, store: Store, old: Manifest, without: Iterable[Objection]) 
         create_table(connection, query(name))
     own: tuple[str, ...]
     if run.state.way == "shrink":
-        own = ("amendment/shrunk/liquidity", "amendment/shrunk/home_limits")
+        own = tuple(f"amendment/shrunk/{each}" for each in _LIMITS)
     else:
         set_variables(connection, {"transport": old.transport})
         whole = (
             f"amendment/whole/{each}" for each in ("transport_kind", "transport", "cash_offers")
         )
-        own = (*whole, "model/liquidity", "model/home_limits")
+        own = (*whole, *(f"model/{each}" for each in _LIMITS))
     for name in own:
         create_table(connection, query(name))

@@ -16,7 +16,7 @@ from barter_core.stages.run import Run
 from barter_core.warehouse.connection import load_table
 
 SOLVED_TABLES = {
-    "circulation": "One row per arc that carries value: a set-off, a delivery or a payment.",
+    "circulation": "One row per arc that carries value: a set-off, a delivery, cash or credit.",
     "node_potentials": "One row per node of the network: the proof of optimality.",
 }
 LOTS_CHECK = (
@@ -65,5 +65,5 @@ def _advice(solved: CurrencyMarket, settlement: Settlement) -> list[str]:
         f"{max(0, 100 * reached // bound)}% of what divisible goods would settle: members have too "
         "little that is divisible, such as debts or cash, to take up the differences. "
         f"{'A larger' if has_cash else 'A small'} cash limit for each member in the liquidity "
-        "feed, about the value of one delivery, would help"
+        "feed, about the value of one delivery, would help, and so would mutual credit"
     ]

@@ -29,6 +29,11 @@ _SECTIONS = {
     "unmatched": _UNMATCHED,
     "presumed_sent": "Counted as sent at the upgrade; if not, run `barter record mistake RECORD`",
 }
+_STANDING = {
+    "largest_drawn": "Credit drawn, the largest first",
+    "oldest_drawn": "Credit drawn, the oldest first",
+    "income": "The operator's own money",
+}
 
 _member = click.option("--enterprise", required=True, metavar="ID")
 
@@ -112,7 +117,7 @@ def failed(
 @click.option(
     "--separate", "is_separate", is_flag=True, help="It is not the money that counts already."
 )
-@click.option("--nobody", "is_nobodys", is_flag=True, help="It changes no balance, like a fee.")
+@click.option("--nobody", "is_nobodys", is_flag=True, help="It changes no balance, like interest.")
 @options.out_folder
 def owner(
     line: str,
@@ -146,6 +151,46 @@ def moved(enterprise: str, payer: str, amount: Decimal, currency: str | None, ou
     say(record_move(Store(out), enterprise, payer, amount, currency))
 
 
+_part = click.option("--amount", type=options.Amount(), help="[default: the whole balance]")
+_of_several = click.option("--currency", metavar="CODE", help="If it has balances in several.")
+
+
+@record.command("cashed-out")
+@_member
+@_part
+@_of_several
+@options.out_folder
+def cashed_out(enterprise: str, amount: Decimal | None, currency: str | None, out: Path) -> None:
+    """A balance of credit that is settled in cash.
+
+    The member then owes it, or the next bank file pays it.
+    """
+    from barter_core.accounts.closing import Part, cash_out
+    from barter_core.plans.store import Store
+
+    say(cash_out(Store(out), Part(enterprise, amount, currency)))
+
+
+@record.command("written-off")
+@_member
+@_part
+@_of_several
+@click.option("--cash", "is_cash", is_flag=True, help="Its debt in cash, and not its credit.")
+@options.out_folder
+def written_off(
+    enterprise: str, amount: Decimal | None, currency: str | None, is_cash: bool, out: Path
+) -> None:
+    """A balance that will never be settled.
+
+    The operator takes it over.
+    """
+    from barter_core.accounts.closing import Part, write_off_cash, write_off_credit
+    from barter_core.plans.store import Store
+
+    write_off = write_off_cash if is_cash else write_off_credit
+    say(write_off(Store(out), Part(enterprise, amount, currency)))
+
+
 @record.command()
 @_member
 @click.option("--iban", required=True, metavar="IBAN")
@@ -174,14 +219,8 @@ def mistake(number: int, out: Path) -> None:
 
 def status_lines(found: "Status", most: int | None = _MOST_ROWS) -> list[str]:
     lines = [f"Plan {found.plan_id} is {found.state}."] if found.plan_id else []
-    sections = [
-        ["", *_section(title, rows, most)]
-        for name, title in _SECTIONS.items()
-        if (rows := getattr(found, name))
-    ]
-    lines += [line for section in sections for line in section]
-    if not sections:
-        lines.append("Nobody has anything to pay, book or deliver.")
+    lines += _sections(found, _SECTIONS, most) or ["Nobody has anything to pay, book or deliver."]
+    lines += _sections(found, _STANDING, most)
     return lines[1:] if not lines[0] else lines
 
 
@@ -202,6 +241,11 @@ def announce_bank_file(done: "BankExport") -> None:
     more = len(done.warnings[_MOST_ROWS:])
     warn([*done.warnings[:_MOST_ROWS], *[f"and {more:,} more; see `barter status`"] * bool(more)])
     say(describe_bank_file(done), f"Bank file: {done.path}")
+
+
+def _sections(found: "Status", titles: Mapping[str, str], most: int | None) -> list[str]:
+    filled = ((title, rows) for name, title in titles.items() if (rows := getattr(found, name)))
+    return [line for title, rows in filled for line in ("", *_section(title, rows, most))]
 
 
 def _section(title: str, rows: Sequence[Mapping[str, Any]], most: int | None) -> Iterator[str]:

@@ -102,6 +102,15 @@ def export(
     multiple=True,
     help="A cash budget to try. May be repeated.  [default: a few levels]",
 )
+@click.option(
+    "--credit",
+    "percents",
+    type=options.Amount(),
+    multiple=True,
+    metavar="PERCENT",
+    help="A credit limit to try, as a percentage of each member's debts and claims. May be "
+    "repeated.  [default: 2, 5 and 10]",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the comparison as JSON.")
 @options.without_enterprises
 @options.without_invoices
@@ -109,16 +118,17 @@ def compare(
     input_folder: Path,
     night: dt.date | None,
     budgets: tuple[Decimal, ...],
+    percents: tuple[Decimal, ...],
     as_json: bool,
     without_enterprises: list[str],
     without_invoices: list[str],
 ) -> None:
-    """Put netting, set-off, barter, cash and conversion side by side, without publishing."""
+    """Put netting, set-off, barter, cash and credit side by side, without publishing."""
     from barter_core import comparison
     from barter_core.settings import Exclude
 
     without = Exclude(enterprises=tuple(without_enterprises), invoices=tuple(without_invoices))
-    compared = comparison.compare(input_folder, night, budgets, tell, warn, without)
+    compared = comparison.compare(input_folder, night, budgets, tell, warn, without, percents)
     if as_json:
         click.echo(json.dumps(_as_record(compared), default="{:f}".format))
     else:
@@ -128,7 +138,16 @@ def compare(
 def comparison_lines(comparison: "Comparison") -> list[str]:
     from barter_core.reports.summary import counted
 
-    headers = ("debt cleared", "%", "goods", "settled", "cash used", "per cash", "enterprises")
+    headers = (
+        "debt cleared",
+        "%",
+        "goods",
+        "settled",
+        "cash used",
+        "per cash",
+        "credit",
+        "enterprises",
+    )
     lines = []
     tables = [(currency, "", each) for currency, each in comparison.currencies.items()]
     converted = ", with all rated currencies converted,"
@@ -144,7 +163,7 @@ def comparison_lines(comparison: "Comparison") -> list[str]:
             percent = round(100 * outcome.cleared_share, 1)
             settled = (outcome.debt_cleared, percent, outcome.goods_exchanged, outcome.settled)
             cash = (outcome.cash_used, outcome.settled_per_cash)
-            rows.append((scenario.name, *settled, *cash, outcome.enterprises))
+            rows.append((scenario.name, *settled, *cash, outcome.credit_used, outcome.enterprises))
         if not all(scenario.outcome for scenario in compared.scenarios):
             notes.append("Infeasible: this way cannot meet the ledger's min_setoff amounts.")
         members = counted(compared.enterprises, "enterprise")

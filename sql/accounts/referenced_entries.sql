@@ -1,5 +1,7 @@
--- One row per entry of a plan or a bank file that has one of the wanted references.
+-- One row per entry that gave a payment one of the wanted references.
 select entries.*
 from entries
 semi join references_wanted on entries.reference = references_wanted.wanted
-where entries.origin in ('plan', 'bank file') and entries.cause <> 'on trust'
+where
+    (entries.origin in ('plan', 'bank file') and entries.cause <> 'on trust')
+    or entries.cause = 'cashed out'

@@ -1,5 +1,5 @@
--- One row per enterprise's side of a set-off, a delivery or a payment, in the market's currency.
--- It is positive for what it gives. `booked_minor` is what the books take it to be worth.
+-- One row per enterprise's side of a set-off, a delivery, a payment or credit, in the market's
+-- currency. It is positive for what it gives. `booked_minor` is what the books take it to be worth.
 with setoffs as (
     select
         market as currency,
@@ -32,7 +32,7 @@ others as (
     select
         flows.currency,
         members.enterprise_no,
-        'cash' as purpose,
+        flows.kind as purpose,
         if(flows.giver_no is null, -flows.flow_minor, flows.flow_minor) as given_minor,
         home_payments.home_currency as original_currency,
         home_payments.home_minor as original_minor
@@ -43,7 +43,8 @@ others as (
         on
             members.enterprise_no = home_payments.enterprise_no
             and flows.currency = home_payments.currency
-    where flows.kind = 'cash'
+            and flows.kind = 'cash'
+    where flows.kind in ('cash', 'credit')
 )
 
 select * from setoffs

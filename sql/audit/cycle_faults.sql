@@ -4,7 +4,9 @@ with rounds as (
         cycle,
         count(*) as steps,
         count(distinct step) = count(*) and min(step) = 1 and max(step) = count(*) as is_numbered,
-        count(distinct giver) = count(*) and count_if(kind = 'cash') <= 1 as is_elementary,
+        count(distinct giver) = count(*)
+        and count_if(kind = 'cash') <= 1
+        and count_if(kind = 'credit') <= 1 as is_elementary,
         min(amount) = max(amount) and min(currency) = max(currency) as has_one_amount,
         bool_and(coalesce(
             plan_id = getvariable('plan_id')
@@ -29,12 +31,13 @@ broken as (
     where one.taker is distinct from following_step.giver
 ),
 
--- The plan says who pays in and who is paid, but not who pays whom.
+-- The plan says who pays in and who is paid, but not who pays whom. So it is with credit.
 differences (currency, kind, giver, taker, reference, amount) as (
-    select currency, kind, giver, if(kind = 'cash', null, taker), reference, amount from cycles
+    select currency, kind, giver, if(kind in ('cash', 'credit'), null, taker), reference, amount
+    from cycles
     union all
     select currency, kind, null, taker, reference, amount from cycles
-    where kind = 'cash'
+    where kind in ('cash', 'credit')
     union all
     select currency, 'set_off', creditor, debtor, invoice_id, -set_off from valued_setoffs
     union all
@@ -43,12 +46,18 @@ differences (currency, kind, giver, taker, reference, amount) as (
     select currency, 'cash', enterprise, null, null, -paid_in from cash
     union all
     select currency, 'cash', null, enterprise, null, -paid_out from cash
+    union all
+    select currency, 'credit', enterprise, null, null, least(balance_after - balance_before, 0)
+    from credit
+    union all
+    select currency, 'credit', null, enterprise, null, least(balance_before - balance_after, 0)
+    from credit
 )
 
 select
     concat('cycle ', cycle, case
         when not is_well_formed or not is_numbered then ' has a malformed step'
-        when not is_elementary then ' passes an enterprise or the cash pool twice'
+        when not is_elementary then ' passes an enterprise or a pool twice'
         else ' does not carry one amount all the way round'
     end) as fault
 from rounds

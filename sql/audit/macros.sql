@@ -1,4 +1,9 @@
--- The auditor's own arithmetic. Gains are in millionths, and an arc costs minus twice its gain.
+-- The auditor's own arithmetic. Gains are in millionths.
+
+-- An arc costs minus this many times its gain, which leaves room for the charges that break ties.
+create macro cost_per_gain() as
+(select if(count(*) > 0, 4, 2) from credit);
+
 create macro billionths(number) as
 (number::decimal(38, 9) * 1000000000)::hugeint;
 

@@ -27,6 +27,9 @@ with totals as (
     select currency, sum(paid_in) as cash_used from cash
     group by currency
     union all by name
+    select currency, sum(greatest(balance_before - balance_after, 0)) as credit_used from credit
+    group by currency
+    union all by name
     select currency, sum(held) as goods_held from supply
     group by currency
     union all by name

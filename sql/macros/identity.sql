@@ -101,3 +101,15 @@ create or replace macro invoice_path(given) as [
 -- A generated id changes with its parties' ids, and this does not.
 create or replace macro figures_key(currency, face_minor, due_date) as
 concat_ws(' ', '4', currency, face_minor, due_date);
+
+-- ISO 11649, in which 271500 stands for RF00.
+create or replace macro creditor_reference(number) as
+'RF' || lpad((98 - (number * 1000000 + 271500) % 97)::varchar, 2, '0')
+|| lpad(number::varchar, 21, '0');
+
+-- No other payment of any plan has it. The number is below ten million.
+create or replace macro payment_reference(number) as
+creditor_reference(
+    ('0x' || right(getvariable('plan_id'), 12))::bigint::hugeint % 100000000000000 * 10000000
+    + number
+);

@@ -27,6 +27,7 @@ flows as (
         sum(flow_minor) filter (where kind = 'set_off') as debt_cleared,
         sum(flow_minor) filter (where kind = 'delivery') as goods_exchanged,
         sum(flow_minor) filter (where kind = 'cash' and taker_no is null) as cash_used,
+        sum(flow_minor) filter (where kind = 'credit' and taker_no is null) as credit_used,
         sum((flow_minor::hugeint * cost_share_e4 + 5000) // 10000) as transport_cost,
         sum(flow_minor::hugeint * coalesce(
             getvariable('beta_e2') * priority_e2 * 100,

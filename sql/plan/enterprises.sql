@@ -16,6 +16,8 @@ select
     postcode,
     town,
     country,
-    email
+    email,
+    credit_limit,
+    credit_cap
 from known_enterprises
 order by enterprise_no

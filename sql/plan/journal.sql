@@ -1,6 +1,6 @@
 -- One row per posting. An enterprise gets one entry per market and purpose: a line for each
--- invoice, delivery or payment, one for its tax, one for any rounding, and one on the clearing.
--- A refund is posted on the account where its credit note stands.
+-- invoice, delivery, payment or fee, one for its tax, one for any rounding, and one on the
+-- clearing. A refund is posted on the account where its credit note stands.
 with posted as not materialized (
     select
         * replace (
@@ -11,6 +11,17 @@ with posted as not materialized (
         ),
         purpose in ('payables', 'purchases') as is_debtor
     from movements
+    union all by name
+    select
+        enterprise_no,
+        currency,
+        unnest(['fees', 'cash']) as purpose,
+        reference,
+        unnest([-fee_minor, fee_minor]) as given_minor,
+        unnest([-fee_minor, fee_minor]) as booked_minor,
+        nullif(home_currency, currency) as original_currency,
+        if(home_currency = currency, null, home_minor) as original_minor
+    from fees_charged
 ),
 
 -- For a delivery, or an invoice that the member does not list: its one number for that partner.

@@ -1,5 +1,5 @@
 -- One row per enterprise and currency: what it owed and was owed, before and after,
--- the goods and cash that it gives and gets, and the debts and claims that sit out.
+-- the goods, cash and credit that it gives and gets, and the debts and claims that sit out.
 with before (currency, enterprise_no, owed_minor, was_owed_minor) as (
     select currency, debtor_no, open_minor, 0 from debt
     union all
@@ -10,6 +10,8 @@ with before (currency, enterprise_no, owed_minor, was_owed_minor) as (
     select currency, enterprise_no, 0, 0 from demand
     union all
     select currency, enterprise_no, 0, 0 from liquidity
+    union all
+    select currency, enterprise_no, 0, 0 from credit_lines
 ),
 
 opening as (
@@ -50,7 +52,8 @@ moved as (
         sum(given_minor) filter (where purpose = 'receivables')::bigint as receivables_minor,
         sum(given_minor) filter (where purpose = 'sales')::bigint as sales_minor,
         sum(-given_minor) filter (where purpose = 'purchases')::bigint as purchases_minor,
-        sum(given_minor) filter (where purpose = 'cash')::bigint as cash_minor
+        sum(given_minor) filter (where purpose = 'cash')::bigint as cash_minor,
+        sum(given_minor) filter (where purpose = 'credit')::bigint as credit_minor
     from movements
     group by currency, enterprise_no
 )
@@ -68,7 +71,9 @@ select
     greatest(moved.cash_minor, 0) * money.minor_unit as cash_paid_in,
     greatest(-moved.cash_minor, 0) * money.minor_unit as cash_paid_out,
     coalesce(sitting_out.owed_minor, 0) * money.minor_unit as payables_sitting_out,
-    coalesce(sitting_out.was_owed_minor, 0) * money.minor_unit as receivables_sitting_out
+    coalesce(sitting_out.was_owed_minor, 0) * money.minor_unit as receivables_sitting_out,
+    greatest(moved.credit_minor, 0) * money.minor_unit as credit_drawn,
+    greatest(-moved.credit_minor, 0) * money.minor_unit as credit_gained
 from opening
 left join sitting_out using (currency, enterprise_no)
 left join moved using (currency, enterprise_no)

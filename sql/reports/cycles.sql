@@ -1,5 +1,5 @@
 -- One row per step of an elementary cycle: who gives what to whom. A set-off is given by the
--- creditor, and cash goes through the pool.
+-- creditor, and cash and credit each go through a pool.
 select
     getvariable('plan_id') as plan_id,
     currency::varchar as currency,

@@ -1,5 +1,6 @@
--- One row per set-off, delivery or payment, as an arc from who gives to who gets.
--- Every enterprise is a node in each of its currencies, and so is the cash pool, which has no id.
+-- One row per set-off, delivery, payment or move of credit, as an arc from who gives to who gets.
+-- Every enterprise is a node in each of its currencies. So are the pools of cash and of credit,
+-- which have no id.
 with moved (currency, kind, giver, taker, reference, amount) as (
     select currency, 'set_off', creditor, debtor, invoice_id, set_off from valued_setoffs
     union all
@@ -10,16 +11,22 @@ with moved (currency, kind, giver, taker, reference, amount) as (
     union all
     select currency, 'cash', null, enterprise, null, paid_out from cash
     where paid_out > 0
+    union all
+    select currency, 'credit', enterprise, null, null, credit_drawn from statements
+    where credit_drawn > 0
+    union all
+    select currency, 'credit', null, enterprise, null, credit_gained from statements
+    where credit_gained > 0
 ),
 
 parties as (
-    select currency, enterprise from statements
+    select currency, enterprise, false as is_credit from statements
     union all
-    select currency, null as enterprise from currencies
+    select currency, null as enterprise, unnest([false, true]) as is_credit from currencies
 ),
 
 nodes as (
-    select *, row_number() over (order by currency, enterprise) as node
+    select *, row_number() over (order by currency, enterprise, is_credit) as node
     from parties
 ),
 
@@ -37,7 +44,13 @@ select
 from moved
 inner join money on moved.currency = money.currency
 inner join nodes as givers
-    on moved.currency = givers.currency and moved.giver is not distinct from givers.enterprise
+    on
+        moved.currency = givers.currency
+        and moved.giver is not distinct from givers.enterprise
+        and (moved.giver is null and moved.kind = 'credit') = givers.is_credit
 inner join nodes as takers
-    on moved.currency = takers.currency and moved.taker is not distinct from takers.enterprise
+    on
+        moved.currency = takers.currency
+        and moved.taker is not distinct from takers.enterprise
+        and (moved.taker is null and moved.kind = 'credit') = takers.is_credit
 order by givers.node, takers.node, moved.kind, moved.reference

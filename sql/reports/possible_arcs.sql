@@ -1,5 +1,6 @@
 -- One row per arc along which value could pass at all, from who would give to who would get.
--- Goods pass through a depot in each place, and cash through a pool, numbered after the traders.
+-- Goods pass through a depot in each place, and cash and credit through pools, numbered after the
+-- traders.
 with listings as (
     select 'supply' as side, currency, supply.good, traders.place, traders.node
     from supply
@@ -21,7 +22,7 @@ stops as (
             or good in (select transport.good from transport)
         )
     union all by name
-    select 'cash' as side, currency from currencies
+    select unnest(['cash', 'credit']) as side, currency from currencies
 ),
 
 depots as materialized (
@@ -66,9 +67,11 @@ union all
 select traders.node as tail, depots.depot as head
 from traders
 inner join depots using (currency)
-where depots.side = 'cash' and traders.cash_limit > 0
+where
+    (depots.side = 'cash' and traders.cash_limit > 0)
+    or (depots.side = 'credit' and traders.can_draw > 0)
 union all
 select depots.depot as tail, traders.node as head
 from traders
 inner join depots using (currency)
-where depots.side = 'cash'
+where depots.side = 'cash' or (depots.side = 'credit' and traders.can_gain > 0)

@@ -7,7 +7,8 @@ with figures as (
         payables_before,
         payables_after,
         receivables_before,
-        payables_before - payables_after + goods_received + cash_paid_out as settled
+        payables_before - payables_after + goods_received + cash_paid_out
+        + coalesce(credit_gained, 0) as settled
     from statements
 ),
 

@@ -15,7 +15,7 @@ bounds (currency, enterprise, can_give, can_get) as (
     union all
     select currency, enterprise, 0, demand from demand
     union all
-    select currency, enterprise, cash_limit, 0 from traders
+    select currency, enterprise, cash_limit + can_draw, can_gain from traders
 ),
 
 room as (
@@ -35,8 +35,9 @@ select
     traders.node,
     pools.can_be_paid,
     own.receivables_before - own.receivables_after + own.goods_delivered + own.cash_paid_in
-        as gives,
-    own.payables_before - own.payables_after + own.goods_received as gets
+    + coalesce(own.credit_drawn, 0) as gives,
+    own.payables_before - own.payables_after + own.goods_received
+    + coalesce(own.credit_gained, 0) as gets
 from room
 inner join traders using (currency, enterprise)
 inner join statements as own using (currency, enterprise)

@@ -1,4 +1,4 @@
--- One row per line of a plan: a set-off, a delivery, or a payment in or out.
+-- One row per line of a plan: a set-off, a delivery, a payment in or out, or a move of credit.
 with payments as (
     select
         enterprise,
@@ -6,6 +6,13 @@ with payments as (
         unnest(['paid_in', 'paid_out']) as kind,
         unnest([paid_in, paid_out]) as amount
     from prefix_cash
+    union all
+    select
+        enterprise,
+        currency,
+        if(balance_after < balance_before, 'credit_drawn', 'credit_gained') as kind,
+        abs(balance_after - balance_before) as amount
+    from prefix_credit
 )
 
 select

@@ -94,6 +94,12 @@ def _scan(batch: Batch, columns: list[Column]) -> pl.DataFrame:
 def _takes_unit(batch: Batch, column: Column, cells: pl.DataFrame) -> Callable[[str], bool]:
     if column.kind is Kind.QUANTITY and batch.feed in OF_GOODS:
         return lambda unit: known_measure(unit) is not None
+    if column.kind is Kind.QUANTITY and batch.feed == "enterprises":
+        settings = batch.settings
+        return lambda unit: (
+            is_currency(unit, settings)
+            and not row_currency(settings.credit_currency, [(column.name, unit)], settings).problem
+        )
     if column.kind not in PRICED:
         return lambda unit: unit == _UNITS.get(column.kind)
     named = cache(lambda: set(cells["currency"].unique().str.to_uppercase()))

@@ -115,12 +115,11 @@ def _searched(
 ) -> tuple[_Plan | None, bool]:
     """A plan no worse than the known one, and whether the search was complete."""
     graph, arcs, lots = relaxed.graph, relaxed.arcs, relaxed.lots
-    cash, least = np.zeros((2, len(arcs)), np.int64)
-    graph.split(cash).pooled[:] = 1
+    least, charges = np.zeros(len(arcs), np.int64), graph.charges(arcs)
     graph.split(least).carried[:] = relaxed.route_least
-    bounded = replace(arcs, upper=_finite_bounds(relaxed), cost=arcs.cost - cash)
+    bounded = replace(arcs, upper=_finite_bounds(relaxed), cost=arcs.cost - sum(charges))
     start = _on_routes(relaxed, known) if known else None
-    found = exhaustive.search(bounded, relaxed.by_good(lots.value, 1), least, cash, start)
+    found = exhaustive.search(bounded, relaxed.by_good(lots.value, 1), least, charges, start)
     is_complete = found.is_complete and _has_every_route(graph.market)
     if found.flow is None or found.flow is start:
         return known, is_complete

@@ -104,6 +104,7 @@ def account(guest: Guest) -> Page:
     holder = accounts.balances.holder(found[1] if found else guest.member)
     context = {
         "balances": accounts.balances.accounts.get(holder, {}),
+        "credit": accounts.balances.credit.get(holder, {}),
         "entries": accounts.select(Entry, "own_entries", members=[holder]),
         "shown": shown,
     }

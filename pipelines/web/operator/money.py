@@ -8,7 +8,7 @@ from pathlib import Path
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from barter_core.accounts import by_hand
+from barter_core.accounts import by_hand, closing
 from barter_core.accounts.bank_files import last_bank_file
 from barter_core.accounts.opening import read_accounts
 from barter_core.accounts.owners import record_owner
@@ -23,6 +23,11 @@ from pipelines.web.site import Done, Page, download
 
 MONEY = "money"
 _MOVEMENTS: tuple[by_hand.Movement, ...] = ("received", "sent", "returned")
+_CLOSINGS = {
+    "cash out": closing.cash_out,
+    "write off credit": closing.write_off_credit,
+    "write off cash": closing.write_off_cash,
+}
 
 
 @site.get(f"/{MONEY}")
@@ -64,6 +69,15 @@ def movement(desk: Desk) -> Done:
         raise Refused("say what has moved, and how much")
     member, currency = form.text("member"), form.text("currency") or None
     return _done(by_hand.record_movement(desk.store, causes[0], member, amount, currency))
+
+
+@site.post(f"/{MONEY}/closing", back=MONEY)
+def close_balance(desk: Desk) -> Done:
+    form = desk.form
+    if not (close := _CLOSINGS.get(form.text("way"))):
+        raise Refused("say how the balance is closed")
+    part = closing.Part(form.text("member"), form.amount("amount"), form.text("currency") or None)
+    return _done(close(desk.store, part))
 
 
 @site.post(f"/{MONEY}/owner", back=MONEY)

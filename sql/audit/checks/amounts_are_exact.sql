@@ -8,6 +8,9 @@ with amounts (what, currency, amount) as (
     select 'a delivery', currency, value from deliveries
     union all
     select 'a payment', currency, paid_in + paid_out from cash
+    union all
+    select 'a move of credit', currency, abs(balance_after - balance_before) from credit
+    where balance_after <> balance_before
 ),
 
 -- As integers: value and price in billionths, the quantity in millionths of whole lots.

@@ -1,5 +1,6 @@
--- The journal books every set-off, delivery, tax and payment once for each side, what converting
--- rounds off, and nothing else. From format 3 on, a refund is on the account of its credit note.
+-- The journal books every set-off, delivery, tax, payment and fee once for each side, credit, what
+-- converting rounds off, and nothing else. From format 3 on, a refund is on the account of its
+-- credit note.
 with signed as (
     select
         * exclude (given, is_refund, tax) replace (
@@ -27,6 +28,17 @@ with signed as (
     select enterprise, currency, 'rounding' as purpose, rounded_off as booked, 1 as times
     from turnovers
     where rounded_off <> 0
+    union all by name
+    select
+        enterprise,
+        currency,
+        unnest(['fees', 'cash']) as purpose,
+        reference,
+        unnest([-fee, fee]) as booked,
+        nullif(home_currency, currency) as original_currency,
+        if(home_currency = currency, null, home_amount) as original_amount,
+        1 as times
+    from fees
     union all by name
     select
         enterprise,

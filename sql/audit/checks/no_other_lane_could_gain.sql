@@ -91,5 +91,5 @@ inner join destinations using (currency, good, destination)
 inner join gain_steps using (currency)
 anti join barred_deliveries using (seller, buyer, good)
 where
-    ways.potential - destinations.potential < 2 * ways.gain
+    ways.potential - destinations.potential < cost_per_gain() * ways.gain
     or ways.gain % nullif(gain_steps.gain_step, 0) <> 0

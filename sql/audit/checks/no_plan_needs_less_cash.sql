@@ -3,6 +3,8 @@
 with payers as (
     select distinct currency from liquidity
     where cash_limit > 0
+    union
+    select currency from credit
 ),
 
 gains as (
@@ -33,7 +35,7 @@ from slack_cash
 left join gain_steps using (currency)
 where not is_in_bound(slack_cash.slack, gain_steps.gain_step)
 union all
-select format('the charge on cash in {} is not small enough to settle ties only', currency) as fault
+select format('the charges in {} are not small enough to settle ties only', currency) as fault
 from gains
 inner join gain_steps using (currency)
 semi join payers using (currency)

@@ -1,4 +1,4 @@
--- The statements agree with the invoices, set-offs, deliveries and cash.
+-- The statements agree with the invoices, set-offs, deliveries, cash and credit.
 with sitting_out (enterprise, currency, figure, amount) as (
     select
         unnest([debtor, creditor]),
@@ -33,6 +33,7 @@ signed (enterprise, currency, figure, amount) as (
                 'sales',
                 'purchases',
                 'cash',
+                'credit',
                 'payables that sit out',
                 'receivables that sit out'
             ]
@@ -45,6 +46,7 @@ signed (enterprise, currency, figure, amount) as (
             -goods_delivered,
             goods_received,
             cash_paid_out - cash_paid_in,
+            credit_gained - credit_drawn,
             -payables_sitting_out,
             -receivables_sitting_out
         ])
@@ -55,6 +57,8 @@ members as (
     select enterprise, currency from solved_listings
     union
     select enterprise, currency from liquidity
+    union
+    select enterprise, currency from credit
 )
 
 select
@@ -69,9 +73,9 @@ from signed
 group by enterprise, currency, figure
 having sum(amount) <> 0
 union all
-select format('the statement of {} in {} shows cash both ways', enterprise, currency) as fault
+select format('the statement of {} in {} shows a move both ways', enterprise, currency) as fault
 from statements
-where least(cash_paid_in, cash_paid_out) <> 0
+where least(cash_paid_in, cash_paid_out) <> 0 or least(credit_drawn, credit_gained) <> 0
 union all
 select format('{} has no statement in {}', members.enterprise, members.currency) as fault
 from members

@@ -1,4 +1,4 @@
--- One row per enterprise's side of a set-off, delivery or payment. What it gets is negative.
+-- One row per enterprise's side of a set-off, delivery, payment or credit. What it gets is negative.
 -- A converted set-off is booked at its own amount over the rate, rounded half up.
 with cleared as (
     select
@@ -32,6 +32,10 @@ others as (
         if(payments.home_currency = currency, null, payments.home_amount) as original_amount
     from cash
     left join payments using (enterprise, currency)
+    union all by name
+    select enterprise, currency, 'credit' as purpose, balance_before - balance_after as given
+    from credit
+    where balance_before <> balance_after
 )
 
 select

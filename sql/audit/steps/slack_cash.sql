@@ -47,7 +47,7 @@ arcs (what, currency, reduced_cost, flow, upper) as (
     select
         'all cash paid in',
         currency,
-        pools.gain_step + pools.cash_in - pools.cash_out,
+        cost_per_gain() // 2 * pools.gain_step + pools.cash_in - pools.cash_out,
         coalesce(used.paid_in, 0),
         pools.cash_budget
     from pools

@@ -34,7 +34,8 @@ possible as (
 carried as (
     select
         possible.*,
-        sold.potential - bought.potential - 2 * delivery_gain(possible.cost_share) as reduced_cost
+        sold.potential - bought.potential - cost_per_gain() * delivery_gain(possible.cost_share)
+            as reduced_cost
     from possible
     inner join priced as sold
         on

@@ -3,7 +3,8 @@ with priced as (
     select
         debt.*,
         coalesce(debt_flows.set_off, 0) as set_off,
-        creditors.potential - debtors.potential - 2 * setoff_gain(debt.priority) as reduced_cost
+        creditors.potential - debtors.potential - cost_per_gain() * setoff_gain(debt.priority)
+            as reduced_cost
     from debt
     left join debt_flows using (debtor, creditor, currency, priority)
     left join enterprise_potentials as creditors

@@ -7,6 +7,8 @@ with invoices as (
 named (id) as (
     select enterprise from raw_senders
     union
+    select enterprise from raw_credit
+    union
     select unnest(getvariable('excluded_enterprises')::varchar[])
     union
     select unnest(getvariable('stopped_reporting')::varchar[])

@@ -3,6 +3,7 @@
 select
     former_id,
     id_no as enterprise_no,
+    distance < 2 as is_by_id, -- the text is its id, or one of its aliases
     distance < 4 as is_by_spelling -- and not by dropping zeros
 from numbered_successors
 where kind = 'enterprise' and used_by is null

@@ -1,10 +1,12 @@
--- One row per row of the register. Repeated rows must agree on the place and on the account.
+-- One row per row of the register. Repeated rows must agree on the place, the account and credit.
 with numbered as (
     select
         raw_enterprises.* exclude (given),
         identifiers.id_no as enterprise_no,
         row(match_key(raw_enterprises.zone), raw_enterprises.latitude, raw_enterprises.longitude)
-            as figures
+            as figures,
+        row(coalesce(raw_enterprises.credit_limit, 0), coalesce(raw_enterprises.credit_cap, 0))
+            as credit
     from raw_enterprises
     left join identifiers
         on
@@ -13,7 +15,7 @@ with numbered as (
 )
 
 select
-    * exclude (enterprise, figures, currency, names_currency) replace (
+    * exclude (enterprise, figures, credit, currency, names_currency) replace (
         case
             when problem is not null then problem
             when count(distinct figures) over repeats > 1
@@ -21,6 +23,13 @@ select
             when count(distinct tax_key(iban)) over repeats > 1
                 then
                     'enterprise ' || enterprise || ' is listed more than once, with different IBANs'
+            when count(distinct credit) over repeats > 1
+                then
+                    'enterprise ' || enterprise || ' is listed more than once, with different credit'
+            when is_finer(credit_limit, getvariable('credit_decimals'))
+                then 'credit_limit has more decimals than ' || getvariable('credit_currency')
+            when is_finer(credit_cap, getvariable('credit_decimals'))
+                then 'credit_cap has more decimals than ' || getvariable('credit_currency')
         end as problem
     ),
     if(names_currency, currency, null) as home_currency,

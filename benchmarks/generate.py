@@ -15,7 +15,7 @@ _PREFERENCES = {"oldest", "members"}
 _OPTIONS = (
     _TRANSPORTS | _PREFERENCES | {"extras", "lots", "goods", "converted", "sent", "real", "net"}
 )
-_OPTIONS |= {"capped", "offers"}
+_OPTIONS |= {"capped", "offers", "credit"}
 
 
 def write_market(name: str, folder: Path) -> None:
@@ -47,7 +47,10 @@ def _synthetic(size_name: str, *options: str) -> tuple[synthetic.Feeds, str]:
     settings += synthetic.CAPPED_SETTINGS if "capped" in options else ""
     feeds = synthetic.as_offers_and_wants(feeds, size) if "offers" in options else feeds
     feeds = synthetic.as_members_send_it(feeds) if "sent" in options else feeds
-    return synthetic.goods_only(feeds, size) if "goods" in options else feeds, settings
+    feeds = synthetic.goods_only(feeds, size) if "goods" in options else feeds
+    if "credit" in options:
+        return synthetic.with_credit(feeds), f'default_currency = "EUR"\n{settings}'
+    return feeds, settings
 
 
 @click.command(help=__doc__)

@@ -214,6 +214,8 @@ TARGETS: dict[str, list[Target]] = {
         for kind, percent in (("lanes", "99.5"), ("distance", "99.5"), ("goods", "97"))
         for size in "SM"
     },
+    **{f"{size}-goods-lots-credit": [partial(share_of_bound, at_least="99.5")] for size in "SM"},
+    "L-credit": [partial(against_plain, within=1.25)],
     "L-converted": [partial(against_plain, within=1.2)],
     "L-oldest": [partial(against_plain, within=2)],
     "L-members": [partial(against_plain, within=2)],

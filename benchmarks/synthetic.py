@@ -76,6 +76,25 @@ def goods_only(feeds: Feeds, size: Size) -> Feeds:
     return {name: feed for name, feed in feeds.items() if name != "ledger"} | {"liquidity": cash}
 
 
+def with_credit(feeds: Feeds) -> Feeds:
+    """Each may draw or hold a tenth of its debts and claims, or else of its offers and wants."""
+    if "ledger" in feeds:
+        rows, sides = feeds["ledger"], [("debtor", "amount"), ("creditor", "amount")]
+    else:
+        rows, sides = feeds["inventory"], [("enterprise", "supply"), ("enterprise", "demand")]
+    sizes = pl.concat(
+        rows.select(enterprise=who, cents=pl.col(amount).str.replace(r"\.", "").cast(int))
+        for who, amount in sides
+    )
+    totals = sizes.group_by("enterprise").sum().sort("enterprise")
+    most = decimals(totals["cents"].to_numpy() // 10)
+    limits = totals.select("enterprise", credit_limit=most, credit_cap=most)
+    register = feeds.get("enterprises", limits.select("enterprise"))
+    return feeds | {
+        "enterprises": register.join(limits, "enterprise", "left", maintain_order="left")
+    }
+
+
 def in_currencies(feeds: Feeds) -> Feeds:
     """Three in four invoices and listings are in a currency with a rate."""
     rates = {"EUR": "1", "USD": "1.0850", "GBP": "0.83645", "CHF": "0.9312"}

@@ -68,3 +68,10 @@ def test_nights_in_four_currencies_whose_rates_move(tmp_path):
     outcome = House(tmp_path, seed=13, moves_rates=True).live(14)
 
     assert_all_is_well(outcome)
+
+
+def test_nights_with_credit_and_fees(tmp_path):
+    outcome = House(tmp_path, seed=4, gives_credit=True).live(16)
+
+    assert_all_is_well(outcome)
+    assert outcome.events["cashed out"] + outcome.events["written off"] > 0

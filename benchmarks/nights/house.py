@@ -44,6 +44,9 @@ _FAILED_DELIVERIES = 0.1
 _INVOICED_DELIVERIES = 0.5
 _REUSED_NUMBERS = 0.2  # of the invoices whose pair has one that was closed long ago
 _LONG_AGO = 15
+_CREDIT_LIMITS = (0, 2_500, 8_000, 30_000)  # in cents, for caps too
+_NEW_LIMITS = 0.3
+_FEES = ("[fees]", 'rate = "0.0075"', 'minimum = "0.40"', 'free_below = "20.00"')
 
 
 @dataclass
@@ -63,6 +66,7 @@ class House:
         hides_payments: bool = False,
         moves_rates: bool = False,
         skips_proofs: bool = False,
+        gives_credit: bool = False,
     ) -> None:
         self.input, self.store = root / "input", Store(root / "out")
         self.binding: dict[str, Settlement] = {}
@@ -72,10 +76,11 @@ class House:
         self._members = [Member(each, self._books, self._rng, hides_payments) for each in MEMBERS]
         self._under_way: set[str] = set()  # the plans on which members have begun to act
         self._outcome = Outcome()
-        self._skips_proofs = skips_proofs
+        self._skips_proofs, self._gives_credit = skips_proofs, gives_credit
         self._collects_first = seed % 3 != 0
         self._treasury = Treasury(self.store, self._rng, self._collects_first, self._outcome.events)
-        self._rows = self._treasury.auditor.rows
+        self._auditor = self._treasury.auditor
+        self._rows = self._auditor.rows
 
     def live(self, nights: int, before_run: Callable[[int], None] = lambda _: None) -> Outcome:
         waiting: list[str] = []
@@ -95,10 +100,12 @@ class House:
                 self._approve(each)
             waiting = [plan_id] if is_late else []
             self._follow_up(night, at_once=night + 1 >= nights - _NIGHTS_TO_CATCH_UP)
+            if self._gives_credit:
+                self._treasury.close_a_balance()
             self._treasury.live_a_day(night, is_ending)
         self._treasury.close()
         self._tidy.settle_tidily(self._books.cash_used)
-        self._outcome.faults += self._treasury.auditor.faults
+        self._outcome.faults += self._auditor.faults
         self._outcome.cleared = self._books.cleared
         self._outcome.cleared_tidily = self._tidy.cleared
         self._books.settle_tidily(self._books.cash_used)
@@ -119,7 +126,11 @@ class House:
                 self._outcome.events["reused number"] += 1
 
     def _receive(self, night: int, carefully: bool) -> None:
-        files, settings = register(self._treasury.ibans), ['default_currency = "EUR"']
+        rng, limits = self._rng, self._auditor.limits
+        for each in MEMBERS if self._gives_credit else ():
+            if not night or rng.random() < _NEW_LIMITS / len(MEMBERS):
+                limits[each] = rng.choice(_CREDIT_LIMITS), rng.choice(_CREDIT_LIMITS)
+        files, settings = register(self._treasury.ibans, limits), ['default_currency = "EUR"']
         if self._foreign:
             rates = {each: f"{self._rng.uniform(0.85, 1.15):.4f}" for each in self._foreign}
             files["rates.csv"] = "\n".join(["currency,rate", *map(",".join, rates.items())])
@@ -128,6 +139,7 @@ class House:
         settings += ["[layouts.all]", 'files = "ledger/*/*"', 'invoices_are = "positive"']
         settings += ["[operator]", 'name = "House"', f'iban = "{OWN_IBAN}"']
         settings.append(f"collect_first = {str(self._collects_first).lower()}")
+        settings += _FEES if self._gives_credit else ()
         files["settings.toml"] = "\n".join(settings)
         for member in self._members:
             files |= member.send(night, carefully)
@@ -151,10 +163,11 @@ class House:
     def _approve(self, plan_id: str) -> None:
         try:
             self._treasury.carelessly(partial(approve, self.store, plan_id))
-        except Refused:
-            self._outcome.events["conflict"] += 1
+        except Refused as refusal:
+            self._outcome.events["no room" if "credit" in str(refusal) else "conflict"] += 1
             return
         self._bind(plan_id)
+        self._auditor.check_credit()
         self._treasury.ask_for_payments(plan_id)
 
     def _bind(self, plan_id: str, overpaid: Counter[Pair] | None = None) -> None:
@@ -207,6 +220,7 @@ class House:
             self._treasury.carelessly(partial(cancel, self.store, plan_id))
             self._books.settlements.remove(self.binding.pop(plan_id))
             self._outcome.events["cancellation"] += 1
+            self._auditor.check_credit(undone=plan_id)
         elif chance < _CANCELLATIONS + _AMENDMENTS and setoffs:
             invoice = "{debtor}/{creditor}/{invoice_id}".format_map(self._rng.choice(setoffs))
             new_id = self._treasury.carelessly(
@@ -218,6 +232,7 @@ class House:
             self._books.settlements.remove(self.binding.pop(plan_id))
             self._bind(new_id, overpaid)
             self._outcome.events["amendment"] += 1
+            self._auditor.check_credit(undone=plan_id)
 
     def _deliver(self, plan_id: str, night: int) -> None:
         """A delivery may fail, and its seller may send an invoice for it, with or without tax."""
@@ -239,7 +254,7 @@ class House:
                 number = said.split()[-1].rstrip(".")
                 invoice = Invoice(seller, buyer, serial, lost, due, [], number, settlement)
                 settlement.moves.update({(seller, good): lost, (buyer, good): -lost})
-                self._treasury.auditor.failures[seller, buyer] += lost
+                self._auditor.failures[seller, buyer] += lost
             # No file could tell an invoice for just the rent's amount from the rent.
             elif value != RENT and rng.random() < _INVOICED_DELIVERIES:
                 amount = rng.choice((value, (value * 120 + 50) // 100))
@@ -252,7 +267,12 @@ class House:
     def _follow_up(self, night: int, at_once: bool) -> None:
         tomorrow, rng = FIRST_NIGHT + dt.timedelta(night + 1), self._rng
         for plan_id in [each for each in self.binding if each not in self._under_way]:
-            self._reconsider(plan_id)
+            try:
+                self._reconsider(plan_id)
+            except Refused as refusal:
+                if "credit that it moved" not in str(refusal):
+                    raise
+                self._outcome.events["credit relied on"] += 1
         for plan_id in [each for each in self.binding if each not in self._under_way]:
             if at_once or rng.random() < _ACTED_ON:
                 self._under_way.add(plan_id)

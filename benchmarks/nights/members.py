@@ -65,13 +65,16 @@ _NUMBER_STYLES: tuple[Callable[[Invoice], str], ...] = (
 )
 
 
-def register(ibans: Mapping[str, str]) -> dict[str, str]:
+def register(ibans: Mapping[str, str], credit: Mapping[str, tuple[int, int]]) -> dict[str, str]:
     """The operator's own files."""
-    members = [f"{each},{_name(each)},{_tax_id(each)},{ibans[each]}" for each in MEMBERS]
+    limits = {each: ",".join(map(_money, credit.get(each, (0, 0)))) for each in MEMBERS}
+    members = [f"{id_},{_name(id_)},{_tax_id(id_)},{ibans[id_]},{limits[id_]}" for id_ in MEMBERS]
     aliases = [f"{_partner_number(by, each)},{each},,{by}" for by in MEMBERS for each in MEMBERS]
     aliases += [f"{_item_code(by, good)},,{good},{by}" for by in MEMBERS for good in GOODS]
     return {
-        "enterprises.csv": "\n".join(["enterprise,name,tax_id,iban", *members]),
+        "enterprises.csv": "\n".join(
+            ["enterprise,name,tax_id,iban,credit_limit,credit_cap", *members]
+        ),
         "aliases.csv": "\n".join(["alias,enterprise,good,used_by", *aliases]),
         "liquidity.csv": "\n".join(["enterprise,limit", *(f"{each},{_CASH}" for each in MEMBERS)]),
     }

@@ -45,6 +45,12 @@ def _live(seed: int, nights: int, **habits: bool) -> Outcome:
     help="Invoice in four currencies, at new rates each night.",
 )
 @click.option(
+    "--credit",
+    "gives_credit",
+    is_flag=True,
+    help="Give mutual credit and charge fees. The tidy world has neither.",
+)
+@click.option(
     "--skip-proofs",
     "skips_proofs",
     is_flag=True,

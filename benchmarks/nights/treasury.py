@@ -11,13 +11,13 @@ from functools import partial
 from typing import TypeVar
 
 from barter_core import Refused
-from barter_core.accounts import by_hand
+from barter_core.accounts import by_hand, closing
 from barter_core.accounts.owners import record_owner
 from barter_core.accounts.statements import record_statements
 from barter_core.accounts.status import status
 from barter_core.plans.store import Store
 from barter_core.reports.export import export_bank_file
-from benchmarks.nights.auditor import Auditor, cents
+from benchmarks.nights.auditor import OPERATOR, Auditor, cents
 from benchmarks.nights.bank import Bank, Transfer, end_to_end, free_text, iban, structured
 from benchmarks.nights.books import FIRST_NIGHT, MEMBERS
 from benchmarks.nights.kills import kill
@@ -30,6 +30,7 @@ _RETURNS = 0.15
 _BY_HAND = 0.15
 _LOST_FILES = 0.08
 _NEW_ACCOUNTS = 0.1
+_CLOSINGS = 0.15
 
 
 class Treasury:
@@ -55,17 +56,27 @@ class Treasury:
     def ask_for_payments(self, plan_id: str) -> None:
         """A member that has made up its mind pays even if the plan is then cancelled."""
         rng = self._rng
-        for row in self.auditor.rows(plan_id, "payments"):
-            if row["direction"] == "pays":
-                [habit] = rng.choices(list(_HABITS), list(_HABITS.values()))
-                self._events[f"pays {habit}"] += 1
-                due = cents(row["home_amount"])
-                amounts = {"short": [rng.randint(1, due)], "twice": [due, due], "never": []}
-                for amount in amounts.get(habit, [due]):
-                    days = rng.randint(2, 6) if habit == "late" else rng.randint(0, 1)
-                    details = self._as_typed(row["enterprise"], row["reference"])
-                    transfer = Transfer(row["enterprise"], amount, details)
-                    self._coming.append((self._day + dt.timedelta(days), transfer))
+        for member, (due, reference) in self._dues(plan_id).items():
+            [habit] = rng.choices(list(_HABITS), list(_HABITS.values()))
+            self._events[f"pays {habit}"] += 1
+            amounts = {"short": [rng.randint(1, due)], "twice": [due, due], "never": []}
+            for amount in amounts.get(habit, [due]):
+                days = rng.randint(2, 6) if habit == "late" else rng.randint(0, 1)
+                transfer = Transfer(member, amount, self._as_typed(member, reference))
+                self._coming.append((self._day + dt.timedelta(days), transfer))
+
+    def close_a_balance(self) -> None:
+        """Now and then some of a member's credit is settled in cash, or written off."""
+        rng, member = self._rng, self._rng.choice(MEMBERS)
+        if rng.random() < _CLOSINGS and (held := self.auditor.credit[member]):
+            amount, is_cashed = (
+                rng.choice((abs(held), rng.randint(1, abs(held)))),
+                rng.random() < 0.6,
+            )
+            close = closing.cash_out if is_cashed else closing.write_off_credit
+            close(self._store, closing.Part(member, Decimal(amount).scaleb(-2)))
+            self._events["cashed out" if is_cashed else "written off"] += 1
+            self.auditor.note_closing(member, amount if held > 0 else -amount, is_cashed)
 
     def live_a_day(self, night: int, is_ending: bool) -> None:
         rng, self._day = self._rng, FIRST_NIGHT + dt.timedelta(night)
@@ -117,6 +128,17 @@ class Treasury:
             by_hand.record_mistake(self._store, number)
         self._upload()
 
+    def _dues(self, plan_id: str) -> dict[str, tuple[int, str]]:
+        """By member, what its notice tells it to pay, and with which reference."""
+        fees = self.auditor.rows(plan_id, "fees")
+        owed = Counter({row["enterprise"]: cents(row["home_amount"]) for row in fees})
+        references = {row["enterprise"]: row["reference"] for row in fees}
+        for row in self.auditor.rows(plan_id, "payments"):
+            pays = row["direction"] == "pays"
+            owed[row["enterprise"]] += cents(row["home_amount"]) * (1 if pays else -1)
+            references |= {row["enterprise"]: row["reference"]} if pays else {}
+        return {member: (due, references[member]) for member, due in (+owed).items()}
+
     def _export(self, in_part: bool) -> int | None:
         """The number of the file's record, if it is a new one."""
         with suppress(Refused):
@@ -152,7 +174,7 @@ class Treasury:
         found = status(self._store)
         for line in found.unmatched:
             self._events["unmatched"] += 1
-            named = (word for word in line["text"].split() if word in MEMBERS)
+            named = (word for word in line["text"].split() if word in (*MEMBERS, OPERATOR))
             own = partial(record_owner, self._store, line["line"], next(named, None))
             try:
                 own()

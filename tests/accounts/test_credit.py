@@ -136,10 +136,10 @@ def test_credit_follows_an_alias_and_rests_where_an_id_is_in_doubt(centre):
     [("50.005,", "more decimals than EUR"), ("-50,", "negative"), ("50 USD,", "50 USD")],
 )
 def test_a_limit_that_is_no_amount_of_the_credit_currency_is_not_guessed(tmp_path, limits, cause):
-    with pytest.raises(Refused) as refusal:
-        Centre(tmp_path).settle(**feeds(*CHAIN, A=limits))
+    plan = Centre(tmp_path).settle(**feeds(*CHAIN, A=limits, settings="max_rejected_share = 1"))
 
-    assert cause in str(refusal.value.problems)
+    assert cause in plan.table("rejects")["reason"].item()
+    assert plan.totals.credit_used == 0
 
 
 def test_the_operator_sees_the_largest_and_the_oldest_balances(centre):

@@ -51,7 +51,7 @@ def quick_views_script(root: Path, latest: Path | None) -> str:
 
 def define_views(connection: Connection, script: str) -> str:
     """Run the script, and comment on each column that the views then have. Returns the comments."""
-    connection.execute(script)
+    connection.execute(f"begin;\n{script}\ncommit;")
     listed = "select table_name, column_name from duckdb_columns() where not internal order by all"
     comments = "".join(
         f"comment on column {view}.{quoted(column)} is {literal(words)};\n"

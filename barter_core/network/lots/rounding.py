@@ -53,10 +53,10 @@ class _Ways:
 class Rounding:
     """Listings are numbered through, the supply first. Prices are reduced costs in usual gains."""
 
-    def __init__(self, relaxed: Relaxation) -> None:
+    def __init__(self, relaxed: Relaxation, pool_friction: float) -> None:
         graph, optimum = relaxed.graph, relaxed.optimum
         self._market, self._lots = relaxed.market, relaxed.lots
-        self._tolerance = Tolerance(relaxed)
+        self._tolerance = Tolerance(relaxed, pool_friction)
         self._bound = -relaxed.cost / relaxed.usual_gain
         flows = graph.split(optimum.flow)
         prices = graph.split(relaxed.arcs.reduced_cost(optimum.potentials))

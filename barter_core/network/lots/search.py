@@ -21,9 +21,13 @@ from barter_core.solver.progress import Progress
 # Markets with no more debts and possible deliveries than this are searched in full.
 SMALL_MARKET = 600
 # So are larger ones, up to so many arcs, if rounding left a wide gap or found no plan at all.
-_WIDE_GAP_PERCENT = 1
+_WIDE_GAP_PERMILLE = 10
 _MOST_ARCS_WITH_A_GAP = 5_000
 _MOST_ARCS_WITHOUT_A_PLAN = 50_000
+# Credit may look free to each member, while all lean on it the same way. So past this gap, rounding
+# is tried again as if it had a price.
+_NARROW_GAP_PERMILLE = 1
+_POOL_FRICTION = 0.5
 
 
 @dataclass(frozen=True)
@@ -55,11 +59,13 @@ def is_small(market: Market) -> bool:
 def settle_in_lots(relaxed: Relaxation, progress: Progress) -> Settlement:
     graph = relaxed.graph
     bound = graph.objective_e6(relaxed.arcs, relaxed.optimum.flow)
-    plan = _rounded(relaxed, relaxed, np.arange(len(relaxed.routes.origin)), progress)
+    every_route = np.arange(len(relaxed.routes.origin))
+    plan = _rounded(relaxed, relaxed, every_route, progress)
+    if len(graph.market.credit.enterprise) and _has_gap(relaxed, plan, _NARROW_GAP_PERMILLE):
+        plan = _cheaper(plan, _rounded(relaxed, relaxed, every_route, progress, _POOL_FRICTION))
     for restricted in (without_misfits, narrowed) if graph.market.least.any() else ():
-        if _has_wide_gap(relaxed, plan) and (start := restricted(relaxed, progress)):
-            plans = filter(None, (plan, _rounded(relaxed, *start, progress)))
-            plan = min(plans, key=lambda each: each.cost, default=None)
+        if _has_gap(relaxed, plan) and (start := restricted(relaxed, progress)):
+            plan = _cheaper(plan, _rounded(relaxed, *start, progress))
     is_complete = False
     if _is_worth_searching(relaxed, plan):
         progress("searching all plans in whole lots")
@@ -80,10 +86,14 @@ def settle_in_lots(relaxed: Relaxation, progress: Progress) -> Settlement:
 
 
 def _rounded(
-    relaxed: Relaxation, start: Relaxation, old_route: Integers, progress: Progress
+    relaxed: Relaxation,
+    start: Relaxation,
+    old_route: Integers,
+    progress: Progress,
+    pool_friction: float = 0,
 ) -> _Plan | None:
     """From the optimum of `start`, whose routes are these of the relaxation."""
-    deliveries, route = Rounding(start).deliveries(progress)
+    deliveries, route = Rounding(start, pool_friction).deliveries(progress)
     if (value := trimmed(start, deliveries, route, progress)) is None:
         return None
     return _complete(relaxed, replace(deliveries, value=value), old_route[route], progress)
@@ -99,15 +109,19 @@ def _complete(
     return _Plan(deliveries, route, arcs, solve(arcs, relaxed.graph.nodes, progress))
 
 
-def _has_wide_gap(relaxed: Relaxation, plan: _Plan | None) -> bool:
-    return not plan or 100 * (plan.cost - relaxed.cost) > _WIDE_GAP_PERCENT * abs(relaxed.cost)
+def _cheaper(*plans: _Plan | None) -> _Plan | None:
+    return min(filter(None, plans), key=lambda each: each.cost, default=None)
+
+
+def _has_gap(relaxed: Relaxation, plan: _Plan | None, permille: int = _WIDE_GAP_PERMILLE) -> bool:
+    return not plan or 1000 * (plan.cost - relaxed.cost) > permille * abs(relaxed.cost)
 
 
 def _is_worth_searching(relaxed: Relaxation, plan: _Plan | None) -> bool:
     if is_small(relaxed.market):
         return not plan or plan.cost > relaxed.cost
     most_arcs = _MOST_ARCS_WITH_A_GAP if plan else _MOST_ARCS_WITHOUT_A_PLAN
-    return _has_wide_gap(relaxed, plan) and len(relaxed.arcs) <= most_arcs
+    return _has_gap(relaxed, plan) and len(relaxed.arcs) <= most_arcs
 
 
 def _searched(

@@ -20,12 +20,13 @@ _FRICTION = 0.1
 
 
 class Tolerance:
-    def __init__(self, relaxed: Relaxation) -> None:
+    def __init__(self, relaxed: Relaxation, pool_friction: float) -> None:
+        """`pool_friction` is added to the price of cash and of credit."""
         members, rows = relaxed.graph.market.enterprises, np.flatnonzero(relaxed.is_divisible)
         arcs = _within_budget(relaxed.graph, relaxed.arcs, relaxed.optimum.flow)[rows]
         flow = relaxed.optimum.flow[rows]
         reduced = arcs.reduced_cost(relaxed.optimum.potentials) / relaxed.usual_gain
-        friction = _FRICTION * (np.maximum(arcs.tail, arcs.head) < members)
+        friction = np.where(np.maximum(arcs.tail, arcs.head) < members, _FRICTION, pool_friction)
         tier = _TIERS.searchsorted(np.abs(reduced))
         price = np.abs(reduced) + friction
         up, down = np.minimum(arcs.upper - flow, 2**61), flow - arcs.lower

@@ -47,9 +47,9 @@ reference: .venv/.has-barter
 
 # Pins the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 constraints:
-	scratch=$$(mktemp -d) && $(PYTHON) -m venv $$scratch \
+	scratch=$$(mktemp -d) && trap 'rm -rf $$scratch' EXIT && $(PYTHON) -m venv $$scratch \
 	&& $$scratch/bin/pip install --quiet --editable '.[dev,cluster]' \
-	&& $$scratch/bin/pip freeze --exclude-editable > constraints.txt; rm -rf $$scratch
+	&& $$scratch/bin/pip freeze --exclude-editable > $$scratch/pins && mv $$scratch/pins constraints.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Barter needs Python 3.11 or later: make PYTHON=python3.12")'

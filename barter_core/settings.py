@@ -1,7 +1,6 @@
 """`settings.toml`: its keys, their defaults and their validation."""
 
 import datetime as dt
-import difflib
 import math
 import re
 import tomllib
@@ -25,12 +24,12 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
-from pydantic_core import ErrorDetails
 
 from barter_core.banking import bic_fault, iban_form_fault, iso_decimals, on_a_weekday
 from barter_core.errors import Problem, Refused
 from barter_core.file_settings import FileFormat, Layout
 from barter_core.identifiers import is_address
+from barter_core.setting_slips import explained, strays
 from barter_core.units import (
     MAX_AMOUNT_MINOR,
     MAX_CURRENCY_DECIMALS,
@@ -176,7 +175,7 @@ class Operations(_Section):
     stale_after_hours: Annotated[int, Field(gt=0)] = 36
     max_shrink_share: Share = Decimal("0.5")
     webhook_url: Annotated[str, StringConstraints(pattern=r"^https?://")] | None = None
-    webhook_format: Literal["json", "teams"] | None = None
+    webhook_format: Literal["json", "teams", "discord", "google_chat"] | None = None
     operator_header: Text | None = None  # in which a proxy names who is at the pages
     late_after_minutes: Annotated[int, Field(ge=0, le=1380)] = 60
 
@@ -365,28 +364,18 @@ def load_settings(folder: Path) -> Settings:
 
 
 def parse_settings(values: Mapping[str, Any], toml: str | None = None) -> Settings:
+    """`toml` is the text that they came from, in which a problem's line is looked up."""
+    problems = list(strays(Settings, values))
     try:
-        return Settings.model_validate(values)
+        if not problems:
+            return Settings.model_validate(values)
     except ValidationError as invalid:
-        raise Refused(*(_as_problem(error, toml) for error in invalid.errors())) from None
+        problems = [explained(Settings, error) for error in invalid.errors()]
+    raise Refused(*(_placed(*each, toml) for each in problems))
 
 
-def _as_problem(error: ErrorDetails, toml: str | None) -> Problem:
-    path = [str(part) for part in error["loc"]]
-    key = ".".join(path)
-    if error["type"] == "extra_forbidden":
-        sections: tuple[type[BaseModel], ...] = (*_Section.__subclasses__(), FileFormat, Layout)
-        known = [name for section in sections for name in section.model_fields if name != path[-1]]
-        hint = "".join(
-            f"; did you mean {n}?" for n in difflib.get_close_matches(path[-1], known, 1)
-        )
-        cause = f"unknown setting {key}{hint}"
-    else:
-        message = error["msg"].removeprefix("Value error, ")
-        may_be_secret = isinstance(error["input"], dict) or path[:1] == ["sources"]
-        given = key if may_be_secret else f"{key} = {error['input']}"
-        cause = f"{given}: {message}" if key else message
+def _placed(key: str, cause: str, toml: str | None) -> Problem:
     if toml is None:
         return Problem(cause)
-    found = path and re.search(rf"^[ \t\[]*\"?{re.escape(path[-1])}\b", toml, re.MULTILINE)
+    found = key and re.search(rf"^[ \t\[]*\"?{re.escape(key)}\b", toml, re.MULTILINE)
     return Problem(cause, SETTINGS_FILE, toml.count("\n", 0, found.start()) + 1 if found else None)

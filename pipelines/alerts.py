@@ -1,22 +1,21 @@
 """What the operator's webhook is told: a failure, a plan that is ready or stuck, a late night."""
 
 import datetime as dt
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import dagster as dg
 
 from barter_core.lifecycle.steps import Approval
 from barter_core.plans.manifest import Manifest
 from barter_core.reports import summary
-from pipelines import webhook
+from pipelines.chat_formats import Message
 from pipelines.market import NIGHT_TAG, Market
+from pipelines.outbox import Warn, send
 from pipelines.web.address import report_url
 
 # Its value is the run's id, because a re-execution inherits the tags of the run that failed.
 _REPORTED_TAG = "barter/failure_reported"
 _MOST_WARNINGS = 10
-
-Warn = Callable[[str], None]
 
 
 def failure_hook(market: Market) -> dg.HookDefinition:
@@ -34,7 +33,7 @@ def failure_hook(market: Market) -> dg.HookDefinition:
 def report_failure(
     market: Market, instance: dg.DagsterInstance, run: dg.DagsterRun, cause: str, warn: Warn
 ) -> bool:
-    """The run is marked once the webhook has the alert. Until then, a sensor tries again."""
+    """Post the failure, and mark the run once the alert is delivered or kept."""
     if is_told := post_failure(market, run.tags.get(NIGHT_TAG), run.run_id, cause, warn):
         instance.add_run_tags(run.run_id, {_REPORTED_TAG: run.run_id})
     return is_told
@@ -49,7 +48,7 @@ def post_failure(
 ) -> bool:
     title = f"Barter: the run of {night} for {market.title} failed."
     facts = {"event": "failed", "date": night, "run_id": run_id, "cause": cause}
-    return _post(market, webhook.Message(title, [cause], facts), warn)
+    return _post(market, Message(title, [cause], facts), warn)
 
 
 def post_plan(
@@ -64,41 +63,31 @@ def post_plan(
     ]
     if len(warnings) > _MOST_WARNINGS:
         lines.append("The report has the other warnings.")
-    lines.append(f"Report: {report_url(market.store, manifest.plan_id)}")
     facts = manifest.model_dump(mode="json", include={"date", "plan_id", "currencies"})
     facts |= {"event": "ready", "state": state, "warnings": warnings}
     title = f"Barter: the plan of {manifest.date} for {market.title} is ready."
-    _post(market, webhook.Message(title, lines, facts), warn)
+    _post(market, Message(title, lines, facts, report_url(market.store, manifest.plan_id)), warn)
 
 
 def post_refusal(market: Market, approval: Approval, warn: Warn) -> bool:
     plan_id, cause = approval.plan_id, approval.news
     title = f"Barter: plan {plan_id} for {market.title} needs you."
     facts = {"event": "not_approved", "date": plan_id[:10], "plan_id": plan_id, "cause": cause}
-    return _post(market, webhook.Message(title, [cause], facts), warn)
+    return _post(market, Message(title, [cause], facts), warn)
 
 
 def post_unmailed(market: Market, plan_id: str, cause: str, warn: Warn) -> bool:
     title = f"Barter: not all members of {market.title} have their notices."
     facts = {"event": "not_mailed", "date": plan_id[:10], "plan_id": plan_id, "cause": cause}
-    return _post(market, webhook.Message(title, [cause], facts), warn)
+    return _post(market, Message(title, [cause], facts), warn)
 
 
 def post_lateness(market: Market, night: dt.date, cause: str, warn: Warn) -> bool:
     title = f"Barter: the night of {night} for {market.title} is late."
     facts = {"event": "late", "date": night.isoformat(), "cause": cause}
-    return _post(market, webhook.Message(title, [cause], facts), warn)
+    return _post(market, Message(title, [cause], facts), warn)
 
 
-def _post(market: Market, message: webhook.Message, warn: Warn) -> bool:
-    """False if the webhook is down. That is logged, and never hides what it was to report."""
-    operations = market.current_operations()
-    if operations.webhook_url is None:
-        return True
+def _post(market: Market, message: Message, warn: Warn) -> bool:
     message.facts["market"] = market.title
-    try:
-        webhook.post(operations.webhook_url, operations.webhook_format, message)
-    except webhook.Undelivered as error:
-        warn(f"The webhook could not be told: {error}")
-        return False
-    return True
+    return send(market, message, warn)

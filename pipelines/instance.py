@@ -2,7 +2,6 @@
 
 import glob
 import os
-import re
 import shutil
 import sqlite3
 import tempfile
@@ -11,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import dagster as dg
+import yaml
 from filelock import FileLock
 
 from barter_core.plans.durable import write_whole
@@ -18,7 +18,6 @@ from barter_core.plans.store import Store
 
 _SETTINGS = "dagster.yaml"
 _USUAL_SETTINGS = Path(__file__).with_name(_SETTINGS)
-_MONITORING = re.compile(r"^#.*\nrun_monitoring:\n(?: .*\n)+", re.MULTILINE)
 
 
 @contextmanager
@@ -66,7 +65,8 @@ def _own_home(store: Store) -> Path:
                 instance.all_instigator_state()
             unfinished.rename(home)
         if "run_monitoring" not in _sections(home):  # as in a folder of format 1
-            [section] = _MONITORING.findall(_USUAL_SETTINGS.read_text(encoding="utf-8"))
+            usual = yaml.safe_load(_USUAL_SETTINGS.read_bytes())
+            section = yaml.safe_dump({"run_monitoring": usual["run_monitoring"]})
             write_whole(home / _SETTINGS, f"{_settings(home)}\n{section}")
     return home
 
@@ -77,7 +77,7 @@ def _settings(home: Path) -> str:
 
 
 def _sections(home: Path) -> list[str]:
-    return re.findall(r"^(\w+):", _settings(home), re.MULTILINE)
+    return list(map(str, yaml.safe_load(_settings(home)) or ()))
 
 
 def _for_one_run(home: Path) -> dg.DagsterInstance:

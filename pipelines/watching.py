@@ -1,7 +1,6 @@
 """The sensors that make sure that trouble is heard of. They are on from the start."""
 
 import datetime as dt
-from time import time
 from zoneinfo import ZoneInfo
 
 import dagster as dg
@@ -12,10 +11,10 @@ from barter_core.settings import Operations
 from barter_core.stages.arrival import arrival
 from pipelines.alerts import is_reported, post_lateness, report_failure
 from pipelines.market import NIGHT_TAG, OUT_TAG, Market
+from pipelines.outbox import send_again
 from pipelines.resources import work_name
 
-# A failure is offered to a webhook that is down for this long.
-_RETRY_WINDOW = dt.timedelta(days=1)
+_FAILURES_ARE_NEWS_FOR = dt.timedelta(days=1)
 _CODE_SERVER = "[DagsterApiServer]"
 
 
@@ -23,15 +22,6 @@ class _Watch(BaseModel):
     """What the sensor `dead_runs` keeps between two looks."""
 
     idle: list[str] = []
-    offers: dict[str, tuple[float, float]] = {}  # by run: when it was first and last offered
-
-    def is_due(self, run_id: str, now: float) -> bool:
-        """The pauses double, since a webhook that answers too late may yet show every post."""
-        first, last = self.offers.get(run_id, (now, now))
-        return now - last >= last - first
-
-    def offered(self, run_id: str, now: float) -> None:
-        self.offers[run_id] = self.offers.get(run_id, (now, now))[0], now
 
 
 def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
@@ -39,7 +29,7 @@ def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
         name=market.own("dead_runs"),
         minimum_interval_seconds=30,
         default_status=dg.DefaultSensorStatus.RUNNING,
-        description="Fails runs that were killed, and posts each failure that is not yet posted.",
+        description="Fails runs that were killed, and posts each alert that is not yet posted.",
     )
     def dead_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         instance, tags = context.instance, {OUT_TAG: str(market.store.root)}
@@ -54,19 +44,14 @@ def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
             instance.report_run_failed(run, "Its process was killed, or its machine stopped.")
         watch.idle = [run.run_id for run in idle]
 
-        now = time()
-        since = dt.datetime.fromtimestamp(now, dt.UTC) - _RETRY_WINDOW
+        send_again(market, context.log.warning)
+        since = dt.datetime.now(dt.UTC) - _FAILURES_ARE_NEWS_FOR
         failed = dg.RunsFilter(
             statuses=[dg.DagsterRunStatus.FAILURE], tags=tags, updated_after=since
         )
-        oldest_first = instance.get_runs(failed, ascending=True)
-        unheard = {run.run_id: run for run in oldest_first if not is_reported(run)}
-        watch.offers = {id_: times for id_, times in watch.offers.items() if id_ in unheard}
-        for run in (run for id_, run in unheard.items() if watch.is_due(id_, now)):
-            cause = cause_of(instance, run)
-            if not report_failure(market, instance, run, cause, context.log.warning):
-                watch.offered(run.run_id, now)
-                break  # each further one would wait for the same timeout
+        unheard = [run for run in instance.get_runs(failed, ascending=True) if not is_reported(run)]
+        for run in unheard:
+            report_failure(market, instance, run, cause_of(instance, run), context.log.warning)
         context.update_cursor(watch.model_dump_json())
         return dg.SkipReason(f"{len(dead)} runs had died, and {len(unheard)} failures were new.")
 

@@ -1,40 +1,32 @@
 """Posting a message to a chat's or a monitor's webhook."""
 
-import html
 import json
+import time
 import urllib.error
 import urllib.request
-from collections.abc import Sequence
-from dataclasses import dataclass
 from http import HTTPStatus
 from http.client import HTTPException
-from typing import Any
 from urllib.parse import urljoin, urlsplit
 
+from pipelines.chat_formats import Message, body_for
+
 _TIMEOUT_SECONDS = 10
-_MOST_REDIRECTS = 5
-_MOST_CHARACTERS = 3000  # of the lines together; chats refuse long messages
-_TEAMS_DOMAINS = (".webhook.office.com", ".logic.azure.com", ".api.powerplatform.com")
+_MOST_TRIES = 6
+_LONGEST_PAUSE_SECONDS = 5
+_ARRIVED = (HTTPStatus.FOUND, HTTPStatus.SEE_OTHER)  # it has the post, and offers a page to read
+_REJECTED = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 _MOVED = (
-    *(HTTPStatus.MOVED_PERMANENTLY, HTTPStatus.FOUND),
-    *(HTTPStatus.TEMPORARY_REDIRECT, HTTPStatus.PERMANENT_REDIRECT),
+    *(HTTPStatus.MOVED_PERMANENTLY, HTTPStatus.TEMPORARY_REDIRECT),
+    HTTPStatus.PERMANENT_REDIRECT,
 )
-
-
-@dataclass(frozen=True)
-class Message:
-    title: str
-    lines: Sequence[str]
-    facts: dict[str, Any]  # for programs
-
-    @property
-    def details(self) -> str:
-        text = "\n".join(self.lines)
-        return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."
 
 
 class Undelivered(Exception):
     """Its text never holds the address, which is a secret."""
+
+
+class Rejected(Undelivered):
+    """The webhook works, but will not take this post."""
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
@@ -46,11 +38,10 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 def post(url: str, chosen_format: str | None, message: Message) -> None:
     try:
-        is_teams = (urlsplit(url).hostname or "").endswith(_TEAMS_DOMAINS)
-        as_card = chosen_format == "teams" if chosen_format else is_teams
-        _send(url, json.dumps(_card(message) if as_card else _plain(message)).encode())
+        _send(url, json.dumps(body_for(url, chosen_format, message)).encode())
     except OSError as error:
-        raise Undelivered(str(error)) from None
+        is_about_this_post = getattr(error, "code", None) in _REJECTED
+        raise (Rejected if is_about_this_post else Undelivered)(str(error)) from None
     except (HTTPException, ValueError) as error:
         raise Undelivered(
             f"its address or its answer is not HTTP ({type(error).__name__})"
@@ -58,39 +49,40 @@ def post(url: str, chosen_format: str | None, message: Message) -> None:
 
 
 def _send(url: str, body: bytes) -> None:
-    opener = urllib.request.build_opener(_NoRedirects)
-    for _ in range(1 + _MOST_REDIRECTS):
-        request = urllib.request.Request(url, body, {"Content-Type": "application/json"})
+    opener, has_paused = urllib.request.build_opener(_NoRedirects), False
+    # Discord turns away urllib's own name.
+    headers = {"Content-Type": "application/json", "User-Agent": "Barter"}
+    for _ in range(_MOST_TRIES):
         try:
-            opener.open(request, timeout=_TIMEOUT_SECONDS).close()
+            opener.open(urllib.request.Request(url, body, headers), None, _TIMEOUT_SECONDS).close()
         except urllib.error.HTTPError as answer:
             answer.close()
-            if answer.code == HTTPStatus.SEE_OTHER:  # it has the post, and offers a page to read
+            if answer.code in _ARRIVED:
                 return
-            if answer.code not in _MOVED or "Location" not in answer.headers:
+            if answer.code in _MOVED and "Location" in answer.headers:
+                url = _moved_to(url, answer.headers["Location"])
+            elif not has_paused and (seconds := _pause_asked(answer)) is not None:
+                time.sleep(seconds)
+                has_paused = True
+            else:
                 raise
-            moved = urljoin(url, answer.headers["Location"])
-            if urlsplit(moved).scheme not in ("https", urlsplit(url).scheme):
-                raise Undelivered("it redirects to an address that is less secure") from None
-            url = moved
         else:
             return
     raise Undelivered("it redirects too often")
 
 
-def _plain(message: Message) -> dict[str, Any]:
-    # Chats read <...> as a mention or a link, and members choose their own names.
-    return {"text": html.escape(f"{message.title}\n{message.details}", quote=False)} | message.facts
+def _moved_to(url: str, location: str) -> str:
+    moved = urljoin(url, location)
+    if urlsplit(moved).scheme not in ("https", urlsplit(url).scheme):
+        raise Undelivered("it redirects to an address that is less secure") from None
+    return moved
 
 
-def _card(message: Message) -> dict[str, Any]:
-    """An Adaptive Card. Runs of text, unlike blocks of it, are not read as Markdown."""
-    runs = [{"text": message.title, "weight": "Bolder"}]
-    runs += [{"text": line} for line in message.details.splitlines()]
-    card = {
-        "type": "AdaptiveCard",
-        "version": "1.2",
-        "body": [{"type": "RichTextBlock", "inlines": [{"type": "TextRun"} | run]} for run in runs],
-    }
-    attachment = {"contentType": "application/vnd.microsoft.card.adaptive", "content": card}
-    return {"type": "message", "attachments": [attachment]}
+def _pause_asked(answer: urllib.error.HTTPError) -> float | None:
+    """The seconds after which a busy webhook will take the post, if they are few."""
+    try:
+        seconds = float(answer.headers.get("Retry-After", 1))
+    except ValueError:
+        return None
+    is_busy = answer.code == HTTPStatus.TOO_MANY_REQUESTS
+    return seconds if is_busy and 0 <= seconds <= _LONGEST_PAUSE_SECONDS else None

@@ -4,6 +4,7 @@ from tests.markets import House
 
 # These run night after night, or many markets. `make test` leaves them to `make test-slow`.
 SLOW_FILES = {
+    "test_against_a_credit_program.py",
     "test_against_integer_program.py",
     "test_against_linear_program.py",
     "test_amendments.py",
@@ -33,8 +34,9 @@ def house(tmp_path):
 
 
 @pytest.fixture(autouse=True)
-def _own_dagster_home(monkeypatch):
-    monkeypatch.delenv("DAGSTER_HOME", raising=False)
+def _own_folders(monkeypatch):
+    for name in ("DAGSTER_HOME", "BARTER_OUT"):
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.hookimpl(tryfirst=True)

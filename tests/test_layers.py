@@ -1,25 +1,28 @@
-"""Imports run one way: each package may use only those listed before it."""
+"""Imports run one way: each package may use only those that are listed for it."""
 
 import ast
 from pathlib import Path
 
 import barter_core
 
-LAYERS = [
-    "feeds",
-    "warehouse",
-    "plans",
-    "accounts",
-    "lifecycle",
-    "audit",
-    "solver",
-    "network",
-    "cycles",
-    "reports",
-    "stages",
-    "mail",
-    "portal",
-]
+STORED = {"warehouse", "plans"}
+SETTLED = STORED | {"accounts", "lifecycle", "audit", "cycles"}
+SOLVED = SETTLED | {"feeds", "solver", "network", "reports"}
+MAY_USE = {
+    "feeds": set(),
+    "warehouse": set(),
+    "solver": set(),
+    "plans": {"warehouse"},
+    "audit": STORED,
+    "cycles": STORED,
+    "accounts": STORED,
+    "lifecycle": STORED | {"accounts"},
+    "network": STORED | {"solver"},
+    "reports": SETTLED,
+    "stages": SOLVED,
+    "mail": SETTLED | {"feeds", "reports", "stages"},
+    "portal": SETTLED | {"feeds", "reports", "stages"},
+}
 ROOT = Path(barter_core.__file__).parent
 
 
@@ -32,10 +35,12 @@ def imports(package):
                 yield from (alias.name for alias in node.names)
 
 
-def test_no_package_imports_a_later_one():
-    for position, layer in enumerate(LAYERS):
-        later = tuple(f"barter_core.{name}" for name in LAYERS[position + 1 :])
-        assert [name for name in imports(ROOT / layer) if name.startswith(later)] == [], layer
+def test_each_package_imports_only_what_it_may():
+    assert MAY_USE.keys() == {file.parent.name for file in ROOT.glob("*/__init__.py")}
+    for package, allowed in MAY_USE.items():
+        own = (name for name in imports(ROOT / package) if name.startswith("barter_core."))
+        used = {name.split(".")[1] for name in own} & MAY_USE.keys()
+        assert used - allowed - {package} == set(), package
 
 
 def test_the_library_knows_nothing_of_dagster():

@@ -141,7 +141,7 @@ class Accounts:
             view: [folder / each[role] for each in attached if role in each]
             for view, role in (("entries", "entries"), ("bank_lines", "lines"))
         }
-        return select(kind, name, files, **lists)
+        return select(kind, name, files, self.store.scratch, **lists)
 
     def _entries_in(self, attachments: Mapping[str, str]) -> list[Entry]:
         name = attachments.get("entries")

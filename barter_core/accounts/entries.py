@@ -77,7 +77,11 @@ def read_entries(file: Path) -> list[Entry]:
 
 
 def select(
-    kind: type[Row], name: str, files: Mapping[str, Sequence[Path]], **lists: Sequence[object]
+    kind: type[Row],
+    name: str,
+    files: Mapping[str, Sequence[Path]],
+    scratch: Path | None,
+    **lists: Sequence[object],
 ) -> list[Row]:
     """Run a query of `sql/accounts` on the views `entries` and `bank_lines`.
 
@@ -86,7 +90,7 @@ def select(
     import pyarrow as pa
 
     asked = query(f"accounts/{name}")
-    with connect() as connection:
+    with connect(spill_in=scratch) as connection:
         for view, row_kind in (("entries", Entry), ("bank_lines", BankLine)):
             if view not in asked.reads:
                 continue

@@ -57,7 +57,7 @@ def write_postings(accounts: Accounts) -> None:
                 )
                 parts = [_additions(connection, file.source)]
             else:
-                connection, parts = stack.enter_context(connect()), []
+                connection, parts = stack.enter_context(connect(spill_in=accounts.store.work)), []
             if file.postings:
                 recorded = pa.Table.from_pylist([dict(each) for each in file.postings])
                 connection.register("recorded", recorded)

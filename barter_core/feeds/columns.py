@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
+from barter_core.input_paths import LISTS_OF_GOODS
+
 
 class Kind(Enum):
     IDENTIFIER = auto()
@@ -153,7 +155,6 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
 }
 
-LISTS_OF_GOODS = ("inventory", "offers", "wants")  # each may be a member's own
 OF_GOODS = (*LISTS_OF_GOODS, "goods")
 WEIGHED = ("ledger", *OF_GOODS)  # in these, an unknown column is not taken to be harmless
 

@@ -8,31 +8,26 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 from barter_core.errors import PASSING_ERRORS, Problem, Refused
 from barter_core.feeds.advice import undated
-from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS
+from barter_core.feeds.columns import COLUMNS
 from barter_core.feeds.uploads import UPLOADS, Upload, receipts
 from barter_core.feeds.walking import Found, visible_names, walk
 from barter_core.identifiers import match_key
-
-Side = Literal["receivables", "payables"]
+from barter_core.input_paths import (
+    DATA_SUFFIXES,
+    LISTS_OF_GOODS,
+    NIGHT,
+    READABLE_SUFFIXES,
+    SOURCE_SUFFIXES,
+    SUFFIXES,
+    Side,
+    owner_of,
+)
 
 FEED_NAMES = tuple(COLUMNS)
-READABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".jsonl", ".ndjson"})
-# Read unless a file in one of the formats above has the same name, and was likely saved from it.
-_SOURCE_SUFFIXES = frozenset({".xls", ".ods", ".txt"})
-# These hold tables or unfinished uploads, so going on without them could miss a credit note.
-_DATA_SUFFIXES = frozenset(
-    {".xlsb", ".numbers", ".mxl", ".dbf", ".json", ".xml", ".tab", ".pq"}
-    | {".zip", ".gz", ".bz2", ".xz", ".zst", ".7z", ".rar", ".part", ".filepart", ".crdownload"}
-)
-_KNOWN_SUFFIX = "|".join(
-    map(re.escape, sorted(READABLE_SUFFIXES | _SOURCE_SUFFIXES | _DATA_SUFFIXES))
-)
-_SUFFIXES = re.compile(rf"(?=\.)(?<=[^/])(?:{_KNOWN_SUFFIX})+$", re.I)  # as in ACME.csv.part
-_NIGHT = re.compile(r"\d{4}-\d\d-\d\d")
 _ARCHIVE_NAMES = frozenset({"archive", "archived", "backup", "old", "архив"})
 _COPY_MARK = re.compile(r"( ?\(\d\)| (- |— )?(copy|копия)( \(?\d\)?)?)$", re.IGNORECASE)
 _SAVE_AS = "save it as CSV, TSV, XLSX, Parquet or JSON Lines"
@@ -157,14 +152,14 @@ class _Survey:
     def add_sources(self, places: Iterable[str]) -> None:
         if not (places := list(places)):
             return
-        taken = {_SUFFIXES.sub("", undated(file.name)).lower(): file.name for file in self.files}
+        taken = {SUFFIXES.sub("", undated(file.name)).lower(): file.name for file in self.files}
         for place in places:
-            name, (feed, *below) = f"{_SUFFIXES.sub('', place)}.parquet", place.split("/")
-            enterprise, side = owner_of(feed := _SUFFIXES.sub("", feed), name)
+            name, (feed, *below) = f"{SUFFIXES.sub('', place)}.parquet", place.split("/")
+            enterprise, side = owner_of(feed := SUFFIXES.sub("", feed), name)
             is_nobodys_list = feed == "ledger" and len(below) == 1 and below[0] in get_args(Side)
             if feed not in FEED_NAMES or not all(below) or is_nobodys_list:
                 cause = "is no place of a feed, such as ledger or ledger/payables/MILL"
-            elif (twin := taken.get(key := _SUFFIXES.sub("", name).lower())) is not None:
+            elif (twin := taken.get(key := SUFFIXES.sub("", name).lower())) is not None:
                 cause = f"may hold the same rows as {twin}; keep one of them"
             else:
                 taken[key] = name
@@ -215,8 +210,8 @@ class _Survey:
             else:
                 others.append(file)
         saved = set(readable)
-        for file in sorted(others, key=lambda file: file.suffix.lower() not in _SOURCE_SUFFIXES):
-            is_source = file.suffix.lower() in _SOURCE_SUFFIXES
+        for file in sorted(others, key=lambda file: file.suffix.lower() not in SOURCE_SUFFIXES):
+            is_source = file.suffix.lower() in SOURCE_SUFFIXES
             is_the_feed = not file.folders and not readable
             if file.without_suffix in (saved if is_source else readable):
                 self._report(file.location, "a file of the same name is read in its place")
@@ -293,7 +288,7 @@ def _is_newer(path: Path, moment: float) -> bool:
 
 
 def _night_of(path: Path) -> date | None:
-    if not _NIGHT.fullmatch(path.name) or not path.is_dir():
+    if not NIGHT.fullmatch(path.name) or not path.is_dir():
         return None
     try:
         return date.fromisoformat(path.name)
@@ -309,19 +304,6 @@ def _night_folder(folder: Path, night: date | None) -> Path | None:
         cause = f"has no subfolder for {night}; its dates run from {dates[0]} to {dates[-1]}"
         raise Refused(Problem(cause, str(folder)))
     return folder / (night or dates[-1]).isoformat()
-
-
-def owner_of(feed: str, name: str) -> tuple[str | None, Side | None]:
-    """Whose export a file is, from its path inside the input folder."""
-    inside = _SUFFIXES.sub("", name).split("/")[2 if _NIGHT.match(name) else 1 :]
-    if feed in LISTS_OF_GOODS and inside:
-        return inside[0], None
-    if feed == "ledger" and len(inside) > 1:
-        if inside[0].lower() == "receivables":
-            return inside[1], "receivables"
-        if inside[0].lower() == "payables":
-            return inside[1], "payables"
-    return None, None
 
 
 def _original_of(file: Found) -> Path | None:
@@ -347,7 +329,7 @@ def _holds_data(file: Found) -> bool:
         # Prose has commas too, but not as many on every line.
         is_even = any(len(set(each[:20])) == 1 and each[1:] and each[0] for each in counts.values())
         return is_even or any(sum(n > 1 for n in counts[mark]) > 1 for mark in "\t;|│")
-    return file.suffix.lower() in _DATA_SUFFIXES | _SOURCE_SUFFIXES
+    return file.suffix.lower() in DATA_SUFFIXES | SOURCE_SUFFIXES
 
 
 def _printable(name: str) -> str:

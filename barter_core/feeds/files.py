@@ -6,7 +6,6 @@ from typing import Any, Literal, NamedTuple
 
 from barter_core.errors import Problem
 from barter_core.feeds.cells import Source
-from barter_core.feeds.discovery import Side
 from barter_core.feeds.headers.finder import Vocabulary
 from barter_core.feeds.headers.roles import KnownHeader
 from barter_core.feeds.headers.titles import Titles
@@ -15,6 +14,7 @@ from barter_core.feeds.projection import Projection, projection_of
 from barter_core.feeds.questions import MOST_CHOICES, Choice, Question, in_order
 from barter_core.feeds.stored import Known
 from barter_core.file_settings import FileFormat
+from barter_core.input_paths import Side
 
 Code = Literal[
     "unreadable",

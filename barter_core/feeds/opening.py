@@ -18,7 +18,7 @@ from barter_core.errors import PASSING_ERRORS, Problem, Refused
 from barter_core.feeds.advice import format_of, layouts_of
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.cells import Field, Opened, Source, Splitter
-from barter_core.feeds.discovery import FeedFile, Side
+from barter_core.feeds.discovery import FeedFile
 from barter_core.feeds.files import File
 from barter_core.feeds.formats.euro_rates import read_euro_rates, unzipped
 from barter_core.feeds.formats.frames import open_frame
@@ -37,6 +37,7 @@ from barter_core.feeds.steps import read_batch
 from barter_core.feeds.stored import StoredLayouts
 from barter_core.feeds.walking import suffix_of
 from barter_core.file_settings import FileFormat, Layout
+from barter_core.input_paths import Side
 from barter_core.settings import Settings
 
 _BATCH_BYTES = 2**24  # of files with one header, which are then read and let go

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from barter_core.feeds.batch import Batch
-from barter_core.feeds.columns import COLUMNS, LISTS_OF_GOODS, NUMERIC, OF_GOODS, WEIGHED
+from barter_core.feeds.columns import COLUMNS, NUMERIC, OF_GOODS, WEIGHED
 from barter_core.feeds.guessing import changes, doubts, notes, sides, structure, words
 from barter_core.feeds.guessing.columns import guess_columns, note_sorts
 from barter_core.feeds.guessing.missing import ask_about_missing, ask_about_rivals
@@ -31,6 +31,7 @@ from barter_core.feeds.reading.pages import Pages
 from barter_core.feeds.reading.report import Report, apply_reports, find_reports
 from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.feeds.values.parsing import read_values
+from barter_core.input_paths import LISTS_OF_GOODS
 from barter_core.settings import Settings
 
 

@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection as Connection
 from pydantic import BaseModel
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.discovery import owner_of
+from barter_core.input_paths import owner_of
 from barter_core.plans.durable import link_or_copy, move_into_place, write_whole
 from barter_core.plans.history import History
 from barter_core.plans.manifest import (
@@ -87,7 +87,7 @@ class Memory:
         selling = self._lacking(binding, _plans_in(index.sales))
         if not (published or promising or selling):
             return
-        with connect() as connection:
+        with connect(spill_in=self._store.scratch) as connection:
             connection.execute(query("store/memory_tables").text)
             for plan_id in published:
                 self._read_senders(connection, plan_id)

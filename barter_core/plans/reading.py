@@ -8,6 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
+from barter_core.plans.scratch import scratch_near
 from barter_core.plans.tables import PLAN_TABLES, Table, tables_of
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, parquet_source, quoted
@@ -16,7 +17,7 @@ from barter_core.warehouse.connection import connect, parquet_source, quoted
 @contextmanager
 def open_plan(folder: Path, manifest: Manifest) -> Iterator[Connection]:
     """A connection with a view for each table, and the plan's settings as variables."""
-    with connect(variables=plan_variables(manifest)) as connection:
+    with connect(variables=plan_variables(manifest), spill_in=scratch_near(folder)) as connection:
         attach_plan(connection, folder, manifest)
         connection.execute(query("views/valued").text)
         yield connection

@@ -16,6 +16,7 @@ from barter_core.plans.events import Step
 from barter_core.plans.history import History
 from barter_core.plans.manifest import MANIFEST_FILE, Manifest, read_manifest, sha256_of
 from barter_core.plans.plan_state import PlanState
+from barter_core.plans.scratch import WORK_FOLDER, scratch_in
 from barter_core.plans.views import write_views
 
 CYCLES_FILE = "cycles.parquet"
@@ -37,7 +38,7 @@ class Store:
         self.links = self.root / "links"
         self.snapshots = self.root / "snapshots"
         self.layouts = self.root / "layouts.parquet"
-        self.work = self.root / ".work"
+        self.work = self.root / WORK_FOLDER
         self._history = self.root / "history"
         self.records = (self.plans, self.approved, self.postings, self.memory, self._history)
 
@@ -53,6 +54,10 @@ class Store:
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
             cause = f"cannot be used as the output folder: {error.strerror}"
             raise Refused(Problem(cause, str(self.root))) from None
+
+    @property
+    def scratch(self) -> Path | None:
+        return scratch_in(self.root)
 
     def history(self) -> History:
         """For readers, who take no lock. A plan that a killed run did not record is proposed."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from barter_core.errors import Refused
+from barter_core.plans.scratch import clear_abandoned
 from barter_core.plans.store import Store
 
 
@@ -57,6 +58,7 @@ def _is_locked(folder: Path) -> bool:
 
 
 def _clear_unlocked(store: Store) -> None:
+    clear_abandoned(store.work)
     for folder in {path.with_suffix("") for path in store.work.glob("run-*")}:
         if not _is_locked(folder):
             shutil.rmtree(folder, ignore_errors=True)

@@ -15,9 +15,9 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from barter_core.errors import Declined
-from barter_core.feeds.discovery import READABLE_SUFFIXES
 from barter_core.feeds.uploads import UPLOADS, ListName, Upload, folder_name, receipts
 from barter_core.file_settings import FileFormat
+from barter_core.input_paths import READABLE_SUFFIXES
 from barter_core.plans.durable import write_whole
 from barter_core.plans.store import Store
 from barter_core.portal.sandbox import Sandbox

@@ -4,8 +4,8 @@ import hashlib
 
 from barter_core.errors import Declined
 from barter_core.feeds.advice import undated
-from barter_core.feeds.discovery import owner_of
 from barter_core.feeds.uploads import as_file_name
+from barter_core.input_paths import owner_of
 from barter_core.lifecycle.objecting import raise_objection
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.naming import exact_invoice

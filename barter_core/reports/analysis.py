@@ -25,7 +25,7 @@ def run_query(store: Store, text: str) -> Iterator[tuple[list[str], Iterator[tup
     if not any(plan.last_proposed for plan in history.plans.values()):
         raise Refused(Problem("holds no plan yet", str(store.root)))
     folder = store.folder(latest.plan_id) if (latest := history.latest()) else None
-    with connect(variables={"barter_out": str(store.root)}) as connection:
+    with connect(variables={"barter_out": str(store.root)}, spill_in=store.scratch) as connection:
         try:
             if _OF_CATALOGUE.search(text):
                 define_views(connection, views_script(store.root))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from barter_core.plans.reading import attach_plan, define_lines
+from barter_core.plans.scratch import scratch_near
 from barter_core.plans.store import Store, intact_manifest
 from barter_core.reports.amounts import Row, read
 from barter_core.warehouse.connection import connect
@@ -42,7 +43,7 @@ def difference(store: Store, before: str, after: str) -> Difference:
 
 def difference_of(before: Path, after: Path) -> Difference:
     """By their folders, which need not be published."""
-    with connect() as connection:
+    with connect(spill_in=scratch_near(before)) as connection:
         for prefix, folder in (("old_", before), ("new_", after)):
             attach_plan(connection, folder, intact_manifest(folder), prefix)
             define_lines(connection, prefix)

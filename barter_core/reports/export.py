@@ -1,7 +1,6 @@
 """Each enterprise's notice and journal as files, and the operator's bank file."""
 
 import csv
-import io
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
@@ -22,7 +21,7 @@ from barter_core.reports.notice import Notice, notices
 from barter_core.reports.notice_workbook import as_workbook
 from barter_core.reports.pages import render
 from barter_core.reports.published import PublishedPlan, open_published
-from barter_core.reports.spreadsheet_text import as_cell
+from barter_core.reports.spreadsheet_text import csv_line
 from barter_core.settings import DatevClient
 from barter_core.solver.progress import Progress, silent
 
@@ -230,11 +229,8 @@ def _own_postings(plan: PublishedPlan, chosen: Sequence[str]) -> Iterator[tuple[
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    writer.writerows(map(as_cell, row) for row in rows)
-    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads all but ASCII
+    text = "".join(map(csv_line, (columns, *rows)))
+    return text.encode("utf-8-sig")  # without the mark, Excel misreads all but ASCII
 
 
 def _replace(path: Path, content: bytes) -> None:

@@ -6,8 +6,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import get_args
 
-from barter_core.feeds.discovery import owner_of
 from barter_core.findings import Finding
+from barter_core.input_paths import owner_of
 from barter_core.plans.manifest import REPORT_FILE, Control, Manifest, read_manifest, sha256_of
 from barter_core.plans.reading import open_plan
 from barter_core.reports import charts, summary

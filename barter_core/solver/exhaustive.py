@@ -1,8 +1,11 @@
 """The best circulation in which some arcs carry whole lots, by OR-Tools' CP-SAT."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +15,8 @@ from barter_core.solver.arcs import Arcs, exact_dot
 # In CP-SAT's deterministic time, which counts work. One unit is a second or two.
 MOST_WORK = 5.0
 _MAX_OBJECTIVE = 2**60
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ def search(
             if best is not None:
                 for variable, count in zip(lots, (best // lot).tolist(), strict=True):
                     model.add_hint(variable, count)
-            status = solver.solve(model)
+            status = _interruptibly(partial(solver.solve, model), solver.stop_search)
             if cost is arcs.cost:
                 is_complete = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -70,3 +75,13 @@ def search(
             break
         model.add(total == exact_dot(cost, best))
     return Search(best, is_complete)
+
+
+def _interruptibly(work: Callable[[], T], stop: Callable[[], None]) -> T:
+    """Runs the work in a thread, since Python sees no Ctrl-C while it is in C++."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        return pool.submit(work).result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        stop()

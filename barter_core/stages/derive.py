@@ -36,6 +36,8 @@ def stage(run: Run) -> None:
                 findings.append(lanes.submit(partial(warn, check=check), check.reads, gates))
             for check in _take_ready(refusals, built):
                 gates = [lanes.submit(partial(_refuse, check=check), check.reads, gates)]
+        for check in (*refusals, *warnings):
+            raise ValueError(f"{check.name} reads {min(check.reads - built)}, which is not staged")
         run.note(*(finding.result() for finding in findings))
         for gate in gates:
             gate.result()

@@ -1,12 +1,11 @@
 """A whole night that is proved, and then thrown away."""
 
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from pathlib import Path
 
+from barter_core.plans.scratch import new_folder
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.solver.progress import Progress
 from barter_core.stages.run import Request, Run
@@ -21,7 +20,7 @@ def dry_run(request: Request, progress: Progress) -> Iterator[Run]:
         if store:
             folder = stack.enter_context(claim_work_folder(store, uuid.uuid4().hex))
         else:
-            folder = Path(tempfile.mkdtemp(prefix="barter-"))
+            folder = new_folder(None)
         run = stack.enter_context(Run(replace(request, store=store, is_dry=True), folder, progress))
         perform(run, "audit")
         require_passed(run.state.verdict)

@@ -1,12 +1,11 @@
 """Whose cash would clear the most beyond a published plan."""
 
-import tempfile
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 
 from barter_core.network.leverage import levers
 from barter_core.network.loading import load_markets
+from barter_core.plans.scratch import new_folder
 from barter_core.plans.store import Store
 from barter_core.solver.progress import Progress, silent
 from barter_core.stages.reopening import reopen, whole_market
@@ -35,7 +34,7 @@ def leverage(
     plan = store.find(history := store.history(), plan_id)
     source, _ = whole_market(store, store.intact_manifest(plan.plan_id))
     request, found = Request(store.folder(plan.plan_id), plan.date, store), []
-    with Run(request, Path(tempfile.mkdtemp(prefix="barter-")), progress) as run:
+    with Run(request, new_folder(store.scratch), progress) as run:
         run.start(State(settings=source.parsed_settings()))
         reopen(run, store, source, history.objections().values())
         named = "select enterprise_no, enterprise from known_enterprises"

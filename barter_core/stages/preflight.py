@@ -2,7 +2,6 @@
 
 import datetime as dt
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -15,6 +14,7 @@ from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import nights
 from barter_core.feeds.layout import CompleteLayout
 from barter_core.plans.manifest import InputFile, SittingOut
+from barter_core.plans.scratch import new_folder, scratch_in
 from barter_core.plans.store import Store
 from barter_core.settings import SETTINGS_FILE, Exclude, load_settings
 from barter_core.stages.derive import row_outcomes, sitting_out, stage
@@ -87,7 +87,7 @@ def trial_run(
         earlier=Store(out) if out else None,
         keeps_readings=True,
     )
-    with Run(request, Path(tempfile.mkdtemp(prefix="barter-"))) as run:
+    with Run(request, new_folder(out and scratch_in(out))) as run:
         yield run
 
 

@@ -3,7 +3,6 @@
 A resemblance only ever suggests. It takes an alias to make two spellings one.
 """
 
-import csv
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,7 +16,7 @@ from rapidfuzz import fuzz, process
 from barter_core.errors import Problem, Refused
 from barter_core.firm_names import parse_name
 from barter_core.identifiers import match_key
-from barter_core.reports.spreadsheet_text import as_cell
+from barter_core.reports.spreadsheet_text import csv_line
 from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
 
@@ -93,9 +92,8 @@ def draft_aliases(strangers: Iterable[Stranger], folder: Path) -> int:
     folder.mkdir(parents=True, exist_ok=True)
     try:
         with (folder / ALIASES_FILE).open("x", encoding="utf-8-sig", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(("alias", "enterprise", "good", "used_by", "factor", "why"))
-            writer.writerows(map(as_cell, row) for row in rows)
+            header = "alias", "enterprise", "good", "used_by", "factor", "why"
+            file.writelines(map(csv_line, (header, *rows)))
     except FileExistsError:
         raise Refused(Problem(DRAFT_EXISTS, str(folder / ALIASES_FILE))) from None
     return len(rows)

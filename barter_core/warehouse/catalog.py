@@ -44,6 +44,12 @@ def query(path: str) -> Query:
 def queries(folder: str) -> tuple[Query, ...]:
     """The queries in and below one folder, each after those that it reads."""
     files = sorted(file.relative_to(SQL_ROOT) for file in (SQL_ROOT / folder).rglob("*.sql"))
-    found = {file.stem: query(file.with_suffix("").as_posix()) for file in files}
+    found = {file.stem: _query_in(file) for file in files}
+    if twins := [file for file in files if found[file.stem] is not _query_in(file)]:
+        raise ValueError(f"{twins[0]} has the name of another file under {folder}")
     needs = {name: sorted(each.reads & found.keys()) for name, each in found.items()}
     return tuple(found[name] for name in TopologicalSorter(needs).static_order())
+
+
+def _query_in(file: Path) -> Query:
+    return query(file.with_suffix("").as_posix())

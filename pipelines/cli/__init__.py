@@ -16,15 +16,36 @@ from pipelines.cli import (
     lifecycle,
     members,
     objecting,
-    options,
     presenting,
     running,
 )
 from pipelines.exit_codes import INTERRUPTED, QUERY_INTERRUPTED, exit_code
 from pipelines.terminal import complain
 
+_TASKS = {
+    "Set up": "demo init check compare",
+    "Run each night": "run ui",
+    "Decide on a plan": "plans approve cancel booked release",
+    "Answer objections": "objections amend diff dismiss withdraw",
+    "Tell the members": "export send invite",
+    "Follow the money": "status record",
+    "Look into a plan": "explain verify sql leverage",
+}
 
-class _Commands(options.CommandsInOrder):
+
+class _Commands(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        widest = max(map(len, self.commands))
+        for task, names in _TASKS.items():
+            with formatter.section(task):
+                room = formatter.width - widest - 6
+                formatter.write_dl(
+                    [
+                        (name.ljust(widest), self.commands[name].get_short_help_str(room))
+                        for name in names.split()
+                    ]
+                )
+
     def main(self, *arguments: Any, **options: Any) -> Any:
         # Ids are in file names, arguments and output, and a cron job's locale may be ASCII.
         if sys.getfilesystemencoding() != "utf-8" and "utf8" not in sys._xoptions:

@@ -39,7 +39,7 @@ _member = click.option("--enterprise", required=True, metavar="ID")
 
 
 @click.command()
-@click.argument("plan_id", required=False)
+@options.plan_choice("all")
 @options.out_folder
 @click.option("--all", "in_full", is_flag=True, help="Do not stop after the first rows.")
 @click.option("--json", "as_json", is_flag=True, help="Print all of it as JSON.")
@@ -90,7 +90,7 @@ _by_hand("returned", "A payout that failed, or never left.")
 
 
 @record.command()
-@click.argument("plan_id")
+@options.plan_to_change
 @click.option("--delivery", required=True, metavar="SELLER/BUYER/GOOD")
 @click.option(
     "--value",

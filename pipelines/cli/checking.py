@@ -26,12 +26,20 @@ _MOST_LAYOUTS = 3
 _OUTCOMES = ("used", "merged", "sitting out", "rejected")
 
 
+def _if_there(context: click.Context, _: click.Parameter, out: Path | None) -> Path | None:
+    """BARTER_OUT may name a folder that the first run has yet to make."""
+    if out is None or out.is_dir():
+        return out
+    if context.get_parameter_source("out") is click.core.ParameterSource.ENVIRONMENT:
+        return None
+    raise click.BadParameter(f"the folder {out} does not exist")
+
+
 @click.command()
 @options.input_folder
 @options.input_night
-@click.option(
-    "--out",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
+@options.out_option(
+    callback=_if_there,
     help="Read by the layouts that are stored there, as a run would.  [default: guess afresh]",
 )
 @click.option(

@@ -1,8 +1,9 @@
 """The commands that check and query published plans."""
 
-import csv
 import json
+import os
 import sys
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -15,17 +16,25 @@ _MOST_TABLE_ROWS = 1000
 
 
 @click.command()
-@click.argument(
-    "plan_folders", metavar="PLAN_FOLDER...", nargs=-1, required=True, type=options.PATH
+@click.argument("plans", metavar="[PLAN]...", nargs=-1)
+@click.option(
+    "--plan",
+    "more",
+    metavar="PLAN",
+    multiple=True,
+    help=f"The same as PLAN: its folder or, with --out, {options.PLAN_FORMS}.  [default: latest]",
 )
-def verify(plan_folders: tuple[Path, ...]) -> None:
+@options.out_option(help="The folder that holds the plans.")
+def verify(plans: tuple[str, ...], more: tuple[str, ...], out: Path | None) -> None:
     """Prove from its folder alone that a plan is feasible, and how near to the best."""
     from barter_core.audit.verify import verify as verify_plan
     from barter_core.plans.manifest import read_manifest
     from barter_core.reports.summary import verdict
 
+    if not (plans or more or out):
+        raise click.UsageError("give a plan's folder, or --out")
     failures = 0
-    for folder in plan_folders:
+    for folder in [_plan_folder(each, out) for each in (*plans, *more) or ("latest",)]:
         findings = verify_plan(folder)
         say(str(folder))
         for finding in findings:
@@ -54,13 +63,11 @@ def sql(query: str, out: Path, output_format: str) -> None:
     """Query the plans. `setoffs` is the latest plan's table, `all_setoffs` every night's."""
     from barter_core.plans.store import Store
     from barter_core.reports.analysis import run_query
-    from barter_core.reports.spreadsheet_text import as_cell
+    from barter_core.reports.spreadsheet_text import csv_line
 
     with run_query(Store(out), query) as (columns, rows):
         if output_format == "csv":
-            writer = csv.writer(sys.stdout, lineterminator="\n")
-            writer.writerow(columns)
-            writer.writerows(map(as_cell, row) for row in rows)
+            sys.stdout.writelines(csv_line(row, "\n") for row in chain([columns], rows))
         elif output_format == "json":
             records = (dict(zip(columns, row, strict=True)) for row in rows)
             sys.stdout.write("[")
@@ -76,7 +83,7 @@ def sql(query: str, out: Path, output_format: str) -> None:
 
 @click.command()
 @options.out_folder
-@options.plan_choice
+@options.plan_to_read
 @click.option(
     "--top", "most", type=click.IntRange(1), default=10, show_default=True, help="How many to list."
 )
@@ -97,6 +104,15 @@ def leverage(out: Path, plan_id: str | None, most: int, as_json: bool) -> None:
         say("No member's cash would clear any more.")
     if not as_json and store.manifest(store.find(store.history(), plan_id).plan_id).amends:
         say("This plan was shrunk. These figures are beyond what --optimal would have settled.")
+
+
+def _plan_folder(given: str, out: Path | None) -> Path:
+    from barter_core.plans.plan_names import plan_named
+    from barter_core.plans.store import Store
+
+    if out is None or os.sep in given or Path(given, "manifest.json").exists():
+        return Path(given)
+    return Store(out).folder(plan_named(Store(out), given))
 
 
 COMMANDS = [verify, sql, leverage]

@@ -57,7 +57,7 @@ def plans(out: Path, as_json: bool) -> None:
 
 
 @click.command()
-@click.argument("plan_id")
+@options.plan_to_change
 @options.out_folder
 @click.option("--reinstate", is_flag=True, help="Approve it even though it was cancelled.")
 def approve(plan_id: str, out: Path, reinstate: bool) -> None:
@@ -69,7 +69,7 @@ def approve(plan_id: str, out: Path, reinstate: bool) -> None:
 
 
 @click.command()
-@click.argument("plan_id")
+@options.plan_to_change
 @options.out_folder
 def cancel(plan_id: str, out: Path) -> None:
     """Withdraw a plan, and release what it holds."""
@@ -80,7 +80,7 @@ def cancel(plan_id: str, out: Path) -> None:
 
 
 @click.command()
-@click.argument("plan_id")
+@options.plan_to_change
 @options.out_folder
 @click.option(
     "--date",
@@ -106,7 +106,7 @@ def booked(
 
 
 @click.command()
-@click.argument("plan_id")
+@options.plan_to_change
 @options.out_folder
 @click.option("--invoice", metavar="[DEBTOR/CREDITOR/]ID", help="As the plan has it.")
 @click.option("--delivery", metavar="SELLER/BUYER/GOOD", help="For a repeated offer or need.")

@@ -70,7 +70,7 @@ def invite(
 @click.command()
 @options.input_folder
 @options.out_folder
-@click.option("--plan", "plan_id", help="Only this plan's.")
+@options.plan_choice("all")
 def send(input_folder: Path, out: Path, plan_id: str | None) -> None:
     """Mail each notice that its member does not have yet, with its journal."""
     from barter_core.mail.sending import send_all, send_notices

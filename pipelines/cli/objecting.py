@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.argument("plan_id")
+@options.plan_to_change
 @options.out_folder
 @options.without_invoices
 @options.without_enterprises
@@ -88,16 +88,18 @@ def amend(
 
 
 @click.command()
-@click.argument("before", metavar="PLAN_ID")
-@click.argument("after", metavar="PLAN_ID")
+@click.argument("before", metavar="PLAN")
+@click.argument("after", metavar="PLAN")
 @options.out_folder
 @click.option("--all", "in_full", is_flag=True, help="Do not stop after the first lines.")
 @click.option("--json", "as_json", is_flag=True, help="Print all members and lines as JSON.")
 def diff(before: str, after: str, out: Path, in_full: bool, as_json: bool) -> None:
     """List the members and lines that differ between two plans."""
+    from barter_core.plans.plan_names import plan_named
     from barter_core.plans.store import Store
     from barter_core.reports.difference import difference
 
+    before, after = (plan_named(Store(out), each) for each in (before, after))
     changed = difference(Store(out), before, after)
     if as_json:
         record = {"before": before, "after": after, "members": changed.members}

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -41,19 +42,48 @@ class Amount(click.ParamType):  # type: ignore[type-arg]
         return Decimal(value)
 
 
+PLAN_FORMS = "`latest`, a night's date, or any unique part of an id"
 PATH = click.Path(path_type=Path)
 
 input_folder = click.argument("input_folder", metavar="INPUT", type=PATH)
-out_folder = click.option(
-    "--out", required=True, type=PATH, help="The folder that holds the plans."
-)
+out_option = partial(click.option, "--out", type=PATH, envvar="BARTER_OUT", show_envvar=True)
+out_folder = out_option(required=True, help="The folder that holds the plans.")
 input_night = click.option(
     "--date", "night", type=Date(), help="The night to read.  [default: the latest]"
 )
-plan_choice = click.option("--plan", "plan_id", help="A plan's id.  [default: the latest night's]")
 dry_run = click.option(
     "--dry-run", "is_dry", is_flag=True, help="Show what would change, and record nothing."
 )
+
+
+def plan_choice(default: str | None) -> Callable[[Any], Any]:
+    """Gives the command a `plan_id`, from an argument or from `--plan`.
+
+    Without a `default` to tell of, the command changes the plan, and one must be named.
+    """
+
+    def decorate(command: Callable[..., None]) -> Any:
+        @wraps(command)
+        def with_its_id(argument: str | None, option: str | None, **others: Any) -> None:
+            from barter_core.plans.plan_names import plan_named
+            from barter_core.plans.store import Store
+
+            names = {argument, option} - {None}
+            if len(names) > 1 or not (names or default):
+                raise click.UsageError(f"name one plan: {PLAN_FORMS}")
+            ids = [plan_named(Store(others["out"]), str(each), not default) for each in names]
+            command(plan_id=next(iter(ids), None), **others)
+
+        told = f"The same as PLAN: {PLAN_FORMS}." + (f"  [default: {default}]" if default else "")
+        metavar = "[PLAN]" if default else "PLAN"
+        as_option = click.option("--plan", "option", metavar="PLAN", help=told)(with_its_id)
+        return click.argument("argument", metavar=metavar, required=False)(as_option)
+
+    return decorate
+
+
+plan_to_change = plan_choice(None)
+plan_to_read = plan_choice("latest")
 
 
 def leaving_out(thing: str, things: str, metavar: str, one: str) -> Callable[[Any], Any]:

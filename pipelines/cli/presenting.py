@@ -22,7 +22,7 @@ _MOST_FILES_NAMED = 6
 @click.command()
 @click.argument("enterprise")
 @options.out_folder
-@options.plan_choice
+@options.plan_to_read
 @click.option("--invoice", "invoice_id", metavar="ID", help="Explain only this invoice.")
 @click.option("--all", "in_full", is_flag=True, help="Do not stop after the largest few.")
 def explain(
@@ -38,7 +38,7 @@ def explain(
 
 @click.command()
 @options.out_folder
-@options.plan_choice
+@options.plan_to_read
 @click.option(
     "--enterprise",
     "enterprises",

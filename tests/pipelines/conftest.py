@@ -16,7 +16,7 @@ class Webhook:
             def do_POST(self):
                 body = self.rfile.read(int(self.headers["Content-Length"]))
                 status, location = hook.answers.get(self.path, (204, None))
-                if status in (204, 303):
+                if status in (204, 302, 303):
                     hook.posts.append(json.loads(body))
                 self.send_response(status)
                 if location:

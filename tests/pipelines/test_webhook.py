@@ -1,11 +1,17 @@
 import pytest
 
-from pipelines.webhook import Message, Undelivered, post
+from pipelines.chat_formats import Message, body_for
+from pipelines.webhook import Undelivered, post
 
 MESSAGE = Message("It failed.", ["<!channel> & [Co](x)", "ledger.csv"], {"event": "failed"})
+ADDRESSES = {
+    "https://hooks.slack.example/x": 3000,
+    "https://discord.com/api/webhooks/1/x": 2000,
+    "https://chat.googleapis.com/v1/spaces/x": 3000,
+}
 
 
-@pytest.mark.parametrize("status", [301, 302, 307, 308])
+@pytest.mark.parametrize("status", [301, 307, 308])
 def test_a_redirect_gets_the_whole_post_again(webhook, status):
     webhook.answers["/secret"] = status, "/moved"
     post(webhook.url, None, MESSAGE)
@@ -13,10 +19,23 @@ def test_a_redirect_gets_the_whole_post_again(webhook, status):
     assert webhook.posts == [{"text": text, "event": "failed"}]
 
 
-def test_see_other_means_that_it_has_arrived(webhook):
-    webhook.answers["/secret"] = 303, "/thanks"
+@pytest.mark.parametrize("status", [302, 303])
+def test_a_page_to_read_means_that_it_has_arrived(webhook, status):
+    webhook.answers["/secret"] = status, "/secret"
     post(webhook.url, None, MESSAGE)
     assert len(webhook.posts) == 1
+
+
+@pytest.mark.parametrize(("url", "most"), ADDRESSES.items())
+def test_a_long_text_keeps_its_link_and_mentions_nobody(url, most):
+    names = ["@channel", "_@here_", "<users/all>", "a@b.example", "x" * 5000]
+    body = body_for(url, None, Message("Ready.", names, {"event": "ready"}, "http://h/a_b"))
+    text = body.get("text") or body["content"]
+    assert len(text) == most
+    assert text.endswith("...\nReport: http://h/a_b")
+    assert "a@b.example" in text
+    assert not any(each in text for each in ("@channel", "@here", "<users/all>"))
+    assert ("event" in body) == ("slack" in url)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,10 @@
+import signal
+import threading
 from types import SimpleNamespace
 
-from barter_core.solver import progress
+import pytest
+
+from barter_core.solver import exhaustive, progress
 
 
 def test_reports_are_a_few_seconds_apart(monkeypatch):
@@ -11,3 +15,15 @@ def test_reports_are_a_few_seconds_apart(monkeypatch):
     for message in "abcde":
         report(message)
     assert heard == ["b", "e"]
+
+
+def test_ctrl_c_stops_a_search_that_would_not_end_by_itself():
+    stopped = threading.Event()
+
+    def search():
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        stopped.wait(60)
+
+    with pytest.raises(KeyboardInterrupt):
+        exhaustive._interruptibly(search, stopped.set)
+    assert stopped.is_set()

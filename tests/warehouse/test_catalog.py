@@ -1,8 +1,12 @@
 import json
 
 import duckdb
+import pytest
 
+from barter_core.stages import derive
+from barter_core.warehouse import catalog
 from barter_core.warehouse.catalog import SQL_ROOT, Query
+from tests.markets import RING
 
 
 def parsed_reads(text):
@@ -21,3 +25,23 @@ def test_the_tables_that_each_file_reads_are_those_that_duckdb_finds():
     parsed = {file: reads for file, reads in parsed.items() if reads is not None}
     assert len(parsed) > 200
     assert {file: Query(file.stem, texts[file]).reads for file in parsed} == parsed
+
+
+def test_two_files_of_one_name_are_an_error(tmp_path, monkeypatch):
+    for folder in "ab":
+        (tmp_path / "twins" / folder).mkdir(parents=True)
+        (tmp_path / "twins" / folder / "same.sql").write_text("select 1")
+    monkeypatch.setattr(catalog, "SQL_ROOT", tmp_path)
+
+    with pytest.raises(ValueError, match="has the name of another file"):
+        catalog.queries("twins")
+
+
+def test_a_refusal_on_a_table_that_is_never_built_is_an_error(house, monkeypatch):
+    typo = Query("typo", "select 1 from staged_invoice")
+    monkeypatch.setattr(
+        derive, "queries", lambda name: (typo,) if name == "refusals" else catalog.queries(name)
+    )
+
+    with pytest.raises(ValueError, match="typo reads staged_invoice"):
+        house.settle(ledger=RING)

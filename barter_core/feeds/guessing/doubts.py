@@ -4,7 +4,7 @@ import polars as pl
 
 from barter_core.feeds.advice import as_toml, how_to_set
 from barter_core.feeds.batch import IS_SOUND, Batch, in_file, value
-from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, LISTS_OF_GOODS, Kind
+from barter_core.feeds.columns import COLUMNS, LEDGER_FIGURES, Kind
 from barter_core.feeds.files import File
 from barter_core.feeds.headers.lexicon import Rank
 from barter_core.feeds.projection import HOME
@@ -12,6 +12,7 @@ from barter_core.feeds.questions import Choice
 from barter_core.feeds.reading.amounts import OWED, WORTH
 from barter_core.feeds.values.numbers import written
 from barter_core.feeds.vocabulary.catalog import key_of, word_keys
+from barter_core.input_paths import LISTS_OF_GOODS
 
 _LEAST_RISES = 4
 _ACCOUNT = ("file_no", "debtor", "creditor", "currency.value")

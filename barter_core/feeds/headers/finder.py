@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from barter_core.errors import Problem
 from barter_core.feeds.cells import Header
-from barter_core.feeds.columns import ASIDE, COLUMNS, LISTS_OF_GOODS, ROLES, Kind
+from barter_core.feeds.columns import ASIDE, COLUMNS, ROLES, Kind
 from barter_core.feeds.headers import roles
 from barter_core.feeds.headers.lexicon import (
     IGNORED,
@@ -24,6 +24,7 @@ from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.vocabulary import catalog
 from barter_core.feeds.vocabulary.catalog import KnownLayout, key_of
 from barter_core.file_settings import Layout, Meaning
+from barter_core.input_paths import LISTS_OF_GOODS
 from barter_core.settings import SETTINGS_FILE, Settings
 
 _NOT_RULES = {"files", "headers", "no_other_headers"}

@@ -6,19 +6,12 @@ from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
-from barter_core.feeds.columns import (
-    FRACTIONS,
-    LISTS_OF_GOODS,
-    OF_GOODS,
-    PRICED,
-    ROLES,
-    STOCK_FIGURES,
-    Kind,
-)
+from barter_core.feeds.columns import FRACTIONS, OF_GOODS, PRICED, ROLES, STOCK_FIGURES, Kind
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.vocabulary import catalog
 from barter_core.feeds.vocabulary.catalog import KnownLayout, WordList, key_of
 from barter_core.file_settings import Layout
+from barter_core.input_paths import LISTS_OF_GOODS
 from barter_core.measures import split_header
 from barter_core.settings import Settings
 

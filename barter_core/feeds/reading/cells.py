@@ -7,19 +7,12 @@ import polars as pl
 
 from barter_core.feeds.batch import Batch
 from barter_core.feeds.cells import EXACT, FLOAT
-from barter_core.feeds.columns import (
-    ASIDE,
-    COLUMNS,
-    LEDGER_FIGURES,
-    LISTS_OF_GOODS,
-    NUMERIC,
-    ROLES,
-    Kind,
-)
+from barter_core.feeds.columns import ASIDE, COLUMNS, LEDGER_FIGURES, NUMERIC, ROLES, Kind
 from barter_core.feeds.files import File
 from barter_core.feeds.headers.roles import kind_at
 from barter_core.feeds.projection import WATCHED, role_of
 from barter_core.feeds.values.text import trimmed
+from barter_core.input_paths import LISTS_OF_GOODS
 
 OWNER_COLUMNS = {
     "receivables": ("creditor", "reported_by"),

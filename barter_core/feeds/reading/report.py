@@ -15,12 +15,13 @@ import polars as pl
 
 from barter_core.feeds.batch import IS_SOUND, Batch, Check, in_file, value
 from barter_core.feeds.cells import is_blank, shown
-from barter_core.feeds.columns import ASIDE, LISTS_OF_GOODS, NUMERIC, ROLES
+from barter_core.feeds.columns import ASIDE, NUMERIC, ROLES
 from barter_core.feeds.files import File, some_lines
 from barter_core.feeds.projection import ITEM
 from barter_core.feeds.reading.cells import names_of, party_role
 from barter_core.feeds.values.dates import LIKE_A_DATE
 from barter_core.feeds.vocabulary import labels
+from barter_core.input_paths import LISTS_OF_GOODS
 
 _FILLER = r'^[-\s,;|"`=_*+\x{200b}\x{feff}—–─-╿]*$'
 _WORD = re.compile(r"[^\W\d_]{4}")

@@ -28,7 +28,7 @@ from barter_core.plans.store import Store
 from barter_core.portal.links import invite
 from barter_core.settings import load_settings
 from benchmarks import measure
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from pipelines.ui import serve_members
 
 AT_ONCE, ROUNDS = 20, 9
@@ -105,7 +105,7 @@ def _served(folder: Path, store: Store) -> Iterator[Callable[[str], str]]:
     _add_settings(folder, f'[portal]\nurl = "http://127.0.0.1:{port}"\nport = {port}')
     settings = load_settings(folder)
     assert settings.portal
-    with serve_members(Market(folder, store), settings.portal, "Valley", 0):
+    with serve_members(MarketFolders(folder, store), settings.portal, "Valley", 0):
         yield lambda member: invite(store, settings, Member(member))
 
 

@@ -15,10 +15,10 @@ from barter_core.stages.draft import draft_file
 from barter_core.stages.sequence import perform
 from barter_core.warehouse.connection import parquet_source, quoted
 from pipelines import specs
-from pipelines.alerts import failure_hook, post_plan
+from pipelines.alerts.messages import failure_hook, post_plan
 from pipelines.following import follow_postings, plan_metadata
 from pipelines.lineage import TABLES_BY_STAGE
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from pipelines.resources import RUN, run_of
 from pipelines.steps import check_result, materialization, step_failures
 
@@ -27,7 +27,7 @@ Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
 _BACKFILL_TAG = "dagster/backfill"
 
 
-def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
+def build_assets(market: MarketFolders) -> list[dg.AssetsDefinition | dg.AssetSpec]:
     return [
         *specs.feed_specs(market),
         *(_tables(market, stage) for stage in TABLES_BY_STAGE),
@@ -37,12 +37,12 @@ def build_assets(market: Market) -> list[dg.AssetsDefinition | dg.AssetSpec]:
     ]
 
 
-def _step_options(market: Market) -> dict[str, Any]:
+def _step_options(market: MarketFolders) -> dict[str, Any]:
     # The hook is on the steps, since a run from the asset graph does not go through the job.
     return {"required_resource_keys": {market.own(RUN)}, "hooks": {failure_hook(market)}}
 
 
-def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
+def _tables(market: MarketFolders, stage: str) -> dg.AssetsDefinition:
     tables, checks = specs.table_specs(market, stage), specs.input_checks(market, stage)
 
     @dg.multi_asset(
@@ -71,13 +71,13 @@ def _tables(market: Market, stage: str) -> dg.AssetsDefinition:
     return build
 
 
-def _require_own_files(market: Market, night: dt.date) -> None:
+def _require_own_files(market: MarketFolders, night: dt.date) -> None:
     """A backfill would otherwise plot today's files as that night's."""
     if night != market.today() and night not in nights(market.input_folder):
         raise Refused(f"the input has no folder {night}, so a backfill cannot repeat that night")
 
 
-def _draft(market: Market) -> dg.AssetsDefinition:
+def _draft(market: MarketFolders) -> dg.AssetsDefinition:
     draft = specs.draft_spec(market)
     checks = [
         dg.AssetCheckSpec(name, asset=draft.key, description=claim, blocking=True)
@@ -98,7 +98,7 @@ def _draft(market: Market) -> dg.AssetsDefinition:
     return audit
 
 
-def _published(market: Market) -> dg.AssetsDefinition:
+def _published(market: MarketFolders) -> dg.AssetsDefinition:
     @dg.multi_asset(
         name=market.own("publish"), specs=[specs.published_spec(market)], **_step_options(market)
     )

@@ -10,8 +10,8 @@ from barter_core.errors import Refused
 from barter_core.mail.sending import Mailing, plans_to_tell, send_notices
 from barter_core.portal.shelf import Shelf
 from barter_core.settings import load_settings
-from pipelines.alerts import post_unmailed
-from pipelines.market import Market
+from pipelines.alerts.messages import post_unmailed
+from pipelines.market import MarketFolders
 from pipelines.terminal import tell
 
 SECONDS_BETWEEN_LOOKS = 3
@@ -19,7 +19,7 @@ SECONDS_TO_RETRY = 300
 
 
 class Chores:
-    def __init__(self, market: Market, shelf: Shelf | None = None) -> None:
+    def __init__(self, market: MarketFolders, shelf: Shelf | None = None) -> None:
         self._market, self._shelf, self.has_portal = market, shelf, shelf is not None
         self._next_try: dict[object, float] = {}  # by plan and its last step
         self._troubles: dict[str, str] = {}  # by plan

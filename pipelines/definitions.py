@@ -6,14 +6,14 @@ from pathlib import Path
 import dagster as dg
 
 from barter_core.plans.store import Store
+from pipelines.alerts.watching import dead_runs_sensor, late_night_sensor
 from pipelines.assets import build_assets
 from pipelines.console import console
 from pipelines.following import history_sensor
 from pipelines.jobs import lifecycle_jobs, nightly_job
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from pipelines.resources import RUN, Options, run_resource
 from pipelines.triggers import approval_sensor, extracts_sensor, nightly_schedule
-from pipelines.watching import dead_runs_sensor, late_night_sensor
 
 __all__ = ["market_definitions"]
 
@@ -31,10 +31,10 @@ def market_definitions(
     if prefix_all and not (name and name.isascii() and name.isidentifier()):
         raise ValueError("prefix_all needs a name of letters, digits and _, such as north_east")
     folder, store = Path(input_folder).absolute(), Store(Path(out_folder))
-    return define(Market(folder, store, name, prefix_all=prefix_all))
+    return define(MarketFolders(folder, store, name, prefix_all=prefix_all))
 
 
-def define(market: Market) -> dg.Definitions:
+def define(market: MarketFolders) -> dg.Definitions:
     """It sets no executor and no logger, which a merge would impose on the host's own jobs."""
     return dg.Definitions(
         assets=build_assets(market),

@@ -10,14 +10,14 @@ from barter_core.accounts.postings import posting_files
 from barter_core.plans.manifest import REPORT_FILE
 from barter_core.plans.plan_state import PlanState
 from pipelines.lineage import POSTINGS, PUBLISHED
-from pipelines.market import NIGHT_TAG, OUT_TAG, Market
+from pipelines.market import NIGHT_TAG, OUT_TAG, MarketFolders
 from pipelines.web.address import pages_url, report_url
 
 _SECONDS_BETWEEN_LOOKS = 5
 _MOST_NIGHTS_AFRESH = 31
 
 
-def history_sensor(market: Market) -> dg.SensorDefinition:
+def history_sensor(market: MarketFolders) -> dg.SensorDefinition:
     @dg.sensor(
         name=market.own("history_moved"),
         minimum_interval_seconds=_SECONDS_BETWEEN_LOOKS,
@@ -44,7 +44,7 @@ def history_sensor(market: Market) -> dg.SensorDefinition:
     return history_moved
 
 
-def follow_night(market: Market, instance: dg.DagsterInstance, night: dt.date) -> bool:
+def follow_night(market: MarketFolders, instance: dg.DagsterInstance, night: dt.date) -> bool:
     """False while a run of that night is at work, which will report its own plan.
 
     An earlier night's change of state is only an observation, so that booking an old plan does not
@@ -69,7 +69,7 @@ def follow_night(market: Market, instance: dg.DagsterInstance, night: dt.date) -
     return True
 
 
-def follow_postings(market: Market, instance: dg.DagsterInstance) -> None:
+def follow_postings(market: MarketFolders, instance: dg.DagsterInstance) -> None:
     """One materialisation for each file that Dagster has not yet been told of."""
     key = market.key(POSTINGS)
     with _lock(market):
@@ -82,7 +82,7 @@ def follow_postings(market: Market, instance: dg.DagsterInstance) -> None:
                 instance.report_runless_asset_event(dg.AssetMaterialization(key, metadata=facts))
 
 
-def plan_metadata(market: Market, plan: PlanState) -> dict[str, Any]:
+def plan_metadata(market: MarketFolders, plan: PlanState) -> dict[str, Any]:
     """The UI plots only floats. A cancelled plan clears nothing."""
     folder = market.store.folder(plan.plan_id)
     facts: dict[str, Any] = {
@@ -120,5 +120,5 @@ def _shown(instance: dg.DagsterInstance, key: dg.AssetKey, night: dt.date) -> di
     return {name: entry.value for name, entry in event.metadata.items()}
 
 
-def _lock(market: Market) -> FileLock:
+def _lock(market: MarketFolders) -> FileLock:
     return FileLock(market.store.work / "following.lock")

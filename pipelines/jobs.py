@@ -16,7 +16,7 @@ from barter_core.plans.waiting import Waiting
 from barter_core.stages import amendment
 from pipelines.following import follow_night, follow_postings
 from pipelines.lineage import NIGHTLY_ASSETS
-from pipelines.market import OUT_TAG, Market
+from pipelines.market import OUT_TAG, MarketFolders
 from pipelines.steps import step_failures
 
 NIGHTLY_JOB = "nightly_settlement"
@@ -28,7 +28,7 @@ _NESTED = {
 }
 
 
-def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does not export its type
+def nightly_job(market: MarketFolders):  # type: ignore[no-untyped-def]  # Dagster does not export its type
     return dg.define_asset_job(
         market.own(NIGHTLY_JOB),
         selection=[market.key(name) for name in NIGHTLY_ASSETS],
@@ -39,7 +39,7 @@ def nightly_job(market: Market):  # type: ignore[no-untyped-def]  # Dagster does
     )
 
 
-def lifecycle_jobs(market: Market) -> list[dg.JobDefinition]:
+def lifecycle_jobs(market: MarketFolders) -> list[dg.JobDefinition]:
     listed: list[tuple[str, str, Step]] = [
         ("approve", "Make a proposed plan binding.", _approve),
         ("amend", "Replace a plan by one without what is objected to.", _amend),
@@ -83,7 +83,7 @@ def _fields(name: str, plan_id: str) -> dict[str, dg.Field]:
 
 
 def _job(
-    market: Market, name: str, description: str, step: Step, fields: dict[str, dg.Field]
+    market: MarketFolders, name: str, description: str, step: Step, fields: dict[str, dg.Field]
 ) -> dg.JobDefinition:
     @dg.op(name=market.own(name), description=description, config_schema=fields)
     def act(context: dg.OpExecutionContext) -> None:

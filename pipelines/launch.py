@@ -10,13 +10,13 @@ import dagster as dg
 
 from barter_core.errors import Problem, Refused
 from barter_core.plans.work_folders import clear_dead_runs
-from pipelines.alerts import post_failure, report_failure
+from pipelines.alerts.messages import post_failure, report_failure
 from pipelines.definitions import alone, define
 from pipelines.exit_codes import FAILED, INTERRUPTED, QUERY_INTERRUPTED
 from pipelines.instance import open_instance
 from pipelines.jobs import NIGHTLY_JOB
 from pipelines.lineage import PUBLISHED
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from pipelines.terminal import warn
 
 _INTERRUPTIONS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError")
@@ -24,7 +24,7 @@ _DISK_ERRORS = ("OSError", "IOException", "OperationalError")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     exit_code: int = 0
     error: str = ""
     warnings: str = ""
@@ -32,7 +32,7 @@ class Outcome:
     seconds: dict[str, float] = field(default_factory=dict)
 
 
-def run_night(market: Market, night: dt.date, options: dict[str, Any]) -> Outcome:
+def run_night(market: MarketFolders, night: dt.date, options: dict[str, Any]) -> RunOutcome:
     """`options` are fields of the `Options` resource."""
     try:
         return _run_job(market, night, options)
@@ -41,7 +41,7 @@ def run_night(market: Market, night: dt.date, options: dict[str, Any]) -> Outcom
         raise
 
 
-def _run_job(market: Market, night: dt.date, options: dict[str, Any]) -> Outcome:
+def _run_job(market: MarketFolders, night: dt.date, options: dict[str, Any]) -> RunOutcome:
     if not market.input_folder.is_dir():  # a typing slip is no failure of that night
         raise Refused(Problem("no such input folder", str(market.input_folder)))
     job = alone(define(market)).resolve_job_def(NIGHTLY_JOB)
@@ -65,10 +65,12 @@ def _run_job(market: Market, night: dt.date, options: dict[str, Any]) -> Outcome
         for event in result.get_asset_materialization_events()
         if event.asset_key == market.key(PUBLISHED)
     ]
-    return Outcome(warnings=facts["warnings"], plan_id=facts["plan_id"], seconds=facts["seconds"])
+    return RunOutcome(
+        warnings=facts["warnings"], plan_id=facts["plan_id"], seconds=facts["seconds"]
+    )
 
 
-def _failure(result: dg.ExecuteInProcessResult) -> Outcome:
+def _failure(result: dg.ExecuteInProcessResult) -> RunOutcome:
     faults = [
         line
         for check in result.get_asset_check_evaluations()
@@ -76,12 +78,12 @@ def _failure(result: dg.ExecuteInProcessResult) -> Outcome:
         for line in _values(check.metadata)["examples"]
     ]
     if faults:
-        return Outcome(FAILED, "\n".join(["A check failed, so nothing was published.", *faults]))
+        return RunOutcome(FAILED, "\n".join(["A check failed, so nothing was published.", *faults]))
     for event in result.all_events:
         stated = event.is_step_failure and event.step_failure_data.user_failure_data
         if stated and "exit_code" in stated.metadata:
             facts = _values(stated.metadata)
-            return Outcome(facts["exit_code"], stated.description or "", facts["warnings"])
+            return RunOutcome(facts["exit_code"], stated.description or "", facts["warnings"])
         error = getattr(event.event_specific_data, "error", None)
         if error and event.event_type_value != "STEP_UP_FOR_RETRY":
             while error.cause:
@@ -89,8 +91,8 @@ def _failure(result: dg.ExecuteInProcessResult) -> Outcome:
             if error.cls_name in _INTERRUPTIONS or QUERY_INTERRUPTED in error.message:
                 break
             is_a_bug = error.cls_name not in _DISK_ERRORS
-            return Outcome(FAILED, error.to_string() if is_a_bug else error.message)
-    return Outcome(INTERRUPTED, "Interrupted.")
+            return RunOutcome(FAILED, error.to_string() if is_a_bug else error.message)
+    return RunOutcome(INTERRUPTED, "Interrupted.")
 
 
 def _warn(message: str) -> None:

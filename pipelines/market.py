@@ -18,7 +18,7 @@ NIGHT_TAG = "dagster/partition"
 
 
 @dataclass(frozen=True)
-class Market:
+class MarketFolders:
     input_folder: Path
     store: Store
     name: str | None = None

@@ -9,7 +9,7 @@ from pydantic import Field
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.settings import Exclude
 from barter_core.stages.run import Request, Run
-from pipelines.market import NIGHT_TAG, OUT_TAG, Market
+from pipelines.market import NIGHT_TAG, OUT_TAG, MarketFolders
 
 RUN = "night_run"
 
@@ -36,7 +36,7 @@ class Options(dg.ConfigurableResource["Options"]):
     )
 
 
-def run_resource(market: Market) -> dg.ResourceDefinition:
+def run_resource(market: MarketFolders) -> dg.ResourceDefinition:
     @dg.resource(
         description="The run's tables, and its folder, which is locked for as long as it lives.",
         required_resource_keys={market.own("options")},
@@ -65,13 +65,13 @@ def work_name(run: dg.DagsterRun) -> str:
     return run.root_run_id or run.run_id
 
 
-def run_of(market: Market, context: dg.AssetExecutionContext) -> Run:
+def run_of(market: MarketFolders, context: dg.AssetExecutionContext) -> Run:
     run: Run = getattr(context.resources, market.own(RUN))
     run.progress = context.log.info
     return run
 
 
-def _request(market: Market, night: dt.date, options: Options) -> Request:
+def _request(market: MarketFolders, night: dt.date, options: Options) -> Request:
     weights = {"alpha": options.alpha, "beta": options.beta}
     return Request(
         source=market.input_folder,

@@ -9,10 +9,10 @@ from typing import Any
 import dagster as dg
 
 from barter_core.errors import Refused
+from pipelines.alerts.watching import cause_of
 from pipelines.jobs import NIGHTLY_JOB
-from pipelines.market import NIGHT_TAG, OUT_TAG, Market
+from pipelines.market import NIGHT_TAG, OUT_TAG, MarketFolders
 from pipelines.triggers import TRIGGERS
-from pipelines.watching import cause_of
 
 LOCATION = "pipelines.definitions"
 
@@ -39,7 +39,7 @@ class RunWithoutPlan:
 
 @dataclass(frozen=True)
 class Dagster:
-    market: Market
+    market: MarketFolders
     instance: dg.DagsterInstance
     url: str
 

@@ -13,7 +13,7 @@ from barter_core.stages.recall import MEMORY_CHECK
 from barter_core.stages.solve import LOTS_CHECK, SOLVED_TABLES
 from barter_core.warehouse.catalog import queries, query
 from pipelines.lineage import DRAFT, POSTINGS, PUBLISHED, TABLES_BY_STAGE, column_sources, parents
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 
 _GROUPS = {
     "ingest": ("raw", "duckdb"),
@@ -24,7 +24,7 @@ _GROUPS = {
 }
 
 
-def feed_specs(market: Market) -> list[dg.AssetSpec]:
+def feed_specs(market: MarketFolders) -> list[dg.AssetSpec]:
     return [
         dg.AssetSpec(
             market.key(f"{feed}_feed"),
@@ -36,7 +36,7 @@ def feed_specs(market: Market) -> list[dg.AssetSpec]:
     ]
 
 
-def table_specs(market: Market, stage: str) -> list[dg.AssetSpec]:
+def table_specs(market: MarketFolders, stage: str) -> list[dg.AssetSpec]:
     group, kind = _GROUPS[stage]
     descriptions = RAW_TABLES | SOLVED_TABLES
     if stage in ("staging", "model", "plan"):
@@ -47,12 +47,12 @@ def table_specs(market: Market, stage: str) -> list[dg.AssetSpec]:
     ]
 
 
-def draft_spec(market: Market) -> dg.AssetSpec:
+def draft_spec(market: MarketFolders) -> dg.AssetSpec:
     description = "The plan's tables and manifest. Its checks prove it feasible, and its bound."
     return _spec(market, DRAFT, description, parents(DRAFT), "published", "parquet")
 
 
-def published_spec(market: Market) -> dg.AssetSpec:
+def published_spec(market: MarketFolders) -> dg.AssetSpec:
     description = "The proved plan and its report, in an immutable folder."
     daily = dg.FreshnessPolicy.time_window(
         fail_window=dt.timedelta(hours=30), warn_window=dt.timedelta(hours=26)
@@ -61,7 +61,7 @@ def published_spec(market: Market) -> dg.AssetSpec:
     return spec.replace_attributes(freshness_policy=daily)
 
 
-def postings_spec(market: Market) -> dg.AssetSpec:
+def postings_spec(market: MarketFolders) -> dg.AssetSpec:
     """No run makes it: approving does. So it is only reported, and has no nights."""
     return dg.AssetSpec(
         market.key(POSTINGS),
@@ -72,7 +72,7 @@ def postings_spec(market: Market) -> dg.AssetSpec:
     )
 
 
-def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:
+def input_checks(market: MarketFolders, stage: str) -> list[dg.AssetCheckSpec]:
     """Warnings about the input, on one asset of each stage, and one check that blocks."""
     checks = []
     if stage == "ingest":
@@ -96,7 +96,7 @@ def input_checks(market: Market, stage: str) -> list[dg.AssetCheckSpec]:
 
 
 def _spec(
-    market: Market, name: str, description: str, reads: list[str], group: str, kind: str
+    market: MarketFolders, name: str, description: str, reads: list[str], group: str, kind: str
 ) -> dg.AssetSpec:
     return dg.AssetSpec(
         market.key(name),
@@ -109,7 +109,7 @@ def _spec(
     )
 
 
-def _column_lineage(market: Market, table: str) -> dict[str, dg.TableColumnLineage]:
+def _column_lineage(market: MarketFolders, table: str) -> dict[str, dg.TableColumnLineage]:
     by_column = {
         column: [dg.TableColumnDep(market.key(parent), own) for parent, own in sources]
         for column, sources in column_sources(table).items()

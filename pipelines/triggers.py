@@ -9,14 +9,14 @@ from barter_core.feeds.discovery import nights
 from barter_core.lifecycle.steps import approve_due
 from barter_core.settings import load_settings
 from barter_core.stages.arrival import arrival
-from pipelines.alerts import post_refusal
+from pipelines.alerts.messages import post_refusal
 from pipelines.jobs import NIGHTLY_JOB
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 
 TRIGGERS = ("every_night", "extracts_complete")
 
 
-def nightly_schedule(market: Market) -> dg.ScheduleDefinition:
+def nightly_schedule(market: MarketFolders) -> dg.ScheduleDefinition:
     run_at = market.operations.run_at
 
     @dg.schedule(
@@ -33,7 +33,7 @@ def nightly_schedule(market: Market) -> dg.ScheduleDefinition:
     return every_night
 
 
-def extracts_sensor(market: Market) -> dg.SensorDefinition:
+def extracts_sensor(market: MarketFolders) -> dg.SensorDefinition:
     @dg.sensor(
         name=market.own("extracts_complete"),
         job_name=market.own(NIGHTLY_JOB),
@@ -53,7 +53,7 @@ def extracts_sensor(market: Market) -> dg.SensorDefinition:
     return extracts_complete
 
 
-def approval_sensor(market: Market) -> dg.SensorDefinition:
+def approval_sensor(market: MarketFolders) -> dg.SensorDefinition:
     @dg.sensor(
         name=market.own("objections_closed"),
         minimum_interval_seconds=60,
@@ -77,5 +77,5 @@ def approval_sensor(market: Market) -> dg.SensorDefinition:
     return objections_closed
 
 
-def _patiently(market: Market) -> dict[str, Any]:
+def _patiently(market: MarketFolders) -> dict[str, Any]:
     return {"resources": {market.own("options"): {"config": {"wait_for_extracts": True}}}}

@@ -17,11 +17,11 @@ from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
 from barter_core.portal.sandbox import Sandbox
 from barter_core.portal.shelf import Shelf
-from barter_core.settings import Portal, load_settings
+from barter_core.settings import PortalSettings, load_settings
 from pipelines.chores import Chores
 from pipelines.instance import dagster_home
 from pipelines.jobs import fitting_plans
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from pipelines.service import LOCATION, Dagster
 from pipelines.terminal import tell
 from pipelines.web.address import note_port
@@ -40,7 +40,7 @@ def serve(input_folder: Path, store: Store, port: int) -> int:
     """Runs until it is stopped, and returns Dagster's exit code."""
     if not input_folder.is_dir():
         raise Refused(Problem("no such input folder", str(input_folder)))
-    settings, market = load_settings(input_folder), Market(input_folder.absolute(), store)
+    settings, market = load_settings(input_folder), MarketFolders(input_folder.absolute(), store)
     title = settings.operator.name or input_folder.resolve().name
     try:
         socket.create_server((HOST, port)).close()
@@ -61,7 +61,9 @@ def serve(input_folder: Path, store: Store, port: int) -> int:
 
 
 @contextmanager
-def serve_members(market: Market, own: Portal, title: str, usual_port: int) -> Iterator[Shelf]:
+def serve_members(
+    market: MarketFolders, own: PortalSettings, title: str, usual_port: int
+) -> Iterator[Shelf]:
     place = own.host, own.port or usual_port
     if place[1] in (usual_port - 2, usual_port - 1):
         raise Refused(f"the members' pages need a port of their own, and not {place[1]}")

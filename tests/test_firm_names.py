@@ -1,6 +1,6 @@
 import pytest
 
-from barter_core.firm_names import firm_key
+from barter_core.identity.firm_names import firm_key
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from barter_core import measures
-from barter_core.measures import known_measure, measure_of, split_header
+from barter_core.quantities import measures
+from barter_core.quantities.measures import known_measure, measure_of, split_header
 
 
 @pytest.mark.parametrize(

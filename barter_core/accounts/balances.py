@@ -8,7 +8,14 @@ from decimal import Decimal
 from pydantic import BaseModel
 
 from barter_core.accounts.entries import CHARGES, OPERATOR, BankLine, Entry
-from barter_core.accounts.records import BankFile, Confirmation, Posting, Rate, Record, Source
+from barter_core.accounts.records import (
+    BankFile,
+    Confirmation,
+    Posting,
+    PostingSource,
+    Rate,
+    Record,
+)
 from barter_core.plans.manifest import Amount
 
 _ZERO = Decimal(0)
@@ -73,14 +80,14 @@ class Holding:
 
 
 class Posted(BaseModel):
-    source: Source
+    source: PostingSource
     sequence: int
     file_no: int | None  # of its postings
 
 
 class PostingFile(BaseModel):
     reverses: list[int]  # the numbers of earlier files
-    source: Source | None
+    source: PostingSource | None
     postings: list[Posting] = []  # those of a record made by hand
 
 

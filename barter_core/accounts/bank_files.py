@@ -18,11 +18,11 @@ from barter_core.accounts.matching import MESSAGE_ID
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.pain import as_pain_001
 from barter_core.accounts.payouts import Payouts, as_transfers, choose_payouts
-from barter_core.accounts.records import BankFile, Batch, Record
+from barter_core.accounts.records import BankFile, PaymentBatch, Record
 from barter_core.accounts.sepa import bank_text
 from barter_core.accounts.wording import money
-from barter_core.banking import iban_fault
 from barter_core.errors import Problem, Refused
+from barter_core.identity.banking import iban_fault
 from barter_core.plans.durable import flush, move_into_place, write_whole
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
@@ -36,7 +36,7 @@ class BankExport:
     path: Path
     number: int  # of its record
     is_repeat: bool
-    batches: list[Batch]
+    batches: list[PaymentBatch]
     warnings: list[str]
 
 

@@ -12,10 +12,10 @@ from barter_core.accounts.payees import known_ibans, registered_iban
 from barter_core.accounts.records import Confirmation, Record
 from barter_core.accounts.trust import add_movements
 from barter_core.accounts.wording import money, standing
-from barter_core.banking import bank_code, iban_fault
 from barter_core.errors import Refused
+from barter_core.identity.banking import bank_code, iban_fault
 from barter_core.plans.store import Store
-from barter_core.units import MAX_AMOUNT_MINOR, to_scaled
+from barter_core.quantities.scales import MAX_AMOUNT_MINOR, to_scaled
 
 Movement = Literal["received", "sent", "returned"]
 

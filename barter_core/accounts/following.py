@@ -13,13 +13,13 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.entries import OPERATOR, Entry, PlanCause
-from barter_core.accounts.records import Rate, Record, Source
+from barter_core.accounts.records import PostingSource, Rate, Record
 from barter_core.accounts.trust import give_trust, withdraw_trust
-from barter_core.banking import bank_code
+from barter_core.identity.banking import bank_code
 from barter_core.plans.events import Failure
 from barter_core.plans.history import History
 from barter_core.plans.manifest import Manifest
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import Store, intact_manifest
 from barter_core.warehouse.catalog import query
 
@@ -55,7 +55,7 @@ def follow_plans(accounts: Accounts, history: History) -> None:
         turn = accounts.balances.turns.get(key, 0) + 1
         if failure:
             today = accounts.register.today()
-            record.posts = Source(plan_id=plan_id, failure=failure, date=today, turn=turn)
+            record.posts = PostingSource(plan_id=plan_id, failure=failure, date=today, turn=turn)
         else:
             _post_plan(accounts, plan_id, turn, record)
         accounts.close(record)
@@ -128,7 +128,7 @@ def payments_of(plan: Connection, plan_id: str, due: dt.date, suffix: str = "") 
     ]
 
 
-def _income(payments: Sequence[Entry], source: Source) -> Iterator[Entry]:
+def _income(payments: Sequence[Entry], source: PostingSource) -> Iterator[Entry]:
     totals = defaultdict[str, Decimal](Decimal)
     for fee in (each for each in payments if each.cause == "fee"):
         totals[fee.currency] -= fee.amount
@@ -137,7 +137,7 @@ def _income(payments: Sequence[Entry], source: Source) -> Iterator[Entry]:
         yield Entry(id_, OPERATOR, currency, total, "fee", "plan", source.date, source.plan_id)
 
 
-def _credit_moves(plan: Connection, source: Source, night: dt.date) -> Iterator[Entry]:
+def _credit_moves(plan: Connection, source: PostingSource, night: dt.date) -> Iterator[Entry]:
     for member, currency, before, after in plan.execute(
         query("accounts/plan_credit").text
     ).fetchall():
@@ -152,11 +152,11 @@ def _post_plan(accounts: Accounts, plan_id: str, turn: int, record: Record) -> N
     is_from_before = history.plans[plan_id].last_approved <= history.length_before_accounts
     if is_from_before and not plan_folder(accounts.store, plan_id):
         night = history.plans[plan_id].date
-        record.posts = Source(plan_id=plan_id, date=night, turn=turn, has_postings=False)
+        record.posts = PostingSource(plan_id=plan_id, date=night, turn=turn, has_postings=False)
         return
     with open_intact(accounts.store, plan_id) as (plan, manifest):
         operator = manifest.parsed_settings().operator
-        record.posts = source = Source(
+        record.posts = source = PostingSource(
             plan_id=plan_id,
             date=manifest.cash_due(),
             turn=turn,

@@ -9,11 +9,11 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from barter_core.accounts.entries import Entry
-from barter_core.accounts.records import Batch
+from barter_core.accounts.records import PaymentBatch
 from barter_core.accounts.register import Member
 from barter_core.accounts.sepa import bank_text, is_sepa, postal_address
 from barter_core.accounts.wording import shown
-from barter_core.banking import bank_code, bic_fault
+from barter_core.identity.banking import bank_code, bic_fault
 
 _NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:pain.001.001.09"
 
@@ -24,7 +24,7 @@ def as_pain_001(
     operator: Mapping[str, Any],
     transfers: Sequence[Entry],
     members: Mapping[str, Member],
-) -> tuple[bytes, list[Batch]]:
+) -> tuple[bytes, list[PaymentBatch]]:
     """The transfers are the entries that count them as sent. They all have one date."""
     own_iban = bank_code(operator["iban"])
     groups: defaultdict[tuple[str, bool], list[Entry]] = defaultdict(list)
@@ -40,7 +40,7 @@ def as_pain_001(
     initiation, batches = _element("CstmrCdtTrfInitn", header), []
     for (currency, by_sepa), own in sorted(groups.items()):
         batch_id = f"{message_id}-{currency}{'X' if currency == 'EUR' and not by_sepa else ''}"
-        batches.append(Batch(batch_id=batch_id, currency=currency, total=_total(own)))
+        batches.append(PaymentBatch(batch_id=batch_id, currency=currency, total=_total(own)))
         initiation.append(_batch(batch_id, by_sepa, operator, own, members))
     document = Element("Document", xmlns=_NAMESPACE)
     document.append(initiation)

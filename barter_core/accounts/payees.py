@@ -6,7 +6,7 @@ from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.balances import Account
 from barter_core.accounts.register import Register
 from barter_core.accounts.sepa import needs_payers_address, postal_address
-from barter_core.banking import bank_code, iban_fault, is_bank_currency
+from barter_core.identity.banking import bank_code, iban_fault, is_bank_currency
 
 
 class Payee(NamedTuple):

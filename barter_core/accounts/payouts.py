@@ -14,8 +14,8 @@ from barter_core.accounts.references import make_reference
 from barter_core.accounts.sepa import LARGEST_TRANSFER
 from barter_core.accounts.shares import share_out, whole_units
 from barter_core.accounts.wording import money
-from barter_core.banking import on_a_weekday
 from barter_core.errors import Refused
+from barter_core.identity.banking import on_a_weekday
 from barter_core.plans.plan_state import PlanState
 
 _MOST_DEBTORS_NAMED = 5

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.following import open_intact, plan_folder
-from barter_core.accounts.records import Source
+from barter_core.accounts.records import PostingSource
 from barter_core.errors import Problem, Refused
 from barter_core.plans.columns import meanings
 from barter_core.plans.durable import move_into_place
@@ -75,7 +75,7 @@ def write_postings(accounts: Accounts) -> None:
         move_into_place(unfinished, _path(accounts, number))
 
 
-def _additions(plan: Connection, source: Source) -> str:
+def _additions(plan: Connection, source: PostingSource) -> str:
     """Make the source known to SQL, and name the query that gives its postings."""
     set_variables(plan, {"suffix": source.suffix, "posted_on": source.date})
     if not source.failure:

@@ -14,7 +14,7 @@ Kind = Literal[
 ]
 
 
-class Source(BaseModel):
+class PostingSource(BaseModel):
     """What makes postings: a binding plan, or the failure of one of its deliveries."""
 
     plan_id: str
@@ -40,7 +40,7 @@ class Rate(BaseModel):
     units: Amount  # for one of the settlement currency
 
 
-class Batch(BaseModel):
+class PaymentBatch(BaseModel):
     """A bank may show it as one debit."""
 
     batch_id: str
@@ -51,7 +51,7 @@ class Batch(BaseModel):
 class BankFile(BaseModel):
     name: str
     plan_id: str | None = None  # if it pays only this plan
-    batches: list[Batch] = []
+    batches: list[PaymentBatch] = []
     is_presumed: bool = False  # an earlier release may have written it, and left no trace
 
 
@@ -80,7 +80,7 @@ class Posting(BaseModel):
 class Record(BaseModel):
     kind: Kind
     reverses: list[str] = []  # the keys of sources
-    posts: Source | None = None
+    posts: PostingSource | None = None
     postings: list[Posting] = []
     rates: dict[str, Rate] = {}
     bank_file: BankFile | None = None

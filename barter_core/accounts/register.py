@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from barter_core.errors import Problem, Refused
-from barter_core.firm_names import firm_key
-from barter_core.identifiers import match_key
+from barter_core.identity.firm_names import firm_key
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.history import History
 from barter_core.plans.manifest import Manifest
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import Store
 from barter_core.settings import Operations, Settings
 

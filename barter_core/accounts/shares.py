@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from barter_core.accounts.balances import Balances, Key
 from barter_core.accounts.entries import OPERATOR
-from barter_core.banking import iso_decimals
+from barter_core.identity.banking import iso_decimals
 
 _ZERO = Decimal(0)
 

@@ -17,8 +17,8 @@ from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.records import Record
 from barter_core.accounts.trust import add_movements, still_expected
 from barter_core.accounts.wording import money
-from barter_core.banking import bank_code
 from barter_core.errors import Problem, Refused
+from barter_core.identity.banking import bank_code
 from barter_core.plans.store import Store
 
 # A bank may book a movement a few days after the operator has seen it, or sent it.

@@ -10,7 +10,7 @@ from barter_core.accounts.payees import find_payee
 from barter_core.accounts.shares import share_out
 from barter_core.accounts.wording import shown
 from barter_core.plans.plan_state import PlanState
-from barter_core.plans.reading import members_with_lines, open_plan
+from barter_core.plans.querying import members_with_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
 

@@ -13,10 +13,10 @@ from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.entries import Entry
 from barter_core.accounts.following import follow_plans, open_intact, payments_of, plan_folder
 from barter_core.accounts.pain import as_pain_001
-from barter_core.accounts.records import BankFile, Batch, Record
+from barter_core.accounts.records import BankFile, PaymentBatch, Record
 from barter_core.accounts.references import plan_digits
 from barter_core.accounts.register import Register
-from barter_core.banking import iban_form_fault
+from barter_core.identity.banking import iban_form_fault
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.plan_state import PlanState
 
@@ -99,7 +99,7 @@ def _count_as_sent(
 
 def _as_it_was_written(
     accounts: Accounts, manifest: Manifest, payouts: list[Entry], transfers: list[Entry]
-) -> tuple[bytes, list[Batch]]:
+) -> tuple[bytes, list[PaymentBatch]]:
     """With the old message id and references, by which a bank knows a file that it has had."""
     digits = plan_digits(payouts[0].reference or "")
     message_id = f"BARTER-{manifest.date:%Y%m%d}-{digits:014}"

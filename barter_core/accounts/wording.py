@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from barter_core.accounts.balances import Balances
 from barter_core.accounts.entries import OPERATOR
-from barter_core.banking import iso_decimals
-from barter_core.units import with_decimals
+from barter_core.identity.banking import iso_decimals
+from barter_core.quantities.scales import with_decimals
 
 
 def shown(amount: Decimal, currency: str) -> Decimal:

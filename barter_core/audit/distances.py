@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.geography import cost_share_e4, great_circle_km
 from barter_core.plans.manifest import Manifest
-from barter_core.units import SHARE_SCALE
+from barter_core.quantities.geography import cost_share_e4, great_circle_km
+from barter_core.quantities.scales import SHARE_SCALE
 from barter_core.warehouse.catalog import query
 
 _PAIRS_PER_BLOCK = 250_000

@@ -7,27 +7,27 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
-from barter_core.plans.tables import TEXT, Table, tables_of
+from barter_core.plans.tables import TEXT, TableShape, tables_of
 from barter_core.warehouse.connection import quoted
-from barter_core.warehouse.lanes import Lanes
+from barter_core.warehouse.pool import QueryPool
 
 
-def faults(lanes: Lanes, manifest: Manifest) -> list[str]:
+def faults(pool: QueryPool, manifest: Manifest) -> list[str]:
     checks = [
-        lanes.submit(partial(_table_faults, name=name, table=table))
+        pool.submit(partial(_table_faults, name=name, table=table))
         for name, table in tables_of(manifest).items()
     ]
     return [fault for check in checks for fault in check.result()]
 
 
-def _table_faults(connection: Connection, name: str, table: Table) -> list[str]:
+def _table_faults(connection: Connection, name: str, table: TableShape) -> list[str]:
     try:
         return _column_faults(connection, name, table) or _row_faults(connection, name, table)
     except duckdb.CatalogException:
         return [f"the table {name} is missing"]
 
 
-def _column_faults(connection: Connection, name: str, table: Table) -> list[str]:
+def _column_faults(connection: Connection, name: str, table: TableShape) -> list[str]:
     relation = connection.table(name)
     types = dict(zip(relation.columns, map(str, relation.types), strict=True))
     return [
@@ -37,7 +37,7 @@ def _column_faults(connection: Connection, name: str, table: Table) -> list[str]
     ]
 
 
-def _row_faults(connection: Connection, name: str, table: Table) -> list[str]:
+def _row_faults(connection: Connection, name: str, table: TableShape) -> list[str]:
     required = [quoted(column) for column in table.columns if column not in table.optional]
     gap = " or ".join(f"{column} is null" for column in required) or "false"
     key = ", ".join(map(quoted, table.key))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
-from barter_core.units import GAIN_SCALE
+from barter_core.quantities.scales import GAIN_SCALE
 from barter_core.warehouse.catalog import query
 
 

@@ -10,11 +10,11 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.audit import cycles, distances, shape, summary
 from barter_core.findings import Finding
 from barter_core.plans.manifest import DamagedManifest, Manifest, read_manifest
-from barter_core.plans.reading import open_plan, plan_variables
+from barter_core.plans.querying import open_plan, plan_variables
 from barter_core.plans.tables import tables_of
 from barter_core.warehouse.catalog import queries, query
 from barter_core.warehouse.connection import run_check
-from barter_core.warehouse.lanes import Lanes, side_by_side
+from barter_core.warehouse.pool import QueryPool, side_by_side
 
 _FILES = ("files_are_unchanged", "Every file has the hash that the manifest records.")
 _SHAPE = ("tables_are_well_formed", "Every table has its columns, no gaps and no row twice.")
@@ -60,10 +60,10 @@ def verify(folder: Path) -> list[Finding]:
     try:
         with open_plan(folder, manifest) as connection:
             connection.execute(query("audit/macros").text)
-            with side_by_side(connection, plan_variables(manifest)) as lanes:
-                findings.append(Finding.of(*_SHAPE, shape.faults(lanes, manifest)))
+            with side_by_side(connection, plan_variables(manifest)) as pool:
+                findings.append(Finding.of(*_SHAPE, shape.faults(pool, manifest)))
                 if findings[-1].passed:
-                    findings.extend(_check_content(lanes, manifest))
+                    findings.extend(_check_content(pool, manifest))
     except (duckdb.OutOfMemoryException, duckdb.IOException, duckdb.InterruptException):
         raise  # the machine's fault, not the plan's
     except (
@@ -78,14 +78,14 @@ def verify(folder: Path) -> list[Finding]:
     return findings
 
 
-def _check_content(lanes: Lanes, manifest: Manifest) -> Iterator[Finding]:
-    steps = [lanes.create(step) for step in queries("audit/steps")]
+def _check_content(pool: QueryPool, manifest: Manifest) -> Iterator[Finding]:
+    steps = [pool.create(step) for step in queries("audit/steps")]
     in_sql = [
-        lanes.submit(partial(run_check, check=check), check.reads)
+        pool.submit(partial(run_check, check=check), check.reads)
         for check in queries("audit/checks")
     ]
     in_python = [
-        lanes.submit(partial(_run_in_python, name=name, manifest=manifest), after=steps)
+        pool.submit(partial(_run_in_python, name=name, manifest=manifest), after=steps)
         for name in _PYTHON_CHECKS
     ]
     return (check.result() for check in (*in_sql, *in_python))

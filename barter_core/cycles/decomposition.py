@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.cycles.elimination import all_cycles
-from barter_core.cycles.peeling import Circulation, Cycle
+from barter_core.cycles.peeling import Cycle, Peeler
 from barter_core.plans.columns import meanings
 from barter_core.plans.manifest import read_manifest
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import CYCLES_FILE
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import copy_to_parquet
@@ -35,7 +35,7 @@ def decompose(connection: Connection, through: str | None = None) -> None:
         arcs = np.flatnonzero(pc.equal(legs["giver"], through).fill_null(False).to_numpy())
         # For a reader, the largest comes first, while the short ways are still free.
         arcs = arcs[np.argsort(-amount[arcs], kind="stable")]
-        cycles = Circulation(tail, head, amount).peel(arcs)
+        cycles = Peeler(tail, head, amount).peel(arcs)
     connection.register("peeled", _steps(legs, cycles))
 
 

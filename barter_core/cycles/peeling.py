@@ -17,7 +17,7 @@ Cycle = tuple[int, list[int]]  # its amount, and its arcs in order
 _Neighbours = list[dict[int, int]]  # by node: each neighbour, with the first arc that has flow left
 
 
-class Circulation:
+class Peeler:
     """Arcs with positive flows, ordered by tail and head. Peeling a cycle takes its flow away."""
 
     def __init__(self, tail: Integers, head: Integers, flow: Integers) -> None:

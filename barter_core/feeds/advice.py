@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 
-from barter_core.file_settings import FileFormat, Layout
+from barter_core.settings.files import FileFormat, Layout
 
 _DETECTED = FileFormat()
 

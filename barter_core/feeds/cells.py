@@ -77,7 +77,7 @@ class Splitter(Hashable, Protocol[Body]):
 
 
 @dataclass(frozen=True, eq=False)
-class Source(Generic[Body]):
+class HeadedFile(Generic[Body]):
     """A file whose header has been found. Files that start alike may share one."""
 
     header: Header
@@ -89,11 +89,11 @@ class Source(Generic[Body]):
     favours_point: bool = False  # a format that is hardly ever written with decimal commas
     warnings: tuple[Problem, ...] = ()
 
-    def with_warning(self, cause: str, line: int | None = None) -> "Source[Body]":
+    def with_warning(self, cause: str, line: int | None = None) -> "HeadedFile[Body]":
         return replace(self, warnings=(*self.warnings, Problem(cause, line=line)))
 
 
-Opened = tuple[Source[Any], Any]  # and its body
+Opened = tuple[HeadedFile[Any], Any]  # and its body
 
 
 class Row(NamedTuple):

@@ -9,8 +9,8 @@ import polars as pl
 from barter_core.errors import Problem
 from barter_core.feeds.discovery import FeedFile
 from barter_core.feeds.members import Members
+from barter_core.quantities.scales import to_decimal
 from barter_core.settings import Settings
-from barter_core.units import to_decimal
 
 _SIDES = ("payables", "receivables")
 

@@ -20,7 +20,7 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from barter_core.errors import Refused
-from barter_core.settings import Source
+from barter_core.settings import QuerySource
 
 _ROWS_AT_ONCE = 20_000
 _SECONDS_TO_CONNECT = 30
@@ -40,7 +40,7 @@ class _Dialect:
     coarse_types: list[int] = field(default_factory=list)
 
 
-def fetch(source: Source, night: dt.date, folder: Path) -> pl.DataFrame:
+def fetch(source: QuerySource, night: dt.date, folder: Path) -> pl.DataFrame:
     """A fault of the settings is refused. A relative path to SQLite starts from the `folder`."""
     url = _url(source, folder)
     engine, done, links = _engine(url), Future[pl.DataFrame](), list[Any]()
@@ -66,7 +66,7 @@ def fetch(source: Source, night: dt.date, folder: Path) -> pl.DataFrame:
         raise Unavailable(_without_password(cause, url)[:300]) from None
 
 
-def _rows(engine: sa.Engine, source: Source, night: dt.date, links: list[Any]) -> pl.DataFrame:
+def _rows(engine: sa.Engine, source: QuerySource, night: dt.date, links: list[Any]) -> pl.DataFrame:
     dialect = _dialect(engine.url)
     # No other word after a colon is a parameter.
     text = re.sub(r"(?<![:\w\\]):(?!night\b)(?=\w)", r"\\:", source.query)
@@ -134,7 +134,7 @@ def _as_text(value: object) -> str:
     return value.date().isoformat() if isinstance(value, dt.datetime) else str(value)
 
 
-def _url(source: Source, folder: Path) -> sa.URL:
+def _url(source: QuerySource, folder: Path) -> sa.URL:
     text = source.url.get_secret_value() if source.url else os.getenv(source.url_from or "")
     if not text:
         raise Refused("the environment variable that url_from names is not set")

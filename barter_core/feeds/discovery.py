@@ -14,8 +14,8 @@ from barter_core.errors import PASSING_ERRORS, Problem, Refused
 from barter_core.feeds.advice import undated
 from barter_core.feeds.columns import COLUMNS
 from barter_core.feeds.uploads import UPLOADS, Upload, receipts
-from barter_core.feeds.walking import Found, visible_names, walk
-from barter_core.identifiers import match_key
+from barter_core.feeds.walking import FoundFile, visible_names, walk
+from barter_core.identity.identifiers import match_key
 from barter_core.input_paths import (
     DATA_SUFFIXES,
     LISTS_OF_GOODS,
@@ -200,8 +200,8 @@ class _Survey:
 
     def _add_feed(self, feed: str, entries: list[Path]) -> None:
         files = [file for entry in entries for file in walk(entry)]
-        readable: dict[str, Found] = {}
-        others: list[Found] = []
+        readable: dict[str, FoundFile] = {}
+        others: list[FoundFile] = []
         for file in files:
             if not _ARCHIVE_NAMES.isdisjoint(map(str.lower, file.folders)):
                 self._report(file.location, "it is in an archive folder")
@@ -228,7 +228,7 @@ class _Survey:
         elif readable:
             self._provider[feed] = next(iter(readable.values())).location
 
-    def _offer(self, feed: str, file: Found, readable: dict[str, Found]) -> None:
+    def _offer(self, feed: str, file: FoundFile, readable: dict[str, FoundFile]) -> None:
         if not file.folders and "." in file.stem:
             self._report(file.location, f"the feed's file is named {feed}{file.suffix}")
         elif (twin := readable.setdefault(file.without_suffix, file)) is not file:
@@ -237,7 +237,7 @@ class _Survey:
         else:
             self._add_file(feed, file)
 
-    def _add_file(self, feed: str, file: Found) -> None:
+    def _add_file(self, feed: str, file: FoundFile) -> None:
         if file.inode is None:
             self._refuse(feed, file, "is a broken link or not a regular file")
             return
@@ -267,7 +267,7 @@ class _Survey:
     def _report(self, location: str, why: str) -> None:
         self.unread.append(Problem(f"not read: {why}", self._name(location)))
 
-    def _refuse(self, feed: str, file: Found, cause: str, original: Path | None = None) -> None:
+    def _refuse(self, feed: str, file: FoundFile, cause: str, original: Path | None = None) -> None:
         name = self._name(file.location)
         enterprise, side = owner_of(feed, self._name(str(original)) if original else name)
         if self._keep_bad_files and enterprise is not None:
@@ -306,7 +306,7 @@ def _night_folder(folder: Path, night: date | None) -> Path | None:
     return folder / (night or dates[-1]).isoformat()
 
 
-def _original_of(file: Found) -> Path | None:
+def _original_of(file: FoundFile) -> Path | None:
     """The file beside it of which its name says that it is a copy."""
     stem = _COPY_MARK.sub("", file.stem)
     if stem in ("", file.stem):
@@ -315,13 +315,13 @@ def _original_of(file: Found) -> Path | None:
     return original if original.exists() else None
 
 
-def _is_zipped_rates(feed: str, file: Found, beside: list[Found]) -> bool:
+def _is_zipped_rates(feed: str, file: FoundFile, beside: list[FoundFile]) -> bool:
     """The ECB publishes its rates so. Beside the file that was unpacked from it, it is spare."""
     is_zip = feed == "rates" and file.suffix.lower() == ".zip"
     return is_zip and sum(each.without_suffix == file.without_suffix for each in beside) == 1
 
 
-def _holds_data(file: Found) -> bool:
+def _holds_data(file: FoundFile) -> bool:
     if file.suffix.lower() in ("", ".txt") and file.inode:
         with Path(file.location).open("rb") as stream:
             lines = [line for line in stream.read(4096).splitlines() if line.strip(b"\0")]

@@ -16,7 +16,7 @@ from barter_core.feeds.helpers import in_parallel, processes
 from barter_core.feeds.leftovers import find_leftovers
 from barter_core.feeds.members import Members
 from barter_core.feeds.opening import Attempt, Reader, in_order
-from barter_core.feeds.outcomes import FileReading, Outcome, outcomes
+from barter_core.feeds.outcomes import FileOutcome, FileReading, outcomes
 from barter_core.feeds.questions import ask
 from barter_core.feeds.stored import Learned, StoredLayouts, sources_of
 from barter_core.feeds.trials import try_answers
@@ -102,7 +102,7 @@ def _read(
 
 def _read_share(
     reader: partial[Reader], attempts: list[Attempt]
-) -> tuple[pl.DataFrame, list[Outcome]]:
+) -> tuple[pl.DataFrame, list[FileOutcome]]:
     table = _without_questions((own := reader()).read(attempts), attempts)
     return table, outcomes(attempts, table, own.stored)
 
@@ -112,10 +112,10 @@ def _without_questions(table: pl.DataFrame, attempts: Sequence[Attempt]) -> pl.D
     return table.filter(~pl.col("file_no").is_in(asking)) if asking else table
 
 
-def _refusals(results: Sequence[Outcome], settings: Settings) -> Iterator[Problem]:
+def _refusals(results: Sequence[FileOutcome], settings: Settings) -> Iterator[Problem]:
     """Files with the same headers and the same question share one draft."""
 
-    def subjects(outcome: Outcome) -> Iterator[object]:
+    def subjects(outcome: FileOutcome) -> Iterator[object]:
         for question in outcome.questions:
             answers = tuple(choice.setting for choice in question.choices)
             yield (outcome.titles, answers) if question.is_about_the_system else id(question)
@@ -133,7 +133,7 @@ def _refusals(results: Sequence[Outcome], settings: Settings) -> Iterator[Proble
                 yield Problem(cause, name, question.line, question.code)
 
 
-def _copies(attempts: Sequence[Attempt], results: Sequence[Outcome]) -> Iterator[Problem]:
+def _copies(attempts: Sequence[Attempt], results: Sequence[FileOutcome]) -> Iterator[Problem]:
     firsts: dict[object, str] = {}
     for attempt, outcome in zip(attempts, results, strict=True):
         if (file := outcome.reading) and file.rows:
@@ -146,7 +146,7 @@ def _copies(attempts: Sequence[Attempt], results: Sequence[Outcome]) -> Iterator
 
 
 def _unused_mappings(
-    feed: str, results: Sequence[Outcome], settings: Settings
+    feed: str, results: Sequence[FileOutcome], settings: Settings
 ) -> Iterator[Problem]:
     if mapped := settings.columns.get(feed):
         keys = {key_of(title) for titles in {each.titles for each in results} for title in titles}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from barter_core.errors import Problem
-from barter_core.feeds.cells import Source
+from barter_core.feeds.cells import HeadedFile
 from barter_core.feeds.headers.finder import Vocabulary
 from barter_core.feeds.headers.roles import KnownHeader
 from barter_core.feeds.headers.titles import Titles
@@ -13,8 +13,8 @@ from barter_core.feeds.layout import CompleteLayout
 from barter_core.feeds.projection import Projection, projection_of
 from barter_core.feeds.questions import MOST_CHOICES, Choice, Question, in_order
 from barter_core.feeds.stored import Known
-from barter_core.file_settings import FileFormat
 from barter_core.input_paths import Side
+from barter_core.settings.files import FileFormat
 
 Code = Literal[
     "unreadable",
@@ -78,7 +78,7 @@ class File:
     side: Side | None
     has_siblings: bool  # its owner sends other files for that list
     vocabulary: Vocabulary
-    source: Source[Any]
+    source: HeadedFile[Any]
     header: KnownHeader
     layout: CompleteLayout
     known: Known | None  # from earlier nights

@@ -10,7 +10,7 @@ from barter_core.feeds.cells import shown
 from barter_core.feeds.headers.roles import KnownHeader, Place
 from barter_core.feeds.questions import Choice
 from barter_core.feeds.vocabulary.catalog import key_of, value_keys
-from barter_core.file_settings import DateOrder, DecimalMark, Meaning, Repeat, Sign
+from barter_core.settings.files import DateOrder, DecimalMark, Meaning, Repeat, Sign
 
 STATUSES: tuple[Meaning, ...] = ("void", "paid", "part_paid", "disputed", "open")
 TYPES: tuple[Meaning, ...] = ("void", "payment", "credit", "invoice")

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import polars as pl
 
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 
 
 class Members:

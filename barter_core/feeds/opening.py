@@ -17,7 +17,7 @@ import polars as pl
 from barter_core.errors import PASSING_ERRORS, Problem, Refused
 from barter_core.feeds.advice import format_of, layouts_of
 from barter_core.feeds.batch import Batch
-from barter_core.feeds.cells import Field, Opened, Source, Splitter
+from barter_core.feeds.cells import Field, HeadedFile, Opened, Splitter
 from barter_core.feeds.discovery import FeedFile
 from barter_core.feeds.files import File
 from barter_core.feeds.formats.euro_rates import read_euro_rates, unzipped
@@ -36,9 +36,9 @@ from barter_core.feeds.schema import RAW_SCHEMAS
 from barter_core.feeds.steps import read_batch
 from barter_core.feeds.stored import StoredLayouts
 from barter_core.feeds.walking import suffix_of
-from barter_core.file_settings import FileFormat, Layout
 from barter_core.input_paths import Side
 from barter_core.settings import Settings
+from barter_core.settings.files import FileFormat, Layout
 
 _BATCH_BYTES = 2**24  # of files with one header, which are then read and let go
 _FILES_AHEAD = 64
@@ -181,7 +181,11 @@ class Reader:
         return open_file(content, origin.name, suffix, file_format, vocabulary)
 
     def _file(
-        self, attempt: Attempt, source: Source[Any], vocabulary: Vocabulary, file_format: FileFormat
+        self,
+        attempt: Attempt,
+        source: HeadedFile[Any],
+        vocabulary: Vocabulary,
+        file_format: FileFormat,
     ) -> File:
         origin, (header, titles, warnings) = attempt.origin, self._outset(source, vocabulary)
         known = self.stored.find(attempt.source, header.names)
@@ -193,7 +197,7 @@ class Reader:
         return File(*whose, vocabulary, source, header, layout, known, said, titles, seen)
 
     def _find_outset(
-        self, source: Source[Any], vocabulary: Vocabulary
+        self, source: HeadedFile[Any], vocabulary: Vocabulary
     ) -> tuple[KnownHeader, Titles, list[Problem]]:
         """What follows from the top of a file alone, for each file that shares it."""
         header = vocabulary.header(source.header.titles)

@@ -29,7 +29,7 @@ class FileReading(NamedTuple):
     layout_version: int | None = None  # None unless the layout can be stored
 
 
-class Outcome(NamedTuple):
+class FileOutcome(NamedTuple):
     reading: FileReading | None  # None if its bytes could not be had
     refusals: Sequence[Problem]
     warnings: Sequence[Problem]
@@ -40,19 +40,19 @@ class Outcome(NamedTuple):
 
 def outcomes(
     attempts: Sequence[Attempt], table: pl.DataFrame, stored: StoredLayouts
-) -> list[Outcome]:
+) -> list[FileOutcome]:
     counts = dict(table["file_no"].value_counts().iter_rows())
     return [_outcome(each, counts.get(each.origin.number, 0), stored) for each in attempts]
 
 
-def _outcome(attempt: Attempt, rows: int, stored: StoredLayouts) -> Outcome:
+def _outcome(attempt: Attempt, rows: int, stored: StoredLayouts) -> FileOutcome:
     origin, file, stamp = attempt.origin, attempt.file, attempt.stamp
     if file is None or stamp is None:
         is_notable = bool(attempt.refusals or attempt.warnings)
         unread = stamp and FileReading(
             origin.number, origin.feed, origin.name, *stamp, rows, 0, attempt.how, is_notable
         )
-        return Outcome(unread, attempt.refusals, attempt.warnings)
+        return FileOutcome(unread, attempt.refusals, attempt.warnings)
     notes, names, known = file.notes, file.header.layout_names, None
     if not (file.is_refused or attempt.is_in_doubt):
         known = (
@@ -83,4 +83,4 @@ def _outcome(attempt: Attempt, rows: int, stored: StoredLayouts) -> Outcome:
         Learned(origin.name, attempt.source, known) if known and known is not file.known else None
     )
     questions = notes.questions[:MOST_QUESTIONS]
-    return Outcome(reading, notes.refusals, warnings, questions, file.header.titles, learned)
+    return FileOutcome(reading, notes.refusals, warnings, questions, file.header.titles, learned)

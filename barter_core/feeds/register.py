@@ -11,7 +11,7 @@ from barter_core.feeds.discovery import shared_files
 from barter_core.feeds.feed import read_feed
 from barter_core.feeds.members import Members
 from barter_core.feeds.snapshots import take_snapshots
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.settings import Settings
 
 

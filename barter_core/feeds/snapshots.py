@@ -7,7 +7,7 @@ from pathlib import Path
 
 from barter_core.errors import Problem, Refused
 from barter_core.feeds.discovery import FeedFile
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.settings import SETTINGS_FILE, Settings
 
 _SOURCES_AT_ONCE = 4

@@ -13,8 +13,8 @@ import polars as pl
 from barter_core.feeds.members import Members
 from barter_core.feeds.opening import Attempt, Reader
 from barter_core.feeds.questions import MOST_QUESTIONS, Choice, Question
+from barter_core.quantities.scales import to_decimal
 from barter_core.settings import Settings
-from barter_core.units import to_decimal
 
 _OPEN = (pl.col("amount_minor") - pl.col("paid_minor").fill_null(0)).alias("open")
 _NUMBER = pl.col("invoice_id").str.to_lowercase().str.replace_all(r"[\W_]", "")

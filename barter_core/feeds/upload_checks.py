@@ -10,8 +10,8 @@ from barter_core.feeds.control_totals import Controlled, open_sums
 from barter_core.feeds.discovery import FeedFile
 from barter_core.feeds.members import Members
 from barter_core.feeds.reading.cells import OWNER_COLUMNS
+from barter_core.quantities.scales import to_decimal
 from barter_core.settings import Settings
-from barter_core.units import to_decimal
 
 # With these, one member could take precedence over all others, or leave the night without a plan.
 _FOR_THE_OPERATOR = {"priority_e2": "priority", "min_setoff_minor": "min_setoff"}

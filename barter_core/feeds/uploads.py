@@ -15,7 +15,7 @@ from typing import Literal, NamedTuple, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from barter_core.errors import Problem, Refused
-from barter_core.file_settings import FileFormat
+from barter_core.settings.files import FileFormat
 
 UPLOADS = "uploads"
 _MOST_KEPT = 200  # answers

@@ -11,7 +11,7 @@ _SYSTEM_NAMES = frozenset({"thumbs.db", "desktop.ini", "__macosx", "_success"})
 _LEADS_NOWHERE = (errno.ENOENT, errno.ENOTDIR, errno.EBADF, errno.ELOOP)
 
 
-class Found(NamedTuple):
+class FoundFile(NamedTuple):
     location: str
     folders: tuple[str, ...]  # from where the walk began down to the file
     stem: str
@@ -36,7 +36,7 @@ def suffix_of(name: str) -> str:
     return name[dot:] if 0 < dot < len(name) - 1 else ""
 
 
-def walk(entry: Path) -> Iterator[Found]:
+def walk(entry: Path) -> Iterator[FoundFile]:
     """The files at or under `entry`. A link back to a folder above it is not followed."""
     parent = entry.parent.resolve()
     prefix = str(entry).removesuffix(entry.name)
@@ -45,7 +45,7 @@ def walk(entry: Path) -> Iterator[Found]:
 
 def _walk(
     prefix: str, names: list[str], folders: tuple[str, ...], ancestors: frozenset[Path]
-) -> Iterator[Found]:
+) -> Iterator[FoundFile]:
     for name in names:
         location = prefix + name
         status = _status(location)
@@ -53,7 +53,7 @@ def _walk(
             is_regular = status is not None and stat.S_ISREG(status.st_mode)
             inode = (status.st_dev, status.st_ino) if status and is_regular else None
             suffix = suffix_of(name)
-            yield Found(location, folders, name.removesuffix(suffix), suffix, inode)
+            yield FoundFile(location, folders, name.removesuffix(suffix), suffix, inode)
         elif (target := Path(location).resolve()) not in ancestors:
             below = visible_names(location)
             yield from _walk(location + os.sep, below, (*folders, name), ancestors | {target})

@@ -11,8 +11,8 @@ from barter_core.lifecycle.deliveries import set_off_failures
 from barter_core.plans.history import History
 from barter_core.plans.manifest import HeldPlan, Manifest
 from barter_core.plans.memory import Memory
+from barter_core.plans.querying import define_figured_invoices, open_plan
 from barter_core.plans.raw_tables import load_memory, load_objections
-from barter_core.plans.reading import define_figured_invoices, open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import create_table, load_table, run_check

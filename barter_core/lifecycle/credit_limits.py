@@ -10,7 +10,7 @@ from barter_core.accounts.following import plan_folder
 from barter_core.accounts.wording import money
 from barter_core.errors import Refused
 from barter_core.plans.manifest import read_manifest
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.warehouse.catalog import query
 
 _MOST_NAMED = 5

@@ -7,12 +7,12 @@ from barter_core.accounts.by_hand import require_payable
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.wording import money
 from barter_core.errors import Refused
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.events import Failure, Step
 from barter_core.plans.history import History
 from barter_core.plans.naming import find_delivery
 from barter_core.plans.plan_state import PlanState
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import Store
 
 

@@ -7,7 +7,7 @@ from barter_core.plans.events import Step
 from barter_core.plans.naming import find_delivery, find_invoices
 from barter_core.plans.objections import Objection
 from barter_core.plans.plan_state import PlanState
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.macros import define_macros
 

@@ -17,7 +17,7 @@ from barter_core.plans.manifest import Manifest, read_manifest
 from barter_core.plans.memory import Memory
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.plan_state import PlanState
-from barter_core.plans.reading import members_with_lines, open_plan
+from barter_core.plans.querying import members_with_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting, unanswered
 

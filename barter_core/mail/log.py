@@ -11,7 +11,7 @@ from barter_core.plans.events import State
 from barter_core.plans.store import Store
 
 
-class Attempt(BaseModel):
+class MailAttempt(BaseModel):
     plan_id: str
     enterprise: str
     state: State
@@ -24,15 +24,15 @@ def has_attempts(store: Store, plan_id: str) -> bool:
     return (store.mail / f"{plan_id}.jsonl").exists()
 
 
-def attempts(store: Store, plan_id: str) -> list[Attempt]:
+def attempts(store: Store, plan_id: str) -> list[MailAttempt]:
     path, found = store.mail / f"{plan_id}.jsonl", []
     for line in path.read_bytes().splitlines() if path.exists() else ():
         with suppress(ValidationError):  # a kill cut it short, and that mail is sent again
-            found.append(Attempt.model_validate_json(line))
+            found.append(MailAttempt.model_validate_json(line))
     return found
 
 
-def record(store: Store, attempt: Attempt) -> None:
+def record(store: Store, attempt: MailAttempt) -> None:
     """Each line starts with its line break, so that one which was cut short spoils no other."""
     path = store.mail / f"{attempt.plan_id}.jsonl"
     with path.open("ab") as file:

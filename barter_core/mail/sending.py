@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from barter_core.errors import Refused
 from barter_core.feeds.register import read_register
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.mail import log
 from barter_core.mail.smtp import Mailer, Undeliverable
 from barter_core.plans.events import State, Step
@@ -107,7 +107,7 @@ def _is_the_nights(history: History, proposal: PlanState) -> bool:
     return proposal is history.current(proposal.date) is history.oldest_first()[-1]
 
 
-def _due(store: Store, plan: PublishedPlan) -> tuple[dict[str, log.Attempt | None], bool]:
+def _due(store: Store, plan: PublishedPlan) -> tuple[dict[str, log.MailAttempt | None], bool]:
     """The members whose last notice of this night is not true of it, each with that notice.
 
     Also whether any member has been told of this night.
@@ -150,7 +150,7 @@ def _family(store: Store, history: History, plan: PlanState) -> set[str]:
 
 
 def _messages(
-    store: Store, plan: PublishedPlan, due: Mapping[str, log.Attempt | None], settings: Settings
+    store: Store, plan: PublishedPlan, due: Mapping[str, log.MailAttempt | None], settings: Settings
 ) -> Iterator[tuple[Notice, EmailMessage]]:
     """Each notice says what has changed since the one that its member has."""
     plan_id, alike = plan.manifest.plan_id, defaultdict[tuple[str | None, bool], list[str]](list)
@@ -211,7 +211,7 @@ def _send(
     except Undeliverable as refusal:
         done.refused[member] = str(refusal)
         done.is_complete &= not refusal.is_passing
-    attempt = log.Attempt(
+    attempt = log.MailAttempt(
         plan_id=done.plan_id,
         enterprise=member,
         state=done.state,

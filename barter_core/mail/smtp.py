@@ -10,7 +10,7 @@ from email.utils import formatdate, make_msgid, parseaddr
 from typing import Self
 
 from barter_core.errors import Problem, Refused
-from barter_core.identifiers import is_address
+from barter_core.identity.identifiers import is_address
 from barter_core.settings import SETTINGS_FILE, Mail, Settings
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}

@@ -16,8 +16,8 @@ import numpy as np
 from barter_core.arrays import Integers
 from barter_core.network.market import Credit, Deliveries, Liquidity, Market, Potentials, Settlement
 from barter_core.network.routes import Depots, Routes
+from barter_core.quantities.scales import GAIN_SCALE, SHARE_SCALE, WEIGHT_SCALE
 from barter_core.solver.arcs import UNBOUNDED, Arcs, exact_dot, exact_sum, scale_potentials, sum_by
-from barter_core.units import GAIN_SCALE, SHARE_SCALE, WEIGHT_SCALE
 
 # Turns `beta_e2 * priority_e2` into millionths.
 SET_OFF_SCALE = GAIN_SCALE // WEIGHT_SCALE**2

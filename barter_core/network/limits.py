@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from barter_core.errors import Refused
-from barter_core.geography import EARTH_RADIUS_KM
 from barter_core.network.graph import SET_OFF_SCALE, binding_budget
 from barter_core.network.market import Distances, Lanes, Market
+from barter_core.quantities.geography import EARTH_RADIUS_KM
+from barter_core.quantities.scales import GAIN_SCALE, SHARE_SCALE
 from barter_core.solver.arcs import MAX_TOTAL_FLOW, exact_sum, max_cost
-from barter_core.units import GAIN_SCALE, SHARE_SCALE
 
 # Cost shares by distance are rounded from doubles, which hold whole numbers up to here.
 MAX_SHARE_BY_DISTANCE_E4 = 2**53

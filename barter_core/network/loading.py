@@ -25,8 +25,8 @@ from barter_core.network.market import (
 )
 from barter_core.plans.manifest import TransportKind
 from barter_core.plans.objections import Way
+from barter_core.quantities.scales import to_scaled
 from barter_core.settings import Settings
-from barter_core.units import to_scaled
 from barter_core.warehouse.catalog import query
 
 

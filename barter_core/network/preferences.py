@@ -10,10 +10,10 @@ from barter_core.arrays import Integers
 from barter_core.network.graph import Graph
 from barter_core.network.market import MostMembers, Nearest, Oldest
 from barter_core.network.routes import Routes, route_of
+from barter_core.quantities.scales import SHARE_SCALE
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, sum_by
 from barter_core.solver.progress import Progress
 from barter_core.solver.ties import Ties
-from barter_core.units import SHARE_SCALE
 
 _TIE_BREAKS = 256  # a hash becomes a cost below this
 # What a unit gains while its member gets less than the typical member's amount over this divisor.

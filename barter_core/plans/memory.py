@@ -23,7 +23,7 @@ from barter_core.plans.manifest import (
     require_known_format,
     sha256_of,
 )
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import Store
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, literal_path, load_table

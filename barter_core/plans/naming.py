@@ -9,11 +9,11 @@ from duckdb import DuckDBPyConnection as Connection
 from rapidfuzz import fuzz, process
 
 from barter_core.errors import Refused
-from barter_core.firm_names import firm_key, parse_name
-from barter_core.identifiers import match_key
+from barter_core.identity.firm_names import firm_key, parse_name
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.objections import CREDIT_MARK, Objection
-from barter_core.plans.reading import define_figured_invoices
+from barter_core.plans.querying import define_figured_invoices
 from barter_core.warehouse.catalog import query
 
 _INVOICE_FIELDS = ("enterprise", "counterparty", "reference", "other_ids", "figures")

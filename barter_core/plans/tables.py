@@ -11,7 +11,7 @@ INTEGER, BIGINT, DECIMAL = "INTEGER", "BIGINT", "DECIMAL"
 
 
 @dataclass(frozen=True)
-class Table:
+class TableShape:
     """Each also carries `plan_id`. Columns that are not `optional` are never null."""
 
     columns: dict[str, str]
@@ -20,7 +20,7 @@ class Table:
     # In a plan of an earlier format a column reads as null, and a table without any as empty.
     first_formats: dict[str, int] = field(default_factory=dict)
 
-    def added(self, more: "Table", in_format: int = 2) -> "Table":
+    def added(self, more: "TableShape", in_format: int = 2) -> "TableShape":
         return replace(
             self,
             columns=self.columns | more.columns,
@@ -30,16 +30,16 @@ class Table:
         )
 
 
-def _table(key: str = "", optional: str = "", **columns_by_type: str) -> Table:
+def _table(key: str = "", optional: str = "", **columns_by_type: str) -> TableShape:
     types = {"text": TEXT, "date": DATE, "flag": FLAG, "real": FLOAT}
     types |= {"integer": INTEGER, "bigint": BIGINT, "decimal": DECIMAL}
     columns = {
         column: types[kind] for kind, names in columns_by_type.items() for column in names.split()
     }
-    return Table(columns, tuple(key.split()), tuple(optional.split()))
+    return TableShape(columns, tuple(key.split()), tuple(optional.split()))
 
 
-def _optional(**columns_by_type: str) -> Table:
+def _optional(**columns_by_type: str) -> TableShape:
     return _table(optional=" ".join(columns_by_type.values()), **columns_by_type)
 
 
@@ -263,13 +263,13 @@ PLAN_TABLES = {
 }
 
 
-def tables_of(manifest: Manifest) -> Mapping[str, Table]:
+def tables_of(manifest: Manifest) -> Mapping[str, TableShape]:
     """The tables and columns that the plan has in its folder."""
     return _tables(manifest.format_version, manifest.amends is not None)
 
 
 @cache
-def _tables(format_version: int, has_ceilings: bool) -> Mapping[str, Table]:
+def _tables(format_version: int, has_ceilings: bool) -> Mapping[str, TableShape]:
     tables = {}
     for name, table in PLAN_TABLES.items():
         later = {c for c, first in table.first_formats.items() if first > format_version}

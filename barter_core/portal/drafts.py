@@ -16,13 +16,13 @@ from pydantic import BaseModel
 
 from barter_core.errors import Declined
 from barter_core.feeds.uploads import UPLOADS, ListName, Upload, folder_name, receipts
-from barter_core.file_settings import FileFormat
 from barter_core.input_paths import READABLE_SUFFIXES
 from barter_core.plans.durable import write_whole
 from barter_core.plans.store import Store
 from barter_core.portal.sandbox import Sandbox
 from barter_core.portal.verdict import Job, Verdict
 from barter_core.settings import load_settings
+from barter_core.settings.files import FileFormat
 
 TYPED_COLUMNS = ("good", "quantity", "unit", "price", "currency", "min_quantity", "until")
 SUFFIXES = tuple(sorted(READABLE_SUFFIXES | {".xls", ".ods", ".txt"}))

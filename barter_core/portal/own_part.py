@@ -10,7 +10,7 @@ from barter_core.lifecycle.objecting import raise_objection
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.naming import exact_invoice
 from barter_core.plans.objections import Objection
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import Store
 from barter_core.portal.asking import for_a_member
 from barter_core.reports.amounts import Row, read

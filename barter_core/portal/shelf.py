@@ -13,7 +13,7 @@ from pyarrow import parquet, types
 
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.opening import read_accounts
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.store import Store, names_in
 from barter_core.reports.amounts import Row, decimals_of, for_people
 from barter_core.reports.difference import difference

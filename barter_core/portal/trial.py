@@ -22,12 +22,12 @@ from barter_core.feeds.uploads import UPLOADS, Upload
 from barter_core.plans.store import Store
 from barter_core.portal.asking import MOST_TOLD, first_question, for_a_member, told
 from barter_core.portal.verdict import Job, Verdict
+from barter_core.quantities.scales import MAX_TOTAL_MINOR, to_decimal
 from barter_core.settings import Settings, load_settings
 from barter_core.stages.derive import stage
 from barter_core.stages.ingest import ingest
 from barter_core.stages.preflight import listings
 from barter_core.stages.run import Request, Run
-from barter_core.units import MAX_TOTAL_MINOR, to_decimal
 from barter_core.warehouse.catalog import query
 
 MOST_UNPACKED_BYTES = 200 * 2**20

@@ -9,7 +9,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 
-from barter_core.units import with_decimals
+from barter_core.quantities.scales import with_decimals
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import rows_of, set_variables
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 import leather
 from markupsafe import Markup
 
-from barter_core.units import with_decimals
+from barter_core.quantities.scales import with_decimals
 
 _WIDTH, _HEIGHT = 480, 220
 _MOST_STEPS = 4

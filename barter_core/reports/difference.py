@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from barter_core.plans.reading import attach_plan, define_lines
+from barter_core.plans.querying import attach_plan, define_lines
 from barter_core.plans.scratch import scratch_near
 from barter_core.plans.store import Store, intact_manifest
 from barter_core.reports.amounts import Row, read

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from barter_core.cycles.decomposition import decompose
 from barter_core.errors import Refused
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store

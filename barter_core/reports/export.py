@@ -9,7 +9,7 @@ from pathlib import Path
 from barter_core.accounts.bank_files import BankExport, write_bank_file
 from barter_core.accounts.opening import read_accounts
 from barter_core.errors import Problem, Refused
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.events import State
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store

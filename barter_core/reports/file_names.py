@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 
 _MOST_LETTERS = 32  # of up to 4 bytes each, which leaves room in a name of 255
 _SHORT_DIGEST = 8

@@ -14,7 +14,7 @@ _GAP = 7
 
 
 @dataclass(frozen=True)
-class Party:
+class Bar:
     name: str | None  # None for the cash pool
     amount: Decimal
     top: float
@@ -31,8 +31,8 @@ class Ribbon:
 
 @dataclass(frozen=True)
 class FlowPicture:
-    givers: list[Party]
-    takers: list[Party]
+    givers: list[Bar]
+    takers: list[Bar]
     ribbons: list[Ribbon]
     height: float
 
@@ -66,14 +66,14 @@ def _room(flows: Sequence[Row], scale: float) -> float:
 
 def _stack(
     side: Sequence[Sequence[Row]], name: str, scale: float, height: float
-) -> tuple[list[Party], dict[int, float]]:
+) -> tuple[list[Bar], dict[int, float]]:
     """Spread one side's parties over the height, and find where each flow meets its party."""
     gap = (height - sum(_room(own, scale) for own in side)) / len(side)
     parties, middles, top = [], {}, gap / 2
     for own in side:
         amount = sum((flow["amount"] for flow in own), Decimal(0))
         edge = top + (_room(own, scale) - float(amount) * scale) / 2
-        parties.append(Party(own[0][name], amount, edge, float(amount) * scale))
+        parties.append(Bar(own[0][name], amount, edge, float(amount) * scale))
         for flow in own:
             middles[flow["number"]] = edge + float(flow["amount"]) * scale / 2
             edge += float(flow["amount"]) * scale

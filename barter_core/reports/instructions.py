@@ -6,7 +6,7 @@ from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 from barter_core.accounts.wording import money
-from barter_core.banking import bank_code
+from barter_core.identity.banking import bank_code
 from barter_core.reports.amounts import Row, grouped, with_unit
 from barter_core.reports.parties import Party
 from barter_core.reports.published import Standing

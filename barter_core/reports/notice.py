@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.events import State
-from barter_core.reports import listings
+from barter_core.reports import notice_tables
 from barter_core.reports.amounts import Row, each_enterprise, grouped, read
 from barter_core.reports.instructions import delivery_terms, instructions
-from barter_core.reports.listings import Listing
+from barter_core.reports.notice_tables import NoticeTable
 from barter_core.reports.parties import Party
 from barter_core.reports.published import PublishedPlan, Standing
 
@@ -33,9 +33,9 @@ class Notice:
     issued_at: dt.datetime
     remarks: list[str]
     instructions: list[str]
-    changes: list[Listing]
-    listings: dict[str, list[Listing]]  # by currency
-    counterparties: list[Listing]
+    changes: list[NoticeTable]
+    listings: dict[str, list[NoticeTable]]  # by currency
+    counterparties: list[NoticeTable]
 
     @property
     def meaning(self) -> str:
@@ -75,9 +75,9 @@ class Directory:
             instructions=instructions(
                 plan, enterprise, operator, parties, statements, payments, lines
             ),
-            changes=[listings.changes(changes)] if changes else [],
-            listings=listings.by_market(statements, lines, parties, delivery_terms(plan)),
-            counterparties=listings.counterparties(lines, parties),
+            changes=[notice_tables.changes(changes)] if changes else [],
+            listings=notice_tables.by_market(statements, lines, parties, delivery_terms(plan)),
+            counterparties=notice_tables.counterparties(lines, parties),
         )
 
 

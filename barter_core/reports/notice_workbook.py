@@ -11,8 +11,8 @@ import xlsxwriter
 
 from barter_core.errors import Refused
 from barter_core.reports.amounts import Row
-from barter_core.reports.listings import Listing
 from barter_core.reports.notice import Notice
+from barter_core.reports.notice_tables import NoticeTable
 
 _EXCEL_DIGITS = 15
 _FIRST_EXCEL_DATE = dt.date(1900, 3, 1)  # before it, Excel's calendar is wrong or ends
@@ -92,7 +92,7 @@ class _Sheet:
         self.line()
         self.line(title, bold=True, font_size=12)
 
-    def listing(self, title: str, listing: Listing) -> None:
+    def listing(self, title: str, listing: NoticeTable) -> None:
         self.heading(title)
         self.paragraph(listing.note)
         self._cells(listing, {column.field: column.header for column in listing.columns}, **_HEADER)
@@ -101,7 +101,7 @@ class _Sheet:
         if total := listing.total:
             self._cells(listing, total, **_TOTAL)
 
-    def _cells(self, listing: Listing, row: Row, **style: object) -> None:
+    def _cells(self, listing: NoticeTable, row: Row, **style: object) -> None:
         for n, column in enumerate(listing.columns):
             # The indent keeps text clear of a figure on its left.
             side = (

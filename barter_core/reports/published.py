@@ -15,7 +15,7 @@ from barter_core.plans.events import State
 from barter_core.plans.history import History
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.plan_state import PlanState
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.waiting import Waiting
 from barter_core.settings import Settings

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.reports.amounts import Row, read
 from barter_core.reports.published import PublishedPlan

@@ -9,7 +9,7 @@ from typing import get_args
 from barter_core.findings import Finding
 from barter_core.input_paths import owner_of
 from barter_core.plans.manifest import REPORT_FILE, Control, Manifest, read_manifest, sha256_of
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.reports import charts, summary
 from barter_core.reports.amounts import Row, grouped, read
 from barter_core.reports.flow_picture import lay_out

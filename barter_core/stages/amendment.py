@@ -16,7 +16,7 @@ from barter_core.lifecycle.objecting import waiting_objection
 from barter_core.plans.manifest import Manifest, SittingOut, read_manifest
 from barter_core.plans.naming import find_delivery, find_enterprise, find_invoices
 from barter_core.plans.objections import Grounds, Objection, Way
-from barter_core.plans.reading import attach_plan, define_lines, open_plan
+from barter_core.plans.querying import attach_plan, define_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
 from barter_core.reports.difference import Difference, difference_of
@@ -54,7 +54,7 @@ class Without:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Preview:
     """What one way of amending would give, or why it is closed."""
 
     way: Way
@@ -96,16 +96,16 @@ def amend(
 
 def choices(
     store: Store, plan_id: str, objections: tuple[Objection, ...], progress: Progress = silent
-) -> dict[Way, Choice]:
+) -> dict[Way, Preview]:
     """Try both ways. Nothing is recorded, and only the one that is then taken is proved."""
 
-    def tried(way: Way) -> Choice:
+    def tried(way: Way) -> Preview:
         try:
             with _drafted(store, plan_id, objections, None, way, progress) as run:
                 changed = difference_of(store.folder(plan_id), run.draft)
-                return Choice(way, read_manifest(run.draft), changed)
+                return Preview(way, read_manifest(run.draft), changed)
         except (Refused, Infeasible) as refusal:
-            return Choice(way, refusal=refusal)
+            return Preview(way, refusal=refusal)
 
     with ThreadPoolExecutor() as pool:
         return {each.way: each for each in pool.map(tried, get_args(Way))}

@@ -11,7 +11,7 @@ from time import monotonic, sleep, time
 
 from barter_core.errors import Refused
 from barter_core.feeds.discovery import discover
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.store import Store
 from barter_core.settings import load_settings

@@ -9,10 +9,10 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.errors import Refused
 from barter_core.findings import Finding
 from barter_core.plans.manifest import SittingOut
+from barter_core.quantities.scales import to_decimal
 from barter_core.settings import Exclude
 from barter_core.stages.ingest import RAW_TABLES
 from barter_core.stages.run import Run
-from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import run_check
 
@@ -28,14 +28,14 @@ def stage(run: Run) -> None:
     gates: list[Future[None]] = []
     findings: list[Future[Finding]] = []
     warn = partial(run_check, most=run.request.most_examples)
-    with run.lanes() as lanes:
+    with run.pool() as pool:
         for table in queries("staging"):
-            lanes.create(table, after=gates)
+            pool.create(table, after=gates)
             built.add(table.name)
             for check in _take_ready(warnings, built):
-                findings.append(lanes.submit(partial(warn, check=check), check.reads, gates))
+                findings.append(pool.submit(partial(warn, check=check), check.reads, gates))
             for check in _take_ready(refusals, built):
-                gates = [lanes.submit(partial(_refuse, check=check), check.reads, gates)]
+                gates = [pool.submit(partial(_refuse, check=check), check.reads, gates)]
         for check in (*refusals, *warnings):
             raise ValueError(f"{check.name} reads {min(check.reads - built)}, which is not staged")
         run.note(*(finding.result() for finding in findings))
@@ -54,9 +54,9 @@ def model(run: Run) -> None:
 
 
 def build_folder(run: Run, folder: str) -> None:
-    with run.lanes() as lanes:
+    with run.pool() as pool:
         for table in queries(folder):
-            lanes.create(table)
+            pool.create(table)
 
 
 def _take_ready(checks: list[Query], built: set[str]) -> list[Query]:

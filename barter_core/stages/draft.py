@@ -15,10 +15,10 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.network.loading import transport_kind
 from barter_core.plans.columns import meanings
 from barter_core.plans.manifest import FORMAT_VERSION, Manifest, Senders, Totals, sha256_of
+from barter_core.quantities.scales import to_decimal
 from barter_core.stages.derive import build_folder, row_outcomes, sitting_out
 from barter_core.stages.digests import plan_id
 from barter_core.stages.run import Run, State
-from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import run_check, write_parquet
 
@@ -59,9 +59,9 @@ def draft_file(draft: Path, table: str) -> Path:
 def write_tables(run: Run, published: Sequence[Query]) -> None:
     shutil.rmtree(run.draft, ignore_errors=True)
     run.draft.mkdir()
-    with run.lanes() as lanes:
+    with run.pool() as pool:
         writes = [
-            lanes.submit(partial(_write_table, table=table, file=draft_file(run.draft, table.name)))
+            pool.submit(partial(_write_table, table=table, file=draft_file(run.draft, table.name)))
             for table in published
         ]
         for write in writes:

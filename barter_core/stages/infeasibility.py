@@ -4,8 +4,8 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.errors import Infeasible
 from barter_core.network.loading import CurrencyMarket
+from barter_core.quantities.scales import to_decimal
 from barter_core.settings import Settings
-from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
 
 _MOST_NAMED = 10

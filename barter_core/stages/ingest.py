@@ -29,7 +29,7 @@ from barter_core.stages.recall import MEMORY_TABLES, recall, remember_new_plans
 from barter_core.stages.run import Request, Run, State
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import load_table
-from barter_core.warehouse.lanes import Lanes
+from barter_core.warehouse.pool import QueryPool
 
 RAW_TABLES = {f"raw_{feed}": f"One row per row of the {feed} feed, typed." for feed in FEEDS} | {
     "raw_files": "One row per input file: whose it is, and its rows or why it cannot be read.",
@@ -48,9 +48,9 @@ def ingest(run: Run) -> None:
     if request.wait_for_extracts and isinstance(request.source, Path):
         wait_for_extracts(request.source, request.night, store, run.progress)
     run.start(state := State(settings=_settings(request)))
-    with run.lanes() as lanes:
-        remembering = lanes.submit(lambda _: remember_new_plans(store) if store else None)
-        refusals, warnings = _load_feeds(run, lanes)
+    with run.pool() as pool:
+        remembering = pool.submit(lambda _: remember_new_plans(store) if store else None)
+        refusals, warnings = _load_feeds(run, pool)
         remembering.result()
     recall(run, None if refusals else store)
     _load_currencies(run.warehouse, state.settings)
@@ -61,7 +61,7 @@ def ingest(run: Run) -> None:
         run.note(*freshness.check(store, request.night, state.inputs, state.settings.operations))
 
 
-def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
+def _load_feeds(run: Run, pool: QueryPool) -> tuple[list[Problem], list[Problem]]:
     """Each feed is loaded while the next is read. Returns the refusals and the warnings."""
     request, state = run.request, run.state
     forgives = _forgives(request, state.settings)
@@ -89,7 +89,7 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
             dropped = [file.number for file in files if file.name in faults]
             rows = rows.filter(~pl.col("file_no").is_in(dropped))
         # As Arrow it is handed over as it is. DuckDB would first copy a frame into one piece.
-        lanes.load(f"raw_{feed}", rows.to_arrow(compat_level=pl.CompatLevel.newest()))
+        pool.load(f"raw_{feed}", rows.to_arrow(compat_level=pl.CompatLevel.newest()))
         warnings += reading.warnings
         learned += (each for each in reading.learned if each.file not in faults)
         inputs = (_as_input(f, f.name in faults, confirmed.get(f.name)) for f in reading.files)
@@ -99,7 +99,7 @@ def _load_feeds(run: Run, lanes: Lanes) -> tuple[list[Problem], list[Problem]]:
         state.draft_layouts += [p.layout for p in reading.refusals if isinstance(p, Asked)]
         run.readings += reading.files if request.keeps_readings else ()
         del reading, rows  # so that they are freed once they are loaded
-    lanes.load("raw_files", _file_rows(files, state.inputs, faults))
+    pool.load("raw_files", _file_rows(files, state.inputs, faults))
     if learned and request.store:
         as_table(learned).write_parquet(run.new_layouts)
     return refusals, warnings

@@ -16,12 +16,12 @@ from barter_core.feeds.layout import CompleteLayout
 from barter_core.plans.manifest import InputFile, SittingOut
 from barter_core.plans.scratch import new_folder, scratch_in
 from barter_core.plans.store import Store
+from barter_core.quantities.scales import to_decimal
 from barter_core.settings import SETTINGS_FILE, Exclude, load_settings
 from barter_core.stages.derive import row_outcomes, sitting_out, stage
 from barter_core.stages.ingest import ingest
 from barter_core.stages.run import Request, Run
 from barter_core.stages.strangers import DRAFT_EXISTS, Stranger, find_strangers
-from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
 
 LAYOUTS_FILE = "layouts.toml"

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from barter_core.errors import Refused
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.objections import Objection
+from barter_core.plans.querying import attach_plan
 from barter_core.plans.raw_tables import load_objections
-from barter_core.plans.reading import attach_plan
 from barter_core.plans.store import Store
 from barter_core.stages.derive import build_folder
 from barter_core.stages.run import Run

@@ -21,8 +21,8 @@ from barter_core.plans.store import Store
 from barter_core.settings import Exclude, Settings
 from barter_core.solver.progress import Progress, silent
 from barter_core.warehouse.connection import connect, save_database
-from barter_core.warehouse.lanes import Lanes, side_by_side
 from barter_core.warehouse.macros import define_macros
+from barter_core.warehouse.pool import QueryPool, side_by_side
 
 if TYPE_CHECKING:
     import polars as pl
@@ -110,7 +110,7 @@ class Run:
             "tax_rates_e4": [0, *tax_rates_e4()],
         }
 
-    def lanes(self) -> AbstractContextManager[Lanes]:
+    def pool(self) -> AbstractContextManager[QueryPool]:
         return side_by_side(self.warehouse, self.variables | {"plan_id": self.state.plan_id})
 
     def note(self, *findings: Finding) -> None:

@@ -14,10 +14,10 @@ from duckdb import DuckDBPyConnection as Connection
 from rapidfuzz import fuzz, process
 
 from barter_core.errors import Problem, Refused
-from barter_core.firm_names import parse_name
-from barter_core.identifiers import match_key
+from barter_core.identity.firm_names import parse_name
+from barter_core.identity.identifiers import match_key
+from barter_core.quantities.scales import to_decimal
 from barter_core.reports.spreadsheet_text import csv_line
-from barter_core.units import to_decimal
 from barter_core.warehouse.catalog import query
 
 ALIASES_FILE = "aliases.csv"

@@ -8,10 +8,10 @@ from duckdb import DuckDBPyConnection as Connection
 from duckdb.func import PythonUDFType
 from duckdb.sqltypes import VARCHAR
 
-from barter_core.banking import bank_code, bic_fault, iban_fault
-from barter_core.firm_names import firm_key
-from barter_core.identifiers import match_key
-from barter_core.measures import is_counted, measure_of
+from barter_core.identity.banking import bank_code, bic_fault, iban_fault
+from barter_core.identity.firm_names import firm_key
+from barter_core.identity.identifiers import match_key
+from barter_core.quantities.measures import is_counted, measure_of
 from barter_core.warehouse.catalog import query
 
 _MOST_REMEMBERED = 2**18  # texts, since many members and queries ask about the same names

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from barter_core.plans.manifest import Manifest
     from barter_core.plans.objections import Way
     from barter_core.reports.difference import Difference
-    from barter_core.stages.amendment import Choice
+    from barter_core.stages.amendment import Preview
 
 MOST_LINES_SHOWN = 50
 _FIELDS = {
@@ -67,7 +67,7 @@ def announce_draft(
 
 def announce_choices(
     old: "Manifest",
-    tried: "Mapping[Way, Choice]",
+    tried: "Mapping[Way, Preview]",
     way: "Way",
     seconds: Mapping[str, float],
     as_json: bool,

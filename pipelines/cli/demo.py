@@ -19,8 +19,8 @@ _PACKAGE = Path(__file__).parents[1]
 @click.option("--out", type=options.PATH, default="barter-demo", show_default=True)
 def demo(out: Path) -> None:
     """Settle a small regional market that comes with the package."""
-    from barter_core.comparison import compare
     from barter_core.plans.store import Store
+    from barter_core.stages.comparison import compare
 
     Store(out).create()
     market = out / "input"

@@ -14,7 +14,7 @@ from pipelines.cli.accounts import announce_bank_file
 from pipelines.terminal import say, table, tell, warn
 
 if TYPE_CHECKING:
-    from barter_core.comparison import Comparison
+    from barter_core.stages.comparison import Comparison
 
 _MOST_FILES_NAMED = 6
 
@@ -124,8 +124,8 @@ def compare(
     without_invoices: list[str],
 ) -> None:
     """Put netting, set-off, barter, cash and credit side by side, without publishing."""
-    from barter_core import comparison
     from barter_core.settings import Exclude
+    from barter_core.stages import comparison
 
     without = Exclude(enterprises=tuple(without_enterprises), invoices=tuple(without_invoices))
     compared = comparison.compare(input_folder, night, budgets, tell, warn, without, percents)

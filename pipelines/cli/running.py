@@ -95,9 +95,9 @@ def run_and_announce(
     started = time.perf_counter()
     from barter_core.plans.store import Store
     from pipelines.launch import run_night
-    from pipelines.market import Market
+    from pipelines.market import MarketFolders
 
-    market = Market(input_folder.absolute(), Store(out), extra_night=night)
+    market = MarketFolders(input_folder.absolute(), Store(out), extra_night=night)
     outcome = run_night(market, night or market.today(), choices)
     warn(outcome.warnings.splitlines())
     if outcome.exit_code:

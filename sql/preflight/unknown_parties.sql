@@ -48,14 +48,14 @@ counterparts as (
 
 numbers as (
     select
-        readings.id_no as enterprise_no,
-        min(readings.spelling) as number,
+        resolved_names.id_no as enterprise_no,
+        min(resolved_names.spelling) as number,
         min(writers.id) as used_by
-    from readings
+    from resolved_names
     inner join identifiers as writers
-        on writers.kind = 'enterprise' and readings.writer_key = writers.id_key
-    where readings.kind = 'enterprise' and readings.method = 'own number'
-    group by readings.id_no
+        on writers.kind = 'enterprise' and resolved_names.writer_key = writers.id_key
+    where resolved_names.kind = 'enterprise' and resolved_names.method = 'own number'
+    group by resolved_names.id_no
 )
 
 select

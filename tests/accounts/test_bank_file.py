@@ -9,7 +9,7 @@ import xmlschema
 from barter_core import Refused
 from barter_core.accounts.by_hand import confirm_iban, record_mistake
 from barter_core.accounts.sepa import bank_text
-from barter_core.banking import iban_fault
+from barter_core.identity.banking import iban_fault
 from barter_core.lifecycle.steps import cancel
 from tests.markets import ledger, night
 from tests.money import IBANS, market, texts

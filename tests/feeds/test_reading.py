@@ -10,8 +10,8 @@ from barter_core.feeds.advice import format_of
 from barter_core.feeds.feed import read_feed
 from barter_core.feeds.limits import MAX_COLUMNS, MAX_ROW_CHARACTERS
 from barter_core.feeds.schema import RAW_SCHEMAS
-from barter_core.file_settings import FileFormat
 from barter_core.settings import Settings, parse_settings
+from barter_core.settings.files import FileFormat
 
 HEADER = "debtor,creditor,amount"
 

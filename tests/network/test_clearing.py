@@ -7,10 +7,10 @@ import pytest
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from barter_core.errors import Infeasible, Refused
-from barter_core.geography import cost_share_e4, great_circle_km
 from barter_core.network import pair_search
 from barter_core.network.clearing import clear
 from barter_core.network.market import Debts, Distances, Lanes, Liquidity, Listings, Market
+from barter_core.quantities.geography import cost_share_e4, great_circle_km
 from barter_core.solver import primal_dual
 
 NONE = np.empty(0, np.int64)

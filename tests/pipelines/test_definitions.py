@@ -17,7 +17,8 @@ from barter_core.plans.waiting import Waiting
 from barter_core.settings import Operations
 from barter_core.stages import arrival, sequence, solve
 from barter_core.warehouse.catalog import queries
-from pipelines import steps, triggers, watching
+from pipelines import steps, triggers
+from pipelines.alerts import watching
 from pipelines.definitions import defs, market_definitions
 from pipelines.market import OUT_TAG
 from tests.markets import NIGHT, RING, night

@@ -2,16 +2,16 @@ import time
 
 import pytest
 
-from pipelines import outbox
-from pipelines.chat_formats import Message
-from pipelines.market import Market
+from pipelines.alerts import outbox
+from pipelines.alerts.chat_formats import Message
+from pipelines.market import MarketFolders
 from tests.markets import RING
 
 
 @pytest.fixture
 def market(house, webhook):
     house.receive(ledger=RING, settings=f"[operations]\n{webhook.setting}")
-    return Market(house.input, house.store)
+    return MarketFolders(house.input, house.store)
 
 
 def tell(market, cause):

@@ -8,7 +8,7 @@ import dagster as dg
 import pytest
 
 from pipelines.chores import Chores
-from pipelines.market import OUT_TAG, Market
+from pipelines.market import OUT_TAG, MarketFolders
 from pipelines.service import Dagster
 from pipelines.web.operator.app import operator_pages
 from pipelines.web.operator.desk import site
@@ -31,7 +31,7 @@ def house(tmp_path):
 @pytest.fixture
 def pages(house, instance):
     house.store.create()
-    own = Market(house.input, house.store)
+    own = MarketFolders(house.input, house.store)
     with client_of(
         operator_pages(Dagster(own, instance, "http://dagster"), Chores(own), "Valley")
     ) as client:

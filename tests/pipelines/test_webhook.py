@@ -1,7 +1,7 @@
 import pytest
 
-from pipelines.chat_formats import Message, body_for
-from pipelines.webhook import Undelivered, post
+from pipelines.alerts.chat_formats import Message, body_for
+from pipelines.alerts.webhook import Undelivered, post
 
 MESSAGE = Message("It failed.", ["<!channel> & [Co](x)", "ledger.csv"], {"event": "failed"})
 ADDRESSES = {

@@ -6,7 +6,7 @@ import pytest
 from barter_core.feeds.register import Member
 from barter_core.portal.links import invite
 from barter_core.settings import load_settings
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from pipelines.ui import serve_members
 from tests.browsing import Client, words
 from tests.money import Centre
@@ -43,7 +43,9 @@ class Exchange(Centre):
         self._portal = f'\n[portal]\nurl = "{self.url}"\nport = {port}\n'
         self.receive().store.create()
         portal = load_settings(self.input).portal
-        stack.enter_context(serve_members(Market(self.input, self.store), portal, "Valley", 0))
+        stack.enter_context(
+            serve_members(MarketFolders(self.input, self.store), portal, "Valley", 0)
+        )
 
     def receive(self, settings="", **feeds):
         settings = f'default_currency = "EUR"\n{settings}{self._portal}'

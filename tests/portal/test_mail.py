@@ -10,7 +10,7 @@ from barter_core.lifecycle.steps import approve, approve_due, cancel
 from barter_core.mail.sending import send_all
 from barter_core.settings import Exclude
 from pipelines.chores import Chores
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from tests.markets import ledger, night
 from tests.money import Centre
 from tests.post_office import post_office
@@ -110,7 +110,7 @@ def test_the_time_to_object_starts_once_the_notices_have_gone(house, office):
         return [each.plan_id for each in approve_due(house.store, now)]
 
     plan = settle(house, office, "auto_approve = true\n[operator]\nobjection_hours = 2\n")
-    chores = Chores(Market(house.input, house.store))
+    chores = Chores(MarketFolders(house.input, house.store))
     office.answers = {f"{each}@firm.example": "554 no relay" for each in "ABCD"}
     chores.mail()
     assert "554 no relay" in chores.troubles()[0]

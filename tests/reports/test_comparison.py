@@ -3,8 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from barter_core.comparison import compare
 from barter_core.errors import Refused
+from barter_core.stages.comparison import compare
 from tests.markets import RING
 
 

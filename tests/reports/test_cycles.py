@@ -11,16 +11,16 @@ from barter_core.audit import cycles as audit
 from barter_core.audit.verify import claims, verify
 from barter_core.cycles.decomposition import write_cycles
 from barter_core.cycles.elimination import all_cycles
-from barter_core.cycles.peeling import Circulation
+from barter_core.cycles.peeling import Peeler
 from barter_core.errors import Unsound
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.store import CYCLES_FILE
 from tests.markets import RING
 
 
 def peeled(*arcs):
     tail, head, flow = np.array(arcs).T
-    return list(Circulation(tail, head, flow).peel(np.arange(len(arcs))))
+    return list(Peeler(tail, head, flow).peel(np.arange(len(arcs))))
 
 
 def eliminated(*arcs):

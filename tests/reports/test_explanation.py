@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from barter_core.geography import cost_share_e4, great_circle_km
+from barter_core.quantities.geography import cost_share_e4, great_circle_km
 from barter_core.reports.amounts import read
 from barter_core.reports.explanation import explain
 from barter_core.reports.published import open_published

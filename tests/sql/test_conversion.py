@@ -7,9 +7,9 @@ import pytest
 from stdnum import iso11649
 
 from barter_core import Refused, settle
-from barter_core.comparison import compare
 from barter_core.lifecycle.steps import approve, approve_due
 from barter_core.reports.explanation import explain
+from barter_core.stages.comparison import compare
 from tests.audit.test_verify import failed, forge
 from tests.markets import House, ledger, night
 from tests.programs import FIRMS, Market, best, frame, lines_of

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.cells import Field, Header, HeaderFinder, Row, Source, frame_of
+from barter_core.feeds.cells import Field, HeadedFile, Header, HeaderFinder, Row, frame_of
 from barter_core.feeds.columns import COLUMNS, NUMERIC, Kind
 from barter_core.feeds.formats.decoding import Text
 from barter_core.feeds.formats.lines import Lines, data_lines
@@ -43,7 +43,7 @@ class _Record(NamedTuple):
 
 def open_delimited(
     text: Text, delimiter: str | None, finder: HeaderFinder
-) -> tuple[Source[Lines], Lines]:
+) -> tuple[HeadedFile[Lines], Lines]:
     source, header_lines = _usual_source(text, delimiter, finder), 1
     if source is None:
         source, header_lines = _searched_source(text, delimiter, finder)
@@ -53,7 +53,9 @@ def open_delimited(
     return source, Lines(text.utf8, header_lines)
 
 
-def _usual_source(text: Text, delimiter: str | None, finder: HeaderFinder) -> Source[Lines] | None:
+def _usual_source(
+    text: Text, delimiter: str | None, finder: HeaderFinder
+) -> HeadedFile[Lines] | None:
     """What the search would find where a header comes first and regular rows follow it."""
     start = text.utf8.find(b"\n", 0, MAX_ROW_CHARACTERS) + 1
     usual = _as_header(text.utf8[:start], text.encoding, delimiter, finder) if start else None
@@ -67,7 +69,7 @@ def _usual_source(text: Text, delimiter: str | None, finder: HeaderFinder) -> So
 @lru_cache(maxsize=1024)
 def _as_header(
     first_line: bytes, encoding: str, delimiter: str | None, finder: HeaderFinder
-) -> tuple[Source[Lines], re.Pattern[bytes]] | None:
+) -> tuple[HeadedFile[Lines], re.Pattern[bytes]] | None:
     """The source that this line makes, and a pattern for the lines that leave it at that."""
     (line,) = _first_lines(first_line, 1)
     delimiter = delimiter or max(_DELIMITERS, key=line.count)
@@ -87,7 +89,7 @@ def _as_header(
 
 def _searched_source(
     text: Text, delimiter: str | None, finder: HeaderFinder
-) -> tuple[Source[Lines], int]:
+) -> tuple[HeadedFile[Lines], int]:
     """The source of any file, and the last line of its header."""
     lines = _first_lines(text.utf8, GLANCE_ROWS)
     if declared := _SEP_LINE.fullmatch(lines[0]):
@@ -112,9 +114,9 @@ def _searched_source(
 
 def _source(
     header: Header, top: list[_Record], encoding: str, delimiter: str, width: int
-) -> Source[Lines]:
+) -> HeadedFile[Lines]:
     separated = _DELIMITERS.get(delimiter, f'"{delimiter}"')
-    return Source(
+    return HeadedFile(
         header,
         _LineSplitter(header, delimiter, width),
         f"text in {encoding}, separated by {separated}; header on line {top[-1].line}",

@@ -13,8 +13,8 @@ from barter_core.feeds.cells import (
     LARGEST_FLOAT_ID,
     LOST_DIGITS,
     Field,
+    HeadedFile,
     HeaderFinder,
-    Source,
 )
 from barter_core.feeds.columns import NUMERIC, Kind
 
@@ -31,14 +31,14 @@ def read_parquet(content: bytes) -> pl.DataFrame:
 
 def open_frame(
     frame: pl.DataFrame, finder: HeaderFinder, how: str
-) -> tuple[Source[pl.DataFrame], pl.DataFrame]:
+) -> tuple[HeadedFile[pl.DataFrame], pl.DataFrame]:
     header = finder.header(frame.columns)
     for field in header.fields:
         dtype = frame.dtypes[field.position]
         if not _is_plain(dtype):
             raise Refused(f'the column "{frame.columns[field.position]}" holds {dtype}, not values')
     splitter = _FrameSplitter(tuple(frame.schema.items()))
-    return Source(header, splitter, how, favours_point=True), frame
+    return HeadedFile(header, splitter, how, favours_point=True), frame
 
 
 @dataclass(frozen=True)

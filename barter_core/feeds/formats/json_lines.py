@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from barter_core.errors import Problem, Refused
-from barter_core.feeds.cells import EXACT, FAULT, Field, HeaderFinder, Row, Source, frame_of
+from barter_core.feeds.cells import EXACT, FAULT, Field, HeadedFile, HeaderFinder, Row, frame_of
 from barter_core.feeds.columns import NUMERIC, Kind
 from barter_core.feeds.formats.decoding import Text
 from barter_core.feeds.limits import MAX_ROW_CHARACTERS, ROW_TOO_LONG, check_width
@@ -45,7 +45,7 @@ class JsonRows(NamedTuple):
     others: list[_Object]
 
 
-def open_json_lines(text: Text, finder: HeaderFinder) -> tuple[Source[JsonRows], JsonRows]:
+def open_json_lines(text: Text, finder: HeaderFinder) -> tuple[HeadedFile[JsonRows], JsonRows]:
     if text.utf8[:100].lstrip().startswith(b"["):
         raise Refused("holds a JSON array; JSON Lines has one object on each line")
     keys, regular, lines = _separate_regular(text.utf8)
@@ -59,7 +59,7 @@ def open_json_lines(text: Text, finder: HeaderFinder) -> tuple[Source[JsonRows],
     header = finder.header([titles[key] for key in order])
     how = f"JSON Lines in {text.encoding}"
     splitter = _JsonSplitter(order, len(keys))
-    return Source(header, splitter, how, favours_point=True), JsonRows(regular, objects)
+    return HeadedFile(header, splitter, how, favours_point=True), JsonRows(regular, objects)
 
 
 @dataclass(frozen=True)

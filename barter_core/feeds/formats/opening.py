@@ -4,13 +4,13 @@ import re
 from typing import Any, Literal
 
 from barter_core.feeds.advice import how_to_set
-from barter_core.feeds.cells import HeaderFinder, Opened, Source
+from barter_core.feeds.cells import HeadedFile, HeaderFinder, Opened
 from barter_core.feeds.formats.decoding import Text, decode
 from barter_core.feeds.formats.delimited import open_delimited
 from barter_core.feeds.formats.frames import open_frame, read_parquet
 from barter_core.feeds.formats.json_lines import open_json_lines
 from barter_core.feeds.limits import MAX_SLOW_BYTES, check_size
-from barter_core.file_settings import FileFormat
+from barter_core.settings.files import FileFormat
 
 JSON_SUFFIXES = (".jsonl", ".ndjson")
 
@@ -67,6 +67,6 @@ def _likelihood(reading: tuple[Text, Opened]) -> tuple[tuple[bool, int, int], bo
     return source.header.fit, _confirms(source, text)
 
 
-def _confirms(source: Source[Any], text: Text) -> bool:
+def _confirms(source: HeadedFile[Any], text: Text) -> bool:
     """Whether the headers are in a language that is written in this code page."""
     return source.header.encoding == text.encoding.lower()

@@ -19,9 +19,9 @@ from barter_core.feeds.cells import (
     LOST_DIGITS,
     ORIGIN,
     Field,
+    HeadedFile,
     Header,
     HeaderFinder,
-    Source,
 )
 from barter_core.feeds.columns import FRACTIONS, NUMERIC, PRICED, Kind
 from barter_core.feeds.formats.number_formats import Shown, shown_by
@@ -80,13 +80,13 @@ class ParsedBook:
 
 def open_book(
     book: Book, chosen: str | None, finder: HeaderFinder, name: str
-) -> tuple[Source[Sheet], Sheet]:
+) -> tuple[HeadedFile[Sheet], Sheet]:
     searched = {title: _search(book, title, finder) for title in _candidates(book, chosen)}
     tops = {title: top for title, (top, _) in searched.items()}
     found = {title: each for title, (top, each) in searched.items() if any(map(any, top))}
     title = _choose({title: header for title, (header, _) in found.items()}, finder.feed, name)
     header, row = found[title]
-    source = Source(
+    source = HeadedFile(
         header,
         _SheetSplitter(header, row, finder),
         f'{book.kind}, sheet "{title}"; header on row {row + 1}',

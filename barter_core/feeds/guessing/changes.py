@@ -24,7 +24,7 @@ from barter_core.feeds.stored import Known
 from barter_core.feeds.values import dates
 from barter_core.feeds.values.numbers import ONE
 from barter_core.feeds.vocabulary.catalog import key_of
-from barter_core.file_settings import FileFormat
+from barter_core.settings.files import FileFormat
 
 _WORTH = ("paid", "open", "status", "currency", "reserved", "target", "unit")
 _EVIDENCE = (None, "line", "line_amount", *ASIDE, "date", "net", "tax", "running_balance")

@@ -15,7 +15,7 @@ from barter_core.feeds.values.dates import LIKE_A_DATE
 from barter_core.feeds.values.distinct import with_each_distinct
 from barter_core.feeds.values.numbers import ONE as UNIT
 from barter_core.feeds.vocabulary.catalog import has_word, key_of, value_keys, word_keys
-from barter_core.file_settings import Meaning
+from barter_core.settings.files import Meaning
 
 # These are stored, so a new one goes last. The figures are measured against the row's amount.
 BLANK, ZERO, ONE, SAME, LESS, MORE, CENTS, DATE, TEXT, VARIED, FOREIGN, MEANING = (

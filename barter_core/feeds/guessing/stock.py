@@ -12,7 +12,7 @@ from barter_core.feeds.guessing.wares import may_be_figure
 from barter_core.feeds.headers.lexicon import Rank, is_any_quantity
 from barter_core.feeds.questions import Choice
 from barter_core.feeds.vocabulary.catalog import has_word, key_of, word_keys
-from barter_core.measures import split_header
+from barter_core.quantities.measures import split_header
 
 _AS_QUANTITY = {"supply": "surplus", "demand": "shortage"}
 

@@ -12,7 +12,7 @@ from barter_core.feeds.guessing.unknown_columns import FEW_WORDS
 from barter_core.feeds.headers.lexicon import Rank, is_suspect
 from barter_core.feeds.questions import Choice
 from barter_core.feeds.vocabulary.catalog import has_word, key_of, word_keys
-from barter_core.measures import known_measure
+from barter_core.quantities.measures import known_measure
 
 _SHORTEST_CODE = 4
 # What a column may be, by the sort of its cells. Each feed is offered the roles that it has.

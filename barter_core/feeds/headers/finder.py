@@ -23,9 +23,9 @@ from barter_core.feeds.headers.roles import KnownHeader, Owner, Place
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.vocabulary import catalog
 from barter_core.feeds.vocabulary.catalog import KnownLayout, key_of
-from barter_core.file_settings import Layout, Meaning
 from barter_core.input_paths import LISTS_OF_GOODS
 from barter_core.settings import SETTINGS_FILE, Settings
+from barter_core.settings.files import Layout, Meaning
 
 _NOT_RULES = {"files", "headers", "no_other_headers"}
 _NOT_RULES |= {"columns", "ignore", "always_ignore", "values", "only"}

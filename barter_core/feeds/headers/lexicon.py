@@ -10,10 +10,10 @@ from barter_core.feeds.columns import FRACTIONS, OF_GOODS, PRICED, ROLES, STOCK_
 from barter_core.feeds.values.currencies import is_currency
 from barter_core.feeds.vocabulary import catalog
 from barter_core.feeds.vocabulary.catalog import KnownLayout, WordList, key_of
-from barter_core.file_settings import Layout
 from barter_core.input_paths import LISTS_OF_GOODS
-from barter_core.measures import split_header
+from barter_core.quantities.measures import split_header
 from barter_core.settings import Settings
+from barter_core.settings.files import Layout
 
 IGNORED = "ignore"
 _LONGEST_HEADER = 200

@@ -17,8 +17,8 @@ from barter_core.feeds.columns import (
 )
 from barter_core.feeds.headers.lexicon import IGNORED, Rank, Sense
 from barter_core.feeds.vocabulary.catalog import key_of, word_keys
-from barter_core.file_settings import Layout
 from barter_core.input_paths import Side
+from barter_core.settings.files import Layout
 
 _STATES = ("status", "settled", "paid", "aged", "paid_flag", "open_flag")
 _COUNTED = (*INVENTORY_QUANTITIES, "available", "surplus", "shortage")

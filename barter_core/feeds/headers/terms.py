@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from barter_core.feeds.vocabulary.catalog import has_word, word_keys
-from barter_core.measures import unit_after_per
+from barter_core.quantities.measures import unit_after_per
 
 
 def says_tax_is_included(text: str) -> bool:

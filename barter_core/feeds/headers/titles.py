@@ -17,7 +17,7 @@ from barter_core.feeds.vocabulary.catalog import (
     other_side_keys,
     word_keys,
 )
-from barter_core.measures import PIECE, known_measure
+from barter_core.quantities.measures import PIECE, known_measure
 from barter_core.settings import Settings
 
 _NO_FILTER = "ALL"  # as in "Currency: ALL", which is not the lek

@@ -20,7 +20,7 @@ _NUMBER = re.compile(r"\w*\d\w*")
 
 
 @dataclass
-class Page:
+class PrintedPage:
     line: int
     party: str | None  # None for "*", under which the rows may be anyone's
     name: str | None
@@ -30,7 +30,7 @@ class Pages:
     def __init__(self, report: Report) -> None:
         """Only a member's own list that has no column for the party can have any."""
         self._report, self._top = report, report.file.source.top
-        self.found: list[Page] = []
+        self.found: list[PrintedPage] = []
         self._lines: list[Line] = []
         if report.file.header.missing != ("counterparty",):
             return
@@ -77,7 +77,7 @@ class Pages:
         party, last = self._report.file.header.owner.party, self.found[-1] if self.found else None
         if roles & {party, f"{party}_no"}:
             name = values[1] if values[1:] and _NUMBER.fullmatch(values[0]) else None
-            self.found.append(Page(line, values[0] if values[0] != "*" else None, name))
+            self.found.append(PrintedPage(line, values[0] if values[0] != "*" else None, name))
             return True
         is_name = roles & {f"{party}_name", "counterparty_name"}
         if is_name and last and not last.name and _NUMBER.fullmatch(last.party or ""):

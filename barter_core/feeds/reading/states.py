@@ -14,7 +14,7 @@ from barter_core.feeds.values.dates import LIKE_A_DATE, NO_DATE
 from barter_core.feeds.values.distinct import with_each_distinct
 from barter_core.feeds.vocabulary import labels
 from barter_core.feeds.vocabulary.catalog import key_of
-from barter_core.file_settings import Meaning
+from barter_core.settings.files import Meaning
 
 _AMONG = {"status": STATUSES, "type": TYPES, "debit_credit": MARKS}
 _SIGNS = {"+": "debit_mark", "-": "credit_mark"}

@@ -11,7 +11,7 @@ from barter_core.feeds.files import File
 from barter_core.feeds.values.distinct import with_each_distinct
 from barter_core.feeds.values.numbers import ONE
 from barter_core.feeds.vocabulary import catalog, labels
-from barter_core.measures import PIECE, known_measure, measure_of, split_header
+from barter_core.quantities.measures import PIECE, known_measure, measure_of, split_header
 
 _LARGEST_RATIO = 10**14  # which a quantity can be multiplied by in 128 bits
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from barter_core.feeds.reading.report import Line, Report, sums
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 
 FIRST, LAST = 0, -1
 

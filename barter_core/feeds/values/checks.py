@@ -10,7 +10,7 @@ from barter_core.feeds.columns import NUMERIC, Column, Kind
 from barter_core.feeds.limits import MAX_QUANTITY
 from barter_core.feeds.schema import QUANTITY
 from barter_core.feeds.values.numbers import DECIMALS, ONE
-from barter_core.units import MAX_AMOUNT_MINOR, MAX_WEIGHT, SHARE_SCALE, WEIGHT_SCALE
+from barter_core.quantities.scales import MAX_AMOUNT_MINOR, MAX_WEIGHT, SHARE_SCALE, WEIGHT_SCALE
 
 _SCALES = {Kind.WEIGHT: WEIGHT_SCALE, Kind.SHARE: SHARE_SCALE, Kind.PRICE: ONE, Kind.QUANTITY: ONE}
 _SCALES[Kind.TAX] = 10**6

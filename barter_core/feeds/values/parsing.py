@@ -24,7 +24,7 @@ from barter_core.feeds.values.currencies import is_currency, row_currency
 from barter_core.feeds.values.distinct import with_each_distinct
 from barter_core.feeds.values.text import tidy, without_faults
 from barter_core.feeds.vocabulary.catalog import key_of, value_keys
-from barter_core.measures import known_measure
+from barter_core.quantities.measures import known_measure
 
 _SLICE_ROWS = 2**20  # bounds the memory that reading values takes on the way
 _UNITS = {Kind.SHARE: "%", Kind.TAX: "%", Kind.RATE: "%", Kind.DEGREES: "°"}

@@ -11,7 +11,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from barter_core.file_settings import Encoding, Layout, Meaning, Words
+from barter_core.settings.files import Encoding, Layout, Meaning, Words
 
 _AroundAmount = Literal["debit", "credit", "turnover", "home", "foreign", "signed"]
 _InHeader = Literal["age", "age_unit", "never_money", "harmless", "remark", "doubtful", "thousands"]

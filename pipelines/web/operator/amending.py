@@ -3,7 +3,7 @@
 from barter_core.errors import Refused
 from barter_core.lifecycle.steps import require_amendable
 from barter_core.plans.objections import Grounds, Way
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.reports import summary
 from barter_core.reports.amounts import read
 from barter_core.reports.difference import describe_line

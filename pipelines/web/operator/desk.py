@@ -7,7 +7,7 @@ from pathlib import Path
 
 from barter_core.plans.store import Store
 from pipelines.chores import Chores
-from pipelines.market import Market
+from pipelines.market import MarketFolders
 from pipelines.service import Dagster
 from pipelines.web.site import Site, Visit
 
@@ -16,7 +16,7 @@ _WORDING = tomllib.loads(Path(__file__).with_name("wording.toml").read_text(enco
 
 @dataclass(frozen=True)
 class Desk(Visit):
-    market: Market
+    market: MarketFolders
     store: Store  # which records each step under this operator's name
     dagster: Dagster
     chores: Chores

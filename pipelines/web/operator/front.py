@@ -19,7 +19,7 @@ _MOST_PLANS = 31
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListedPlan:
     plan: PlanState
     manifest: Manifest | None  # an archived plan has none
     newer: str | None
@@ -28,7 +28,7 @@ class Entry:
     steps: tuple[str, ...]
 
     @classmethod
-    def of(cls, store: Store, now: Waiting, plan: PlanState) -> "Entry":
+    def of(cls, store: Store, now: Waiting, plan: PlanState) -> "ListedPlan":
         folder = store.folder(plan.plan_id)
         manifest = _figures(folder) if folder.is_dir() else None
         return cls(
@@ -51,11 +51,11 @@ def front(desk: Desk) -> Page:
         "run": desk.dagster.run_without_plan(),
         "has_trigger": desk.dagster.has_trigger(),
         "today": desk.market.current_operations().today(),
-        "waiting": [Entry.of(store, now, plan) for plan in waiting[:_MOST_PLANS]],
+        "waiting": [ListedPlan.of(store, now, plan) for plan in waiting[:_MOST_PLANS]],
         "waiting_count": len(waiting),
-        "plans": [Entry.of(store, now, plan) for plan in newest_first[:_MOST_PLANS]],
+        "plans": [ListedPlan.of(store, now, plan) for plan in newest_first[:_MOST_PLANS]],
         "plan_count": len(newest_first),
-        "latest": latest and Entry.of(store, now, latest).manifest,
+        "latest": latest and ListedPlan.of(store, now, latest).manifest,
         "objections": {number: history.raised(number) for number in history.objections()},
         "asked": history.waiting,
         "amendable": latest and latest.can_be_amended and latest.plan_id,

@@ -13,13 +13,13 @@ from barter_core.lifecycle import releases, steps
 from barter_core.lifecycle.deliveries import record_failure
 from barter_core.mail import log
 from barter_core.plans.plan_state import PlanState
-from barter_core.plans.reading import open_plan
+from barter_core.plans.querying import open_plan
 from barter_core.plans.waiting import Waiting
 from barter_core.reports import served, summary
 from barter_core.reports.amounts import read
 from barter_core.reports.export import export
 from pipelines.web.operator.desk import Desk, site
-from pipelines.web.operator.front import Entry
+from pipelines.web.operator.front import ListedPlan
 from pipelines.web.site import Done, Page, download
 
 PLAN = "plans/{plan_id}"
@@ -35,7 +35,7 @@ def plan_of(desk: Desk) -> PlanState:
 @site.get(f"/{PLAN}")
 def plan_page(desk: Desk) -> Page:
     plan, store = plan_of(desk), desk.store
-    entry = Entry.of(store, Waiting(store, store.history()), plan)
+    entry = ListedPlan.of(store, Waiting(store, store.history()), plan)
     found = status(store, plan.plan_id) if plan.is_binding and entry.manifest else None
     mail = {each.enterprise: each for each in log.attempts(store, plan.plan_id)}
     return Page("plan.html", {"entry": entry, "status": found, "mail": mail, "describe": summary})

@@ -36,6 +36,6 @@ select format('the range stated for the credit of {} is not its own', enterprise
 from allowed
 where lowest <> true_lowest or highest <> true_highest
 union all
-select format('the credit balances change by {} in all', sum(balance_after - balance_before)) as fault
+select format('all credit changes by {}', sum(balance_after - balance_before)) as fault
 from credit
 having sum(balance_after - balance_before) <> 0

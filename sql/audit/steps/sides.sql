@@ -1,4 +1,4 @@
--- One row per enterprise's side of a set-off, delivery, payment or credit. What it gets is negative.
+-- One row per enterprise's side of a set-off, delivery, cash or credit. What it gets is negative.
 -- A converted set-off is booked at its own amount over the rate, rounded half up.
 with cleared as (
     select

@@ -1,12 +1,12 @@
 -- One row per row of the ledger: its parties by number, who reports it, and its open amount.
 -- A row without an id gets one from what stays the same while an invoice is being paid.
 with shared as (
-    select * from readings
+    select * from resolved_names
     where kind = 'enterprise' and is_shared
 ),
 
 own as (
-    select * from readings
+    select * from resolved_names
     where kind = 'enterprise' and not is_shared
 ),
 

@@ -1,18 +1,18 @@
 -- One row per enterprise or good that the feeds name: its number, and the id that the plan uses.
 -- That is the one in the register or the catalogue, else the commonest.
 with overruled as (
-    select kind, spelling, sum(uses) as uses from own_readings
+    select kind, spelling, sum(uses) as uses from own_resolved_names
     group by kind, spelling
 ),
 
-readings as (
+resolved_names as (
     select
         kind, shared.id_key, shared.id, shared.method,
         shared.uses - coalesce(overruled.uses, 0) as uses
-    from shared_readings as shared
+    from shared_resolved_names as shared
     left join overruled using (kind, spelling)
     union all
-    select kind, id_key, id, method, uses from own_readings
+    select kind, id_key, id, method, uses from own_resolved_names
 ),
 
 named as (
@@ -23,7 +23,7 @@ named as (
         bool_or(method = 'id') as is_listed,
         bool_or(method = 'ambiguous') as is_ambiguous,
         bool_and(method = 'own number') as is_own_number
-    from readings
+    from resolved_names
     where uses > 0
     group by kind, id_key
 )

@@ -1,7 +1,7 @@
 -- One row per text by which an enterprise or a good goes tonight, in the rows or in the register.
 -- Later nights follow a plan's promises through these.
 with written as (
-    select kind, id_key, unnest([spelling, name]) as spelling, writer_key from readings
+    select kind, id_key, unnest([spelling, name]) as spelling, writer_key from resolved_names
 ),
 
 -- What the register says for everybody need not be said again for each member.

@@ -8,6 +8,6 @@ select
     min(aliases.factor) as factor,
     is_contested(aliases.id, aliases.factor, aliases.problem) as is_contested
 from staged_aliases as aliases
-inner join shared_readings as users
+inner join shared_resolved_names as users
     on users.kind = 'enterprise' and aliases.used_by = users.spelling
 group by aliases.kind, users.id_key, aliases.alias_key

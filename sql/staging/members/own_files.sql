@@ -8,7 +8,7 @@ with owned as (
         coalesce(raw_files.side, raw_files.feed) as list,
         match_key(raw_files.owner) as owner_key
     from raw_files
-    inner join readings as owners
+    inner join resolved_names as owners
         on owners.kind = 'enterprise' and owners.is_shared and raw_files.owner = owners.spelling
     where owners.id_no is not null
 )

@@ -25,7 +25,7 @@ select
                     'enterprise ' || enterprise || ' is listed more than once, with different IBANs'
             when count(distinct credit) over repeats > 1
                 then
-                    'enterprise ' || enterprise || ' is listed more than once, with different credit'
+                    'enterprise ' || enterprise || ' is listed more than once, with other credit'
             when is_finer(credit_limit, getvariable('credit_decimals'))
                 then 'credit_limit has more decimals than ' || getvariable('credit_currency')
             when is_finer(credit_cap, getvariable('credit_decimals'))

@@ -1,6 +1,6 @@
 -- One row per listed row, with the numbers of its enterprise and its good, and any alias's factor.
 with items as (
-    select * from readings
+    select * from resolved_names
     where kind = 'good'
 )
 
@@ -11,7 +11,7 @@ select
     if(own.id_no is null, shared.factor, own.factor) as factor,
     coalesce(own.method, shared.method) = 'unknown' as is_uncatalogued
 from listed_rows as stock
-left join readings as keepers
+left join resolved_names as keepers
     on keepers.kind = 'enterprise' and keepers.is_shared and stock.enterprise = keepers.spelling
 left join items as shared on shared.is_shared and stock.good = shared.spelling
 left join items as own on stock.enterprise = own.written_by and stock.good = own.spelling

@@ -1,12 +1,12 @@
 -- One row per row of the liquidity feed. Repeated limits must agree; they do not add up.
 with numbered as (
-    select raw_liquidity.* exclude (given), readings.id_no as enterprise_no
+    select raw_liquidity.* exclude (given), resolved_names.id_no as enterprise_no
     from raw_liquidity
-    left join readings
+    left join resolved_names
         on
-            readings.kind = 'enterprise'
-            and readings.is_shared
-            and raw_liquidity.enterprise = readings.spelling
+            resolved_names.kind = 'enterprise'
+            and resolved_names.is_shared
+            and raw_liquidity.enterprise = resolved_names.spelling
 )
 
 select

@@ -2,12 +2,15 @@
 with keyed as (
     select
         raw_transport.* exclude (given),
-        readings.id_no as good_no,
+        resolved_names.id_no as good_no,
         match_key(raw_transport.origin) as origin_key,
         match_key(raw_transport.destination) as destination_key
     from raw_transport
-    left join readings
-        on readings.kind = 'good' and readings.is_shared and raw_transport.good = readings.spelling
+    left join resolved_names
+        on
+            resolved_names.kind = 'good'
+            and resolved_names.is_shared
+            and raw_transport.good = resolved_names.spelling
 )
 
 select

@@ -10,9 +10,9 @@ with numbered as (
         coalesce(users.id_key, '') as user_key
     from raw_units as stated
     left join measures using (unit)
-    left join readings as goods
+    left join resolved_names as goods
         on goods.kind = 'good' and goods.is_shared and stated.good = goods.spelling
-    left join readings as users
+    left join resolved_names as users
         on users.kind = 'enterprise' and users.is_shared and stated.used_by = users.spelling
 )
 

@@ -33,7 +33,7 @@ texts as (
         method = 'unknown' and not is_shared and is_number
         and (kind = 'enterprise' or (select catalogue.is_present from catalogue)) as is_own_number,
         spelling_key in (select own_aliases.alias_key from own_aliases) as may_be_alias
-    from shared_readings
+    from shared_resolved_names
 ),
 
 doubtful as (
@@ -55,7 +55,7 @@ described as materialized (
         texts.* exclude (kind, spelling, uses)
     from doubtful
     inner join texts using (kind, spelling)
-    left join shared_readings as writers
+    left join shared_resolved_names as writers
         on writers.kind = 'enterprise' and doubtful.written_by = writers.spelling
 ),
 
@@ -102,7 +102,7 @@ candidates (mention_no, step, method, id, factor) as (
         names.id,
         null
     from described
-    inner join shared_readings as names
+    inner join shared_resolved_names as names
         on described.kind = names.kind and described.name = names.spelling
 )
 

@@ -25,18 +25,18 @@ from pydantic import (
     model_validator,
 )
 
-from barter_core.banking import bic_fault, iban_form_fault, iso_decimals, on_a_weekday
 from barter_core.errors import Problem, Refused
-from barter_core.file_settings import FileFormat, Layout
-from barter_core.identifiers import is_address
-from barter_core.setting_slips import explained, strays
-from barter_core.units import (
+from barter_core.identity.banking import bic_fault, iban_form_fault, iso_decimals, on_a_weekday
+from barter_core.identity.identifiers import is_address
+from barter_core.quantities.scales import (
     MAX_AMOUNT_MINOR,
     MAX_CURRENCY_DECIMALS,
     MAX_TOTAL_MINOR,
     MAX_WEIGHT,
     to_scaled,
 )
+from barter_core.settings.files import FileFormat, Layout
+from barter_core.settings.slips import explained, strays
 
 SETTINGS_FILE = "settings.toml"
 MAX_DAYS = 36_500  # a century either way, so that the night plus this many is still a date
@@ -97,7 +97,7 @@ class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-class Accounts(_Section):
+class AccountCodes(_Section):
     """The journal's account codes."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -186,7 +186,7 @@ class Operations(_Section):
         return dt.datetime.combine(night, self.run_at, ZoneInfo(self.time_zone))
 
 
-class Portal(_Section):
+class PortalSettings(_Section):
     """The members' pages."""
 
     url: Annotated[str, StringConstraints(pattern=r"^https?://[^\s?#/]+[^\s?#]*$")]
@@ -212,7 +212,7 @@ class Mail(_Section):
         return self
 
 
-class Source(_Section):
+class QuerySource(_Section):
     """A query whose rows stand for a file."""
 
     url: SecretStr | None = None
@@ -262,16 +262,16 @@ class Settings(_Section):
     columns: dict[str, dict[str, Text]] = {}
     formats: dict[str, FileFormat] = {}
     layouts: dict[str, Layout] = {}
-    accounts: Accounts = Accounts()
+    accounts: AccountCodes = AccountCodes()
     own_accounts: dict[Text, dict[Purpose, AccountCode]] = {}  # by enterprise
     datev: dict[Text, DatevClient] = {}  # by enterprise
     operator: Operator = Operator()
     fees: Fees = Fees()
     exclude: Exclude = Exclude()
     operations: Operations = Operations()
-    portal: Portal | None = None
+    portal: PortalSettings | None = None
     mail: Mail | None = None
-    sources: dict[Text, Source] = {}  # by the place that the rows would have as a file
+    sources: dict[Text, QuerySource] = {}  # by the place that the rows would have as a file
 
     @property
     def max_cost_share_e4(self) -> int | None:

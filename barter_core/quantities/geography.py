@@ -3,7 +3,7 @@
 import numpy as np
 
 from barter_core.arrays import Floats, Integers
-from barter_core.units import SHARE_SCALE
+from barter_core.quantities.scales import SHARE_SCALE
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -11,16 +11,16 @@ from time import time, time_ns
 from filelock import FileLock
 
 from barter_core.plans.durable import write_whole
-from pipelines import webhook
-from pipelines.chat_formats import Message
-from pipelines.market import Market
+from pipelines.alerts import webhook
+from pipelines.alerts.chat_formats import Message
+from pipelines.market import MarketFolders
 
 Warn = Callable[[str], None]
 
 _LONGEST_PAUSE_SECONDS = 3600
 
 
-def send(market: Market, message: Message, warn: Warn) -> bool:
+def send(market: MarketFolders, message: Message, warn: Warn) -> bool:
     """Post it, after any that wait. False if it could neither be delivered nor kept."""
     if market.current_operations().webhook_url is None:
         return True
@@ -34,13 +34,13 @@ def send(market: Market, message: Message, warn: Warn) -> bool:
     return True
 
 
-def send_again(market: Market, warn: Warn) -> None:
+def send_again(market: MarketFolders, warn: Warn) -> None:
     """The pauses double, since a webhook that answers too late may yet show every post."""
     if any(_folder(market).glob("*.json")):
         _deliver(market, warn, is_patient=True)
 
 
-def _deliver(market: Market, warn: Warn, is_patient: bool) -> None:
+def _deliver(market: MarketFolders, warn: Warn, is_patient: bool) -> None:
     with suppress(FileNotFoundError), FileLock(_folder(market) / ".lock"):
         for file in sorted(_folder(market).glob("*.json")):
             if is_patient and not _is_due(file):
@@ -55,7 +55,7 @@ def _deliver(market: Market, warn: Warn, is_patient: bool) -> None:
                 return
 
 
-def _failure(market: Market, message: Message, warn: Warn) -> webhook.Undelivered | None:
+def _failure(market: MarketFolders, message: Message, warn: Warn) -> webhook.Undelivered | None:
     """Post it. Trouble is logged, and never hides what the alert was to report."""
     operations = market.current_operations()
     try:
@@ -78,5 +78,5 @@ def _note_try(file: Path) -> None:
         os.utime(file, (time(), time()))
 
 
-def _folder(market: Market) -> Path:
+def _folder(market: MarketFolders) -> Path:
     return market.store.root / ".alerts"

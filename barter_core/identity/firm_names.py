@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from barter_core.identifiers import match_key
+from barter_core.identity.identifiers import match_key
 
 _MOST_WORDS_IN_A_FORM = 6
 _SEPARATORS = re.compile(r"[\s_!-%'-/:-@\[-`{-~«»„“”‘’‚‐-―·´]+")
@@ -60,7 +60,7 @@ def _split(text: str) -> list[str]:
 
 @cache
 def _known() -> _Words:
-    data = tomllib.loads(files("barter_core").joinpath("legal_forms.toml").read_text("utf-8"))
+    data = tomllib.loads(files(__package__).joinpath("legal_forms.toml").read_text("utf-8"))
     forms = {
         "".join(_split(spelling)): short
         for short, others in data["forms"].items()

@@ -14,7 +14,7 @@ _SIDES = (("payables", "You owe", "Creditor"), ("receivables", "You are owed", "
 
 
 @dataclass(frozen=True)
-class Column:
+class NoticeColumn:
     header: str
     field: str
     kind: Literal["text", "date", "figure", "summed"] = "text"
@@ -25,9 +25,9 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Listing:
+class NoticeTable:
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[NoticeColumn]
     rows: Sequence[Row]
     note: str = ""
 
@@ -44,7 +44,7 @@ def by_market(
     lines: Sequence[Row],
     parties: Mapping[str, Party],
     delivery_terms: str,
-) -> dict[str, list[Listing]]:
+) -> dict[str, list[NoticeTable]]:
     """For each currency in which the enterprise is settled, or has an invoice."""
     labelled = (
         line | {"party": party and party.label, "place": party and party.place}
@@ -63,18 +63,18 @@ def by_market(
     }
 
 
-def changes(lines: Sequence[Row]) -> Listing:
+def changes(lines: Sequence[Row]) -> NoticeTable:
     """For rows of `changed_lines.sql`."""
-    columns = [Column("Line", "line"), Column("Currency", "currency")]
+    columns = [NoticeColumn("Line", "line"), NoticeColumn("Currency", "currency")]
     columns += [
-        Column("Before", "amount_before", "figure"),
-        Column("Now", "amount_after", "figure"),
+        NoticeColumn("Before", "amount_before", "figure"),
+        NoticeColumn("Now", "amount_after", "figure"),
     ]
     rows = [line | {"line": describe_line(line)} for line in lines]
-    return Listing("What changed for you", columns, rows)
+    return NoticeTable("What changed for you", columns, rows)
 
 
-def counterparties(lines: Sequence[Row], parties: Mapping[str, Party]) -> list[Listing]:
+def counterparties(lines: Sequence[Row], parties: Mapping[str, Party]) -> list[NoticeTable]:
     """Those of whom the register has more than a name."""
     named = (parties[id_] for id_ in sorted({line["counterparty"] for line in lines} - {None}))
     rows = [
@@ -82,11 +82,15 @@ def counterparties(lines: Sequence[Row], parties: Mapping[str, Party]) -> list[L
         for each in named
         if each.tax_id or each.address
     ]
-    columns = Column("Party", "party"), Column("Tax id", "tax_id"), Column("Address", "address")
-    return [Listing("The other parties", columns, rows)] if rows else []
+    columns = (
+        NoticeColumn("Party", "party"),
+        NoticeColumn("Tax id", "tax_id"),
+        NoticeColumn("Address", "address"),
+    )
+    return [NoticeTable("The other parties", columns, rows)] if rows else []
 
 
-def _summaries(statement: Row, lines: Sequence[Row]) -> Iterator[Listing]:
+def _summaries(statement: Row, lines: Sequence[Row]) -> Iterator[NoticeTable]:
     benched = grouped((line for line in lines if line["sits_out"]), "purpose")
     debts = [
         {
@@ -109,37 +113,50 @@ def _summaries(statement: Row, lines: Sequence[Row]) -> Iterator[Listing]:
         *_if_moved("Mutual credit that you gain", gets=statement["credit_gained"]),
     ]
     if statement["settled"]:
-        sides = (Column("You give", "gives", "summed"), Column("You get", "gets", "summed"))
-        yield Listing("Balance", (Column("", "what"), *sides), balance)
+        sides = (
+            NoticeColumn("You give", "gives", "summed"),
+            NoticeColumn("You get", "gets", "summed"),
+        )
+        yield NoticeTable("Balance", (NoticeColumn("", "what"), *sides), balance)
     if statement["credit_before"] is not None:
-        ends = [Column(end.capitalize(), f"credit_{end}", "figure") for end in ("before", "after")]
+        ends = [
+            NoticeColumn(end.capitalize(), f"credit_{end}", "figure") for end in ("before", "after")
+        ]
         row, note = statement | {"what": "Your balance"}, "Below zero, you owe it to the others."
-        yield Listing("Mutual credit", [Column("", "what"), *ends], [row], note)
+        yield NoticeTable("Mutual credit", [NoticeColumn("", "what"), *ends], [row], note)
     if statement["fee"]:
         row = statement | {"what": "On what you get in set-offs and goods"}
-        figures = Column("Basis", "fee_basis", "figure"), Column("Fee", "fee", "figure")
-        yield Listing("Fee", [Column("", "what"), *figures], [row], "It is not in the balance.")
-    columns = [Column("", "what"), Column("Before", "before", "figure")]
-    columns += [Column("Set off", "set_off", "figure"), Column("After", "after", "figure")]
-    columns += _if_any(debts, Column("Besides what sits out", "benched"))
-    yield Listing("All open invoices in this settlement", columns, debts)
+        figures = NoticeColumn("Basis", "fee_basis", "figure"), NoticeColumn("Fee", "fee", "figure")
+        yield NoticeTable(
+            "Fee", [NoticeColumn("", "what"), *figures], [row], "It is not in the balance."
+        )
+    columns = [NoticeColumn("", "what"), NoticeColumn("Before", "before", "figure")]
+    columns += [
+        NoticeColumn("Set off", "set_off", "figure"),
+        NoticeColumn("After", "after", "figure"),
+    ]
+    columns += _if_any(debts, NoticeColumn("Besides what sits out", "benched"))
+    yield NoticeTable("All open invoices in this settlement", columns, debts)
 
 
 def _if_moved(what: str, **side: Decimal | None) -> list[Row]:
     return [{"what": what, **side}] if any(side.values()) else []
 
 
-def _invoices(lines: Sequence[Row], market: str) -> Iterator[Listing]:
+def _invoices(lines: Sequence[Row], market: str) -> Iterator[NoticeTable]:
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
     for side, what, party in _SIDES:
         for currency, rows in grouped(by_purpose[side], "currency").items():
             columns = [
-                *(Column(party, "party"), Column("Invoice", "reference")),
-                *_if_any(rows, Column("Due", "due_date", "date")),
-                Column("Reported", "reported", "summed"),
-                *_if_any(rows, Column("Credit notes", "credited", "summed")),
-                *_if_any(rows, Column("Earlier plans", "held", "summed")),
-                *(Column("Set off", "amount", "summed"), Column("Remains", "remainder", "summed")),
+                *(NoticeColumn(party, "party"), NoticeColumn("Invoice", "reference")),
+                *_if_any(rows, NoticeColumn("Due", "due_date", "date")),
+                NoticeColumn("Reported", "reported", "summed"),
+                *_if_any(rows, NoticeColumn("Credit notes", "credited", "summed")),
+                *_if_any(rows, NoticeColumn("Earlier plans", "held", "summed")),
+                *(
+                    NoticeColumn("Set off", "amount", "summed"),
+                    NoticeColumn("Remains", "remainder", "summed"),
+                ),
             ]
             notes = [
                 f"Of {row['reference']}, the other party's books have only {row['agreed']:,f}."
@@ -147,14 +164,14 @@ def _invoices(lines: Sequence[Row], market: str) -> Iterator[Listing]:
                 if row["agreed"] is not None
             ]
             if currency == market:
-                yield Listing(what, columns, rows, " ".join(notes))
+                yield NoticeTable(what, columns, rows, " ".join(notes))
             else:
                 notes.insert(0, f"One {market} is {rows[0]['rate']:,f} {currency}.")
-                columns.append(Column(f"Set off in {market}", "value", "summed"))
-                yield Listing(f"{what} {currency}", columns, rows, " ".join(notes))
+                columns.append(NoticeColumn(f"Set off in {market}", "value", "summed"))
+                yield NoticeTable(f"{what} {currency}", columns, rows, " ".join(notes))
 
 
-def _deliveries(lines: Sequence[Row], terms: str) -> Iterator[Listing]:
+def _deliveries(lines: Sequence[Row], terms: str) -> Iterator[NoticeTable]:
     by_purpose = grouped(lines, "purpose")
     for purpose, title, party in (
         ("sales", "Goods that you deliver", "To"),
@@ -162,17 +179,17 @@ def _deliveries(lines: Sequence[Row], terms: str) -> Iterator[Listing]:
     ):
         if rows := by_purpose[purpose]:
             optional = (
-                *(Column("Quantity", "quantity", "figure"), Column("Unit", "unit")),
-                Column("Unit price", "unit_price", "figure"),
-                Column("Tax", "tax", "summed"),
+                *(NoticeColumn("Quantity", "quantity", "figure"), NoticeColumn("Unit", "unit")),
+                NoticeColumn("Unit price", "unit_price", "figure"),
+                NoticeColumn("Tax", "tax", "summed"),
             )
-            columns = [Column(party, "place"), Column("Good", "reference")]
-            columns += [*_if_any(rows, *optional), Column("Value", "amount", "summed")]
-            freight = Column("Transport (not in the balance)", "transport_cost", "summed")
-            yield Listing(title, [*columns, *_if_any(rows, freight)], rows, terms)
+            columns = [NoticeColumn(party, "place"), NoticeColumn("Good", "reference")]
+            columns += [*_if_any(rows, *optional), NoticeColumn("Value", "amount", "summed")]
+            freight = NoticeColumn("Transport (not in the balance)", "transport_cost", "summed")
+            yield NoticeTable(title, [*columns, *_if_any(rows, freight)], rows, terms)
 
 
-def _sitting_out(lines: Sequence[Row]) -> Iterator[Listing]:
+def _sitting_out(lines: Sequence[Row]) -> Iterator[NoticeTable]:
     sides = {side: what for side, what, _ in _SIDES}
     if rows := [line | {"side": sides[line["purpose"]]} for line in lines if line["sits_out"]]:
         texts = (
@@ -181,10 +198,12 @@ def _sitting_out(lines: Sequence[Row]) -> Iterator[Listing]:
             ("Invoice", "reference"),
             ("Because", "sits_out"),
         )
-        columns = [Column(*each) for each in (*texts, ("Currency", "currency"))]
-        columns.append(Column("Open", "remainder", "figure"))
-        yield Listing("Invoices that sit out", columns, rows, "This plan leaves them as they are.")
+        columns = [NoticeColumn(*each) for each in (*texts, ("Currency", "currency"))]
+        columns.append(NoticeColumn("Open", "remainder", "figure"))
+        yield NoticeTable(
+            "Invoices that sit out", columns, rows, "This plan leaves them as they are."
+        )
 
 
-def _if_any(rows: Sequence[Row], *columns: Column) -> list[Column]:
+def _if_any(rows: Sequence[Row], *columns: NoticeColumn) -> list[NoticeColumn]:
     return [column for column in columns if any(row[column.field] for row in rows)]

@@ -8,9 +8,9 @@ import dagster as dg
 from barter_core.lifecycle.steps import Approval
 from barter_core.plans.manifest import Manifest
 from barter_core.reports import summary
-from pipelines.chat_formats import Message
-from pipelines.market import NIGHT_TAG, Market
-from pipelines.outbox import Warn, send
+from pipelines.alerts.chat_formats import Message
+from pipelines.alerts.outbox import Warn, send
+from pipelines.market import NIGHT_TAG, MarketFolders
 from pipelines.web.address import report_url
 
 # Its value is the run's id, because a re-execution inherits the tags of the run that failed.
@@ -18,7 +18,7 @@ _REPORTED_TAG = "barter/failure_reported"
 _MOST_WARNINGS = 10
 
 
-def failure_hook(market: Market) -> dg.HookDefinition:
+def failure_hook(market: MarketFolders) -> dg.HookDefinition:
     @dg.failure_hook(name="post_failure_to_webhook")
     def hook(context: dg.HookContext) -> None:
         run = context.instance.get_run_by_id(context.run_id)
@@ -31,7 +31,7 @@ def failure_hook(market: Market) -> dg.HookDefinition:
 
 
 def report_failure(
-    market: Market, instance: dg.DagsterInstance, run: dg.DagsterRun, cause: str, warn: Warn
+    market: MarketFolders, instance: dg.DagsterInstance, run: dg.DagsterRun, cause: str, warn: Warn
 ) -> bool:
     """Post the failure, and mark the run once the alert is delivered or kept."""
     if is_told := post_failure(market, run.tags.get(NIGHT_TAG), run.run_id, cause, warn):
@@ -44,7 +44,7 @@ def is_reported(run: dg.DagsterRun) -> bool:
 
 
 def post_failure(
-    market: Market, night: str | None, run_id: str | None, cause: str, warn: Warn
+    market: MarketFolders, night: str | None, run_id: str | None, cause: str, warn: Warn
 ) -> bool:
     title = f"Barter: the run of {night} for {market.title} failed."
     facts = {"event": "failed", "date": night, "run_id": run_id, "cause": cause}
@@ -52,7 +52,7 @@ def post_failure(
 
 
 def post_plan(
-    market: Market, manifest: Manifest, state: str, warnings: Sequence[str], warn: Warn
+    market: MarketFolders, manifest: Manifest, state: str, warnings: Sequence[str], warn: Warn
 ) -> None:
     lines = [
         f"Plan {manifest.plan_id}: {summary.quality(manifest.currencies)}, {state}",
@@ -69,25 +69,25 @@ def post_plan(
     _post(market, Message(title, lines, facts, report_url(market.store, manifest.plan_id)), warn)
 
 
-def post_refusal(market: Market, approval: Approval, warn: Warn) -> bool:
+def post_refusal(market: MarketFolders, approval: Approval, warn: Warn) -> bool:
     plan_id, cause = approval.plan_id, approval.news
     title = f"Barter: plan {plan_id} for {market.title} needs you."
     facts = {"event": "not_approved", "date": plan_id[:10], "plan_id": plan_id, "cause": cause}
     return _post(market, Message(title, [cause], facts), warn)
 
 
-def post_unmailed(market: Market, plan_id: str, cause: str, warn: Warn) -> bool:
+def post_unmailed(market: MarketFolders, plan_id: str, cause: str, warn: Warn) -> bool:
     title = f"Barter: not all members of {market.title} have their notices."
     facts = {"event": "not_mailed", "date": plan_id[:10], "plan_id": plan_id, "cause": cause}
     return _post(market, Message(title, [cause], facts), warn)
 
 
-def post_lateness(market: Market, night: dt.date, cause: str, warn: Warn) -> bool:
+def post_lateness(market: MarketFolders, night: dt.date, cause: str, warn: Warn) -> bool:
     title = f"Barter: the night of {night} for {market.title} is late."
     facts = {"event": "late", "date": night.isoformat(), "cause": cause}
     return _post(market, Message(title, [cause], facts), warn)
 
 
-def _post(market: Market, message: Message, warn: Warn) -> bool:
+def _post(market: MarketFolders, message: Message, warn: Warn) -> bool:
     message.facts["market"] = market.title
     return send(market, message, warn)

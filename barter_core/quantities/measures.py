@@ -111,7 +111,7 @@ def _key(unit: str) -> str:
 
 @cache
 def _data() -> dict[str, Any]:
-    return tomllib.loads((files("barter_core") / "measures.toml").read_text("utf-8"))
+    return tomllib.loads((files(__package__) / "measures.toml").read_text("utf-8"))
 
 
 @cache

@@ -9,9 +9,9 @@ from pydantic import BaseModel
 from barter_core.plans.work_folders import is_working
 from barter_core.settings import Operations
 from barter_core.stages.arrival import arrival
-from pipelines.alerts import is_reported, post_lateness, report_failure
-from pipelines.market import NIGHT_TAG, OUT_TAG, Market
-from pipelines.outbox import send_again
+from pipelines.alerts.messages import is_reported, post_lateness, report_failure
+from pipelines.alerts.outbox import send_again
+from pipelines.market import NIGHT_TAG, OUT_TAG, MarketFolders
 from pipelines.resources import work_name
 
 _FAILURES_ARE_NEWS_FOR = dt.timedelta(days=1)
@@ -24,7 +24,7 @@ class _Watch(BaseModel):
     idle: list[str] = []
 
 
-def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
+def dead_runs_sensor(market: MarketFolders) -> dg.SensorDefinition:
     @dg.sensor(
         name=market.own("dead_runs"),
         minimum_interval_seconds=30,
@@ -58,7 +58,7 @@ def dead_runs_sensor(market: Market) -> dg.SensorDefinition:
     return dead_runs
 
 
-def late_night_sensor(market: Market) -> dg.SensorDefinition:
+def late_night_sensor(market: MarketFolders) -> dg.SensorDefinition:
     @dg.sensor(
         name=market.own("late_night"),
         minimum_interval_seconds=60,
@@ -91,7 +91,7 @@ def last_due_night(operations: Operations, now: dt.datetime) -> dt.date:
     return night - dt.timedelta(moment < max(each.astimezone(dt.UTC) for each in starts))
 
 
-def _why_late(market: Market, instance: dg.DagsterInstance, night: dt.date) -> str | None:
+def _why_late(market: MarketFolders, instance: dg.DagsterInstance, night: dt.date) -> str | None:
     if any(market.store.plans.glob(f"{night}-*")):
         return None
     if waiting_for := arrival(market.input_folder, night, market.store).waiting_for:

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.scratch import scratch_near
-from barter_core.plans.tables import PLAN_TABLES, Table, tables_of
+from barter_core.plans.tables import PLAN_TABLES, TableShape, tables_of
 from barter_core.warehouse.catalog import query
 from barter_core.warehouse.connection import connect, parquet_source, quoted
 
@@ -78,6 +78,6 @@ def define_figured_invoices(connection: Connection) -> None:
 
 def _with_later_columns(name: str, manifest: Manifest) -> str:
     """A plan of an earlier format reads like one of today's."""
-    stored = tables_of(manifest).get(name, Table({})).columns
-    columns = PLAN_TABLES.get(name, Table({})).columns
+    stored = tables_of(manifest).get(name, TableShape({})).columns
+    columns = PLAN_TABLES.get(name, TableShape({})).columns
     return ", ".join(["*", *(f"null::{t} as {c}" for c, t in columns.items() if c not in stored)])

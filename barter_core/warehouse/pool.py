@@ -18,17 +18,17 @@ from barter_core.warehouse.connection import create_table, load_table, set_varia
 T = TypeVar("T")
 
 # Each query already uses every core, so more would only take more memory.
-_LANES = 2
+_CONNECTIONS = 2
 
 
-class Lanes:
+class QueryPool:
     """Tasks start in the order given, each on a connection that nothing else is using."""
 
-    def __init__(self, connections: Iterable[Connection], pool: ThreadPoolExecutor) -> None:
+    def __init__(self, connections: Iterable[Connection], threads: ThreadPoolExecutor) -> None:
         self._idle: SimpleQueue[Connection] = SimpleQueue()
         for connection in connections:
             self._idle.put(connection)
-        self._pool = pool
+        self._threads = threads
         self._tables: dict[str, Future[None]] = {}
 
     def submit(
@@ -49,15 +49,15 @@ class Lanes:
             finally:
                 self._idle.put(connection)
 
-        return self._pool.submit(task)
+        return self._threads.submit(task)
 
     def create(self, table: Query, after: Iterable[Future[Any]] = ()) -> Future[None]:
-        future = self.submit(lambda lane: create_table(lane, table), table.reads, after)
+        future = self.submit(lambda cursor: create_table(cursor, table), table.reads, after)
         self._tables[table.name] = future
         return future
 
     def load(self, name: str, arrow_data: object) -> None:
-        self._tables[name] = self.submit(lambda lane: load_table(lane, name, arrow_data))
+        self._tables[name] = self.submit(lambda cursor: load_table(cursor, name, arrow_data))
 
     def finish(self) -> None:
         for future in self._tables.values():
@@ -65,30 +65,30 @@ class Lanes:
 
 
 @contextmanager
-def side_by_side(connection: Connection, variables: Mapping[str, Any]) -> Iterator[Lanes]:
-    """Lanes to the connection's database. All their tables exist once this ends."""
-    connections = [connection.cursor() for _ in range(_LANES)]
-    for lane in connections:
-        set_variables(lane, variables)
+def side_by_side(connection: Connection, variables: Mapping[str, Any]) -> Iterator[QueryPool]:
+    """A pool on the connection's database. All their tables exist once this ends."""
+    connections = [connection.cursor() for _ in range(_CONNECTIONS)]
+    for cursor in connections:
+        set_variables(cursor, variables)
     # Tasks that wait for a table take a thread but no connection, so later ones can pass them.
-    pool = ThreadPoolExecutor(4 * _LANES)
+    threads = ThreadPoolExecutor(4 * _CONNECTIONS)
     try:
-        yield (lanes := Lanes(connections, pool))
-        lanes.finish()
+        yield (pool := QueryPool(connections, threads))
+        pool.finish()
     except BaseException:
-        _stop(pool, connections)
+        _stop(threads, connections)
         raise
     finally:
-        pool.shutdown()
-        for lane in connections:
-            lane.close()
+        threads.shutdown()
+        for cursor in connections:
+            cursor.close()
 
 
-def _stop(pool: ThreadPoolExecutor, connections: list[Connection]) -> None:
+def _stop(threads: ThreadPoolExecutor, connections: list[Connection]) -> None:
     """An interrupt ends only the query of the moment, so it is repeated until no task is left."""
-    pool.shutdown(wait=False, cancel_futures=True)
+    threads.shutdown(wait=False, cancel_futures=True)
     with ThreadPoolExecutor(1) as watcher:
-        ended = watcher.submit(pool.shutdown)
+        ended = watcher.submit(threads.shutdown)
         while wait([ended], timeout=0.05).not_done:
             for connection in connections:
                 connection.interrupt()

@@ -8,7 +8,7 @@ from http import HTTPStatus
 from http.client import HTTPException
 from urllib.parse import urljoin, urlsplit
 
-from pipelines.chat_formats import Message, body_for
+from pipelines.alerts.chat_formats import Message, body_for
 
 _TIMEOUT_SECONDS = 10
 _MOST_TRIES = 6

@@ -1,9 +1,9 @@
 -- One row per way in which a row can name an enterprise or a good, with its number. A reading for
 -- one writer or with a name comes before the shared one.
 with together as (
-    select kind, spelling, method, id_key, factor, true as is_shared from shared_readings
+    select kind, spelling, method, id_key, factor, true as is_shared from shared_resolved_names
     union all by name
-    select * exclude (uses, id), false as is_shared from own_readings
+    select * exclude (uses, id), false as is_shared from own_resolved_names
 )
 
 select together.*, identifiers.id_no, identifiers.id

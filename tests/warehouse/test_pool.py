@@ -5,29 +5,29 @@ import pytest
 
 from barter_core.warehouse.catalog import Query
 from barter_core.warehouse.connection import connect
-from barter_core.warehouse.lanes import side_by_side
+from barter_core.warehouse.pool import side_by_side
 
 
 def test_a_table_waits_for_those_that_it_reads_and_sees_the_variables():
     with connect() as connection:
-        with side_by_side(connection, {"rows": 300_000}) as lanes:
-            lanes.create(Query("numbers", "select * from range(getvariable('rows'))"))
-            lanes.create(Query("counted", "select count(*) from numbers"))
+        with side_by_side(connection, {"rows": 300_000}) as pool:
+            pool.create(Query("numbers", "select * from range(getvariable('rows'))"))
+            pool.create(Query("counted", "select count(*) from numbers"))
         assert connection.table("counted").fetchall() == [(300_000,)]
 
 
 def test_independent_tasks_run_at_once_on_connections_of_their_own():
     both = threading.Barrier(2, timeout=60)
-    with connect() as connection, side_by_side(connection, {}) as lanes:
-        tasks = [lanes.submit(lambda lane: (both.wait(), id(lane))[1]) for _ in range(2)]
+    with connect() as connection, side_by_side(connection, {}) as pool:
+        tasks = [pool.submit(lambda cursor: (both.wait(), id(cursor))[1]) for _ in range(2)]
         assert len({task.result() for task in tasks}) == 2
 
 
 def test_a_failure_is_raised_and_nothing_that_waits_for_it_runs():
     def build(connection):
-        with side_by_side(connection, {}) as lanes:
-            gate = lanes.submit(lambda lane: lane.execute("select error('no')").fetchall())
-            lanes.create(Query("later", "select 1"), after=[gate])
+        with side_by_side(connection, {}) as pool:
+            gate = pool.submit(lambda cursor: cursor.execute("select error('no')").fetchall())
+            pool.create(Query("later", "select 1"), after=[gate])
 
     with connect() as connection:
         with pytest.raises(duckdb.InvalidInputException, match="no"):
@@ -40,8 +40,8 @@ def test_an_interrupt_ends_the_queries_that_are_running():
     started = threading.Event()
 
     def build(connection):
-        with side_by_side(connection, {}) as lanes:
-            lanes.submit(lambda lane: started.set() or lane.execute(endless.text).fetchall())
+        with side_by_side(connection, {}) as pool:
+            pool.submit(lambda cursor: started.set() or cursor.execute(endless.text).fetchall())
             started.wait()
             raise KeyboardInterrupt
 

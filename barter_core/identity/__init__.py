@@ -1,0 +1,1 @@
+"""When two ids, names or bank codes are the same, and whether they are valid."""

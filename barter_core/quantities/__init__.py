@@ -1,0 +1,1 @@
+"""Exact amounts, units of measure and distances."""

@@ -1,0 +1,1 @@
+"""Tells the operator's webhook what needs a look."""

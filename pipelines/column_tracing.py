@@ -45,7 +45,7 @@ def traced() -> str:
         }
 
     def sources(table: str, column: str) -> Iterator[tuple[str, str]]:
-        """It goes on through the tables that are no assets."""
+        """The assets' columns that this one comes from, through any tables that are no assets."""
         for parent, own in direct(table).get(column, ()):
             if parent in ASSETS:
                 yield parent, own

@@ -35,7 +35,10 @@ def market_definitions(
 
 
 def define(market: MarketFolders) -> dg.Definitions:
-    """It sets no executor and no logger, which a merge would impose on the host's own jobs."""
+    """One market's definitions.
+
+    It sets no executor and no logger, which a merge would impose on the host's own jobs.
+    """
     return dg.Definitions(
         assets=build_assets(market),
         jobs=[nightly_job(market), *lifecycle_jobs(market)],
@@ -52,7 +55,9 @@ def define(market: MarketFolders) -> dg.Definitions:
 
 
 def alone(definitions: dg.Definitions) -> dg.Definitions:
-    """Without a host, a run from the asset graph also stays in one process."""
+    """The definitions for a deployment of their own, in which a run from the asset graph also
+    stays in one process.
+    """
     own = dg.Definitions(executor=dg.in_process_executor, loggers={"console": console})
     return dg.Definitions.merge(definitions, own)
 

@@ -45,10 +45,11 @@ def history_sensor(market: MarketFolders) -> dg.SensorDefinition:
 
 
 def follow_night(market: MarketFolders, instance: dg.DagsterInstance, night: dt.date) -> bool:
-    """False while a run of that night is at work, which will report its own plan.
+    """Report a night's steps to Dagster.
 
-    An earlier night's change of state is only an observation, so that booking an old plan does not
-    make it the asset's latest.
+    False while a run of that night is at work, which will report its own plan. An earlier night's
+    change of state is only an observation, so that booking an old plan does not make it the asset's
+    latest.
     """
     tags = {OUT_TAG: str(market.store.root), NIGHT_TAG: str(night)}
     if instance.get_runs_count(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=tags)):
@@ -104,7 +105,9 @@ def plan_metadata(market: MarketFolders, plan: PlanState) -> dict[str, Any]:
 
 
 def _to_be_shown(plan: PlanState) -> tuple[bool, int, int]:
-    """Of a night's plans that stand, the one that took the last step."""
+    """The rank by which, of a night's plans that stand, the one that took the last step is
+    shown.
+    """
     last_step = plan.last_event.sequence if plan.last_event else 0
     return plan.state != "cancelled", last_step, plan.last_proposed
 

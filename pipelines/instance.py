@@ -81,7 +81,7 @@ def _sections(home: Path) -> list[str]:
 
 
 def _for_one_run(home: Path) -> dg.DagsterInstance:
-    """With the quicker event log, unless the operator has chosen a storage."""
+    """Dagster's instance, with the quicker event log, unless the operator has chosen a storage."""
     if any(section.endswith("storage") for section in _sections(home)):
         return dg.DagsterInstance.from_config(str(home))
     runs = {"base_dir": str(home / "history" / "runs")}

@@ -30,7 +30,10 @@ class MarketFolders:
         return load_settings(self.input_folder).operations
 
     def current_operations(self) -> Operations:
-        """For alerts. If the settings are what is broken, a service knows those it started with."""
+        """The operations' settings as they are now.
+
+        If those are what is broken, a service knows those it started with.
+        """
         with suppress(Refused, OSError):
             return load_settings(self.input_folder).operations
         with suppress(Refused, OSError):
@@ -46,7 +49,9 @@ class MarketFolders:
 
     @cached_property
     def partitions(self) -> dg.DailyPartitionsDefinition:
-        """From the first night with a folder or a plan, up to tonight or the last such night."""
+        """The nights, from the first night with a folder or a plan, up to tonight or the last
+        such night.
+        """
         known = [self.today(), *nights(self.input_folder)]
         known += [night for night in (self.operations.first_night, self.extra_night) if night]
         with suppress(Refused):  # a run reports a damaged history, so the definitions must load

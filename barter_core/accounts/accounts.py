@@ -59,7 +59,7 @@ class Accounts:
 
     @property
     def next_number(self) -> int:
-        """That of the record which is being made."""
+        """The number of the record that is being made."""
         return self.history.length + len(self._closed) + 1
 
     def add(self, entry: Entry) -> None:

@@ -154,7 +154,7 @@ class Balances(BaseModel):
             self.last_return = sequence
 
     def apply(self, record: Record, sequence: int, attachments: Mapping[str, str]) -> None:
-        """Its entries have been added."""
+        """Take in a record whose entries have been added."""
         self.is_upgraded |= record.kind == "upgrade"
         if attachments:
             self.attachments[sequence] = dict(attachments)

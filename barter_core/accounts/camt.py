@@ -137,7 +137,10 @@ def _statement(element: Element, name: str, message: str, created: str | None) -
 
 
 def _entry(entry: Element, created: str | None) -> BankEntry:
-    """Its direction is always that of the money, in a reversal too."""
+    """Read one entry of a statement.
+
+    Its direction is always that of the money, in a reversal too.
+    """
     amount, currency = _signed(entry.find("Amt"), _text(entry, "CdtDbtInd"))
     details = entry.findall("NtryDtls/TxDtls")
     transactions = [_transaction(each, entry, currency, len(details)) for each in details]
@@ -182,7 +185,7 @@ def _transaction(details: Element, entry: Element, currency: str, among: int) ->
 
 
 def _batch_ids(entry: Element) -> list[str]:
-    """By which the bank names the payment file that it has booked."""
+    """The ids by which the bank names the payment file that it has booked."""
     details = ("NtryDtls/Btch", "NtryDtls/TxDtls/Refs")
     return [_text(entry, *(f"{each}/{tag}" for each in details for tag in ("PmtInfId", "MsgId")))]
 

@@ -108,7 +108,7 @@ def open_intact(store: Store, plan_id: str) -> Iterator[tuple[Connection, Manife
 
 
 def payments_of(plan: Connection, plan_id: str, due: dt.date, suffix: str = "") -> list[Entry]:
-    """Its pay-ins and payouts, and then its fees."""
+    """The open plan's pay-ins and payouts as entries, and then its fees."""
     rows = plan.execute(query("accounts/plan_payments").text).fetchall()
     return [
         Entry(

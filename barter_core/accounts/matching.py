@@ -96,7 +96,9 @@ class Matcher:
     def _entry(
         self, line: BankLine, payment: Entry, bank_entry: BankEntry, transaction: Transaction
     ) -> Entry | None:
-        """It is in the payment's currency. Whatever does not plainly fit the payment has none."""
+        """The entry that a line makes, in its payment's currency, if it plainly fits that
+        payment.
+        """
         amounts = transaction.instructed | {line.currency: abs(line.amount)}
         is_transfer = payment.origin == "bank file"
         # A bank that converts a transfer pays just what it was told to.

@@ -24,7 +24,10 @@ def open_accounts(store: Store) -> Iterator[Accounts]:
 
 
 def read_accounts(store: Store) -> Accounts:
-    """For readers. They take the lock only to finish an upgrade, or a killed command's work."""
+    """The accounts, for a reader.
+
+    It takes the lock only to finish an upgrade, or a killed command's work.
+    """
     history = store.saved_history()
     accounts = Accounts(store, history)
     posted = {key: each.source.failure for key, each in accounts.balances.posted.items()}

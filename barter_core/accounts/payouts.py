@@ -88,7 +88,9 @@ def _parts(amount: Decimal, largest: Decimal) -> Iterator[Decimal]:
 
 
 def _unpaid(accounts: Accounts, plan: PlanState) -> dict[Key, Decimal]:
-    """Its payouts after fees, less all that has left since, but for other plans alone."""
+    """What the plan has yet to pay: its payouts after fees, less all that has left since but for
+    other plans alone.
+    """
     holder, unpaid = accounts.balances.holder, defaultdict[Key, Decimal](Decimal)
     for entry in accounts.entries_of(accounts.balances.posted[plan.plan_id].sequence):
         if entry.cause in ("payout", "fee") and not entry.reverses:

@@ -20,7 +20,7 @@ _NAME = re.compile(r"(\d{9})\.parquet")
 
 
 def posting_files(store: Store) -> dict[int, Path]:
-    """Those that are there, by number."""
+    """The files of postings that are there, by number."""
     names = names_in(store.postings) if store.postings.is_dir() else []
     return {int(n[1]): store.postings / name for name in names if (n := _NAME.fullmatch(name))}
 

@@ -60,7 +60,7 @@ class Register:
             return find_enterprise(plan, self.manifest, given)
 
     def account_code(self, enterprise: str, purpose: str) -> str:
-        """In the member's books."""
+        """The code of that account in the member's books."""
         rows = self._rows("accounts") if self.manifest.format_version > 1 else []
         own = {row["purpose"]: row["account"] for row in rows if row["enterprise"] == enterprise}
         return str(own.get(purpose) or getattr(self.settings.accounts, purpose))

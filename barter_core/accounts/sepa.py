@@ -23,7 +23,7 @@ def needs_payers_address(*ibans: str) -> bool:
 
 
 def bank_text(text: str | None, most_letters: int) -> str:
-    """In the basic Latin letters and few marks that every bank takes."""
+    """The text in the basic Latin letters and few marks that every bank takes."""
     from anyascii import anyascii
 
     latin = anyascii(_LINE_BREAKS.sub(" ", text or ""))
@@ -32,7 +32,10 @@ def bank_text(text: str | None, most_letters: int) -> str:
 
 
 def postal_address(party: Mapping[str, Any]) -> dict[str, str]:
-    """By tag. It is empty without a town and a country, since banks refuse such an address."""
+    """A party's address, by tag.
+
+    It is empty without a town and a country, since banks refuse such an address.
+    """
     address = {
         "StrtNm": bank_text(party["street"], 70),
         "PstCd": bank_text(party["postcode"], 16),
@@ -44,7 +47,7 @@ def postal_address(party: Mapping[str, Any]) -> dict[str, str]:
 
 @cache
 def _country_code(country: str) -> str:
-    """From its code of two or three letters, or its English name."""
+    """A country's ISO code, from its code of two or three letters, or its English name."""
     import pycountry
 
     try:

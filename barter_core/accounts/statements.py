@@ -44,7 +44,7 @@ class Awaited:
     """Movements that a bank file or a record by hand has counted, and no statement has shown."""
 
     def __init__(self, accounts: Accounts, references: Sequence[str], payee: str = "") -> None:
-        """It has all records by hand, and the transfers with these references or to this payee."""
+        """Load all records by hand, and the transfers with these references or to this payee."""
         self._holder, self._plans = accounts.balances.holder, accounts.history.plans
         self._entries: defaultdict[tuple[str, str], list[Entry]] = defaultdict(list)
         wanted = {"references_wanted": [*references], "payees": [payee]}
@@ -52,7 +52,10 @@ class Awaited:
             self._entries[self._holder(each.enterprise), each.currency].append(each)
 
     def like(self, entry: Entry, within: dt.timedelta = _DAYS_TO_BOOK) -> list[Entry]:
-        """Those that may be this movement, whatever their amount. The likeliest is first."""
+        """The awaited entries that may be this movement, whatever their amount.
+
+        The likeliest is first.
+        """
         own = self._entries[self._holder(entry.enterprise), entry.currency]
         same = [each for each in own if each.reference and each.reference == entry.reference]
         return same + [
@@ -70,7 +73,9 @@ class Awaited:
         return bool(plan and awaited.origin == "hand" and record_of(awaited) < plan.first_proposed)
 
     def in_doubt(self, entry: Entry) -> list[Entry]:
-        """Those that may be it, though it cannot confirm them: of another amount, or long ago."""
+        """The awaited entries that may be this one, though it cannot confirm them: of another
+        amount, or long ago.
+        """
         equal = [each for each in self.like(entry, DAYS_IN_DOUBT) if each.amount == entry.amount]
         return equal + self.like(entry)
 
@@ -108,7 +113,7 @@ def record_statements(store: Store, paths: Sequence[Path]) -> Recorded:
 def _new_lines(
     accounts: Accounts, statements: Sequence[Statement], done: Recorded
 ) -> tuple[list[Matched], dict[str, BankLine]]:
-    """Those not seen before, and by id the unmatched lines that they explain and so replace."""
+    """The lines not seen before, and by id the unmatched lines that they explain and so replace."""
     matcher, unmatched = Matcher(accounts, statements), set(accounts.balances.unmatched)
     days = [*{entry.date for each in statements for entry in each.entries}]
     known = KnownLines(accounts.select(BankLine, "nearby_lines", days=days) if days else ())
@@ -138,7 +143,7 @@ def _new_lines(
 
 
 def _says_more(line: BankLine, seen: BankLine) -> bool:
-    """It is a part of what was only a sum, or has the words that were left out."""
+    """Whether the line is a part of what was only a sum, or has the words that were left out."""
     if line.amount == seen.amount:
         return bool(line.text) and not seen.text
     return line.amount != line.entry_amount
@@ -171,7 +176,10 @@ def _record(
 
 
 def _doubt(by_hand: Entry) -> str:
-    """If both counted, the member would be paid the difference."""
+    """Why a line that may repeat a record by hand must wait.
+
+    If both counted, the member would be paid the difference.
+    """
     amount = money(by_hand.amount, by_hand.currency)
     return f"Is it the {amount} of {by_hand.enterprise} in record {record_of(by_hand)}?"
 
@@ -197,7 +205,9 @@ def _with_batches(accounts: Accounts, lines: Sequence[BankLine]) -> list[BankLin
 
 
 def _require_own_account(accounts: Accounts, statements: Sequence[Statement]) -> None:
-    """It is the operator's present account, or one that a binding plan told members to pay to."""
+    """Refuse a statement unless it is of the operator's present account, or of one that a
+    binding plan told members to pay to.
+    """
     present = accounts.register.settings.operator.iban
     earlier = (each.source.operator_iban for each in accounts.balances.posted.values())
     if not (own := {bank_code(each) for each in (present, *earlier) if each}):

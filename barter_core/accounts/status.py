@@ -34,7 +34,10 @@ class Status:
 
 
 def status(store: Store, plan_id: str | None = None) -> Status:
-    """For all plans, or for one. A balance belongs to no single plan, so it is always whole."""
+    """What is still open, of all plans or of one.
+
+    A balance belongs to no single plan, so it is always whole.
+    """
     accounts = read_accounts(store)
     chosen = store.find(accounts.history, plan_id) if plan_id else None
     found = Status(plan_id, chosen.state if chosen else None)

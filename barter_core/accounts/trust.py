@@ -40,7 +40,7 @@ class _OpenTrust:
                 self.left[entry.enterprise, entry.currency].setdefault(each, entry)
 
     def of(self, entry: Entry) -> list[tuple[_PayIn, Entry]]:
-        """Those of its member and currency, the oldest first."""
+        """The trusted pay-ins of the entry's member and currency, the oldest first."""
         holder = self._accounts.balances.holder(entry.enterprise)
         return sorted(self.left[holder, entry.currency].items(), key=lambda each: each[1].date)
 

@@ -100,7 +100,9 @@ def _count_as_sent(
 def _as_it_was_written(
     accounts: Accounts, manifest: Manifest, payouts: list[Entry], transfers: list[Entry]
 ) -> tuple[bytes, list[PaymentBatch]]:
-    """With the old message id and references, by which a bank knows a file that it has had."""
+    """An earlier release's bank file, with the old message id and references, by which a bank
+    knows a file that it has had.
+    """
     digits = plan_digits(payouts[0].reference or "")
     message_id = f"BARTER-{manifest.date:%Y%m%d}-{digits:014}"
     operator, members = Register(accounts.store, manifest).operator, accounts.register.members

@@ -9,7 +9,7 @@ from barter_core.quantities.scales import with_decimals
 
 
 def shown(amount: Decimal, currency: str) -> Decimal:
-    """With its currency's decimals, and never rounded."""
+    """The amount with its currency's decimals, and never rounded."""
     return with_decimals(amount, iso_decimals(currency))
 
 

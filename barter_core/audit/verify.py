@@ -48,9 +48,10 @@ def claims() -> dict[str, str]:
 
 
 def verify(folder: Path) -> list[Finding]:
-    """If every finding passed, the plan is feasible, and no plan passes its stated bound.
+    """Run every check on the plan in this folder.
 
-    It stops early only where the tables are too damaged for the other checks to mean anything.
+    If every finding passed, the plan is feasible, and no plan passes its stated bound. It stops
+    early only where the tables are too damaged for the other checks to mean anything.
     """
     try:
         manifest = read_manifest(folder)

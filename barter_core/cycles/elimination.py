@@ -44,7 +44,10 @@ def all_cycles(tail: Integers, head: Integers, flow: Integers) -> Iterator[Cycle
 
 
 def _joined(arriving: list[_Path], leaving: list[_Path]) -> Iterator[_Joined]:
-    """Those that close go first. Each join uses up a path, so their number never grows."""
+    """Join the paths that arrive at a node to those that leave it.
+
+    Those that close go first. Each join uses up a path, so their number never grows.
+    """
     if sum(map(_amount, arriving)) != sum(map(_amount, leaving)):
         raise Unsound(OUT_OF_BALANCE)
     by_end: dict[int, list[_Path]] = {}

@@ -25,7 +25,7 @@ def value(name: str) -> pl.Expr:
 
 
 def is_filled(figure: pl.Expr) -> pl.Expr:
-    """Neither blank nor zero."""
+    """Whether the figure is neither blank nor zero."""
     return (figure != 0).fill_null(False)
 
 
@@ -120,7 +120,10 @@ class Batch:
             file.say(f"{what} on {found.lines}")
 
     def leave_out(self, condition: pl.Expr, what: str | None = None) -> None:
-        """They are counted among the file's skipped rows, and told unless they are mere filler."""
+        """Drop these rows.
+
+        They are counted among the file's skipped rows, and told unless they are mere filler.
+        """
         if (mask := self.mask(condition)).any():
             if what:
                 self.tell(pl.lit(mask), what)

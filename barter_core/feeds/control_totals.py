@@ -78,7 +78,7 @@ def check_totals(
 
 
 def open_sums(ledger: pl.DataFrame, lists: dict[int, int], count: int) -> list[dict[str, int]]:
-    """For each list, by currency. A row that is listed twice counts once."""
+    """What is open for each list, by currency. A row that is listed twice counts once."""
     left = pl.col("amount_minor").cast(pl.Int128) - pl.col("paid_minor").fill_null(0)
     row = pl.struct("list", "debtor", "creditor", "invoice_id", "currency", "left").hash()
     sums = (

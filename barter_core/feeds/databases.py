@@ -98,7 +98,10 @@ def _frame(result: sa.CursorResult[Any], dialect: _Dialect) -> pl.DataFrame:
 
 
 class _Column:
-    """It is kept as text until its last value is known, since no earlier one shows its type."""
+    """One column of a query's rows.
+
+    It is kept as text until its last value is known, since no earlier one shows its type.
+    """
 
     def __init__(self, name: str) -> None:
         self._name, self._kinds, self._chunks = name, set[type](), list[pa.Array]()

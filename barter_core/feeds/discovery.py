@@ -103,7 +103,7 @@ def discover(
 
 
 def shared_files(folder: Path, feeds: Sequence[str], sources: Iterable[str] = ()) -> list[FeedFile]:
-    """Those of these feeds on the latest night, without a look at the members' lists."""
+    """The files of these feeds on the latest night, without a look at the members' lists."""
     if not folder.is_dir():
         raise Refused(Problem("no such input folder", str(folder)))
     survey = _Survey(folder, keep_bad_files=False)
@@ -169,9 +169,10 @@ class _Survey:
             self.refusals.append(Problem(f'sources."{place}" {cause}', "settings.toml"))
 
     def add_uploads(self, night: date | None, is_past: bool) -> None:
-        """Of an upload and the same list among the files, the newer counts.
+        """Add the members' uploads to the files.
 
-        A night that `is_past` has its own folder, and takes no upload of a later day.
+        Of an upload and the same list among the files, the newer counts. A night that `is_past` has
+        its own folder, and takes no upload of a later day.
         """
         if not (uploads := list(receipts(self._folder))):
             return

@@ -31,7 +31,10 @@ _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 @dataclass(frozen=True)
 class FeedReading:
-    """With any refusal, `table` serves only to show the other problems of the rows."""
+    """What one feed's files yield.
+
+    With any refusal, `table` serves only to show the other problems of the rows.
+    """
 
     table: pl.DataFrame
     files: tuple[FileReading, ...]

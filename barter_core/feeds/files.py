@@ -98,7 +98,7 @@ class File:
 
     @property
     def is_as_stored(self) -> bool:
-        """Neither its header nor its settings have changed."""
+        """Whether neither the file's header nor its settings have changed."""
         known = self.known
         return known is not None and (known.layout.names, known.settings) == (
             self.header.names,

@@ -55,7 +55,7 @@ class CompleteLayout:
         return self._hash
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the caches, since a hash holds only in its own process."""
+        """The layout without the caches, since a hash holds only in its own process."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def changed(self, **changes: Any) -> "CompleteLayout":
@@ -108,7 +108,7 @@ class CompleteLayout:
         return []
 
     def as_settings(self, file: str) -> str:
-        """In the form that an operator writes."""
+        """The layout in the form that an operator writes."""
         path = as_toml(undated(file))
         lines = [f"[layouts.{path}]", f"files = {path}", *(each.setting for each in self._rules())]
         if known := [Choice(key, value) for key in CONVENTIONS if (value := getattr(self, key))]:

@@ -54,7 +54,7 @@ class Stamp(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Attempt:
-    """To read one file, perhaps with answers that the operator has not given."""
+    """A request to read one file, perhaps with answers that the operator has not given."""
 
     origin: FeedFile
     source: str  # its name among the stored layouts
@@ -253,7 +253,10 @@ def _within_limits(grid: pl.DataFrame, files: Sequence[File]) -> pl.DataFrame:
 
 
 def in_order(parts: list[pl.DataFrame]) -> pl.DataFrame:
-    """By file and line, as far as that is cheap. A file's own rows always are."""
+    """Join the parts in the order of file and line, as far as that is cheap.
+
+    A file's own rows always keep theirs.
+    """
     rows = pl.concat(sorted(parts, key=lambda part: part["file_no"][0] if len(part) else 0))
     return rows.sort("file_no", maintain_order=True) if len(rows) <= _MOST_SORTED else rows
 

@@ -79,7 +79,7 @@ def projection_of(feed: str, header: KnownHeader, layout: CompleteLayout) -> Pro
 
 
 def _ledger_roles(layout: CompleteLayout) -> list[str | None]:
-    """Without the figures that have no part in what is owed."""
+    """The roles of a ledger's columns, without the figures that have no part in what is owed."""
     has = layout.has
     total: tuple[str, ...] = ("amount", "total") if has("amount", "total") else ()
     if has("debit") and has("credit"):

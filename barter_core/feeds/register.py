@@ -23,7 +23,7 @@ class Member:
 
 
 def read_register(folder: Path, settings: Settings) -> dict[str, Member]:
-    """By the matching form of each id."""
+    """The members, by the matching form of each id."""
     rows = _rows(folder, "enterprises", settings).filter(pl.col("problem").is_null())
     return {
         match_key(row[0], settings.case_sensitive_ids): Member(*row)

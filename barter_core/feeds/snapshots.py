@@ -39,7 +39,10 @@ def take_snapshots(
 
 
 def as_they_were(files: Sequence[FeedFile], kept: Mapping[str, Path]) -> list[FeedFile]:
-    """With an earlier plan's snapshots, by name. What was missing then is missing again."""
+    """The files, with an earlier plan's snapshots in place of the queries.
+
+    What was missing then is missing again.
+    """
 
     def again(file: FeedFile) -> FeedFile:
         if file.name in kept:

@@ -143,7 +143,7 @@ def _claims(rows: Sequence[_Row], members: Members) -> set[_Claim]:
 def _answered(
     attempt: Attempt, trials: list[_Trial], witnesses: dict[str, set[_Claim]], members: Members
 ) -> Attempt | None:
-    """With one answer more, if a question needs none from the operator."""
+    """The attempt with one answer more, if a question needs none from the operator."""
     questions = [] if attempt.file and attempt.file.notes.refusals else _questions(attempt)
     theirs = witnesses.get(_OTHER_PARTY.get(attempt.origin.side or "", ""), set())
     for question in (each for each in questions if each.code != "missing_column"):

@@ -24,7 +24,7 @@ def check_uploads(
     members: Members,
     settings: Settings,
 ) -> Controlled:
-    """For one feed's rows and files."""
+    """Check the uploads among one feed's rows and files."""
     done, uploads = Controlled(), [f for f in files if f.upload and f.name not in refused]
     if not uploads:
         return done
@@ -49,7 +49,7 @@ def check_uploads(
 def open_totals(
     ledger: pl.DataFrame, files: Sequence[FeedFile], settings: Settings
 ) -> list[dict[str, Decimal]]:
-    """For each file, by currency."""
+    """What is open for each file, by currency."""
     if not files:
         return []
     places = {file.number: place for place, file in enumerate(files)}

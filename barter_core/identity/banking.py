@@ -56,7 +56,7 @@ def on_a_weekday(date: dt.date) -> dt.date:
 
 
 def iso_decimals(currency: str) -> int:
-    """By ISO 4217, or else 2."""
+    """The currency's decimals by ISO 4217, or else 2."""
     return 2 if (exponent := _exponent(currency)) is None else exponent
 
 

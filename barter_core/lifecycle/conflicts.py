@@ -20,7 +20,10 @@ from barter_core.warehouse.macros import define_macros
 
 
 def find_conflicts(store: Store, history: History, manifest: Manifest) -> Finding:
-    """Only for the holder of the store's lock."""
+    """Find what the plan settles that another has settled since.
+
+    Only for the holder of the store's lock.
+    """
     check, since = query("store/conflicts"), _not_allowed_for(history, manifest)
     if not since:
         return Finding.of(check.name, check.description, [])
@@ -41,7 +44,9 @@ def find_conflicts(store: Store, history: History, manifest: Manifest) -> Findin
 
 
 def find_objections(store: Store, history: History, manifest: Manifest) -> Finding:
-    """Those that stand, that the plan has a line for, and that it was not made under."""
+    """Find the objections that stand, that the plan has a line for, and that it was not made
+    under.
+    """
     check, plan = query("store/objected_lines"), history.plans[manifest.plan_id]
     raised = history.objections(raised_after=manifest.history_length or 0)
     raised_in = {number: history.raised(number).plan_id for number in raised}

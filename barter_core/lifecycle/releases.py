@@ -33,7 +33,7 @@ def release(
 
 
 def _held_for_deliveries(accounts: Accounts, plan: PlanState, invoice: str) -> list[Objection]:
-    """As the latest run has it."""
+    """The invoices of that name which the latest run holds as paid by the plan's deliveries."""
     register = accounts.register
     with open_plan(register.folder, register.manifest) as latest:
         define_macros(latest, register.settings.case_sensitive_ids)

@@ -63,7 +63,10 @@ def send_all(folder: Path, store: Store, progress: Progress = silent) -> Iterato
 
 
 def send_notices(folder: Path, store: Store, plan_id: str, progress: Progress = silent) -> Mailing:
-    """It is safe to repeat. After a kill, at most one member gets its notice twice."""
+    """Mail each member its notice of the plan.
+
+    It is safe to repeat. After a kill, at most one member gets its notice twice.
+    """
     mailer = Mailer(settings := load_settings(folder))
     store.find(store.history(), plan_id)
     store.mail.mkdir(exist_ok=True)
@@ -103,7 +106,10 @@ def plans_to_tell(store: Store, history: History) -> dict[str, tuple[State, int]
 
 
 def _is_the_nights(history: History, proposal: PlanState) -> bool:
-    """Not one beside a binding plan, which may be a trial, nor one whose successor is cancelled."""
+    """Whether the proposal is its night's plan.
+
+    One beside a binding plan may be a trial, and is not. Nor is one whose successor is cancelled.
+    """
     return proposal is history.current(proposal.date) is history.oldest_first()[-1]
 
 
@@ -142,7 +148,9 @@ def _due(store: Store, plan: PublishedPlan) -> tuple[dict[str, log.MailAttempt |
 
 
 def _family(store: Store, history: History, plan: PlanState) -> set[str]:
-    """With the plans that it amends, and the proposals of its night that came to nothing."""
+    """The plan's id, with the plans that it amends, and the proposals of its night that came to
+    nothing.
+    """
     now = Waiting(store, history)
     others = (each for each in history.plans.values() if each.date == plan.date)
     given_up = (p for p in others if now.superseded_by(p) and p.last_proposed < plan.last_proposed)
@@ -223,5 +231,5 @@ def _send(
 
 
 def _said(state: State) -> State:
-    """That a plan is booked is no news."""
+    """The state as a mail tells it. That a plan is booked is no news."""
     return "approved" if state == "booked" else state

@@ -26,7 +26,10 @@ class Undeliverable(Exception):
 
 
 class Mailer:
-    """It connects at the first message, and again if the server hangs up."""
+    """Sends mail over one connection.
+
+    It connects at the first message, and again if the server hangs up.
+    """
 
     def __init__(self, settings: Settings) -> None:
         if not settings.mail:

@@ -129,7 +129,10 @@ class Graph:
         return cash, credit
 
     def objective_e6(self, arcs: Arcs, flow: Integers) -> int:
-        """For `arcs(routes)`, and any that follow them. The charges are no part of it."""
+        """The objective of a flow on `arcs(routes)`, and on any that follow them.
+
+        The charges are no part of it.
+        """
         costs, flows = self.split(arcs.cost), self.split(flow)
         charged = exact_dot(costs.pooled, flows.pooled) + exact_dot(costs.credited, flows.credited)
         return self.gain_e6(exact_dot(arcs.cost, flow) - charged)

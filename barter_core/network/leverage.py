@@ -68,7 +68,7 @@ def _best_paths(
 
 
 def _shortcuts(graph: Graph, paths: Integers, progress: Progress) -> Arcs:
-    """By distance, the solve kept only a few routes. These others would shorten a path."""
+    """The routes that would shorten a path. By distance, the solve kept only a few."""
     market = graph.market
     if not isinstance(market.transport, Distances):
         return Arcs.of(paths[:0], 0, 0, 0, 0)

@@ -96,7 +96,7 @@ class _Loader:
         return market if market.is_whole[market.supply.good].any() else replace(market, lots=None)
 
     def tonight(self, market: Market, settings: Settings) -> Market:
-        """With its transport, its standing objections and its preference."""
+        """The market with its transport, its standing objections and its preference."""
         places = {name: column[self.members] for name, column in self._places.items()}
         match transport_kind(self._connection):
             case "lanes":

@@ -147,7 +147,7 @@ class PairSearch:
         return [(group, near, parts) for group, near in found]
 
     def _barred_in(self, rows: Integers, columns: Integers) -> tuple[Integers, Integers]:
-        """Their places in a tile, whose rows and columns are in order."""
+        """The barred pairs' places in a tile, whose rows and columns are in order."""
         sellers, buyers = self._barred.supply_row, self._barred.demand_row
         if not len(sellers):
             return NOTHING, NOTHING

@@ -72,7 +72,10 @@ def _oldest_first(graph: Graph, ties: Ties, ages: Oldest, progress: Progress) ->
 
 
 def _stable_costs(graph: Graph, ages: Oldest, arcs: Arcs) -> Integers:
-    """They follow from the ids at an arc's ends, so a small change of input leaves them alone."""
+    """Small costs that break the last ties.
+
+    They follow from the ids at an arc's ends, so a small change of input leaves them alone.
+    """
     market, hashes = graph.market, np.zeros(graph.nodes, np.int64)
     hashes[: market.enterprises] = ages.enterprise_hash
     hashes[graph.origin] = ages.good_hash[market.supply.good]

@@ -33,7 +33,7 @@ def by_good(supply_good: Integers, demand_good: Integers) -> tuple[Depots, Route
 
 
 def by_zone(market: Market, lanes: Lanes) -> tuple[Depots, Routes]:
-    """With lanes, each good has a depot in each zone."""
+    """The depots and routes for lanes: each good has a depot in each zone."""
     zones = 1 + max(int(z.max(initial=0)) for z in (lanes.zone, lanes.origin, lanes.destination))
     supply, demand = (
         listings.good * zones + lanes.zone[listings.enterprise]
@@ -50,7 +50,7 @@ def own_depots(market: Market) -> Depots:
 
 
 def by_delivery(market: Market, deliveries: Deliveries) -> tuple[Depots, Routes]:
-    """Only these deliveries, each up to its value."""
+    """The depots and routes that allow only these deliveries, each up to its value."""
     depots = own_depots(market)
     ends = depots.origin[deliveries.supply_row], depots.destination[deliveries.demand_row]
     return depots, Routes(*ends, deliveries.cost_share_e4, deliveries.value)

@@ -15,7 +15,10 @@ _VERSION = 2
 
 
 def read_checkpoint(path: Path, kind: type[State]) -> State | None:
-    """Nothing if it is missing, damaged or from another release. The history then rebuilds it."""
+    """The saved state, unless it is missing, damaged or from another release.
+
+    The history then rebuilds it.
+    """
     try:
         head, _, body = path.read_bytes().partition(b"\n")
         return kind.model_validate_json(body) if head == _head(body) else None

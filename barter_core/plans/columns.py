@@ -20,7 +20,7 @@ def sections() -> dict[str, dict[str, str]]:
 
 
 def meanings(table: str) -> dict[str, str]:
-    """By column of a published table."""
+    """What each column of a published table means."""
     known = sections()
     inherited = known[EXTENDS[table]] if table in EXTENDS else {}
     return {"plan_id": known["shared"]["plan_id"]} | inherited | known[table]

@@ -23,7 +23,10 @@ def move_into_place(finished: Path, target: Path) -> None:
 
 
 def write_whole(target: Path, content: str | bytes) -> None:
-    """Only one writer at a time may call this for a folder."""
+    """Write the file so that it appears whole or not at all.
+
+    Only one writer at a time may call this for a folder.
+    """
     unfinished = target.with_name(".unfinished")
     unfinished.write_bytes(content.encode() if isinstance(content, str) else content)
     move_into_place(unfinished, target)

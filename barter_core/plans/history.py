@@ -76,10 +76,11 @@ class _Summary(BaseModel):
 
 
 class History:
-    """Only the holder of the store's lock may append or save.
+    """The events of an output folder, and the plans' states that follow from them.
 
-    It starts from a checkpoint while the files behind that are untouched. Otherwise it reads and
-    checks all of them again. With `length`, it stops at that event.
+    Only the holder of the store's lock may append or save. It starts from a checkpoint while the
+    files behind that are untouched. Otherwise it reads and checks all of them again. With `length`,
+    it stops at that event.
     """
 
     def __init__(
@@ -132,7 +133,7 @@ class History:
         return sorted(binding, key=lambda plan: plan.last_approved)
 
     def objections(self, raised_after: int = 0) -> dict[int, Objection]:
-        """Those that stand, by number."""
+        """The objections that stand, by number."""
         standing = self._summary.standing.items()
         return {number: each.objection for number, each in standing if each.sequence > raised_after}
 

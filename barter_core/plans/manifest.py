@@ -178,7 +178,7 @@ class Manifest(_Record):
         return sum(outcomes.get("rejected", 0) for outcomes in self.row_outcomes.values())
 
     def changed_files(self, folder: Path, names: Iterable[str]) -> list[str]:
-        """Those of the named files that are missing, or do not have the recorded hash."""
+        """The named files that are missing, or do not have the recorded hash."""
         present = {path.name for path in folder.iterdir() if path.is_file()}
         return [
             name

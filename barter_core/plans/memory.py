@@ -68,7 +68,10 @@ class _Index(BaseModel):
 
 
 class Memory:
-    """Only for the holder of the store's lock."""
+    """What later nights need of the binding plans, copied from them once.
+
+    Only for the holder of the store's lock.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store

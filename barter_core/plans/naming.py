@@ -64,7 +64,7 @@ def find_invoices(connection: Connection, manifest: Manifest, given: str) -> lis
 
 
 def exact_invoice(connection: Connection, debtor: str, creditor: str, number: str) -> Objection:
-    """By the plan's own ids. It needs the macros."""
+    """The objection to an invoice that is named by the plan's own ids. It needs the macros."""
     define_figured_invoices(connection)
     named = _named(connection, [(debtor, creditor, number)])
     return next(each for each in named if each.reference == number)

@@ -81,7 +81,7 @@ class PlanState:
 
     @property
     def fate(self) -> str:
-        """Its state, as the end of a sentence about it."""
+        """The plan's state, as the end of a sentence about it."""
         if self.replaced_by:
             return f"was replaced by {self.replaced_by}"
         return "was cancelled" if self.state == "cancelled" else f"is {self.state}"

@@ -47,7 +47,7 @@ def last_stock(store: Store | None, plans: Sequence[PlanState]) -> pl.DataFrame:
 
 
 def cash_paid_in(store: Store, plans: Sequence[PlanState]) -> list[dict[str, Decimal]]:
-    """For each plan, by currency."""
+    """The cash that is paid in, for each plan, by currency."""
     sums = (
         t.group_by("currency").agg(pl.sum("paid_in")) for t in _newest_first(store, plans, "cash")
     )

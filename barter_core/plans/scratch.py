@@ -18,7 +18,7 @@ def scratch_in(out: Path) -> Path | None:
 
 
 def scratch_near(plan_folder: Path) -> Path | None:
-    """That of the output folder that holds this plan or draft."""
+    """The scratch folder of the output folder that holds this plan or draft."""
     return next(filter(None, map(scratch_in, plan_folder.absolute().parents[1:3])), None)
 
 

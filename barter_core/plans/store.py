@@ -60,7 +60,10 @@ class Store:
         return scratch_in(self.root)
 
     def history(self) -> History:
-        """For readers, who take no lock. A plan that a killed run did not record is proposed."""
+        """The history for readers, who take no lock.
+
+        A plan that a killed run did not record is proposed.
+        """
         self._require_made()
         read = partial(History, self._history, self.memory / "history.checkpoint", self._actor)
         try:
@@ -72,7 +75,10 @@ class Store:
         return history
 
     def saved_history(self) -> History:
-        """For a command that reads. After a copy or an upgrade, it makes the next one quick."""
+        """The history, for a command that reads.
+
+        After a copy or an upgrade, this makes the next one quick.
+        """
         history = self.history()
         if history.is_saved or not all(os.access(f, os.W_OK) for f in (self.root, self._history)):
             return history
@@ -151,7 +157,10 @@ class Store:
             write_views(self.root, self.work)
 
     def publish_amendment(self, history: History, draft: Path, plan_id: str) -> None:
-        """Only for the lock's holder. The rename decides: the next writer would record the rest."""
+        """Put an amendment in its plan's place.
+
+        Only for the lock's holder. The rename decides: the next writer would record the rest.
+        """
         if not self.folder(plan_id).exists():
             move_into_place(draft, self.folder(plan_id))
         self._record(history, plan_id)

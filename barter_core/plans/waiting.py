@@ -59,7 +59,7 @@ class Waiting:
         return None if not time or self.why_not_automatic(plan) else time
 
     def due(self) -> list[PlanState]:
-        """Those whose time for objections has passed."""
+        """The proposals whose time for objections has passed."""
         plans = self._newest.values()
         return [plan for plan in plans if (time := self._decided_at(plan)) and time <= self._now]
 
@@ -88,7 +88,7 @@ class Waiting:
         return self._next.get(plan.plan_id) if plan.state == "proposed" else None
 
     def replaced_by(self, plan: PlanState) -> str | None:
-        """Its amendment, or the plan that supersedes it."""
+        """The plan's amendment, or the plan that supersedes it."""
         return plan.replaced_by or self.superseded_by(plan)
 
     def next_steps(self, plan: PlanState) -> tuple[str, ...]:
@@ -101,7 +101,10 @@ class Waiting:
         return (usual, "amend", "cancel") if plan.can_be_amended else (usual,)
 
     def _decided_at(self, plan: PlanState) -> dt.datetime | None:
-        """Only a night's newest proposal is ever approved automatically."""
+        """When the plan is due to be approved.
+
+        Only a night's newest proposal is ever approved automatically.
+        """
         if plan.state != "proposed" or self._newest[plan.date] != plan:
             return None
         deadline = self.object_by(plan) if self._facts(plan).is_automatic else None

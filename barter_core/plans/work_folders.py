@@ -34,7 +34,10 @@ def claim_work_folder(store: Store, name: str) -> Iterator[Path]:
 
 
 def clear_dead_runs(store: Store) -> None:
-    """Their folders may be what has filled the disk."""
+    """Remove the folders of runs that were killed.
+
+    Their folders may be what has filled the disk.
+    """
     store.create()
     with store.lock():
         _clear_unlocked(store)

@@ -42,7 +42,7 @@ def first_question(refusals: Sequence[Problem], file: FeedFile) -> Verdict:
 
 
 def told(problems: Sequence[Problem], file: FeedFile) -> list[str]:
-    """Only those of this file."""
+    """The problems of this file alone, in words."""
     own = [each for each in problems if each.file == file.name][:MOST_TOLD]
     return [_place(each.line, file) + for_a_member(each.cause) for each in own]
 

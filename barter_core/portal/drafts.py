@@ -73,7 +73,7 @@ class OwnList:
         self._start(self._upload(".csv", content).model_copy(update={"format": known}), content)
 
     def typed_rows(self) -> list[list[str]] | None:
-        """Those of the draft, or else of the confirmed list, unless that was a file."""
+        """The rows of the draft, or else of the confirmed list, unless that was a file."""
         draft = self.draft()
         found = (draft.upload, self._folder / draft.upload.file) if draft else self.confirmed()
         if not found or found[0].given_name:
@@ -100,7 +100,10 @@ class OwnList:
             shutil.rmtree(self._folder, ignore_errors=True)
 
     def confirm(self, stamp: str) -> Upload:
-        """From now on it takes part, and the total that the member saw is its control total."""
+        """Confirm the draft.
+
+        From now on it takes part, and the total that the member saw is its control total.
+        """
         with self._lock():
             draft, settings = self._seen(stamp), load_settings(self.input_folder)
             if not draft.verdict.can_be_confirmed or not settings.portal:

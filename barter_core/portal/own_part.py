@@ -20,7 +20,7 @@ WHOLE_PART = "all"
 
 
 def own_rows(store: Store, plan: Manifest, name: str, enterprise: str, **more: str) -> list[Row]:
-    """Of a query in `sql/reports` that takes the variable `enterprise`."""
+    """The member's rows of a query in `sql/reports` that takes the variable `enterprise`."""
     with open_plan(store.folder(plan.plan_id), plan) as connection:
         return list(read(connection, name, enterprise=enterprise, **more))
 
@@ -35,7 +35,10 @@ def own_rejects(store: Store, plan: Manifest, enterprise: str) -> list[Row]:
 
 
 def own_lines(store: Store, plan: Manifest, enterprise: str) -> dict[str, Row]:
-    """By a key that a form can send back. So a member can name no line but its own."""
+    """The member's lines, by a key that a form can send back.
+
+    So it can name no line but its own.
+    """
     rows = own_rows(store, plan, "own_lines", enterprise)
     return {hashlib.sha256(repr(row).encode()).hexdigest()[:16]: row for row in rows}
 

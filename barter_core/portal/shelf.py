@@ -75,7 +75,7 @@ class IndexedPlan:
         self._ids = {match_key(each, self._is_exact): each for each in self._directory.members}
 
     def id_of(self, member: str) -> str | None:
-        """As this plan spells it, if it knows the member."""
+        """The member's id as this plan spells it, if it knows the member."""
         return self._ids.get(match_key(member, self._is_exact))
 
     def takes_part(self, enterprise: str) -> bool:
@@ -99,7 +99,10 @@ class Shelf:
         self._indexing, self._reading = threading.Lock(), threading.Lock()
 
     def accounts(self) -> Accounts:
-        """As they stand. They are read again only once the history or the plans have grown."""
+        """The accounts as they stand.
+
+        They are read again only once the history or the plans have grown.
+        """
         with self._reading:
             stamp = [names_in(self._store.root / each) for each in ("history", "plans")]
             if not self._accounts or self._accounts[0] != stamp:

@@ -42,7 +42,7 @@ def difference(store: Store, before: str, after: str) -> Difference:
 
 
 def difference_of(before: Path, after: Path) -> Difference:
-    """By their folders, which need not be published."""
+    """The difference of two plans, by their folders, which need not be published."""
     with connect(spill_in=scratch_near(before)) as connection:
         for prefix, folder in (("old_", before), ("new_", after)):
             attach_plan(connection, folder, intact_manifest(folder), prefix)

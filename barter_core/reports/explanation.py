@@ -30,7 +30,10 @@ def explain(
     invoice_id: str | None = None,
     in_full: bool = False,
 ) -> list[str]:
-    """Unless `in_full`, each currency's lists stop after the largest few."""
+    """Tell an enterprise's part in a plan.
+
+    Unless `in_full`, each currency's lists stop after the largest few.
+    """
     limits = (None, None) if in_full else (_MOST_CYCLES, _MOST_LEFT_OVER)
     with open_published(store, plan_id) as plan:
         enterprise = find_enterprise(plan.connection, plan.manifest, given, loosely=True)

@@ -61,7 +61,10 @@ def export(
     formats: Collection[str] = FORMATS,
     progress: Progress = silent,
 ) -> Export:
-    """Without `enterprises`, for all that take part, and all whose part has changed."""
+    """Write the members' files.
+
+    Without `enterprises`, that is for all that take part, and all whose part has changed.
+    """
     latest = None if plan_id else store.history().latest()
     with open_published(store, plan_id or plan_to_send(store)) as plan:
         plan_id = plan.manifest.plan_id

@@ -12,7 +12,9 @@ _SHORT_DIGEST = 8
 
 
 def file_stems(plan_id: str, enterprises: Iterable[str]) -> dict[str, str]:
-    """Such as `mill-2026-12-20-5f0c21ab`. Several plans' files can share a folder."""
+    """The files' names, such as `mill-2026-12-20-5f0c21ab`, so that several plans' files can
+    share a folder.
+    """
     digests = {
         each: hashlib.sha256(f"{plan_id}/{each}".encode()).hexdigest() for each in enterprises
     }

@@ -104,7 +104,10 @@ def delivery_terms(plan: Standing) -> str:
 
 
 def _agreed_parts(lines: Sequence[Row]) -> Row:
-    """Of what is owed to one creditor. An invoice that is set off past its amount frees others."""
+    """Divide what is owed to one creditor into what it claims and what it does not.
+
+    An invoice that is set off past its amount frees others.
+    """
     unclaimed = sum(
         line["reported"] - line["agreed"] for line in lines if line["agreed"] is not None
     )
@@ -115,7 +118,7 @@ def _agreed_parts(lines: Sequence[Row]) -> Row:
 
 
 def totals(lines: Iterable[Row], field: str) -> str:
-    """Such as `10.00 EUR and 500 JPY`. Nothing for zero."""
+    """The field's sums in words, such as `10.00 EUR and 500 JPY`. Nothing for zero."""
     sums: defaultdict[str, Decimal] = defaultdict(Decimal)
     for line in lines:
         sums[line["currency"]] += line[field] or 0

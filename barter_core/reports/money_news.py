@@ -10,7 +10,7 @@ from barter_core.reports.summary import counted
 
 
 def describe_statement(done: Recorded) -> list[str]:
-    """But for its unmatched lines, which the caller lists."""
+    """What a statement has done, but for its unmatched lines, which the caller lists."""
     by_cause: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(list)
     for entry in done.counted:
         cause = "taken back" if entry.cause == "received" and entry.amount < 0 else entry.cause

@@ -45,7 +45,7 @@ def by_market(
     parties: Mapping[str, Party],
     delivery_terms: str,
 ) -> dict[str, list[NoticeTable]]:
-    """For each currency in which the enterprise is settled, or has an invoice."""
+    """A notice's tables for each currency in which the enterprise is settled, or has an invoice."""
     labelled = (
         line | {"party": party and party.label, "place": party and party.place}
         for line in lines
@@ -64,7 +64,7 @@ def by_market(
 
 
 def changes(lines: Sequence[Row]) -> NoticeTable:
-    """For rows of `changed_lines.sql`."""
+    """The table of what has changed, for rows of `changed_lines.sql`."""
     columns = [NoticeColumn("Line", "line"), NoticeColumn("Currency", "currency")]
     columns += [
         NoticeColumn("Before", "amount_before", "figure"),
@@ -75,7 +75,7 @@ def changes(lines: Sequence[Row]) -> NoticeTable:
 
 
 def counterparties(lines: Sequence[Row], parties: Mapping[str, Party]) -> list[NoticeTable]:
-    """Those of whom the register has more than a name."""
+    """The table of the parties of whom the register has more than a name."""
     named = (parties[id_] for id_ in sorted({line["counterparty"] for line in lines} - {None}))
     rows = [
         {"party": each.label, "tax_id": each.tax_id, "address": each.address}

@@ -13,7 +13,7 @@ _INVISIBLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u206
 
 
 class Templates:
-    """Those of a package, which may extend the reports' own."""
+    """A package's templates, which may extend the reports' own."""
 
     def __init__(self, package: str) -> None:
         self._environment = Environment(

@@ -49,7 +49,7 @@ class PublishedPlan(Standing):
 
 @contextmanager
 def open_published(store: Store, plan_id: str | None) -> Iterator[PublishedPlan]:
-    """That plan, or else the latest. Only the tables that were proved may be shown."""
+    """Open that plan, or else the latest. Only the tables that were proved may be shown."""
     accounts = read_accounts(store)
     manifest = store.intact_manifest(store.find(accounts.history, plan_id).plan_id)
     with open_plan(store.folder(manifest.plan_id), manifest) as connection:

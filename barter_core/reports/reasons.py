@@ -16,7 +16,7 @@ from barter_core.warehouse.connection import create_table
 
 
 def reason_for_goods(listing: Row, manifest: Manifest) -> str:
-    """For a row of `own_goods.sql`."""
+    """Why a good is left over, for a row of `own_goods.sql`."""
     is_offer = listing["side"] == "supply"
     if listing["sits_out"]:
         return f"it sits out, because {listing['sits_out']}"
@@ -32,7 +32,7 @@ def reason_for_goods(listing: Row, manifest: Manifest) -> str:
 
 
 class Reasons:
-    """For the given rows of `own_invoices.sql`."""
+    """Why invoices are left over, for the given rows of `own_invoices.sql`."""
 
     def __init__(self, plan: PublishedPlan, invoices: Sequence[Row]) -> None:
         self._manifest, connection = plan.manifest, plan.connection

@@ -13,7 +13,10 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 
 def quality(currencies: Mapping[str, Totals]) -> str:
-    """By the currency that is furthest from its bound. The gap is rounded up."""
+    """How near to the best the plan is, by the currency that is furthest from its bound.
+
+    The gap is rounded up.
+    """
     if not (gap := max((totals.gap for totals in currencies.values()), default=Decimal(0))):
         return "proved optimal"
     percent = (100 * gap).quantize(Decimal("0.01"), ROUND_CEILING)

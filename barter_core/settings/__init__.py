@@ -301,7 +301,7 @@ class Settings(_Section):
         )
 
     def variables(self) -> dict[str, Any]:
-        """As SQL reads them, with `getvariable`."""
+        """The settings as SQL reads them, with `getvariable`."""
         accounts = self.accounts.model_dump()
         own = [[id_, *each] for id_, codes in self.own_accounts.items() for each in codes.items()]
         plain = (

@@ -35,7 +35,7 @@ def scale_potentials(potentials: Integers, factor: int) -> Integers:
 
 
 class Columns:
-    """For a dataclass whose fields are arrays with one value for each row."""
+    """The base of a dataclass whose fields are arrays with one value for each row."""
 
     @classmethod
     def join(cls, parts: Iterable[Self]) -> Self:

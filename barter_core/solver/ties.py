@@ -21,7 +21,10 @@ class Ties:
 
     @classmethod
     def of(cls, arcs: Arcs, optimum: Solution) -> Self:
-        """Only arcs of zero reduced cost may change, so its potentials prove each of them."""
+        """The flows that are as good as this optimum.
+
+        Only arcs of zero reduced cost may change, so its potentials prove each of them.
+        """
         is_tight = arcs.reduced_cost(optimum.potentials) == 0
         lower, upper = (np.where(is_tight, each, optimum.flow) for each in (arcs.lower, arcs.upper))
         return cls(replace(arcs, lower=lower, upper=upper), optimum.flow, len(optimum.potentials))
@@ -31,7 +34,7 @@ class Ties:
         return np.flatnonzero(self.arcs.lower < self.arcs.upper)
 
     def cheapest(self, cost: Integers, progress: Progress) -> Self:
-        """Those of them that are the best by a further cost on each arc."""
+        """The tied flows that are the best by a further cost on each arc."""
         rows = _without_leaves(self.arcs, self.free, self.nodes)
         free, flow = self.arcs[rows], self.flow.copy()
         room = np.where(free.upper == UNBOUNDED, UNBOUNDED, free.upper - flow[rows])

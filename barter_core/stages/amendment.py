@@ -44,7 +44,7 @@ _UNCHANGED = (
 
 @dataclass(frozen=True)
 class Without:
-    """As the operator typed them."""
+    """What to leave out, as the operator typed it."""
 
     invoices: Sequence[str] = ()
     enterprises: Sequence[str] = ()
@@ -63,7 +63,7 @@ class Preview:
     refusal: Refused | Infeasible | None = None
 
     def settles_less(self, old: Manifest) -> dict[str, Decimal]:
-        """By currency, in debts and goods together."""
+        """How much less it settles, by currency, in debts and goods together."""
         new = self.draft.currencies if self.draft else {}
         return {name: old.currencies[name].settled - each.settled for name, each in new.items()}
 
@@ -153,7 +153,7 @@ def still_binding(store: Store, but: str | None = None) -> Iterator[str]:
 
 
 def objections_to(store: Store, plan_id: str, without: Without) -> tuple[Objection, ...]:
-    """In the plan's own ids. What the plan does not have is refused."""
+    """The objections in the plan's own ids. What the plan does not have is refused."""
     old = store.manifest(store.find(history := store.history(), plan_id).plan_id)
     with open_plan(store.folder(plan_id), old) as plan:
         define_macros(plan, old.settings["case_sensitive_ids"])
@@ -166,7 +166,7 @@ def objections_to(store: Store, plan_id: str, without: Without) -> tuple[Objecti
 
 
 def _write_draft(run: Run, old: Manifest, source: Manifest, grounds: Grounds | None) -> None:
-    """It replaces `old`, and its market is that of `source`."""
+    """Write the amendment's draft. It replaces `old`, and its market is that of `source`."""
     tables = [
         Query(each.name, f"select * exclude (plan_id) from old_{each.name.removeprefix('solved_')}")
         if each.name in _UNCHANGED

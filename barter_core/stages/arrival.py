@@ -30,7 +30,10 @@ class Arrival:
 
 
 def arrival(folder: Path, night: dt.date, store: Store | None = None) -> Arrival:
-    """With a ready file, the sender says when all is there. Without one, time must tell."""
+    """Whether a night's extracts are complete.
+
+    With a ready file, the sender says when all is there. Without one, time must tell.
+    """
     last = None
     with suppress(Refused):  # a damaged output folder is for the run to report
         last = last_night(store, night) if store else None

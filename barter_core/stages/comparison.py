@@ -325,6 +325,6 @@ def _net_debtors(market: Market, budget: int | None) -> Liquidity:
 
 
 def _rounded_down(amount: int) -> int:
-    """To two significant digits."""
+    """The amount, rounded down to two significant digits."""
     digits = str(amount)
     return int(digits[:2].ljust(len(digits), "0"))

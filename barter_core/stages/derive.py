@@ -46,7 +46,10 @@ def stage(run: Run) -> None:
 
 
 def model(run: Run) -> None:
-    """It first drops the staging tables that no later query reads, which are most of the memory."""
+    """Build the model's tables.
+
+    It first drops the staging tables that no later query reads, which are most of the memory.
+    """
     needed = {name for folder in _AFTER_STAGING for each in queries(folder) for name in each.reads}
     for name in {"raw_ledger", *(table.name for table in queries("staging"))} - needed:
         run.warehouse.execute(f"drop table if exists {name}")

@@ -36,7 +36,10 @@ def input_digest(connection: Connection, state: State) -> str:
 
 
 def plan_id(connection: Connection, state: State, night: dt.date, transport: str) -> str:
-    """It covers all that the plan's tables say, so two different plans never share an id."""
+    """The plan's id.
+
+    It covers all that the plan's tables say, so two different plans never share an id.
+    """
     sources = {name for table in queries("plan") for name in table.reads} - _OF_THE_FILES
     sources = (sources - {table.name for table in queries("allocation")}) | {"circulation"}
     tables = {name: connection.table(name) for name in sources - _DERIVED_FROM_THE_OTHERS}

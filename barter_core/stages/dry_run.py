@@ -14,7 +14,10 @@ from barter_core.stages.sequence import perform, require_passed
 
 @contextmanager
 def dry_run(request: Request, progress: Progress) -> Iterator[Run]:
-    """Its draft is the plan that a run would publish. An output folder is not made for it."""
+    """Run a night up to its proof.
+
+    Its draft is the plan that a run would publish. An output folder is not made for it.
+    """
     store = request.store if request.store and request.store.plans.is_dir() else None
     with ExitStack() as stack:
         if store:

@@ -108,7 +108,10 @@ def _load_feeds(run: Run, pool: QueryPool) -> tuple[list[Problem], list[Problem]
 def _readings(
     run: Run, files: Sequence[FeedFile]
 ) -> Iterator[tuple[str, FeedReading, dict[str, Control]]]:
-    """With the files that a total confirms. What checks the ledger is read before it."""
+    """Read each feed, and find the files that a total confirms.
+
+    What checks the ledger is read before it.
+    """
     request, settings = run.request, run.state.settings
     stored = StoredLayouts(store.layouts if (store := request.store or request.earlier) else None)
 
@@ -164,7 +167,10 @@ def _forgives(request: Request, settings: Settings) -> bool:
 
 
 def _is_forgiven(file: FeedFile) -> bool:
-    """Neither an upload nor one member's database that is down can stop the night."""
+    """Whether the night goes on without this file.
+
+    Neither an upload nor one member's database that is down can stop the night.
+    """
     return bool(file.upload or (file.is_missing and file.enterprise))
 
 

@@ -92,7 +92,10 @@ def trial_run(
 
 
 def check_input(folder: Path, night: dt.date | None, out: Path | None = None) -> InputCheck:
-    """Unlike a run, this goes on to the rows when a file is refused."""
+    """Find every problem of the input.
+
+    Unlike a run, this goes on to the rows when a file is refused.
+    """
     try:
         with trial_run(folder, night, out) as run:
             return _check(run)

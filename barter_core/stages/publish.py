@@ -22,7 +22,7 @@ def audit(run: Run) -> None:
 
 
 def store_layouts(run: Run, store: Store) -> None:
-    """Before the plan, so that no manifest names a version that is not there."""
+    """Store the layouts before the plan, so that no manifest names a version that is not there."""
     if run.new_layouts.exists():
         with store.lock():
             merged(store.layouts, run.new_layouts).write_parquet(both := run.folder / "merged")

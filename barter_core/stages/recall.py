@@ -51,7 +51,7 @@ def remember_new_plans(store: Store) -> None:
 
 
 def recall(run: Run, store: Store | None) -> None:
-    """Without a store, the tables are empty."""
+    """Load what the output folder tells the night. Without a store, the tables are empty."""
     connection = run.warehouse
     if store is None:
         load_memory(connection, {}, [])

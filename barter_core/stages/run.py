@@ -67,7 +67,10 @@ class State(BaseModel):
 
 
 class Run:
-    """Its tables are in memory. A run that fails can be saved, so that another goes on from it."""
+    """One night's work.
+
+    Its tables are in memory. A run that fails can be saved, so that another goes on from it.
+    """
 
     def __init__(self, request: Request, folder: Path, progress: Progress = silent) -> None:
         self.request = request

@@ -100,7 +100,7 @@ def draft_aliases(strangers: Iterable[Stranger], folder: Path) -> int:
 
 
 def _firm_words(name: str) -> str:
-    """Without the legal form, which unrelated firms share."""
+    """A firm's name without the legal form, which unrelated firms share."""
     return " ".join(parse_name(name).words)
 
 

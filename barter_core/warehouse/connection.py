@@ -57,7 +57,7 @@ def quoted(identifier: str) -> str:
 
 
 def literal(text: str) -> str:
-    """For the statements that take no parameters."""
+    """The text as a SQL literal, for the statements that take no parameters."""
     return "'" + text.replace("'", "''") + "'"
 
 

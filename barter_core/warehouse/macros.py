@@ -18,7 +18,7 @@ _MOST_REMEMBERED = 2**18  # texts, since many members and queries ask about the 
 
 
 def define_macros(connection: Connection, case_sensitive_ids: bool) -> None:
-    """For all connections to the database."""
+    """Define the macros for all connections to the database."""
     # DuckDB has neither NFKC nor full case folding.
     _define_function(connection, "unicode_key", lambda id_: match_key(id_, case_sensitive_ids))
     _define_function(connection, "firm_key", firm_key)

@@ -37,7 +37,10 @@ class QueryPool:
         reads: Iterable[str] = (),
         after: Iterable[Future[Any]] = (),
     ) -> Future[T]:
-        """It waits for the tables that it reads and for `after`, and fails if any of them does."""
+        """Queue the work.
+
+        It waits for the tables that it reads and for `after`, and fails if any of them does.
+        """
         earlier = [*after, *(self._tables[name] for name in sorted(reads) if name in self._tables)]
 
         def task() -> T:

@@ -65,7 +65,10 @@ def _discord(message: Message) -> Body:
 
 
 def _google_chat(message: Message) -> Body:
-    """It refuses any other field, and has no escape for the < of a mention."""
+    """The text alone.
+
+    Google Chat refuses any other field, and has no escape for the < of a mention.
+    """
     return {"text": message.text(lambda text: text.replace("<", "\N{FULLWIDTH LESS-THAN SIGN}"))}
 
 

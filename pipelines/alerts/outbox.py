@@ -68,7 +68,10 @@ def _failure(market: MarketFolders, message: Message, warn: Warn) -> webhook.Und
 
 
 def _is_due(file: Path) -> bool:
-    """Its name is the time when it was made, and its own time is that of the last try."""
+    """Whether the alert is to be tried again.
+
+    Its name is the time when it was made, and its own time is that of the last try.
+    """
     first, last = int(file.stem) / 1e9, file.stat().st_mtime
     return time() - last >= min(last - first, _LONGEST_PAUSE_SECONDS)
 

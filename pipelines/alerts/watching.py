@@ -105,7 +105,9 @@ def _why_late(market: MarketFolders, instance: dg.DagsterInstance, night: dt.dat
 
 
 def cause_of(instance: dg.DagsterInstance, run: dg.DagsterRun) -> str:
-    """In the words of the step that failed, or else of the first error that was recorded."""
+    """Why the run failed, in the words of the step that failed, or else of the first error that
+    was recorded.
+    """
     kinds = dg.DagsterEventType
     troubles = {
         kinds.STEP_FAILURE,

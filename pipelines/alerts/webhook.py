@@ -22,7 +22,7 @@ _MOVED = (
 
 
 class Undelivered(Exception):
-    """Its text never holds the address, which is a secret."""
+    """The webhook has not taken a post. Its text never holds the address, which is a secret."""
 
 
 class Rejected(Undelivered):

@@ -45,7 +45,9 @@ def announce_draft(
     as_json: bool,
     ways: Mapping[str, dict[str, Any]] | None = None,
 ) -> None:
-    """With what it would change in the plan `old`, and any other `ways` to amend that."""
+    """Print a draft, with what it would change in the plan `old`, and any other `ways` to amend
+    that.
+    """
     from barter_core.reports import summary
 
     if as_json:

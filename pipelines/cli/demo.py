@@ -34,7 +34,10 @@ def demo(out: Path) -> None:
 
 
 def _follow_the_money(out: Path) -> None:
-    """It has a folder of its own, so that the first plan is left for the user to approve."""
+    """Approve the demo's night, and take it to the bank file.
+
+    It has a folder of its own, so that the first plan is left for the user to approve.
+    """
     import jinja2
 
     from barter_core.accounts.statements import record_statements

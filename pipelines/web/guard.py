@@ -32,7 +32,10 @@ def why_foreign(headers: Mapping[str, str]) -> str | None:
 
 
 def guarded(inner: ASGIApp) -> ASGIApp:
-    """For the operator's pages, and for Dagster, which runs even a mutation that is a link."""
+    """Refuse other sites' requests.
+
+    That is for the operator's pages, and for Dagster, which runs even a mutation that is a link.
+    """
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
         app = inner

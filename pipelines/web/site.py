@@ -77,7 +77,7 @@ class Site(Generic[V]):
         return self._route("GET", path, "")
 
     def post(self, path: str, back: str = "") -> Callable[[Handler[V]], Handler[V]]:
-        """If the step is refused, the page at `back` says why."""
+        """Add a route for a form. If the step is refused, the page at `back` says why."""
         return self._route("POST", path, back)
 
     def application(self, admit: Callable[[Request], Callable[[Form], V]]) -> Starlette:

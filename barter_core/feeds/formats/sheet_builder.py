@@ -12,7 +12,10 @@ _CHARACTERS_PER_CELL = 100  # a longer text counts as several cells
 
 
 class SheetBuilder:
-    """Only filled cells take room, so the blank million rows that end a sheet cost nothing."""
+    """Collects a sheet's cells.
+
+    Only filled cells take room, so the blank million rows that end a sheet cost nothing.
+    """
 
     def __init__(self, cells_before: int = 0) -> None:
         self.cells = cells_before  # in the whole workbook

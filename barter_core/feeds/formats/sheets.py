@@ -60,7 +60,7 @@ class Book(Protocol):
 
 @dataclass
 class ParsedBook:
-    """For formats that are parsed whole."""
+    """A workbook of a format that is parsed whole."""
 
     kind: str
     sheets: dict[str, bool] = field(default_factory=dict)

@@ -51,7 +51,9 @@ def guess_columns(batch: Batch) -> list[int]:
 
 
 def note_sorts(batch: Batch) -> None:
-    """For files that are read again, whose figures are then measured against another amount."""
+    """Note the sorts of cell anew, for files that are read again, whose figures are then
+    measured against another amount.
+    """
     for number, found in sorts.sorts_of_columns(batch):
         if (file := batch.files[number]).seen:
             file.seen = sorts.together(found, file.seen)

@@ -99,7 +99,10 @@ def _find_open(sample: Sample, total: Figures | None) -> Figures | None:
 
 
 def _payments(sample: Sample, total: Figures | None, owed: Figures | None) -> Figures | None:
-    """Those that the operator names add to the one that is recognised, unless they repeat it."""
+    """What each row says is paid.
+
+    Columns that the operator names add to the one that is recognised, unless they repeat it.
+    """
     named = sample.positions("paid")
     paid = [position for position in named if sample.rank(position) is Rank.SET]
     for position in named[len(paid) : len(paid) + 1]:
@@ -211,7 +214,10 @@ def _doubt_payments(sample: Sample, owed: Figures, paid: Figures) -> None:
 
 
 def _weigh_withheld(sample: Sample, amounts: Amounts) -> None:
-    """It comes off what is owed only where that is known to include it."""
+    """Judge a column of amounts withheld.
+
+    It comes off what is owed only where that is known to include it.
+    """
     positions = [p for p in sample.positions("withheld") if sample.rank(p) is not Rank.SET]
     if not positions:
         return

@@ -137,7 +137,10 @@ def _figure_choices(sample: Sample, role: str, free: _Free) -> Iterator[Choice]:
 
 
 def _gross(sample: Sample, figures: list[int]) -> list[int]:
-    """Of net, tax and gross, only the gross can be what is owed, unless there is other money."""
+    """The columns that can be the amount owed.
+
+    Of net, tax and gross, only the gross can be what is owed, unless there is other money.
+    """
     columns = {position: sample.figures(position) for position in figures[:8]}
     for gross, net, tax in permutations(columns, 3):
         if is_sum(columns[gross], columns[net], columns[tax]) and is_tax_on(

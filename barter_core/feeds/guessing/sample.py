@@ -155,7 +155,10 @@ class Sample:
         return "date" if 2 * sum(map(is_date, texts[:200])) > len(texts[:200]) else "text"
 
     def unknown_figures(self, most: int = 12) -> list[int]:
-        """At most so many, since they are tried in pairs."""
+        """The columns of figures that have no role.
+
+        There are at most so many, since they are tried in pairs.
+        """
         return [position for position in self.unknown if self.sort(position) == "figure"][:most]
 
     def is_written_as_money(self, position: int, throughout: bool = False) -> bool:

@@ -28,7 +28,10 @@ _LONGEST_WORD = 40
 
 
 def sorts_of_columns(batch: Batch) -> Iterator[tuple[int, tuple[int, ...]]]:
-    """For each file, by position. A lone column of amounts can only be that."""
+    """The sorts of cell that the columns show, for each file, by position.
+
+    A lone column of amounts can only be that.
+    """
     figures = batch.columns(*LEDGER_FIGURES) if batch.feed == "ledger" else []
     if not (names := [*batch.columns(WATCHED), *(figures if figures[1:] else ())]):
         return

@@ -142,7 +142,7 @@ def _promised(sample: Sample) -> Figures | None:
 def _explain_numbers(
     sample: Sample, numeric: list[int], on_hand: Figures, reserved: Figures | None
 ) -> None:
-    """Those that the known columns come to, and a value with its price."""
+    """Account for the numbers that the known columns come to, and for a value with its price."""
     explained = [on_hand]
     for position in sample.positions("available"):
         explained.append(combined(on_hand, sample.figures(position), -1))

@@ -93,7 +93,10 @@ def judge_unknown_columns(sample: Sample, amounts: Amounts) -> None:
 
 
 def _numbers_repeated_invoices(sample: Sample, position: int, amounts: Amounts) -> bool:
-    """Unlike a cost centre, an invoice's number always comes with one party and one amount."""
+    """Whether the column holds invoice numbers that repeat.
+
+    Unlike a cost centre, an invoice's number always comes with one party and one amount.
+    """
     texts, worth = sample.texts(position), amounts.total or amounts.owed
     if "invoice_id" in sample.places or not all(re.search(r"\d", t) and t[2:] for t in texts):
         return False

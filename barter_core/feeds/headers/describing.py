@@ -17,7 +17,10 @@ from barter_core.settings import SETTINGS_FILE
 
 
 def lost_filters(header: KnownHeader) -> Iterator[str]:
-    """Without its column, a filter that is meant for this file would let every row through."""
+    """The filters whose column the file lacks.
+
+    Without its column, a filter that is meant for this file would let every row through.
+    """
     for name in header.filters:
         if key_of(name) not in map(key_of, header.names):
             yield f'has no column "{name}", by which a layout chooses its rows'

@@ -112,7 +112,10 @@ def _weighed(layout: KnownLayout, feed: str) -> set[str]:
 
 @cache
 def language_entries(feed: str) -> tuple[Entries, ...]:
-    """In the catalog's order. Each role's own name is an English header."""
+    """Each language's headers for the feed, in the catalog's order.
+
+    Each role's own name is an English header.
+    """
     english, *others = (entries_of(layout, feed) for layout in catalog.languages())
     own = {key_of(role): Sense(role, Rank.SURE, -1) for role in ROLES[feed]}
     listed = {key: sense for key, sense in english.items() if sense.role != IGNORED}
@@ -200,7 +203,7 @@ class Lexicon:
 
 
 def is_age(text: str) -> bool:
-    """As in "31-60 days", "> 90" or "Current"."""
+    """Whether the text names an age, such as "31-60 days", "> 90" or "Current"."""
     if key_of(text) in catalog.word_keys("age"):
         return True
     if not re.search(r"\d", text) or re.search(r"\d{4}", text):

@@ -86,5 +86,8 @@ def _doubt(header: KnownHeader, lines: list[str]) -> str | None:
 
 @cache
 def _naming(side: WordList) -> re.Pattern[str]:
-    """Not after a colon, as in "Attention: Accounts Payable"."""
+    """The pattern of a title that names this side.
+
+    It fits nothing after a colon, as in "Attention: Accounts Payable".
+    """
     return re.compile(rf"(?i)^[^:]*\b{any_of(side)}\b")

@@ -39,7 +39,10 @@ class Levels:
 
 
 def find_levels(report: Report) -> Levels | None:
-    """By their indents, or else by their sums. The lines that only name levels are left out."""
+    """Find a report's levels by their indents, or else by their sums.
+
+    The lines that only name levels are left out.
+    """
     file = report.file
     if report.party is None or not file.side or file.layout.party_level == 0:
         return None
@@ -91,7 +94,10 @@ def keep_level(report: Report, levels: Levels) -> None:
 
 
 def drop_groups(report: Report) -> None:
-    """In a stock list, a category or a warehouse shows the sum of the goods indented below it."""
+    """Leave out the lines of groups.
+
+    In a stock list, a category or a warehouse shows the sum of the goods indented below it.
+    """
     roots = _by_indent([line for line in report.lines if line.party and not _is_total(line)])
     groups = [node for root in roots for node in root.walk() if node.children]
     if all(node.adds_up for node in groups):

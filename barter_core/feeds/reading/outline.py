@@ -168,7 +168,10 @@ class Outline:
         return adds_up or (is_bare and is_past_end and is_framed)
 
     def _doubt(self, line: Line, text: str, adds_up: bool, is_past_end: bool) -> None:
-        """In a list of names and amounts alone, only the sum tells a total from a name."""
+        """Question a line that may be a total.
+
+        In a list of names and amounts alone, only the sum tells a total from a name.
+        """
         file = self._report.file
         if sum(figure is not None for figure in line.figures) > 1 and adds_up:
             return

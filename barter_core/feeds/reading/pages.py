@@ -28,7 +28,10 @@ class PrintedPage:
 
 class Pages:
     def __init__(self, report: Report) -> None:
-        """Only a member's own list that has no column for the party can have any."""
+        """Look for a report's pages.
+
+        Only a member's own list that has no column for the party can have any.
+        """
         self._report, self._top = report, report.file.source.top
         self.found: list[PrintedPage] = []
         self._lines: list[Line] = []

@@ -123,7 +123,10 @@ def _is_figure(cell: str) -> bool:
 
 
 def find_reports(batch: Batch, measures: Sequence[pl.Expr]) -> list[Report]:
-    """It drops blank rows, rules and repeated headers, and numbers the `part` of each other row."""
+    """Find the files that are printed reports.
+
+    It drops blank rows, rules and repeated headers, and numbers the `part` of each other row.
+    """
     has_date = pl.any_horizontal(
         False, *(f"{n}.is_date" for n in batch.columns("due_date", "date"))
     )

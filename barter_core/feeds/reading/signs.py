@@ -37,7 +37,9 @@ def _negate(batch: Batch, condition: pl.Expr) -> None:
 
 
 def make_debits_positive(batch: Batch) -> None:
-    """In the files that speak of debits and credits, which get `is_sided`."""
+    """Give debits a positive sign in the files that speak of debits and credits, which get
+    `is_sided`.
+    """
     by_columns = batch.has("open_debit", "open_credit")
     by_total = batch.has("debit") & ~batch.has("opening") & ~by_columns
     if batch.columns("debit"):

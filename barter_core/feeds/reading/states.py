@@ -100,7 +100,7 @@ def _is_set(batch: Batch, name: str) -> pl.Expr:
 
 
 def close_paid(batch: Batch) -> None:
-    """Nothing is open on a row that is marked as paid."""
+    """Leave nothing open on a row that is marked as paid."""
     if batch.columns("status", "blocked"):
         blocks = (_is_set(batch, name) for name in batch.columns("blocked"))
         is_disputed = pl.any_horizontal(means(batch, "status", "disputed"), *blocks)

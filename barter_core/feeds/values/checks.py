@@ -31,7 +31,10 @@ def step(batch: Batch, column: Column) -> pl.Expr:
 
 
 def in_raw_units(batch: Batch, column: Column, figure: pl.Expr) -> pl.Expr:
-    """Null where it would have to be rounded, or is too large."""
+    """The figure in its raw table's units.
+
+    Null where it would have to be rounded, or is too large.
+    """
     if column.kind in (Kind.RATE, Kind.DEGREES):
         is_percent = pl.col(f"{column.name}.unit") == "%"
         return pl.when(is_percent).then((figure / 100).round_sig_figs(15)).otherwise(figure)

@@ -186,7 +186,10 @@ def _date_tallies(cells: pl.LazyFrame, name: str) -> list[_Tally]:
 
 
 def _date_order(name: str, found: list[Cells], beside: set[str | None], file: File) -> str | None:
-    """None if nothing shows it. A file's other dates can."""
+    """The order of day and month in a column, or None if nothing shows it.
+
+    A file's other dates can.
+    """
     evidence, year_unclear = Evidence(*found[:4]), found[4]
     order: str | None = file.format.date_order
     if not order and not year_unclear.size:

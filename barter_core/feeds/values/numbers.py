@@ -205,6 +205,6 @@ def with_figure(work: pl.LazyFrame, column: Column, is_simple: bool) -> pl.LazyF
 
 
 def written(figure: int) -> str:
-    """For a message, with two decimals or more."""
+    """The figure for a message, with two decimals or more."""
     whole, part = divmod(abs(figure), ONE)
     return f"{'-' * (figure < 0)}{whole:,}.{f'{part:09}'.rstrip('0'):0<2}"

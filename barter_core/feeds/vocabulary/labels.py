@@ -40,7 +40,10 @@ def subject(text: str) -> str:
 
 @cache
 def closed_pattern(is_remark: bool) -> str:
-    """Its group holds the word. Outside remarks, "Paid by sender" is likely about the freight."""
+    """The pattern of the words for a closed item, which its group holds.
+
+    Outside remarks, "Paid by sender" is likely about the freight.
+    """
     rest = r"(?:[^\w?]|$)" if is_remark else _THEN_A_NUMBER
     return rf"(?i)^\W*({any_of('closed')}){rest}"
 

@@ -29,7 +29,7 @@ class Relaxation:
 
     @cached_property
     def market(self) -> Market:
-        """Without its preference, which must not sway the deliveries."""
+        """The market without its preference, which must not sway the deliveries."""
         return replace(self.graph.market, preference=None)
 
     @cached_property

@@ -81,7 +81,10 @@ class Rounding:
         )
 
     def deliveries(self, progress: Progress) -> tuple[Deliveries, Integers]:
-        """Those of the goods in lots, with their routes. Members may still be out of balance."""
+        """The deliveries of the goods in lots, with their routes.
+
+        Members may still be out of balance.
+        """
         ways, lot = self._ways, self._lots.value
         goods = np.union1d(
             self._good[self._moved % lot[self._good] > 0],
@@ -142,7 +145,10 @@ class Rounding:
         return pair(self._market, ways.depots, ways.routes, flows)
 
     def _drop_small(self, deliveries: Deliveries, route: Integers) -> None:
-        """From here on, goods move only between the pairs that are left."""
+        """Drop the deliveries that are too small.
+
+        From here on, goods move only between the pairs that are left.
+        """
         is_kept = deliveries.value >= self._market.least_of(deliveries)
         ways, depots, route = self._ways, own_depots(self._market), route[is_kept]
         seller, buyer = (

@@ -92,7 +92,9 @@ def _rounded(
     progress: Progress,
     pool_friction: float = 0,
 ) -> _Plan | None:
-    """From the optimum of `start`, whose routes are these of the relaxation."""
+    """A plan in whole lots from the optimum of `start`, whose routes are these of the
+    relaxation.
+    """
     deliveries, route = Rounding(start, pool_friction).deliveries(progress)
     if (value := trimmed(start, deliveries, route, progress)) is None:
         return None

@@ -46,7 +46,7 @@ class Tolerance:
         self._end = self._room.cumsum(axis=2)
 
     def cost(self, member: Integers, surplus: Floats, penalty: Floats | float) -> Floats:
-        """For each member, a row of amounts that it might get past what it gives.
+        """The cost of each amount in a member's row, were it to get that much past what it gives.
 
         What its debts, cash and divisible goods cannot take up costs `penalty` more a unit.
         """

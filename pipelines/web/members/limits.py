@@ -33,7 +33,10 @@ class Allowance:
 
 
 def limited(inner: ASGIApp) -> ASGIApp:
-    """It counts what arrives, since a request need not say how long it is."""
+    """Refuse a request that is too large.
+
+    It counts what arrives, since a request need not say how long it is.
+    """
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
         size = 0

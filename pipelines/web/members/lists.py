@@ -110,7 +110,7 @@ def wanted(guest: Guest) -> Page:
 
 
 def _present_rows(guest: Guest, own: OwnList) -> list[list[str]] | None:
-    """To be changed. A file's rows are taken as the latest plan read them."""
+    """The member's rows, for it to change. A file's rows are taken as the latest plan read them."""
     if (rows := own.typed_rows()) is not None:
         return rows
     if own.draft():

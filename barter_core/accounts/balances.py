@@ -31,6 +31,7 @@ class Account:
     cash: Amount = _ZERO  # positive if the operator owes the member
     paid_ahead: Amount = _ZERO  # the part of `cash` that is the member's own money
     charges: Amount = _ZERO  # the part of a debt that is owed to the operator, and not passed on
+    written_off: Amount = _ZERO  # of its debts, and not yet recovered
     sent: Amount = _ZERO  # all payouts that have not come back
     # These describe the payment that would settle the balance.
     due: dt.date | None = None
@@ -44,6 +45,8 @@ class Account:
         if entry.cause in ("sent", "returned"):
             self.sent -= entry.amount
         self.paid_ahead = max(_ZERO, min(self.paid_ahead, self.cash))
+        if entry.cause == "written off":
+            self.written_off += entry.amount
         if entry.cause in CHARGES:
             self.charges -= entry.amount
         self.charges = max(_ZERO, min(self.charges, -self.cash))
@@ -66,11 +69,14 @@ class Holding:
     """One member's mutual credit, in one currency."""
 
     amount: Amount = _ZERO
+    written_off: Amount = _ZERO  # negative for what it has given up
     drawn_since: dt.date | None = None  # when it last went below zero
     repaid_by: str | None = None  # the entry that ended that, and may yet be reversed
 
     def add(self, entry: Entry) -> None:
         before, self.amount = self.amount, self.amount + entry.amount
+        if entry.cause == "written off":
+            self.written_off += entry.amount
         if before < 0 <= self.amount:
             self.repaid_by = entry.entry_id
         elif self.amount < 0 <= before and not (
@@ -195,9 +201,12 @@ class Balances(BaseModel):
             for id_, then in (self.successors | {former: former}).items()
             if id_ != present
         }
-        self.credit.pop(former, None)
+        for currency, held in self.credit.pop(former, {}).items():
+            own = self.credit.setdefault(present, {})
+            own.setdefault(currency, Holding()).written_off += held.written_off
         for currency, old in self.accounts.pop(former, {}).items():
             new = self.accounts.setdefault(present, {}).setdefault(currency, Account())
             new.sent += old.sent
+            new.written_off += old.written_off
             new.ibans = tuple(dict.fromkeys((*old.ibans, *new.ibans)))
             new.due, new.reference = new.due or old.due, new.reference or old.reference

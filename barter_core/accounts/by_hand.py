@@ -142,6 +142,11 @@ def _shown_before(
 
 
 def _require_unmoved(accounts: Accounts, number: int, record: Record, entries: list[Entry]) -> None:
+    for each in (
+        each for each in entries if each.cause == "written off" and each.account == "cash"
+    ):
+        if each.amount > accounts.balances.account(each.enterprise, each.currency).written_off:
+            raise Refused(f"some of record {number} has been recovered since, so it must stand")
     batches = record.bank_file.batches if record.bank_file else []
     ids = [*(entry.entry_id for entry in entries), *(batch.batch_id for batch in batches)]
     for line in accounts.select(BankLine, "confirming_lines", number, ids=ids):

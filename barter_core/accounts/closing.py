@@ -10,8 +10,8 @@ from barter_core.accounts.by_hand import find_member, require_payable
 from barter_core.accounts.entries import OPERATOR, Closing, Entry
 from barter_core.accounts.opening import open_accounts
 from barter_core.accounts.payees import registered_iban
-from barter_core.accounts.records import Posting, Record
 from barter_core.accounts.references import make_reference
+from barter_core.accounts.taking_over import take_over
 from barter_core.accounts.wording import money, standing
 from barter_core.errors import Refused
 from barter_core.plans.store import Store
@@ -100,31 +100,14 @@ def _closing(
 
 
 def _record(accounts: Accounts, entries: list[Entry], against: str) -> str:
-    """The member's books have the first entry, and `against` is the purpose of its other side."""
-    for entry in entries:
-        accounts.add(entry)
-        id_ = f"{entry.entry_id}/{OPERATOR}"
-        other_side = replace(entry, entry_id=id_, enterprise=OPERATOR, amount=-entry.amount)
-        accounts.add(replace(other_side, reference=None, iban=None))
-    closed = entries[0]
-    member, currency = closed.enterprise, closed.currency
-    postings = [
-        Posting(
-            enterprise=member,
-            entry_id=closed.entry_id,
-            date=closed.date,
-            account=accounts.register.account_code(member, purpose),
-            purpose=purpose,
-            currency=currency,
-            debit=max(amount, Decimal(0)),
-            credit=max(-amount, Decimal(0)),
-        )
-        for purpose, amount in ((closed.account, closed.amount), (against, -closed.amount))
+    """Returns what happened, in words."""
+    number, closed = take_over(accounts, "by hand", entries, against), entries[0]
+    done = [f"Record {number}: {money(abs(closed.amount), closed.currency)} is {closed.cause}."]
+    done += [f"Its reference is {each.reference}." for each in entries if each.reference]
+    done += [
+        standing(accounts.balances, id_, closed.currency) for id_ in (closed.enterprise, OPERATOR)
     ]
-    number = accounts.close(Record(kind="by hand", postings=postings))
-    now = (standing(accounts.balances, each, currency) for each in (member, OPERATOR))
-    done = f"Record {number}: {money(abs(closed.amount), currency)} is {closed.cause}."
-    return " ".join([done, *now]) + _still_trades(accounts, closed)
+    return " ".join(done) + _still_trades(accounts, closed)
 
 
 def _still_trades(accounts: Accounts, closed: Entry) -> str:

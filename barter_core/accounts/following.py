@@ -14,6 +14,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.entries import OPERATOR, Entry, PlanCause
 from barter_core.accounts.records import PostingSource, Rate, Record
+from barter_core.accounts.taking_over import recover_write_offs
 from barter_core.accounts.trust import give_trust, withdraw_trust
 from barter_core.identity.banking import bank_code
 from barter_core.plans.events import Failure
@@ -78,6 +79,7 @@ def follow_ids(accounts: Accounts) -> None:
             accounts.add(replace(moved.reversal(), reference=present))
     if successors:
         accounts.close(Record(kind="ids", successors=successors))
+        recover_write_offs(accounts)
 
 
 def _whole_balances(accounts: Accounts, member: str) -> list[Entry]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.following import follow_plans, sources_that_stand
 from barter_core.accounts.postings import missing_postings, require_known_postings, write_postings
+from barter_core.accounts.taking_over import recover_write_offs
 from barter_core.accounts.upgrade import needs_upgrade, upgrade
 from barter_core.plans.store import Store
 from barter_core.plans.views import write_views
@@ -42,6 +43,7 @@ def _catch_up(accounts: Accounts) -> None:
     if needs_upgrade(accounts):
         upgrade(accounts)
     follow_plans(accounts, accounts.history)
+    recover_write_offs(accounts)
     accounts.commit()
     write_postings(accounts)
     if not accounts.is_saved:

@@ -10,7 +10,16 @@ from barter_core.plans.events import Failure
 from barter_core.plans.manifest import Amount
 
 Kind = Literal[
-    "upgrade", "posting", "statement", "by hand", "owner", "bank file", "iban", "ids", "mistake"
+    "upgrade",
+    "posting",
+    "statement",
+    "by hand",
+    "owner",
+    "bank file",
+    "iban",
+    "ids",
+    "mistake",
+    "recovery",
 ]
 
 

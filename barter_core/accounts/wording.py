@@ -28,5 +28,6 @@ def standing(balances: Balances, enterprise: str, currency: str) -> str:
         nothing = f"nothing in {currency}" if has_others else "nothing"
         words = f"{enterprise} owes {money(-cash, currency) if cash else nothing}."
     if held := balances.credit.get(enterprise, {}).get(currency):
-        words += f" Its credit stands at {money(held.amount, currency)}."
+        whose = "The operator's own" if enterprise == OPERATOR else "Its"
+        words += f" {whose} credit stands at {money(held.amount, currency)}."
     return words

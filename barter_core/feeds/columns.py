@@ -15,6 +15,7 @@ class Kind(Enum):
     MONEY = auto()
     PRICE = auto()
     QUANTITY = auto()
+    CREDIT = auto()  # money in the currency of credit, and not in the row's
     WEIGHT = auto()
     SHARE = auto()
     TAX = auto()
@@ -25,7 +26,7 @@ class Kind(Enum):
 PRICED = frozenset({Kind.MONEY, Kind.PRICE})  # may carry a currency sign
 FRACTIONS = frozenset({Kind.SHARE, Kind.TAX, Kind.RATE})  # may carry a percent sign
 SMALL = FRACTIONS | {Kind.DEGREES}  # never in the thousands, so any mark is a decimal mark
-NUMERIC = PRICED | SMALL | {Kind.QUANTITY, Kind.WEIGHT}
+NUMERIC = PRICED | SMALL | {Kind.QUANTITY, Kind.CREDIT, Kind.WEIGHT}
 
 
 @dataclass(frozen=True)
@@ -123,9 +124,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("town", Kind.LABEL),
         Column("country", Kind.LABEL),
         Column("email", Kind.LABEL),
-        # Not money, which would be in the row's currency: that is the member's bank account's.
-        Column("credit_limit", Kind.QUANTITY),
-        Column("credit_cap", Kind.QUANTITY),
+        Column("credit_limit", Kind.CREDIT),
+        Column("credit_cap", Kind.CREDIT),
     ),
     "transport": (
         Column("origin", Kind.IDENTIFIER, required=True),

@@ -23,7 +23,7 @@ def require_room(
     """The plan in the folder `added` would come to bind, and the plan `undone` would cease to.
 
     The limits are the latest register's. A balance that is beyond one may move back, and so may
-    return to where the undone plan found it.
+    return to where the undone plan found it. No undoing hands a member what was written off.
     """
     coming = _moves(added)
     going = _moves(plan_folder(accounts.store, undone) if undone else None)
@@ -37,9 +37,10 @@ def require_room(
     def present(key: Key) -> Key:
         return successors.get(ids[key[0]], ids[key[0]]), key[1]
 
-    now, change, found = (defaultdict[Key, Decimal](Decimal) for _ in range(3))
+    now, written_off, change, found = (defaultdict[Key, Decimal](Decimal) for _ in range(4))
     for key, held in holdings.items():
         now[present(key)] += held.amount
+        written_off[present(key)] += held.written_off
     for key, (before, after) in coming.items():
         change[present(key)] += after - before
     for key, (before, after) in going.items():
@@ -51,13 +52,17 @@ def require_room(
         listed = register.members.get(member, {})
         listed = listed if currency == register.settings.credit_currency else {}
         limit, cap = (listed.get(name) or _ZERO for name in ("credit_limit", "credit_cap"))
-        end, allowed = now[key] + moved, (-limit, cap, now[key], found[key])
+        end, own = now[key] + moved, (now[key], found[key])
+        allowed = (-limit, cap, *own)
         if not min(allowed) <= end <= max(allowed):
             name, most = ("credit_limit", limit) if end < 0 else ("credit_cap", cap)
-            faults.append(
-                f"the credit of {member} would go from {money(now[key], currency)} to "
-                f"{money(end, currency)}, and its {name} is {money(most, currency)}"
-            )
+            why = f"its {name} is {money(most, currency)}"
+        elif undone and end * written_off[key] > 0 and not min(own) <= end <= max(own):
+            why = f"{money(abs(written_off[key]), currency)} of it has been written off"
+        else:
+            continue
+        ends = f"from {money(now[key], currency)} to {money(end, currency)}"
+        faults.append(f"the credit of {member} would go {ends}, and {why}")
     if faults:
         more = len(faults[_MOST_NAMED:])
         raise Refused(refusal, *faults[:_MOST_NAMED], *[f"and {more:,} more"] * bool(more))

@@ -82,6 +82,7 @@ class Totals(_Record):
     transport_cost: Amount
     cash_used: Amount
     credit_used: Amount = Decimal(0)  # what members draw, which is what others gain
+    fees: Amount = Decimal(0)
     objective: Amount
     bound: Amount  # the objective that no plan can pass
     debt_held: Amount

@@ -16,6 +16,7 @@ _KINDS = {
     "paid_out": "cash that {enterprise} is paid",
     "credit_drawn": "credit that {enterprise} draws",
     "credit_gained": "credit that {enterprise} gains",
+    "fee": "fee of {enterprise}",
 }
 
 

@@ -146,9 +146,10 @@ def _account(
         is_on_trust = bool(posted and posted.source.is_on_trust)
         trusted = sum(each["home_pay_in"] for each in own if is_on_trust)
         is_paid = sum(each["home_amount"] for each in own if not each["pays"])
-        if account.cash == is_paid - pays + trusted:
+        # A fee is never taken on trust, so that part of the payment may be still to come.
+        cash = account.cash + (min(account.charges, pays - trusted) if trusted else 0)
+        if cash == is_paid - (0 if trusted else pays):
             continue
-        cash = account.cash + (pays - trusted if trusted else 0)
         who = f"you owe {operator.label}" if cash < 0 else f"{operator.label} owes you"
         balance = f"{who} {money(abs(cash), currency)}"
         balance = balance if cash else f"your account in {currency} is settled"

@@ -109,6 +109,8 @@ def _describe(currency: str, totals: Totals) -> list[str]:
         lines.append(
             f"for {totals.enterprises_settling:,} of {counted(totals.enterprises, 'enterprise')}"
         )
+    if totals.fees:
+        lines.append(f"charged {totals.fees:,f} in fees")
     held = {"debt": totals.debt_held, "goods": totals.goods_held, "cash": totals.cash_held}
     if parts := [f"{amount:,f} in {what}" for what, amount in held.items() if amount]:
         lines.append(f"held for approved plans: {', '.join(parts)}")

@@ -5,6 +5,7 @@ import math
 import re
 import tomllib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from email.utils import parseaddr
 from functools import partial
@@ -15,6 +16,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     SecretStr,
@@ -56,10 +58,11 @@ def _one_address(text: str) -> str:
     return text
 
 
-def _a_share(rate: Decimal) -> Decimal:
-    if rate >= 1:
-        raise ValueError('a rate is a share below 1, such as "0.0011" for 0.11%')
-    return rate
+def _a_fee_rate(given: object) -> object:
+    with suppress(ArithmeticError):
+        if 0 <= Decimal(str(given)) < 1:
+            return given
+    raise ValueError('a rate is a share below 1, such as "0.0011" for 0.11%')
 
 
 def _without_fault(fault_of: Callable[[str], str], text: str) -> str:
@@ -119,7 +122,7 @@ class AccountCodes(_Section):
 class Fees(_Section):
     """What the operator charges each member for a plan. The amounts apply in every currency."""
 
-    rate: Annotated[Decimal, Field(ge=0, decimal_places=9), AfterValidator(_a_share)] = Decimal(0)
+    rate: Annotated[Decimal, Field(decimal_places=9), BeforeValidator(_a_fee_rate)] = Decimal(0)
     minimum: Sum = Decimal(0)
     free_below: Sum = Decimal(0)
 

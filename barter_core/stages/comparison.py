@@ -16,7 +16,7 @@ from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import NO_CREDIT, NOTHING, Credit, Liquidity, Listings, Market
 from barter_core.quantities.scales import MAX_AMOUNT_MINOR, to_decimal, to_scaled
 from barter_core.settings import Exclude, load_settings
-from barter_core.solver.arcs import sum_by
+from barter_core.solver.arcs import exact_sum, sum_by
 from barter_core.solver.progress import Progress, silent
 from barter_core.stages.preflight import trial_run
 from barter_core.stages.sequence import perform
@@ -250,7 +250,8 @@ class _Trials:
         """The first night of each, from balances of zero and without cash."""
         market = replace(self._market, liquidity=_NO_CASH, cost_per_gain=4)
         debts, count = market.debts, market.enterprises
-        if len(debts.upper):
+        listed_goods = exact_sum(market.supply.amount) + exact_sum(market.demand.amount)
+        if 2 * exact_sum(debts.upper) >= listed_goods:
             what = "its debts and claims"
             sides = [(debts.debtor, debts.upper), (debts.creditor, debts.upper)]
         else:

@@ -65,5 +65,5 @@ def _advice(solved: CurrencyMarket, settlement: Settlement) -> list[str]:
         f"{max(0, 100 * reached // bound)}% of what divisible goods would settle: members have too "
         "little that is divisible, such as debts or cash, to take up the differences. "
         f"{'A larger' if has_cash else 'A small'} cash limit for each member in the liquidity "
-        "feed, about the value of one delivery, would help, and so would mutual credit"
+        "feed, about the value of one delivery, would help, and so would more credit"
     ]

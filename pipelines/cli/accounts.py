@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -220,7 +220,8 @@ def mistake(number: int, out: Path) -> None:
 def status_lines(found: "Status", most: int | None = _MOST_ROWS) -> list[str]:
     lines = [f"Plan {found.plan_id} is {found.state}."] if found.plan_id else []
     lines += _sections(found, _SECTIONS, most) or ["Nobody has anything to pay, book or deliver."]
-    lines += _sections(found, _STANDING, most)
+    is_one_order = found.oldest_drawn == found.largest_drawn
+    lines += _sections(replace(found, oldest_drawn=[]) if is_one_order else found, _STANDING, most)
     return lines[1:] if not lines[0] else lines
 
 

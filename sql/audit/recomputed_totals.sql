@@ -30,6 +30,9 @@ with totals as (
     select currency, sum(greatest(balance_before - balance_after, 0)) as credit_used from credit
     group by currency
     union all by name
+    select currency, sum(fee) as fees from fees
+    group by currency
+    union all by name
     select currency, sum(held) as goods_held from supply
     group by currency
     union all by name

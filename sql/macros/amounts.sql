@@ -9,9 +9,6 @@ create or replace macro power_of_ten(exponent) as
 create or replace macro billionths(number) as
 (number::decimal(38, 9) * 1000000000)::hugeint;
 
-create or replace macro is_finer(number, decimals) as
-billionths(number) % power_of_ten(9 - decimals) <> 0;
-
 create or replace macro shifted(amount, decimals) as
 amount::decimal(28, 8)
 * [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000][decimals + 1];

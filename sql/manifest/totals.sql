@@ -44,6 +44,11 @@ cleared as (
     group by market
 ),
 
+charged as (
+    select currency, sum(fee_minor) as fees from fees_charged
+    group by currency
+),
+
 members as (
     select currency, count(*) as enterprises from node_potentials
     where node = 'enterprise'
@@ -58,6 +63,7 @@ select
     offered.cash_held,
     flows.* exclude (currency),
     cleared.invoices_set_off,
+    charged.fees,
     members.enterprises
 from traded_currencies
 left join owed using (currency)
@@ -65,6 +71,7 @@ left join stocked using (currency)
 left join offered using (currency)
 left join flows using (currency)
 left join cleared using (currency)
+left join charged using (currency)
 left join members using (currency)
 where traded_currencies.currency = traded_currencies.market
 order by traded_currencies.currency

@@ -1,4 +1,4 @@
--- One row per line of a plan: a set-off, a delivery, a payment in or out, or a move of credit.
+-- One row per line of a plan: a set-off, a delivery, a payment, a move of credit, or a fee.
 with payments as (
     select
         enterprise,
@@ -13,6 +13,8 @@ with payments as (
         if(balance_after < balance_before, 'credit_drawn', 'credit_gained') as kind,
         abs(balance_after - balance_before) as amount
     from prefix_credit
+    union all
+    select enterprise, currency, 'fee' as kind, fee as amount from prefix_fees
 )
 
 select

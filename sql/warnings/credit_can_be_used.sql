@@ -35,6 +35,21 @@ from held_credit
 inner join known_enterprises using (enterprise_no)
 where held_credit.doubted_id is not null
 union all
+select
+    format(
+        '{} has a balance of credit, but is not in the register; if it has left, close that with '
+        || '`barter record cashed-out` or `written-off`',
+        raw_credit.enterprise
+    ) as cause
+from raw_credit
+where
+    raw_credit.enterprise <> '(operator)'
+    and raw_credit.enterprise not in (
+        select named_enterprises.former_id from named_enterprises
+        inner join known_enterprises using (enterprise_no)
+        where known_enterprises.is_registered
+    )
+union all
 select distinct
     format(
         'credit is now in {}, so the balances in {} do not move and count toward no limit; '

@@ -131,15 +131,27 @@ def test_credit_follows_an_alias_and_rests_where_an_id_is_in_doubt(centre):
     assert any("the balance of A2 may be its own" in line for line in doubted.warnings)
 
 
-@pytest.mark.parametrize(
-    ("limits", "cause"),
-    [("50.005,", "more decimals than EUR"), ("-50,", "negative"), ("50 USD,", "50 USD")],
-)
-def test_a_limit_that_is_no_amount_of_the_credit_currency_is_not_guessed(tmp_path, limits, cause):
-    plan = Centre(tmp_path).settle(**feeds(*CHAIN, A=limits, settings="max_rejected_share = 1"))
+def test_a_limit_that_is_no_amount_of_the_credit_currency_gives_none_and_keeps_its_row(tmp_path):
+    cells = ["0.005", "-50.00", "50 USD", "unlimited", "10%", "\N{EURO SIGN}50.00", "-"]
+    market = feeds(*CHAIN, **{f"M{n}": f"{cell}," for n, cell in enumerate(cells)})
+    market["enterprises"] = market["enterprises"].replace("credit_cap", "Credit cap (USD)")
 
-    assert cause in plan.table("rejects")["reason"].item()
-    assert plan.totals.credit_used == 0
+    plan = Centre(tmp_path).settle(**market)
+
+    assert plan.rows("enterprises", "credit_limit credit_cap") == [
+        *("50 -", *["- -"] * 7, "50 -", "- -")
+    ]
+    assert plan.table("enterprises")["is_registered"].all()
+    assert sum("is no amount of EUR" in line for line in plan.warnings) == 2
+
+
+def test_a_plan_whose_credit_is_written_off_cannot_be_undone(tmp_path):
+    centre = Centre(tmp_path)
+    plan = centre.bind(**feeds("A,C,1,50", A="50,100"))
+    centre.barter("record", "written-off", "--enterprise", "A")
+
+    with pytest.raises(Refused, match=r"50\.00 EUR of it has been written off"):
+        cancel(centre.store, plan.id)
 
 
 def test_the_operator_sees_the_largest_and_the_oldest_balances(centre):

@@ -96,6 +96,30 @@ def test_income_does_not_pay_for_a_default_until_the_operator_writes_it_off(cent
     assert (centre.balances(), centre.select(INCOME)) == ([], ["0"])
 
 
+@pytest.mark.parametrize(
+    ("words", "left", "income"),
+    [
+        ("cancel latest", [], "0"),
+        ("amend latest --without-enterprise C", ["B 60"], "-60"),
+        ("record received --enterprise A --amount 102", ["A 1", "B 59.6", "C 40"], "1.4"),
+    ],
+)
+def test_a_write_off_is_recovered_before_the_defaulter_is_due_anything(centre, words, left, income):
+    said = centre.barter("record", "written-off", "--enterprise", "A", "--cash").output
+
+    assert centre.barter(*words.split()).exit_code == 0
+
+    assert (centre.balances(), centre.select(INCOME)) == (left, [income])
+    assert "recovered" in centre.barter("record", "mistake", said.split()[1].rstrip(":")).output
+
+
+def test_a_rate_that_may_be_meant_as_a_percentage_is_warned_of(tmp_path):
+    plan = Centre(tmp_path).settle(**market("A,B,1,100", operator='[fees]\nrate = "0.5"'))
+
+    assert plan.totals.fees == 50
+    assert any("charges members 50% of" in line for line in plan.warnings)
+
+
 def test_on_trust_the_fee_stays_a_debt_until_it_is_seen(tmp_path):
     centre = charged(tmp_path, collects_first=False)
     assert centre.balances()[0] == "A -1"
@@ -103,6 +127,7 @@ def test_on_trust_the_fee_stays_a_debt_until_it_is_seen(tmp_path):
 
     centre.record("received", "A", 101)
 
+    assert "Once you have" not in notice_page(centre.store, centre.plan.id, "A")
     assert centre.bank(plan_id=centre.plan.id) == {"B": Decimal("59.60"), "C": 40}
     assert centre.balances() == []
 

@@ -171,7 +171,7 @@ class Lexicon:
         return ROLES[self._feed].get(sense.role)
 
     def _is_unit(self, sense: Sense, text: str) -> bool:
-        if self._kind(sense) in PRICED:
+        if self._kind(sense) in {*PRICED, Kind.CREDIT}:
             return not text.isdigit() and is_currency(text, self._settings)
         return self._kind(sense) in FRACTIONS and text == "%"
 

@@ -9,11 +9,13 @@ from barter_core.feeds.cells import NO_VALUE, quoted
 from barter_core.feeds.columns import NUMERIC, Column, Kind
 from barter_core.feeds.limits import MAX_QUANTITY
 from barter_core.feeds.schema import QUANTITY
+from barter_core.feeds.values.currencies import row_currency
 from barter_core.feeds.values.numbers import DECIMALS, ONE
 from barter_core.quantities.scales import MAX_AMOUNT_MINOR, MAX_WEIGHT, SHARE_SCALE, WEIGHT_SCALE
 
-_SCALES = {Kind.WEIGHT: WEIGHT_SCALE, Kind.SHARE: SHARE_SCALE, Kind.PRICE: ONE, Kind.QUANTITY: ONE}
-_SCALES[Kind.TAX] = 10**6
+_DECIMAL = (Kind.PRICE, Kind.QUANTITY, Kind.CREDIT)  # the others are integers in the raw tables
+_SCALES = {Kind.WEIGHT: WEIGHT_SCALE, Kind.SHARE: SHARE_SCALE, Kind.TAX: 10**6}
+_SCALES |= dict.fromkeys(_DECIMAL, ONE)
 _MOST_REFUSED_ROWS = 5
 
 
@@ -42,13 +44,13 @@ def in_raw_units(batch: Batch, column: Column, figure: pl.Expr) -> pl.Expr:
     count = pl.when((figure % size == 0) & (figure.abs() <= size * _largest(column))).then(
         figure // size
     )
-    if column.kind not in (Kind.PRICE, Kind.QUANTITY):
+    if column.kind not in _DECIMAL:
         return count.cast(pl.Int64)
     return (count.cast(pl.Decimal(38, 0)) * pl.lit("1e-9").cast(QUANTITY)).cast(QUANTITY)
 
 
 def _largest(column: Column) -> pl.Expr:
-    if column.kind in (Kind.PRICE, Kind.QUANTITY):
+    if column.kind in _DECIMAL:
         return pl.lit((MAX_QUANTITY + 1) * ONE - 1, pl.Int128)
     most = MAX_AMOUNT_MINOR if column.kind is Kind.MONEY else MAX_WEIGHT * _SCALES[column.kind]
     return pl.lit(most, pl.Int128)
@@ -56,7 +58,9 @@ def _largest(column: Column) -> pl.Expr:
 
 def check_values(batch: Batch, columns: Sequence[Column]) -> None:
     """A limit refuses the file, whatever else is wrong with the row."""
-    columns = [column for column in columns if not column.is_hint]
+    for column in (each for each in columns if each.kind is Kind.CREDIT):
+        _blank_unusable_credit(batch, column)
+    columns = [each for each in columns if not each.is_hint and each.kind is not Kind.CREDIT]
     for column in (c for c in columns if c.kind in (Kind.MONEY, Kind.PRICE, Kind.QUANTITY)):
         limit = pl.lit(f"{len(str(MAX_QUANTITY))} whole digits")
         if column.kind is Kind.MONEY:
@@ -69,6 +73,27 @@ def check_values(batch: Batch, columns: Sequence[Column]) -> None:
             for number, line, cause in zip(rows["file_no"], rows["line"], causes, strict=True):
                 batch.files[number].refuse("limit", cause, line)
     batch.reject(check for column in columns for check in _checks(batch, column))
+
+
+def _blank_unusable_credit(batch: Batch, column: Column) -> None:
+    """Blank a bad cell, and warn. To reject its row would lose the member's account too."""
+    name, settings = column.name, batch.settings
+    currency = settings.credit_currency
+    units = batch.rows[f"{name}.unit"].drop_nulls().unique()
+    foreign = [each for each in units if row_currency(currency, [(name, each)], settings).problem]
+    is_unusable = pl.any_horizontal(
+        *(check.fails for check in _number_checks(batch, column)),
+        _is_too_large(batch, column),
+        value(name) % pl.lit(ONE // 10 ** settings.decimals_of(currency), pl.Int128) != 0,
+        pl.col(f"{name}.unit").is_in(foreign) & value(name).is_not_null(),
+    ).fill_null(False)
+    for file, found in batch.found(is_unusable, text=pl.col(name)):
+        cause = (
+            f"{file.title(name)} is no amount of {currency} on {found.lines}, as with "
+            f'"{found.first[0]}", so it gives no credit there; write an amount such as 5000'
+        )
+        file.warn("amount", cause, found.line)
+    batch.add(pl.when(~is_unusable).then(value(name)).alias(f"{name}.value"))
 
 
 def _is_too_large(batch: Batch, column: Column) -> pl.Expr:

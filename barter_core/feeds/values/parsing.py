@@ -84,7 +84,7 @@ def _scan(batch: Batch, columns: list[Column]) -> pl.DataFrame:
             cells = dates.scan(cells, name)
         elif column.kind is Kind.FLAG:
             cells = with_each_distinct(cells, [name], _read_flag, {f"{name}.value": pl.Boolean})
-    for column in (each for each in columns if each.kind in FRACTIONS):
+    for column in (each for each in columns if each.kind in {*FRACTIONS, Kind.CREDIT}):
         unit = pl.col(f"{column.name}.unit")
         cells = cells.with_columns(unit.fill_null(_header_unit(batch, column.name)))
     priced = [c.name for c in columns if c.kind in PRICED and role_of(c.name) != WATCHED]
@@ -94,13 +94,7 @@ def _scan(batch: Batch, columns: list[Column]) -> pl.DataFrame:
 def _takes_unit(batch: Batch, column: Column, cells: pl.DataFrame) -> Callable[[str], bool]:
     if column.kind is Kind.QUANTITY and batch.feed in OF_GOODS:
         return lambda unit: known_measure(unit) is not None
-    if column.kind is Kind.QUANTITY and batch.feed == "enterprises":
-        settings = batch.settings
-        return lambda unit: (
-            is_currency(unit, settings)
-            and not row_currency(settings.credit_currency, [(column.name, unit)], settings).problem
-        )
-    if column.kind not in PRICED:
+    if column.kind not in {*PRICED, Kind.CREDIT}:
         return lambda unit: unit == _UNITS.get(column.kind)
     named = cache(lambda: set(cells["currency"].unique().str.to_uppercase()))
     marks = [numbers.MARKED] if batch.feed == "ledger" else []

@@ -26,10 +26,6 @@ select
             when count(distinct credit) over repeats > 1
                 then
                     'enterprise ' || enterprise || ' is listed more than once, with other credit'
-            when is_finer(credit_limit, getvariable('credit_decimals'))
-                then 'credit_limit has more decimals than ' || getvariable('credit_currency')
-            when is_finer(credit_cap, getvariable('credit_decimals'))
-                then 'credit_cap has more decimals than ' || getvariable('credit_currency')
         end as problem
     ),
     if(names_currency, currency, null) as home_currency,

@@ -229,6 +229,9 @@ TARGETS: dict[str, list[Target]] = {
 }
 
 
+QUICK = ("three-invoices", "M", "M-lanes", "L", "L-credit", "M-lots", "M-goods-lots-credit")
+
+
 def print_row(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
@@ -251,8 +254,9 @@ def print_stages(names: list[str]) -> None:
 
 @click.command(help=__doc__, epilog=f"Names: {', '.join(TARGETS)}")
 @click.argument("names", nargs=-1, type=click.Choice(list(TARGETS)), metavar="[NAME]...")
-def run(names: tuple[str, ...]) -> None:
-    chosen, all_met = names or tuple(TARGETS), True
+@click.option("--quick", "is_quick", is_flag=True, help=f"Run only {', '.join(QUICK)}.")
+def run(names: tuple[str, ...], is_quick: bool) -> None:
+    chosen, all_met = names or (QUICK if is_quick else tuple(TARGETS)), True
     print_header("market", "target", "measured", "met")
     for name in chosen:
         for target in TARGETS[name]:

@@ -6,9 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from benchmarks.nights.books import FIRST_NIGHT
 from benchmarks.nights.house import House
 from tests.markets import NIGHT, night
+
+pytestmark = pytest.mark.usefixtures("checked_keys")
 
 KILLED_RUN = """
 import datetime, itertools, os, pathlib, signal, sys

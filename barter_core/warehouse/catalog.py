@@ -12,6 +12,7 @@ _PACKAGE = Path(__file__).parents[1]
 SQL_ROOT = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
 
 _COMMENT_OR_TEXT = re.compile(r"--.*|'[^']*'")
+_KEY = re.compile(r"^-- Key: (.+)", re.MULTILINE)
 _SOURCE = re.compile(r"\b(?:(?<!distinct )from|join)\s+(\w+)\b(?![.(])")
 _STEP = re.compile(r"\b(\w++)(?: \([\w\s,]*\))? as (?:(?:not )?materialized )?\(")
 
@@ -24,7 +25,13 @@ class Query:
     @property
     def description(self) -> str:
         comment = takewhile(lambda line: line.startswith("--"), self.text.splitlines())
-        return " ".join(line.removeprefix("--").strip() for line in comment)
+        return " ".join(line[2:].strip() for line in comment if not _KEY.match(line))
+
+    @property
+    def key(self) -> tuple[str, ...] | None:
+        """The columns in which no two rows are alike, if it declares them. `none` declares none."""
+        found = _KEY.search(self.text)
+        return None if not found else () if found[1] == "none" else tuple(found[1].split(", "))
 
     @cached_property
     def reads(self) -> frozenset[str]:

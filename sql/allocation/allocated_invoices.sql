@@ -1,5 +1,6 @@
 -- One row per invoice that is set off. Within a debt, value goes to min_setoff first, then to the
 -- oldest due date, then by invoice_id. All of an invoice closes exactly; a part is rounded down.
+-- Key: debtor_no, creditor_no, invoice_id
 with flows as (
     select
         currency as market, taker_no as debtor_no, giver_no as creditor_no, priority_e2, flow_minor

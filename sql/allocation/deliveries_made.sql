@@ -1,5 +1,6 @@
 -- One row per delivery. Its quantity is rounded down to 6 decimals. Its tax is the rate's share of
 -- its value or, in whole lots, what the value has above the price of those lots.
+-- Key: giver_no, taker_no, good_no, currency
 with priced as (
     select
         flows.* exclude (kind, priority_e2),

@@ -1,4 +1,5 @@
 -- One row per enterprise and market with a fee. Like a payment, it moves in the home currency.
+-- Key: enterprise_no, currency
 with bases as (
     select enterprise_no, currency, sum(-given_minor) as basis_minor
     from movements

@@ -1,6 +1,7 @@
 -- One row per payment that moves at the bank in another currency than its market's. Invoices in
 -- that currency count as they stand, since converting them there and back would change them. Only
 -- the rest is converted, half up.
+-- Key: enterprise_no, currency
 with payments as (
     select
         members.enterprise_no,

@@ -1,5 +1,6 @@
 -- One row per enterprise's side of a set-off, a delivery, a payment or credit, in the market's
 -- currency. It is positive for what it gives. `booked_minor` is what the books take it to be worth.
+-- Key: enterprise_no, currency, purpose, counterparty_no, reference
 with setoffs as (
     select
         market as currency,

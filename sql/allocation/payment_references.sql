@@ -1,4 +1,5 @@
 -- One row per enterprise and currency with cash moved, and the reference of that payment.
+-- Key: enterprise_no, currency
 select
     coalesce(giver_no, taker_no) as enterprise_no,
     currency,

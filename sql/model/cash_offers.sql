@@ -1,5 +1,6 @@
 -- One row per enterprise and currency in which it offers cash: what is left of its limit after
 -- holds, and the value of that in the market's currency.
+-- Key: enterprise_no, currency
 with promised as (
     select enterprise_no, currency, sum(amount_minor) as promised_minor
     from held_cash

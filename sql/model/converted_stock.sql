@@ -1,5 +1,6 @@
 -- One row per listing in a market of several currencies, with its value in the settlement currency.
 -- A good in lots keeps its quantity, at one price for all who list it.
+-- Key: enterprise_no, good_no, currency
 with listed as (
     select
         positions.*,

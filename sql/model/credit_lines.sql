@@ -1,5 +1,6 @@
 -- One row per member that can use mutual credit: its balance, and the range in which that may end.
 -- One that is beyond a limit may only move back. There are none unless somebody holds or takes any.
+-- Key: enterprise_no
 with lines as (
     select
         getvariable('credit_currency') as currency,

@@ -1,5 +1,6 @@
 -- One row per debtor, creditor, market and priority: what is owed, and the bounds on its set-off.
 -- The paper's d. With bilateral_first or net_payments, `netted` is a further part that is required.
+-- Key: debtor_no, creditor_no, currency, priority_e2
 with owed as (
     select
         market as currency,

@@ -1,4 +1,5 @@
 -- One row per enterprise, good and currency: the value that it lacks. The paper's s.
+-- Key: enterprise_no, good_no, currency
 select
     currency,
     good_no,

@@ -1,5 +1,6 @@
 -- One row per enterprise that offers cash and banks in a converted currency: all that it offers,
 -- in that currency.
+-- Key: enterprise_no
 select
     enterprise_no,
     homes.currency as home_currency,

@@ -1,5 +1,6 @@
 -- One row per enterprise and market: the most cash that it will still pay in. With net_payments,
 -- that is its net debt.
+-- Key: enterprise_no, currency
 with sides as (
     select
         currency,

@@ -1,5 +1,6 @@
 -- One row per good with a lot_size and currency: the step in which its value moves. That is one
 -- lot, or else the fewest lots that are worth a whole amount.
+-- Key: good_no, currency
 with priced as (
     select
         good_no,

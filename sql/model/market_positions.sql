@@ -1,4 +1,5 @@
 -- One row per enterprise, good and market: its stock level there, and how much of that is held.
+-- Key: enterprise_no, good_no, currency
 with sided as (
     select
         *,

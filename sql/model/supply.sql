@@ -1,4 +1,5 @@
 -- One row per enterprise, good and currency: the value that it can spare. The paper's p.
+-- Key: enterprise_no, good_no, currency
 select
     currency,
     good_no,

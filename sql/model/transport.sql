@@ -1,5 +1,6 @@
 -- One row per lane between two zones or, without a transport feed, per good with a rate per km.
 -- These give the paper's t. A lane without a good serves any good.
+-- Key: origin_no, destination_no, good_no
 with zones as (
     select distinct zone_key, zone_no from known_enterprises
 ),

@@ -1,4 +1,5 @@
 -- One row per input row that was left out, with the reason and the row as given.
+-- Key: file_no, line
 with problems as (
     select file_no, line, problem from staged_ledger
     union all

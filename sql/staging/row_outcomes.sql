@@ -1,5 +1,6 @@
 -- One row per feed and outcome: how many input rows were used, merged, sat out or were rejected.
 -- Each count comes from the table where those rows ended up, so a lost row shows as a gap.
+-- Key: feed, outcome
 with ledger_problems as (
     select open_minor from staged_ledger
     where problem is not null

@@ -45,3 +45,8 @@ def test_a_refusal_on_a_table_that_is_never_built_is_an_error(house, monkeypatch
 
     with pytest.raises(ValueError, match="typo reads staged_invoice"):
         house.settle(ledger=RING)
+
+
+@pytest.mark.parametrize("folder", ["staging", "model", "allocation"])
+def test_every_working_table_declares_its_key(folder):
+    assert [table.name for table in catalog.queries(folder) if table.key is None] == []

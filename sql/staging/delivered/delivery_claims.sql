@@ -1,5 +1,6 @@
 -- One row per pair of tonight's and thing for which its lists may gain an invoice that must not be
 -- collected: a plan's deliveries, which it has paid for, or a failure, which is collected anyway.
+-- Key: claim_no, debtor_no, creditor_no
 with pairs as (
     select enterprise as debtor, counterparty as creditor, debtor_no, creditor_no
     from promised_pairs

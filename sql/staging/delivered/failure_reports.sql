@@ -1,5 +1,6 @@
 -- One row per failed delivery, as a central ledger would list the seller's debt. Once the members'
 -- own lists have had it, it is theirs: it is gone when they no longer list it.
+-- Key: debtor_no, creditor_no, invoice_key
 with numbered as (
     select
         sellers.enterprise_no as debtor_no,

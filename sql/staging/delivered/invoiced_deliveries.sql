@@ -1,5 +1,6 @@
 -- One row per invoice and plan whose delivery, or failed delivery, it is taken to be for. A failure
 -- that the members list under its own number is here too, with nothing paid.
+-- Key: debtor, creditor, invoice_id, paid_by, failure_id
 with covered as (
     select
         prepayments.* exclude (claim_no),

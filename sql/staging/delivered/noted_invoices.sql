@@ -1,6 +1,7 @@
 -- One row per claim and invoice of tonight's about which something is on record: it was there
 -- before the delivery (earlier), a binding plan found it to be the delivery's (invoiced), or the
 -- operator said that it is not (released).
+-- Key: claim_no, kind, debt_no, number_key
 with notes as (
     select coalesce(paid_by, held_by) as paid_by, * exclude (paid_by) from raw_sales
     where kind <> 'sale'

@@ -1,4 +1,5 @@
 -- One row per failed delivery whose debt has not been set off and booked in full.
+-- Key: invoice_id
 with booked as (
     select match_key(reference) as invoice_key, sum(amount) as paid
     from raw_promises

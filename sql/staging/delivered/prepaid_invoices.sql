@@ -1,4 +1,5 @@
 -- One row per invoice that deliveries have paid in whole or in part: the most that is left of it.
+-- Key: debt_no
 with paid as (
     select debt_no, max(face_minor) as face_minor, sum(paid_minor) as paid_minor from prepayments
     group by debt_no

@@ -1,6 +1,7 @@
 -- One row per claim and invoice that it covers. An invoice is exactly a delivery's if it has its
 -- value, with or without tax, and that is then recorded. Until both parties have booked the plan,
 -- any other new invoice may be the delivery's too, and is held for as long.
+-- Key: claim_no, debt_no
 with recursive recorded as (
     select * from noted_invoices as notes
     where

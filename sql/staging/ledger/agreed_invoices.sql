@@ -1,5 +1,6 @@
 -- One row per invoice or credit note: whether those whose word is needed list it, and why it sits
 -- out if it does.
+-- Key: debtor_no, creditor_no, invoice_key
 with two_sided as (
     select debtor_no, creditor_no, true as is_two_sided
     from merged_invoices

@@ -1,5 +1,6 @@
 -- One row per invoice that takes part in a pair whose invoices do not simply add up, with what
 -- brings them to its balance. Holds come first, and the oldest invoices move first.
+-- Key: debtor_no, creditor_no, invoice_key
 with queued as (
     select
         invoices.*,

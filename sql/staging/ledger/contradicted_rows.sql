@@ -1,4 +1,5 @@
 -- One row per ledger row whose source lists its invoice again with different figures.
+-- Key: file_no, line
 with hashed as not materialized (
     select *, hash(debtor_no, creditor_no, source_hash, invoice_key) as report_hash
     from staged_ledger

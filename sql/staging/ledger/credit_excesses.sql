@@ -1,5 +1,6 @@
 -- One row per credit note: how much of it reduces invoices, and how much of the rest is held.
 -- That rest is a debt the other way, and falls on the newest notes.
+-- Key: debtor_no, creditor_no, invoice_key
 with queued as (
     select
         notes.* exclude (room_minor),

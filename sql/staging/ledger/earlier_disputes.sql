@@ -1,4 +1,5 @@
 -- One row per dispute that stood in the last plan and number of its invoice, in tonight's ids.
+-- Key: debtor, creditor, invoice_id, disputed_by, debtor_no, creditor_no
 select
     raw_disputes.*,
     debtors.enterprise_no as debtor_no,

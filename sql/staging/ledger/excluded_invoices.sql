@@ -1,5 +1,6 @@
 -- One row per invoice that the operator left out or that is objected to, the way that a plan shows
 -- it. It is given as ID or DEBTOR/CREDITOR/ID; an id may hold slashes, so both readings apply.
+-- Key: given, debtor_no, creditor_no, invoice_key
 with named as (
     select unnest(getvariable('excluded_invoices')::varchar[]) as given
 ),

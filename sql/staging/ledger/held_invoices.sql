@@ -1,5 +1,6 @@
 -- One row per invoice that is held: the part that binding plans have already set off. Identical
 -- rows without ids share their claim.
+-- Key: debtor_no, creditor_no, invoice_key
 with invoices as (
     select *, twin_key(invoice_key, has_generated_id) as debt_key
     from agreed_invoices

@@ -1,5 +1,6 @@
 -- One row per debtor and creditor with reports that must be compared. In any other pair, each
 -- invoice is listed alike by both parties, or once where nobody's word for it is needed.
+-- Key: debtor_no, creditor_no
 with reports as not materialized (
     select
         debtor_no,

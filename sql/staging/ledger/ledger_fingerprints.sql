@@ -1,6 +1,7 @@
 -- One row per ledger row without an id and list that it is in: its file, and all that its source
 -- sends for that side. A fingerprint ignores the order and format of the rows, how a file spells
 -- its owner, and the zeros and punctuation of ids.
+-- Key: none
 with ledger as not materialized (
     select raw_ledger.*, raw_files.side, hash(raw_ledger.reported_by, raw_files.side) as list_hash
     from raw_ledger

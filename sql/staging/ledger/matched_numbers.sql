@@ -1,6 +1,7 @@
 -- One row per invoice number that another source writes differently, or leaves out, with the number
 -- under which the invoice goes. Each round tries one identity key on what is still apart: two
 -- for the number, then the invoice's amount, its open amount, and last its due date alone.
+-- Key: debtor_no, creditor_no, invoice_key
 with recursive pairs as (
     select debtor_no, creditor_no, bool_or(reporter = 'other') as has_third_source
     from staged_ledger

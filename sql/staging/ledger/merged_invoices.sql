@@ -1,5 +1,6 @@
 -- One row per invoice or credit note of a tangled pair, with the lowest figures that any of its
 -- reports gives. A credit note has a negative amount.
+-- Key: debtor_no, creditor_no, invoice_key
 with turned as (
     select
         ledger.* replace (

@@ -1,5 +1,6 @@
 -- One row per credit note that is also listed as an invoice the other way, with the same amount. It
 -- counts once, as that invoice.
+-- Key: debtor_no, creditor_no, invoice_key
 with credited_pairs as (
     select distinct debtor_no, creditor_no from staged_ledger
     where problem is null and amount_minor < 0

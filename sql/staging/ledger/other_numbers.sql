@@ -1,4 +1,5 @@
 -- One row per invoice and other number, or generated id, under which a source lists it.
+-- Key: debtor_no, creditor_no, invoice_key, number_key
 with mirrors as (
     select
         creditor_no as debtor_no,

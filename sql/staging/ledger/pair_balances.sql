@@ -1,6 +1,7 @@
 -- One row per debtor, creditor and currency whose invoices do not simply add up: by how much they
 -- must fall to come to the pair's balance, and how much is owed back. Each document counts at its
 -- lowest figure, so that no party's own total is passed. Totals that agree count instead.
+-- Key: debtor_no, creditor_no, currency
 with claims as (
     select
         debtor_no,

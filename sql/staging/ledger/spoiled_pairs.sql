@@ -1,5 +1,6 @@
 -- One row per debtor and creditor with a rejected ledger row, which could have been a credit note.
 -- Such a row that names only one party could belong to any pair of that party.
+-- Key: debtor_no, creditor_no
 with rejected as (
     select debtor_no, creditor_no, coalesce(open_minor, -1) < 0 as may_be_credit
     from staged_ledger

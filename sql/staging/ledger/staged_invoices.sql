@@ -1,5 +1,6 @@
 -- One row per invoice or credit note: what is open tonight, and the bounds on setting it off.
 -- A credit note is turned round, since its excess is a debt the other way.
+-- Key: debtor_no, creditor_no, invoice_id
 with objections as (
     select
         debtor_no,

@@ -1,5 +1,6 @@
 -- One row per row of the ledger: its parties by number, who reports it, and its open amount.
 -- A row without an id gets one from what stays the same while an invoice is being paid.
+-- Key: file_no, line
 with shared as (
     select * from resolved_names
     where kind = 'enterprise' and is_shared

@@ -1,5 +1,6 @@
 -- One row per invoice and party that lists it: its number, voucher and partner, as that list has
 -- them. Of a member that calls all partners by their ids, only those that differ for some invoice.
+-- Key: enterprise_no, counterparty_no, is_debtor, invoice_id
 with reports as not materialized (
     select
         *,

@@ -1,5 +1,6 @@
 -- One row per invoice, number under which it is listed, and source that disputes it. A dispute
 -- stands until that source lists the invoice without it, or sends its list and nobody lists it.
+-- Key: debtor_no, creditor_no, invoice_key, number_key, disputed_by
 with concerned as (
     select * from merged_invoices
     where

@@ -1,6 +1,7 @@
 -- One row per debtor and creditor whose ledger rows cannot be taken one by one as they stand.
 -- Only these pairs go through matching, holds and credit notes, which takes several times as long.
 -- A pair that is listed here without need comes out the same.
+-- Key: debtor_no, creditor_no
 with benched as (
     select enterprise_no from known_enterprises
     where sits_out is not null

@@ -1,5 +1,6 @@
 -- One row per invoice or credit note of a pair whose invoices do not simply add up to its balance,
 -- with each party's own figure. A party whose word is not needed has the lowest one.
+-- Key: debtor_no, creditor_no, invoice_key
 with uneven as (
     select debtor_no, creditor_no, currency from agreed_invoices
     where reported_minor < 0 or reported_minor <> highest_minor

@@ -1,5 +1,6 @@
 -- One row per text by which an earlier plan, an objection or the settings name an enterprise or a
 -- good.
+-- Key: kind, id, spelling, used_by
 with invoices as (
     select unnest(getvariable('excluded_invoices')::varchar[]) as given
 ),

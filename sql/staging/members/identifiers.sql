@@ -1,5 +1,6 @@
 -- One row per enterprise or good that the feeds name: its number, and the id that the plan uses.
 -- That is the one in the register or the catalogue, else the commonest.
+-- Key: kind, id_no
 with overruled as (
     select kind, spelling, sum(uses) as uses from own_resolved_names
     group by kind, spelling

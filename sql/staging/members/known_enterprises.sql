@@ -1,5 +1,6 @@
 -- One row per enterprise that any feed names, and why it sits out if it does. One without a zone is
 -- a zone of its own.
+-- Key: enterprise_no
 with senders as (
     select
         enterprise_no,

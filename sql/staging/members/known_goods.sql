@@ -1,5 +1,6 @@
 -- One row per good that any feed names. Without a unit in the catalogue, it has the members'. If
 -- those differ, the catalogue's price and lot could be for any of them.
+-- Key: good_no
 with listed as (
     select
         good_no,

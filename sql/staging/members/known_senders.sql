@@ -1,5 +1,6 @@
 -- One row per enterprise and list that it sends tonight or has sent before, as a file of its own or
 -- as rows that it is named to have reported.
+-- Key: enterprise_no, list
 with tonight (enterprise_no, list, is_file, is_unreadable) as (
     select enterprise_no, list, true, faults is not null from own_files
     where not is_missing

@@ -1,5 +1,6 @@
 -- One row per text by which an enterprise or a good goes tonight, in the rows or in the register.
 -- Later nights follow a plan's promises through these.
+-- Key: kind, id, spelling, used_by
 with written as (
     select kind, id_key, unnest([spelling, name]) as spelling, writer_key from resolved_names
 ),

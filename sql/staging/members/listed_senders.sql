@@ -1,5 +1,6 @@
 -- One row per enterprise and list that it sends, by id. Without a register, a sender that nobody
 -- names tonight is missing all the same.
+-- Key: enterprise, list
 with stopped as (
     select match_key(unnest(getvariable('stopped_reporting')::varchar[])) as enterprise_key
 )

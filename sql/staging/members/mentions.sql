@@ -1,5 +1,6 @@
 -- One row per text that any feed gives for an enterprise or a good. `uses` counts the rows that
 -- are about it. A shared text stands somewhere else than as a counterparty in a member's export.
+-- Key: kind, spelling
 with ledger as not materialized (
     select raw_ledger.*, raw_files.side
     from raw_ledger

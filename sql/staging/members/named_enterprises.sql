@@ -1,5 +1,6 @@
 -- One row per text by which the settings or an earlier plan name an enterprise, and the one that
 -- it is tonight.
+-- Key: former_id, enterprise_no
 select
     former_id,
     id_no as enterprise_no,

@@ -1,5 +1,6 @@
 -- One row per standing objection and id of its subject, in tonight's numbers. Those of a party or
 -- good that tonight's feeds do not name are null.
+-- Key: number, enterprise_no, counterparty_no, good_no, number_key
 with goods as (
     select former_id, id_no from numbered_successors
     where kind = 'good' and used_by is null

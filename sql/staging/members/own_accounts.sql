@@ -1,5 +1,6 @@
 -- One row per enterprise and purpose for which the settings give its own account code. The number
 -- of one that no feed names is null.
+-- Key: given_id, purpose, enterprise_no
 with given as (
     select unnest(getvariable('own_accounts')::varchar[][]) as parts
 )

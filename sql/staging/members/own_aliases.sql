@@ -1,4 +1,5 @@
 -- One row per alias that applies in one member's rows only.
+-- Key: kind, user_key, alias_key, id
 select
     aliases.kind,
     users.id_key as user_key,

@@ -1,5 +1,6 @@
 -- One row per file that an enterprise sent as its own: which of its lists that is, and why it
 -- cannot be used if it cannot.
+-- Key: file_no
 with owned as (
     select
         raw_files.*,

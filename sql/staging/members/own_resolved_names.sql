@@ -1,5 +1,6 @@
 -- One row per text whose meaning depends on who wrote it, or on the name beside it. A number that
 -- nothing explains belongs to its writer's books, so it gets an id of its own.
+-- Key: kind, written_by, spelling, name
 with ledger as not materialized (
     select raw_ledger.*, raw_files.side
     from raw_ledger

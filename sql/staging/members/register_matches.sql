@@ -1,5 +1,6 @@
 -- One row per text that fits the register or the catalogue: as an id, else as a tax id, else as a
 -- name. A text that fits two entries fits none, so it has no id.
+-- Key: kind, spelling
 with tax_ids as (
     select enterprise, tax_key(tax_id) as tax_key from raw_enterprises
 ),

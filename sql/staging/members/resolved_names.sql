@@ -1,5 +1,6 @@
 -- One row per way in which a row can name an enterprise or a good, with its number. A reading for
 -- one writer or with a name comes before the shared one.
+-- Key: kind, spelling, is_shared, written_by, name
 with together as (
     select kind, spelling, method, id_key, factor, true as is_shared from shared_resolved_names
     union all by name

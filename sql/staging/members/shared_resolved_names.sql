@@ -1,5 +1,6 @@
 -- One row per text: who or what it is in anybody's rows. It is tried as an id, an alias for all, a
 -- tax id and a name, and else stands for itself.
+-- Key: kind, spelling
 with aliases as (
     select
         kind,

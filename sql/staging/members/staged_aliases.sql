@@ -1,4 +1,5 @@
 -- One row per row of the aliases feed, with the id that it stands for.
+-- Key: file_no, line
 with rows_read as (
     select
         * exclude (given),

@@ -1,4 +1,5 @@
 -- One row per row of the register. Repeated rows must agree on the place, the account and credit.
+-- Key: file_no, line
 with numbered as (
     select
         raw_enterprises.* exclude (given),

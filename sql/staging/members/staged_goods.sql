@@ -1,5 +1,6 @@
 -- One row per row of the goods feed, with the price of one unit. A good has one unit, transport
 -- rate, lot size and tax rate, and one price in a currency.
+-- Key: file_no, line
 with numbered as (
     select
         raw_goods.* exclude (given, unit_price),

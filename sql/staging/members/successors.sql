@@ -1,6 +1,7 @@
 -- One row per former id and an id that it may have become: they share a spelling, but for zeros,
 -- punctuation and legal forms. The lower the distance, the surer: 4 is for zeros alone. A member's
 -- own alias applies only to its own invoices and stock.
+-- Key: kind, former_id, id, used_by
 with spelled as materialized (
     select spelling from former_spellings
     union

@@ -1,5 +1,6 @@
 -- One row per currency that is converted: its latest usable rate. At that rate,
 -- `own_minor` of its minor units are worth exactly `market_minor` of the settlement currency's.
+-- Key: currency
 with latest as (
     select currency, rate, date
     from staged_rates

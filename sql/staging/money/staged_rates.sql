@@ -1,5 +1,6 @@
 -- One row per rate of the rates feed. Rates of one currency and day must agree. A rate is
 -- usable from its date on, until it is too old or its file says that it is no longer quoted.
+-- Key: file_no, line, currency
 with bases as (
     select file_no, date, upper(base) as base, min(rate) as rate
     from raw_rates

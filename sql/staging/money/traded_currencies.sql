@@ -1,5 +1,6 @@
 -- One row per currency that has debts or goods, or that converts into one with them: the market in
 -- which it is settled, and the cash budget that is still free.
+-- Key: currency
 with placed as (
     select
         raw_currencies.*,

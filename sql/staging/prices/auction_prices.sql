@@ -1,5 +1,6 @@
 -- One row per quoted good and market without a price in the catalogue: the price at which the
 -- largest quantity meets. Of a range of such prices it is the middle, or the range's one end.
+-- Key: good_no, currency
 with steps as (
     select
         good_no,

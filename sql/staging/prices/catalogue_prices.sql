@@ -1,5 +1,6 @@
 -- One row per quoted good and market in which the goods feed prices it. A price in the market's own
 -- currency comes first, and another is converted.
+-- Key: good_no, currency
 with stated as (
     select good_no, currency, unit_price from staged_goods
     where problem is null

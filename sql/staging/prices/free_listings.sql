@@ -1,5 +1,6 @@
 -- One row per listing, with how much of it binding plans have promised. Of a member's offers or
 -- wants, the keenest is taken first. A promise of no known quantity holds them all.
+-- Key: none
 with promised as (
     select
         enterprise_no,

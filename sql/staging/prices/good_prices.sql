@@ -1,5 +1,6 @@
 -- One row per good and currency in which it is listed and has a price, before and with tax, and
 -- where that came from. Where only stock lists price it, and they differ, each keeps its own.
+-- Key: good_no, currency
 with quoted as (
     select distinct good_no, currency from stock_listings
     where is_quoted

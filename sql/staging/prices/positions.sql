@@ -1,5 +1,6 @@
 -- One row per enterprise, good and currency, and again for each side and reason that sits out: the
 -- value that it can spare or lacks, how much of that is promised, and its least delivery.
+-- Key: none
 with summed as (
     select
         enterprise_no,

@@ -1,5 +1,6 @@
 -- One row per listing, with its worth at tonight's price, and why it sits out if it does. A stock
 -- list's own price is a limit only where the price is found from the limits.
+-- Key: none
 with priced as (
     select
         listed.* replace (

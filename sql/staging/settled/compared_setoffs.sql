@@ -3,6 +3,7 @@
 -- gone: it no longer lists it. alike: it is another invoice with that identity.
 -- old: it has not fallen enough. exact: it has fallen by just the set-off.
 -- lower: it has fallen further. booked: its pair shows it, or that was seen before.
+-- Key: debt_no, plan_no, reporter
 
 -- A plan's invoices have fallen by just its set-offs, in any order, and no credit has been matched.
 with booked_pairs as (

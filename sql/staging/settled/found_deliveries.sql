@@ -1,5 +1,6 @@
 -- One row per delivery end of a binding plan that the extracts may not show yet, and the listing on
 -- which it falls. What is counted in units stays promised in units, whatever its price.
+-- Key: promise_no, enterprise_no, good_no, currency
 
 -- Where the listing no longer has the currency, any of its others may be that one, relabelled.
 with placed as (

@@ -1,5 +1,6 @@
 -- One row per set-off of a binding plan and the invoice of tonight's that has its identity. One
 -- that finds none falls on its pair, which then counts as an invoice of 0 with a negative debt_no.
+-- Key: promise_no, debt_no, debtor_no, creditor_no
 with lines as not materialized (
     select * exclude (look_alikes, other_ids) from raw_lines
     where kind = 'set_off'

@@ -1,5 +1,6 @@
 -- One row per payment of a binding plan that its payer has not booked, and the limit it is on.
 -- Where the payer no longer offers the currency, any of its others may be that one, relabelled.
+-- Key: promise_no, enterprise_no, currency
 with offers as (
     select distinct named.former_id as enterprise, enterprise_no, offered.currency
     from named_enterprises as named

@@ -1,5 +1,6 @@
 -- One row per enterprise: the credit balance that binding plans have left it with. A balance under
 -- an id that it only may have had is in doubt.
+-- Key: enterprise_no
 with placed as (
     select
         named.enterprise_no,

@@ -1,5 +1,6 @@
 -- One row per enterprise and plan that its lists plainly lack. It is behind if it is recorded to
 -- have booked it. A plan is booked as a whole, so this puts its other lines in doubt too.
+-- Key: plan_no, enterprise_no
 with signs (plan_no, enterprise_no, is_invoice, is_booked) as (
     select plan_no, unnest(speaks_for(reporter, debtor_no, creditor_no)), true, verdict is not null
     from compared_setoffs

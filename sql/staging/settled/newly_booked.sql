@@ -1,5 +1,6 @@
 -- One row per set-off or delivery end that the lists show as booked for the first time, with what
 -- each source has left of the invoice. The plan records these, so no later night has to infer them.
+-- Key: none
 with levels as (
     select
         debt_no,

@@ -1,5 +1,6 @@
 -- One row per invoice of tonight's whose pair has had a set-off, the way that a plan shows it.
 -- Identical rows without ids count as one. A party that should list it and does not says 0.
+-- Key: debt_no
 with turned as (
     select
         * replace (

@@ -1,5 +1,6 @@
 -- One row per debtor and creditor of a binding plan's set-off or delivery, and a pair of tonight's
 -- ledger that they may be.
+-- Key: enterprise, counterparty, debtor_no, creditor_no
 with promised as (
     select enterprise, counterparty from raw_promises
     where kind = 'set_off'

@@ -1,5 +1,6 @@
 -- One row per set-off of a binding plan, id that it went by, and invoice of tonight's that shares a
 -- key of its identity.
+-- Key: promise_no, other_id, debt_no, identity_key
 with promises as not materialized (
     select
         promised.*,

@@ -1,5 +1,6 @@
 -- One row per invoice of tonight's on which binding plans have a claim: how much of it is not open,
 -- how much more falls on its pair, and how much each party's own figure overstates it.
+-- Key: debtor_no, creditor_no, currency, is_credit_note, debt_key
 with stale as (
     select debt_no from unshown_setoffs
     where was_minor is not null

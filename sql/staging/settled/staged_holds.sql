@@ -1,5 +1,6 @@
 -- One row per promise of a binding plan that is not booked, or that the extracts do not show.
 -- One that has found its invoice or listing goes by tonight's ids.
+-- Key: none
 with unshown as (
     select promise_no, debt_no, debtor_no, creditor_no
     from found_setoffs

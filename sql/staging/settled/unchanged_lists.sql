@@ -1,5 +1,6 @@
 -- One row per pair with rows without ids, or listing, in a list that is as it was when a binding
 -- plan was made from it. Such a list shows neither that plan nor a later one.
+-- Key: enterprise_no, creditor_no, good_no
 with seen as (
     select reference as fingerprint, plan_no from raw_promises
     where kind = 'extract'

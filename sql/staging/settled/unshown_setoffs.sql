@@ -1,4 +1,5 @@
 -- One row per report of an invoice and binding plan whose set-off that report does not show yet.
+-- Key: debt_no, plan_no, reporter
 with speakers as (
     select *, unnest(speaks_for(reporter, debtor_no, creditor_no)) as enterprise_no
     from compared_setoffs

@@ -1,5 +1,6 @@
 -- One row per set-off or delivery end, recorded as booked and not yet seen so, whose old row is in
 -- no list. That says nothing while a list is missing or has a rejected row.
+-- Key: promise_no
 with missing as (
     select named.former_id as enterprise, known_senders.list
     from known_senders

@@ -1,5 +1,6 @@
 -- One row per enterprise that lists a code which no catalogue has, and which members describe in
 -- different ways. Only those with the commonest description can be sure to mean one good.
+-- Key: enterprise_no, good_no
 with described as (
     select
         enterprise_no,

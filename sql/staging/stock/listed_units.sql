@@ -1,5 +1,6 @@
 -- One row per good that members list in a unit: the commonest, which serves if the catalogue has
 -- none, and whether they use others too.
+-- Key: good_no
 with counted as (
     select stock.good_no, measures.kind, measures.size_e9, min(unit) as unit, count(*) as uses
     from numbered_rows as stock

@@ -1,4 +1,5 @@
 -- One row per unit that any feed names. Units of one kind convert by their sizes.
+-- Key: unit
 with named as materialized (
     select unit from listed_rows
     union

@@ -1,4 +1,5 @@
 -- One row per listed row, with the numbers of its enterprise and its good, and any alias's factor.
+-- Key: file_no, line
 with items as (
     select * from resolved_names
     where kind = 'good'

@@ -1,6 +1,7 @@
 -- One row per row of the inventory, the offers or the wants, in its good's unit. Its price is the
 -- goods feed's, or else its own. Where the row or the price names no currency and the good has one
 -- price, that price applies. A good is quoted if anybody's offers or wants name it.
+-- Key: file_no, line
 with prices as (
     select
         good_no,

@@ -1,4 +1,5 @@
 -- One row per row of the liquidity feed. Repeated limits must agree; they do not add up.
+-- Key: file_no, line
 with numbered as (
     select raw_liquidity.* exclude (given), resolved_names.id_no as enterprise_no
     from raw_liquidity

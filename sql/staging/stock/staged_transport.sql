@@ -1,4 +1,5 @@
 -- One row per row of the transport feed. Repeated lanes must agree on the cost.
+-- Key: file_no, line
 with keyed as (
     select
         raw_transport.* exclude (given),

@@ -1,4 +1,5 @@
 -- One row per row of the units feed. Repeated rows must agree on the factor.
+-- Key: file_no, line
 with numbered as (
     select
         stated.* exclude (given),

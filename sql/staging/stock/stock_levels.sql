@@ -1,4 +1,5 @@
 -- One row per enterprise, good, currency and side: all that it lists there, on which holds fall.
+-- Key: enterprise_no, good_no, currency, side
 select
     enterprise_no,
     good_no,

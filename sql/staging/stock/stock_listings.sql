@@ -1,6 +1,7 @@
 -- One row per listing: what an enterprise's stock leaves spare or lacking of a good, or one of its
 -- offers or wants. A quoted good stays a quantity, in its market's currency, until it is priced.
 -- Any other has its `amount_minor`, with tax, since its price is known.
+-- Key: none
 with placed as (
     select
         stock.* replace (

@@ -1,4 +1,5 @@
 -- One row: how the cost of transport is set tonight. A rejected rate never makes transport free.
+-- Key: kind
 select
     case
         when 'transport' in (select raw_files.feed from raw_files) then 'lanes'

@@ -1,5 +1,6 @@
 -- One row per enterprise, good and listed unit: `given` of that unit are `got` of the good's.
 -- They are null if nothing says so. The most exact row of the units feed comes before the words.
+-- Key: enterprise_no, good_no, unit
 with used as (
     select distinct enterprise_no, good_no, unit from numbered_rows
     where unit is not null

@@ -10,6 +10,7 @@ from time import time, time_ns
 
 from filelock import FileLock
 
+from barter_core.errors import Refused
 from barter_core.plans.durable import write_whole
 from pipelines.alerts import webhook
 from pipelines.alerts.chat_formats import Message
@@ -27,8 +28,9 @@ def send(market: MarketFolders, message: Message, warn: Warn) -> bool:
     try:
         market.store.create()
         _folder(market).mkdir(exist_ok=True)
-        write_whole(_folder(market) / f"{time_ns()}.json", json.dumps(asdict(message)))
-    except OSError:  # a full disk may be just what it has to tell of
+        with _lock(market):
+            write_whole(_folder(market) / f"{time_ns()}.json", json.dumps(asdict(message)))
+    except (OSError, Refused):  # a folder that cannot be written may be just what it has to tell of
         return not _failure(market, message, warn)
     _deliver(market, warn, is_patient=False)
     return True
@@ -41,7 +43,7 @@ def send_again(market: MarketFolders, warn: Warn) -> None:
 
 
 def _deliver(market: MarketFolders, warn: Warn, is_patient: bool) -> None:
-    with suppress(FileNotFoundError), FileLock(_folder(market) / ".lock"):
+    with suppress(FileNotFoundError), _lock(market):
         for file in sorted(_folder(market).glob("*.json")):
             if is_patient and not _is_due(file):
                 continue
@@ -79,6 +81,10 @@ def _is_due(file: Path) -> bool:
 def _note_try(file: Path) -> None:
     with suppress(PermissionError):  # it is another user's
         os.utime(file, (time(), time()))
+
+
+def _lock(market: MarketFolders) -> FileLock:
+    return FileLock(_folder(market) / ".lock")
 
 
 def _folder(market: MarketFolders) -> Path:

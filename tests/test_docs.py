@@ -60,7 +60,7 @@ def test_the_queries_over_two_nights_answer_theirs(house):
     a_is_owed, b_owes = own("B,1,100", "B,2,50"), own("A,1,100", "A,2,50")
     house.bind(ledger__receivables__A=a_is_owed, ledger__payables__B=b_owes, ledger=RING)
     house.settle(night(1), ledger__receivables__A=own("B,1,70", "B,3,5"), ledger=RING)
-    *_, missing, changed = answers(house.store)
+    *_, missing, changed, _ = answers(house.store)
     assert missing == [(night(1), "B", "payables", "missing")]
     assert [row[2:3] + row[4:] for row in changed] == [
         ("1", 100, 70),

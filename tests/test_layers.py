@@ -8,7 +8,11 @@ import barter_core
 STORED = {"warehouse", "plans"}
 SETTLED = STORED | {"accounts", "lifecycle", "audit", "cycles"}
 SOLVED = SETTLED | {"feeds", "solver", "network", "reports"}
+SHARED = {"identity", "quantities", "settings"}  # any of the others may use these
 MAY_USE = {
+    "identity": set(),
+    "quantities": set(),
+    "settings": {"identity", "quantities"},
     "feeds": set(),
     "warehouse": set(),
     "solver": set(),
@@ -40,6 +44,7 @@ def test_each_package_imports_only_what_it_may():
     for package, allowed in MAY_USE.items():
         own = (name for name in imports(ROOT / package) if name.startswith("barter_core."))
         used = {name.split(".")[1] for name in own} & MAY_USE.keys()
+        used -= set() if package in SHARED else SHARED
         assert used - allowed - {package} == set(), package
 
 

@@ -15,7 +15,7 @@ from barter_core.errors import Unsound
 from barter_core.network import clearing
 from barter_core.plans.manifest import sha256_of
 from barter_core.stages import solve
-from tests.markets import RING, House
+from tests.markets import RING, House, ledger
 
 MARKET = {
     "ledger": """
@@ -51,7 +51,8 @@ def folder(genuine, tmp_path):
     return shutil.copytree(genuine, tmp_path / "plan [copy]")
 
 
-def forge(folder, table, change):
+def forge(folder, change):
+    table = next(word for word in change.split() if (folder / f"{word}.parquet").exists())
     file = folder / f"{table}.parquet"
     with duckdb.connect() as connection:
         copy = shutil.copy(file, folder.parent / "original.parquet")
@@ -128,11 +129,38 @@ def test_a_genuine_plan_passes_every_check(folder):
     ],
 )
 def test_a_forged_table_fails(folder, change, check):
-    table = next(word for word in change.split() if (folder / f"{word}.parquet").exists())
-    forge(folder, table, change)
+    forge(folder, change)
     failures = failed(folder)
     assert check in failures
     assert "files_are_unchanged" not in failures
+
+
+@pytest.fixture(scope="module")
+def on_credit(tmp_path_factory):
+    return House(tmp_path_factory.mktemp("credit")).settle(
+        ledger=ledger("A,B,1,100", "B,C,2,70"),
+        enterprises="enterprise,credit_limit,credit_cap\nA,50,\nB,,\nC,,80",
+        settings='default_currency = "EUR"\n[fees]\nrate = "0.01"',
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "check"),
+    [
+        ("update enterprises set credit_limit = 49", "credit_keeps_its_limits"),
+        ("update enterprises set credit_cap = null", "credit_keeps_its_limits"),
+        ("update credit set highest = 50 where enterprise = 'C'", "credit_keeps_its_limits"),
+        ("delete from credit where enterprise = 'C'", "enterprises_are_in_balance"),
+        ("update fees set fee = fee + 0.01", "fees_follow_the_settings"),
+        ("update fees set home_amount = 9", "fees_follow_the_settings"),
+        ("delete from fees where enterprise = 'B'", "fees_follow_the_settings"),
+        ("delete from journal where purpose = 'fee'", "journal_matches"),
+    ],
+)
+def test_forged_credit_or_fees_fail(on_credit, tmp_path, change, check):
+    folder = shutil.copytree(on_credit.folder, tmp_path / "plan")
+    forge(folder, change)
+    assert check in failed(folder)
 
 
 @pytest.mark.parametrize("figure", ["objective", "debt_held", "enterprises_settling"])
@@ -250,7 +278,7 @@ def in_lots(tmp_path_factory):
 )
 def test_a_forged_plan_in_lots_or_amendment_fails(in_lots, tmp_path, is_amended, change, check):
     folder = shutil.copytree(in_lots[is_amended].folder, tmp_path / "plan")
-    forge(folder, change.split()[1], change)
+    forge(folder, change)
     assert check in failed(folder)
 
 
@@ -313,5 +341,5 @@ def with_limits(tmp_path_factory):
 )
 def test_a_plan_that_breaks_a_limit_or_a_rate_fails(with_limits, tmp_path, change, check):
     folder = shutil.copytree(with_limits.folder, tmp_path / "plan")
-    forge(folder, change.split()[1], change)
+    forge(folder, change)
     assert check in failed(folder)

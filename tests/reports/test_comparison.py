@@ -22,7 +22,7 @@ def test_each_way_adds_to_the_one_before_and_nothing_is_written(barter, house):
         settings="max_rejected_share = 0.5",
     )
     before = set(house.input.parent.rglob("*"))
-    result = barter("compare", house.input, "--budget", "10", "--json")
+    result = barter("compare", house.input, "--budget", "10", "--credit", "100", "--json")
     compared = json.loads(result.stdout)["currencies"]["EUR"]
     figures = ("debt_cleared", "goods_exchanged", "cash_used")
     assert {s["name"]: [s["outcome"][f] for f in figures] for s in compared["scenarios"]} == {
@@ -31,6 +31,7 @@ def test_each_way_adds_to_the_one_before_and_nothing_is_written(barter, house):
         "with barter": ["185.00", "15.00", "0.00"],
         "with cash up to 10.00": ["205.00", "15.00", "10.00"],
         "with net payments": ["230.00", "15.00", "25.00"],
+        "with credit of 100%": ["230.00", "15.00", "0.00"],
     }
     assert "any net debtor pays in" in compared["assumptions"][0]
     assert "oops" in result.stderr
@@ -39,10 +40,17 @@ def test_each_way_adds_to_the_one_before_and_nothing_is_written(barter, house):
 
 def test_with_all_the_feeds_cash_it_arrives_at_the_published_plan(demo):
     scenarios, totals = compare(demo.input).currencies["EUR"].scenarios, demo.plan.totals
-    assert [each.budget for each in scenarios] == [None, None, None, 1200, 6000, None, None]
-    outcome = scenarios[-2].outcome
+    assert [each.budget for each in scenarios if each.budget] == [1200, 6000]
+    [outcome] = (each.outcome for each in scenarios if each.name == "with all cash")
     assert (outcome.settled, outcome.cash_used) == (totals.settled, totals.cash_used)
     assert outcome.enterprises == totals.enterprises_settling
+
+
+def test_credit_is_tried_as_a_share_of_each_members_debts_and_claims(house):
+    house.receive(ledger="debtor,creditor,amount,currency\nA,B,100,EUR\nB,C,70,EUR")
+    scenarios = compare(house.input, credit_percents=[Decimal(10)]).currencies["EUR"].scenarios
+    # A draws 10. C holds 7 of it, which passes through both debts, and B holds the other 3.
+    assert (scenarios[-1].outcome.debt_cleared, scenarios[-1].outcome.credit_used) == (17, 10)
 
 
 def test_a_way_that_cannot_meet_min_setoff_is_shown_as_infeasible(barter, house):

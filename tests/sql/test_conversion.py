@@ -163,7 +163,7 @@ def test_what_converting_rounds_off_has_its_own_account(house):
 )
 def test_a_forged_conversion_fails(converted, tmp_path, change, check):
     folder = shutil.copytree(converted.plan.folder, tmp_path / "plan")
-    forge(folder, change.replace("from ", "").split()[1], change)
+    forge(folder, change)
     assert check in failed(folder)
 
 

@@ -3,7 +3,7 @@
 -- Offers and wants are kept by hand, so each row has its own, whatever its price, as has their sum
 -- for a good. A plan records the sum's, and that of the keenest row, which it takes first. It also
 -- records a good's rows in the member's own words, which no change of the catalogue can alter.
--- Key: enterprise_no, good_no, fingerprint
+-- Key: none
 with codes as (
     select good, bare_key(match_key(good)) as code from raw_inventory
     group by good

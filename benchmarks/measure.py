@@ -103,6 +103,10 @@ def barter(name: str) -> tuple[Result, Process]:
     return _first_runs[name]
 
 
+def solver_alone(name: str) -> float:
+    return float(timed(sys.executable, "-m", "benchmarks.solver_alone", market(name)).output)
+
+
 @cache
 def in_turns(name: str, against: str, turns: int, nights: int) -> list[list[Result]]:
     """For each turn, the baseline and then the nights, of which the second holds the first.

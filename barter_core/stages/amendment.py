@@ -13,6 +13,7 @@ from barter_core.errors import Infeasible, Refused
 from barter_core.lifecycle import steps
 from barter_core.lifecycle.conflicts import find_objections
 from barter_core.lifecycle.objecting import waiting_objection
+from barter_core.network.loading import load_markets
 from barter_core.plans.manifest import Manifest, SittingOut, read_manifest
 from barter_core.plans.naming import find_delivery, find_enterprise, find_invoices
 from barter_core.plans.objections import Grounds, Objection, Way
@@ -24,12 +25,12 @@ from barter_core.reports.report import add_report
 from barter_core.solver.progress import Progress, silent
 from barter_core.stages.derive import build_folder, sitting_out
 from barter_core.stages.digests import amendment_id
-from barter_core.stages.draft import solved_facts, write_tables
+from barter_core.stages.draft import empty_draft, solved_facts, writing
 from barter_core.stages.publish import audit
 from barter_core.stages.reopening import reopen, whole_market
 from barter_core.stages.run import Request, Run, State
 from barter_core.stages.sequence import require_passed
-from barter_core.stages.solve import solve
+from barter_core.stages.solve import solve_markets
 from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import create_table
 from barter_core.warehouse.macros import define_macros
@@ -138,7 +139,7 @@ def _drafted(
         define_lines(run.warehouse, "agreed_")
         run.state.history_length = history.length
         reopen(run, store, source, without)
-        solve(run)
+        solve_markets(run, load_markets(run.warehouse, run.state.settings, way))
         _write_draft(run, agreed, source, grounds)
         yield run
 
@@ -183,9 +184,10 @@ def _write_draft(run: Run, old: Manifest, source: Manifest, grounds: Grounds | N
     else:  # members may be asked for more, so their time to object starts again
         deadline = run.state.settings.operator.object_by(dt.datetime.now(dt.UTC))
         changes |= {"redoes": old.plan_id, "object_by": deadline}
-    write_tables(run, tables)
+    empty_draft(run)
+    with writing(run, tables):
+        changes["sitting_out"] = _with_earlier_stock(sitting_out(run.warehouse), source.sitting_out)
     changes |= solved_facts(run.warehouse, run.state, run.draft)
-    changes["sitting_out"] = _with_earlier_stock(sitting_out(run.warehouse), source.sitting_out)
     old.model_copy(update=changes).write(run.draft)
 
 

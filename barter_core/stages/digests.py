@@ -1,11 +1,18 @@
 """What makes two runs the same: a digest of the input as read, and the plan's id."""
 
 import datetime as dt
+import hashlib
+from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
+from importlib.metadata import version
+from pathlib import Path
 
+import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
 from barter_core.feeds.schema import FEEDS
-from barter_core.plans.manifest import FORMAT_VERSION, Manifest
+from barter_core.network.loading import CurrencyMarket, transport_kind
+from barter_core.plans.manifest import FORMAT_VERSION, Manifest, sha256_of
 from barter_core.stages.run import State
 from barter_core.warehouse.catalog import queries
 from barter_core.warehouse.digest import digest
@@ -35,13 +42,21 @@ def input_digest(connection: Connection, state: State) -> str:
     return digest(tables, [recorded[key] for key in keys])
 
 
-def plan_id(connection: Connection, state: State, night: dt.date, transport: str) -> str:
-    """The plan's id.
+def solved_tables() -> set[str]:
+    """The tables that do not exist until the solver has finished."""
+    return {"circulation", "node_potentials", *(table.name for table in queries("allocation"))}
 
-    It covers all that the plan's tables say, so two different plans never share an id.
+
+def plan_id(
+    connection: Connection, state: State, night: dt.date, markets: Sequence[CurrencyMarket]
+) -> str:
+    """The plan's id, which is known before it is solved.
+
+    It covers all that the plan says of its input, all that the solver is given, and the solver
+    itself, which is deterministic. So two different plans never share an id.
     """
-    sources = {name for table in queries("plan") for name in table.reads} - _OF_THE_FILES
-    sources = (sources - {table.name for table in queries("allocation")}) | {"circulation"}
+    sources = {name for table in queries("plan") for name in table.reads}
+    sources -= _OF_THE_FILES | solved_tables()
     tables = {name: connection.table(name) for name in sources - _DERIVED_FROM_THE_OTHERS}
     # Where a row stood does not change a plan, nor do the reports on which all agree.
     tables["rejected_rows"] = tables["rejected_rows"].project("feed, reason")
@@ -51,7 +66,24 @@ def plan_id(connection: Connection, state: State, night: dt.date, transport: str
     tables["raw_objections"] = connection.table("raw_objections")
     tables["raw_failures"] = connection.table("raw_failures")
     deciding = [state.settings.recorded()[key] for key in _DECIDING]
-    return f"{night}-{digest(tables, FORMAT_VERSION, str(night), transport, deciding)[:12]}"
+    facts = FORMAT_VERSION, str(night), transport_kind(connection), deciding
+    return f"{night}-{digest(tables, *facts, _solver_version(), *map(_hashed, markets))[:12]}"
+
+
+def _solver_version() -> list[str]:
+    """Its code and its libraries, since a change to either may pick another of the best plans."""
+    package = Path(__file__).parents[1]
+    code = sorted(
+        file for name in ("network", "solver") for file in package.glob(f"{name}/**/*.py")
+    )
+    return [*map(sha256_of, code), *map(version, ("ortools", "scipy"))]
+
+
+def _hashed(part: object) -> object:
+    """A market or a part of one, with a hash in place of each column."""
+    if is_dataclass(part):
+        return [type(part).__name__, *(_hashed(getattr(part, each.name)) for each in fields(part))]
+    return hashlib.sha256(part.tobytes()).hexdigest() if isinstance(part, np.ndarray) else part
 
 
 def amendment_id(connection: Connection, old: Manifest, state: State) -> str:

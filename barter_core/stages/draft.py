@@ -2,7 +2,8 @@
 
 import datetime as dt
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from functools import partial
 from importlib.metadata import version
@@ -17,7 +18,7 @@ from barter_core.plans.columns import meanings
 from barter_core.plans.manifest import FORMAT_VERSION, Manifest, Senders, Totals, sha256_of
 from barter_core.quantities.scales import to_decimal
 from barter_core.stages.derive import build_folder, row_outcomes, sitting_out
-from barter_core.stages.digests import plan_id
+from barter_core.stages.digests import solved_tables
 from barter_core.stages.run import Run, State
 from barter_core.warehouse.catalog import Query, queries, query
 from barter_core.warehouse.connection import run_check, write_parquet
@@ -26,15 +27,14 @@ OUTSIDERS_CHECK = "only_members_are_bound"
 
 
 def write_draft(run: Run) -> None:
+    """Add the solution's tables and the manifest to the model's tables."""
     state, night, connection = run.state, run.request.night, run.warehouse
-    transport = transport_kind(connection)
-    state.plan_id = plan_id(connection, state, night, transport)
     build_folder(run, "allocation")
-    write_tables(run, queries("plan"))
-    run.note(run_check(connection, query(f"checks/{OUTSIDERS_CHECK}")))
+    with writing(run, [table for table in queries("plan") if table not in model_tables()]):
+        run.note(run_check(connection, query(f"checks/{OUTSIDERS_CHECK}")))
     Manifest(
         date=night,
-        transport=transport,
+        transport=transport_kind(connection),
         row_outcomes=row_outcomes(connection),
         warnings=tuple(each for each in state.findings.values() if not each.passed),
         holds=state.holds,
@@ -56,14 +56,25 @@ def draft_file(draft: Path, table: str) -> Path:
     return draft / f"{table.removeprefix('solved_')}.parquet"
 
 
-def write_tables(run: Run, published: Sequence[Query]) -> None:
+def model_tables() -> list[Query]:
+    """The published tables that say nothing of the solution."""
+    return [table for table in queries("plan") if not table.reads & solved_tables()]
+
+
+def empty_draft(run: Run) -> None:
     shutil.rmtree(run.draft, ignore_errors=True)
     run.draft.mkdir()
+
+
+@contextmanager
+def writing(run: Run, published: Sequence[Query]) -> Iterator[None]:
+    """Write these tables to the draft while the block runs, and wait for them at its end."""
     with run.pool() as pool:
         writes = [
             pool.submit(partial(_write_table, table=table, file=draft_file(run.draft, table.name)))
             for table in published
         ]
+        yield
         for write in writes:
             write.result()
 
@@ -77,7 +88,7 @@ def solved_facts(connection: Connection, state: State, draft: Path) -> dict[str,
         "program_version": version("barter"),
         "settings": state.settings.recorded(),
         "currencies": _totals(connection, state.bounds_e6),
-        "files": {file.name: sha256_of(file) for file in sorted(draft.iterdir())},
+        "files": {file.name: sha256_of(file) for file in sorted(draft.glob("*.parquet"))},
         "lot_searches": state.lot_searches,
         "objections": state.objections,
     }

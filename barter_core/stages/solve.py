@@ -1,5 +1,7 @@
 """From the model tables to the circulation."""
 
+from collections.abc import Sequence
+
 import polars as pl
 from duckdb import DuckDBPyConnection as Connection
 
@@ -11,6 +13,8 @@ from barter_core.network.market import Settlement
 from barter_core.network.tables import CIRCULATION, NODE_POTENTIALS, flow_rows, potential_rows
 from barter_core.settings import Settings
 from barter_core.solver.progress import Progress
+from barter_core.stages.digests import plan_id
+from barter_core.stages.draft import empty_draft, model_tables, writing
 from barter_core.stages.infeasibility import explained
 from barter_core.stages.run import Run
 from barter_core.warehouse.connection import load_table
@@ -27,8 +31,17 @@ _POOR_PERCENT = 95
 
 
 def solve(run: Run) -> None:
+    """Solve the night. The solver uses one core, so the model's tables are written meanwhile."""
     state = run.state
-    markets = load_markets(run.warehouse, state.settings, state.way)
+    markets = load_markets(run.warehouse, state.settings)
+    state.plan_id = plan_id(run.warehouse, state, run.request.night, markets)
+    empty_draft(run)
+    with writing(run, model_tables()):
+        solve_markets(run, markets)
+
+
+def solve_markets(run: Run, markets: Sequence[CurrencyMarket]) -> None:
+    state = run.state
     flows, potentials = [CIRCULATION.to_frame()], [NODE_POTENTIALS.to_frame()]
     state.bounds_e6, state.lot_searches, advice = {}, {}, []
     for market in markets:

@@ -9,6 +9,7 @@ import pytest
 import pipelines
 from barter_core import Infeasible, Refused
 from barter_core.plans.tables import tables_of
+from barter_core.stages import digests
 from tests.markets import RING, House, night
 
 
@@ -157,6 +158,17 @@ def test_the_id_changes_with_the_content_the_settings_and_the_date(house):
     ]
     assert len({plan.id for plan in plans}) == 4
     assert house.settle(ledger=RING, settings="beta = 1.0").id == plans[0].id
+
+
+def test_the_id_changes_with_what_only_the_solver_sees(house, monkeypatch):
+    plans = [
+        house.settle(ledger=RING),
+        house.settle(ledger=RING, settings='prefer = "oldest"'),
+        house.settle(ledger=RING, settings='prefer = "members"'),
+    ]
+    monkeypatch.setattr(digests, "version", lambda library: "99")
+    plans.append(house.settle(ledger=RING))
+    assert len({plan.id for plan in plans}) == 4
 
 
 @pytest.mark.parametrize(("amount", "digits"), [("99999999999999.99", 18), ("100000000000000", 24)])

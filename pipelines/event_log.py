@@ -1,23 +1,28 @@
 """Dagster's SQLite event log, for a process that runs one job and ends.
 
 Dagster's own class makes an engine, compiles its statements and syncs its file for every event.
-This one writes the same files, and keeps them open.
+This one writes the same files, and keeps them open. It replaces only the methods that Dagster
+leaves to each kind of storage.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from typing import Any
 
 # Dagster documents this path for `event_log_storage`, but does not export the class.
 from dagster._core.storage.event_log import SqliteEventLogStorage
-from sqlalchemy import Connection, Engine, StaticPool, create_engine
+from sqlalchemy import URL, Connection, Engine, StaticPool, create_engine
 
 _BUSY_SECONDS = 30
+Connecting = AbstractContextManager[Connection]
 
 
 class OpenEventLog(SqliteEventLogStorage):
     def __init__(self, *arguments: Any, **options: Any) -> None:
-        self._engines: dict[str, Engine] = {}
+        self._engines: dict[str | None, Engine] = {}  # by run, and the index under None
+        self._one_at_a_time = threading.Lock()
         self._tables: set[str] = set()
         super().__init__(*arguments, **options)
 
@@ -30,13 +35,22 @@ class OpenEventLog(SqliteEventLogStorage):
             self._tables.add(table_name)
         return table_name in self._tables
 
+    def run_connection(self, run_id: str | None = None) -> Connecting:
+        return self._kept_open(run_id, partial(super().run_connection, run_id))
+
+    def index_connection(self) -> Connecting:
+        return self._kept_open(None, super().index_connection)
+
     @contextmanager
-    def _connect(self, shard: str) -> Iterator[Connection]:
-        if shard not in self._engines:
-            with super()._connect(shard):  # it makes the tables
-                self._engines[shard] = _one_connection(self.conn_string_for_shard(shard))
-        with self._db_lock, self._engines[shard].begin() as connection:
-            yield connection
+    def _kept_open(
+        self, shard: str | None, usual: Callable[[], Connecting]
+    ) -> Iterator[Connection]:
+        with self._one_at_a_time:
+            if shard not in self._engines:
+                with usual() as first:  # it makes the tables
+                    self._engines[shard] = _one_connection(first.engine.url)
+            with self._engines[shard].begin() as connection:
+                yield connection
 
     def dispose(self) -> None:
         while self._engines:
@@ -44,7 +58,7 @@ class OpenEventLog(SqliteEventLogStorage):
         super().dispose()
 
 
-def _one_connection(url: str) -> Engine:
+def _one_connection(url: URL) -> Engine:
     options = {"timeout": _BUSY_SECONDS, "check_same_thread": False}
     engine = create_engine(url, poolclass=StaticPool, connect_args=options)
     with engine.connect() as connection:

@@ -170,8 +170,13 @@ class Manifest(_Record):
         return Settings.model_validate(self.settings)
 
     def cash_due(self) -> dt.date:
-        """The day of the plan's payments. A night that is run late first lets members object."""
-        day = self.parsed_settings().operator.payment_date(self.date)
+        return self._not_before_objections(self.parsed_settings().operator.payment_date(self.date))
+
+    def deliveries_due(self) -> dt.date:
+        return self._not_before_objections(self.parsed_settings().operator.delivery_date(self.date))
+
+    def _not_before_objections(self, day: dt.date) -> dt.date:
+        """The day, or the end of the time to object if the night was run so late."""
         return max(day, self.object_by.date()) if self.object_by else day
 
     @property

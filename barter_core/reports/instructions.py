@@ -33,7 +33,7 @@ def instructions(
     steps = [_payment(each, plan, operator) for each in payments]
     steps += _account(plan, enterprise, operator, payments)
     settings = plan.settings
-    by = f"by {settings.operator.delivery_date(plan.manifest.date)}"
+    by = f"by {plan.deliveries_due}"
     for purpose, verb, side in (
         ("sales", "Deliver {goods} to {party}", "seller"),
         ("purchases", "Take delivery of {goods} from {party}", "buyer"),
@@ -95,11 +95,10 @@ def instructions(
 
 
 def delivery_terms(plan: Standing) -> str:
-    settings, manifest = plan.settings, plan.manifest
     return (
-        f"Goods go from the seller's address to the buyer's, by "
-        f"{settings.operator.delivery_date(manifest.date)}. Prices are before tax, and values "
-        f"include it. The {settings.freight_paid_by} pays the carrier, outside this plan."
+        f"Goods go from the seller's address to the buyer's, by {plan.deliveries_due}. Prices are "
+        f"before tax, and values include it. The {plan.settings.freight_paid_by} pays the carrier, "
+        "outside this plan."
     )
 
 

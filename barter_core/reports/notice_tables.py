@@ -11,6 +11,10 @@ from barter_core.reports.instructions import totals
 from barter_core.reports.parties import Party
 
 _SIDES = (("payables", "You owe", "Creditor"), ("receivables", "You are owed", "Debtor"))
+_IF_BOOKED = (
+    '"Earlier plans" is what they have set off, and your list is not yet known to show. If you had '
+    "already taken it off, that much more remains: tell the operator that you have booked them."
+)
 
 
 @dataclass(frozen=True)
@@ -163,6 +167,7 @@ def _invoices(lines: Sequence[Row], market: str) -> Iterator[NoticeTable]:
                 for row in rows
                 if row["agreed"] is not None
             ]
+            notes += [_IF_BOOKED] if any(row["held"] for row in rows) else []
             if currency == market:
                 yield NoticeTable(what, columns, rows, " ".join(notes))
             else:
@@ -199,6 +204,7 @@ def _sitting_out(lines: Sequence[Row]) -> Iterator[NoticeTable]:
             ("Because", "sits_out"),
         )
         columns = [NoticeColumn(*each) for each in (*texts, ("Currency", "currency"))]
+        columns += _if_any(rows, NoticeColumn("Earlier plans", "held", "figure"))
         columns.append(NoticeColumn("Open", "remainder", "figure"))
         yield NoticeTable(
             "Invoices that sit out", columns, rows, "This plan leaves them as they are."

@@ -41,6 +41,10 @@ class Standing:
     def cash_due(self) -> dt.date:
         return self.manifest.cash_due()
 
+    @cached_property
+    def deliveries_due(self) -> dt.date:
+        return self.manifest.deliveries_due()
+
 
 @dataclass(frozen=True)
 class PublishedPlan(Standing):

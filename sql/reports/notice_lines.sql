@@ -4,6 +4,17 @@ with chosen as (
     select unnest(getvariable('enterprises')::varchar[]) as enterprise
 ),
 
+unbooked as (
+    select
+        enterprise as debtor,
+        counterparty as creditor,
+        reference as invoice_id,
+        sum(amount) as amount
+    from holds
+    where kind = 'set_off'
+    group by all
+),
+
 sides as (
     select
         unnest(['payables', 'receivables']) as purpose,
@@ -22,10 +33,12 @@ sides as (
         invoices.* exclude (debtor, creditor),
         coalesce(setoffs.set_off, 0) as amount,
         coalesce(setoffs.value, 0) as value,
+        coalesce(unbooked.amount, 0) as unbooked,
         mismatches.reason = 'its reports differ in currency' as has_no_one_amount
     from invoices
     left join setoffs using (debtor, creditor, invoice_id)
     left join mismatches using (debtor, creditor, invoice_id)
+    left join unbooked using (debtor, creditor, invoice_id)
     -- A credit note that is used up shows on the invoices that it reduces.
     where
         not (invoices.is_credit_note and invoices.credited = invoices.reported)
@@ -43,12 +56,15 @@ listed as (
         due_date,
         sits_out,
         if(has_no_one_amount, null, coalesce(own_figure, sides.reported)) as reported,
-        if(own_figure > sides.reported, sides.reported, null) as agreed,
+        -- What only its partner has booked of earlier plans is no difference between them.
+        greatest(least(coalesce(own_figure - sides.reported, 0), unbooked - sides.held), 0)
+            as lag,
+        if(own_figure > sides.reported + lag, sides.reported + lag, null) as agreed,
         credited,
-        held,
+        sides.held + lag as held,
         amount,
         value,
-        sits_out is null and amount + value + credited + held = 0 and agreed is null
+        sits_out is null and amount + value + credited + sides.held + lag = 0 and agreed is null
             as is_untouched
     from sides
     semi join chosen using (enterprise)

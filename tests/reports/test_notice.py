@@ -1,13 +1,14 @@
 import html
 import re
 import shutil
+from itertools import chain
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from barter_core.lifecycle.steps import cancel
+from barter_core.lifecycle.steps import cancel, record_booking
 from barter_core.reports.export import export
-from tests.markets import House, ledger, night
+from tests.markets import House, ledger, night, own
 from tests.reports.test_export import html_tables, sheet
 
 SETTINGS = """
@@ -136,3 +137,36 @@ def test_a_new_export_retracts_the_old_plans_notices_and_says_what_changed(tmp_p
     cancel(house.store, new.id)
     again = house.settle(ledger=ledger("A,B,1,5", "B,A,2,4"))
     assert f"It replaces plan {new.id}" in text(notice(house, again, "A"))
+
+
+def test_what_only_the_partner_has_booked_is_an_earlier_plan_and_no_difference(tmp_path):
+    house = House(tmp_path)
+    first = house.bind(
+        ledger__payables__A=own("B,1,100"),
+        ledger__receivables__B=own("A,1,100"),
+        ledger=ledger("B,A,2,30"),
+    )
+    record_booking(house.store, first.id, night(1))
+    plan = house.settle(
+        night(1),
+        ledger__payables__A=own("B,1,100"),
+        ledger__receivables__B=own("A,1,70"),
+        ledger=ledger("B,A,3,50"),
+    )
+    behind, booked = (notice(house, plan, member) for member in "AB")
+
+    assert ["B", "1", "100.00", "30.00", "50.00", "20.00"] in chain(*html_tables(behind))
+    assert ["A", "1", "70.00", "50.00", "20.00"] in chain(*html_tables(booked))
+    assert "Reconcile" not in text(behind)
+    assert "20.00 XXX in all" in text(behind)
+    assert "that much more remains" in text(behind)
+
+
+def test_a_night_that_is_run_late_asks_for_no_delivery_before_the_time_to_object(tmp_path):
+    house = House(tmp_path)
+    plan = house.settle(
+        ledger=ledger("A,B,1,10"),
+        inventory="enterprise,good,supply,demand\nA,oil,10,0\nB,oil,0,10",
+        settings="[operator]\nobjection_hours = 12",
+    )
+    assert f"to B, by {plan.manifest.object_by:%F}." in text(notice(house, plan, "A"))

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -37,6 +38,8 @@ class Account:
     due: dt.date | None = None
     reference: str | None = None
     ibans: tuple[str, ...] = ()  # what its plans knew as the member's account
+    # The payout that last ended a debt and may yet be reversed, and the debt's day and reference.
+    ended_debt: tuple[str, dt.date | None, str | None] | None = None
 
     def add(self, entry: Entry) -> None:
         before, self.cash = self.cash, self.cash + entry.amount
@@ -52,10 +55,14 @@ class Account:
         self.charges = max(_ZERO, min(self.charges, -self.cash))
         if entry.cause in ("pay-in", "payout", *CHARGES) and not entry.reverses:
             self._note_payment(entry, before)
+        elif self.ended_debt and entry.reverses == self.ended_debt[0] and self.cash < 0:
+            _, self.due, self.reference = self.ended_debt
 
     def _note_payment(self, entry: Entry, before: Decimal) -> None:
         earlier = self.ibans if before > 0 else ()
         self.ibans = tuple(dict.fromkeys(filter(None, (*earlier, entry.iban))))
+        if before < 0 <= self.cash:
+            self.ended_debt = entry.entry_id, self.due, self.reference
         # A debt is as old as its first pay-in, and a payout waits for its last plan.
         if entry.amount < 0 and self.cash < 0 <= before:
             self.due, self.reference = entry.date, entry.reference
@@ -158,6 +165,8 @@ class Balances(BaseModel):
             own.setdefault(entry.currency, Account()).add(entry)
         if entry.cause == "returned":
             self.last_return = sequence
+            kept = self.set_aside.setdefault(entry.currency, {})  # it was this payee's share
+            kept[entry.enterprise] = max(_ZERO, kept.get(entry.enterprise, _ZERO) + entry.amount)
 
     def apply(self, record: Record, sequence: int, attachments: Mapping[str, str]) -> None:
         """Take in a record whose entries have been added."""
@@ -169,7 +178,7 @@ class Balances(BaseModel):
         if record.bank_file:
             self.bank_files[sequence] = record.bank_file
         if record.set_aside is not None:
-            self.set_aside = record.set_aside
+            self.set_aside = deepcopy(record.set_aside)
         if record.confirmation:
             self.confirmations[record.confirmation.enterprise] = record.confirmation
         for former, present in record.successors.items():

@@ -168,7 +168,12 @@ def find_member(accounts: Accounts, given: str) -> str:
     accounts.commit()
     holder = accounts.balances.holder(given)
     is_known = holder == OPERATOR or holder in accounts.balances.member_ids()
-    return holder if is_known else accounts.register.find(given)
+    try:
+        return holder if is_known else accounts.register.find(given)
+    except Refused:
+        if given.strip("() ").lower() != "operator":
+            raise
+        raise Refused(f"no member is {given}; your own account is '{OPERATOR}'") from None
 
 
 def find_currency(accounts: Accounts, enterprise: str, given: str | None) -> str:

@@ -68,6 +68,9 @@ def _closing_credit(accounts: Accounts, part: Part, cause: Closing) -> Entry:
     member = _member(accounts, part)
     own = accounts.balances.credit.get(member, {})
     held = {currency: each.amount for currency, each in own.items() if each.amount}
+    owes_cash = any(each.cash < 0 for each in accounts.balances.accounts.get(member, {}).values())
+    if cause == "written off" and owes_cash and not held:
+        raise Refused(f"{member} has no balance of credit; add --cash to write off what it owes")
     closed = _closing(accounts, member, part, held, "balance of credit", cause)
     return replace(closed, account="credit")
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from barter_core.accounts.accounts import Accounts
-from barter_core.accounts.balances import Key
-from barter_core.accounts.entries import Entry
+from barter_core.accounts.balances import Balances, Key
+from barter_core.accounts.entries import OPERATOR, Entry
 from barter_core.accounts.payees import find_payee
 from barter_core.accounts.references import make_reference
 from barter_core.accounts.sepa import LARGEST_TRANSFER
@@ -49,11 +49,11 @@ def choose_payouts(accounts: Accounts, plan: PlanState | None, in_part: bool) ->
             payouts.set_aside.setdefault(currency, {})[member] = share - paid
     if is_short and not in_part:
         raise Refused(
-            f"money is short, since {_debtors(shares.debts)}; record what has come in, or share "
-            "out what is there with --partial"
+            f"money is short, since {_debtors(balances, shares.debts)}; record what has come in, "
+            "or share out what is there with --partial"
         )
     if shares.debts:
-        payouts.warnings.append(_debtors(shares.debts))
+        payouts.warnings.append(_debtors(balances, shares.debts))
     return payouts
 
 
@@ -101,8 +101,13 @@ def _unpaid(accounts: Accounts, plan: PlanState) -> dict[Key, Decimal]:
     return unpaid
 
 
-def _debtors(debts: Mapping[Key, Decimal]) -> str:
-    largest = sorted(debts, key=lambda key: -debts[key])[:_MOST_DEBTORS_NAMED]
-    named = [f"{member} owes {money(debts[member, name], name)}" for member, name in largest]
+def _debtors(balances: Balances, debts: Mapping[Key, Decimal]) -> str:
+    def told(member: str, currency: str) -> str:
+        owes = f"{member} owes {money(debts[member, currency], currency)}"
+        if member == OPERATOR:
+            return f"{owes} (pay it in, and run `barter record received --enterprise '{OPERATOR}'`)"
+        return owes + " besides fees" * bool(balances.account(member, currency).charges)
+
+    named = [told(*key) for key in sorted(debts, key=lambda key: -debts[key])[:_MOST_DEBTORS_NAMED]]
     more = len(debts) - len(named)
     return ", ".join(named) + (f", and {more:,} more owe too" if more else "")

@@ -24,6 +24,32 @@ def test_payouts_wait_for_the_money_and_share_what_is_there(collecting):
     assert collecting.balances() == []
 
 
+def test_a_payout_that_comes_back_is_not_shared_again(collecting):
+    collecting.record("received", "A", "50")
+    collecting.bank(in_part=True)
+    collecting.record("returned", "C", "20")
+    collecting.record("received", "A", "25")
+    assert collecting.bank(in_part=True) == {"B": 30 + 15, "C": 20 + 20 + 10}
+
+
+def test_a_debt_keeps_its_day_if_the_payout_that_ended_it_is_cancelled(collecting):
+    def owed():
+        return json.loads(collecting.barter("status", "--json").stdout)["to_pay"]
+
+    record_booking(collecting.store, collecting.plan.id, night(1))
+    before = owed()
+    later = collecting.bind(night(3), **market("C,A,3,170", collects_first=True))
+    assert owed() != before
+    cancel(collecting.store, later.id)
+    assert owed() == before
+
+
+def test_the_operator_is_told_how_to_name_itself_and_a_debt_in_cash(collecting):
+    named = collecting.barter("record", "received", "--enterprise", "operator", "--amount", "1")
+    assert "your own account is '(operator)'" in named.stderr
+    assert "add --cash" in collecting.barter("record", "written-off", "--enterprise", "A").stderr
+
+
 def test_a_default_is_met_from_what_the_member_is_due_later(collecting):
     record_booking(collecting.store, collecting.plan.id, night(1))
     later = collecting.bind(night(1), **market("C,A,3,70", collects_first=True))

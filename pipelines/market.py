@@ -11,7 +11,7 @@ import dagster as dg
 from barter_core.errors import Refused
 from barter_core.feeds.discovery import nights
 from barter_core.plans.store import Store
-from barter_core.settings import Operations, load_settings
+from barter_core.settings import Operations, load_settings, load_webhook
 
 OUT_TAG = "barter/out"
 NIGHT_TAG = "dagster/partition"
@@ -32,12 +32,15 @@ class MarketFolders:
     def current_operations(self) -> Operations:
         """The operations' settings as they are now.
 
-        If those are what is broken, a service knows those it started with.
+        If those are what is broken, a service knows those it started with, and a command may
+        still find the webhook.
         """
         with suppress(Refused, OSError):
             return load_settings(self.input_folder).operations
         with suppress(Refused, OSError):
             return self.operations
+        with suppress(Refused, OSError):
+            return load_webhook(self.input_folder)
         return Operations()
 
     @property

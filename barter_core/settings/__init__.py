@@ -326,6 +326,7 @@ class Settings(_Section):
             "stopped_reporting": list(self.stopped_reporting),
             "accounts": {"key": [*accounts], "value": [*accounts.values()]},
             "own_accounts": own,
+            "datev_clients": list(self.datev),
             "operator_iban": self.operator.iban,
             "operator_bic": self.operator.bic,
             "credit_currency": self.credit_currency,
@@ -351,15 +352,27 @@ class Settings(_Section):
 
 def load_settings(folder: Path) -> Settings:
     """The folder's settings, or the defaults if it has none."""
+    return parse_settings(*_read_settings(folder))
+
+
+def load_webhook(folder: Path) -> Operations:
+    """The settings of the webhook alone, so that a fault in any other can be posted there."""
+    section = _read_settings(folder)[0].get("operations")
+    given = section.items() if isinstance(section, dict) else ()
+    own = {key: value for key, value in given if key in ("webhook_url", "webhook_format")}
+    return parse_settings({"operations": own}).operations
+
+
+def _read_settings(folder: Path) -> tuple[dict[str, Any], str]:
     path = folder / SETTINGS_FILE
     if not path.is_file():
-        return Settings()
+        return {}, ""
     content = path.read_bytes()
     try:
         text = content.decode(
             "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
         )
-        return parse_settings(tomllib.loads(text, parse_float=Decimal), text)
+        return tomllib.loads(text, parse_float=Decimal), text
     except UnicodeDecodeError:
         raise Refused(Problem("not UTF-8 text; save it as UTF-8", SETTINGS_FILE)) from None
     except tomllib.TOMLDecodeError as error:

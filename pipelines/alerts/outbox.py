@@ -49,7 +49,9 @@ def _deliver(market: MarketFolders, warn: Warn, is_patient: bool) -> None:
                 continue
             if not (failure := _failure(market, Message(**json.loads(file.read_bytes())), warn)):
                 file.unlink()
-            elif isinstance(failure, webhook.Rejected):
+                continue
+            warn("That alert is kept, and will be sent again.")
+            if isinstance(failure, webhook.Rejected):
                 _note_try(file)
             else:  # each further one would wait for the same timeout
                 for each in _folder(market).glob("*.json"):

@@ -98,7 +98,8 @@ def run_and_announce(
     from pipelines.market import MarketFolders
 
     market = MarketFolders(input_folder.absolute(), Store(out), extra_night=night)
-    outcome = run_night(market, night or market.today(), choices)
+    night = night or market.current_operations().today()  # the run reports broken settings
+    outcome = run_night(market, night, choices)
     warn(outcome.warnings.splitlines())
     if outcome.exit_code:
         complain(outcome.error)

@@ -34,6 +34,10 @@ length(fingerprint) = 64;
 create or replace macro place(file, line) as
 format('{}, line {}: ', file, line);
 
+-- The text as one argument of a command that the operator may paste.
+create or replace macro shell_word(word) as
+if(regexp_full_match(word, '[\w./-]+'), word, '''' || replace(word, '''', '''\''''') || '''');
+
 -- Whose books a report shows. A central ledger shows both parties'.
 create or replace macro speaks_for(reporter, debtor_no, creditor_no) as
 case reporter

@@ -11,7 +11,7 @@ select
         plain_figure(paid),
         currency,
         paid_by,
-        concat_ws('/', debtor, creditor, invoice_id)
+        shell_word(concat_ws('/', debtor, creditor, invoice_id))
     ) as cause
 from invoiced_deliveries
 where is_held

@@ -77,6 +77,13 @@ def test_barters_own_headers_may_change_with_a_warning(night):
     assert "lost its column paid" in night("counterparty,amount", "A,900").warning
 
 
+def test_a_confirmed_header_that_loses_the_invoice_number_is_warned_of(night):
+    night("Supplier,Invoice No,Amount", "A,X-1,900")
+    header = "Supplier,Kürzel,Amount"
+    confirmed = '[layouts.new]\nfiles = "**"\nheaders = ["Supplier", "Kürzel", "Amount"]'
+    assert "lost its column invoice_id" in night(header, "A,X-1,900", settings=confirmed).warning
+
+
 def test_negative_payables_stay_so_when_a_credit_note_is_all_that_is_left(night):
     night(LIST, "A,1,-100", "A,2,30", "B,3,-50")
     assert night(LIST, "A,2,30").owed == {"A": -30}

@@ -163,6 +163,13 @@ def test_a_run_that_cannot_even_start_reaches_the_webhook(house, webhook):
     assert "cannot be used as the output folder" in cause
 
 
+def test_a_fault_in_the_settings_reaches_the_webhook(house, webhook):
+    house.receive(ledger=RING, settings=f"[operations]\n{webhook.setting}\nnet_payments = true")
+    assert barter("run", house.input, "--out", house.out).exit_code == 3
+    [cause] = webhook.causes()
+    assert "net_payments" in cause
+
+
 def test_an_earlier_dagster_home_gains_run_monitoring_whatever_its_path(tmp_path):
     store = Store(tmp_path / "[north]*")
     with dagster_home(store) as home:

@@ -177,3 +177,11 @@ def test_amounts_widen_their_column_only_when_they_must(house, amount, digits):
     plan = house.run(cycles=True)
     assert plan.table("setoffs")["set_off"].dtype.precision == digits
     assert plan.totals.debt_cleared == 3 * Decimal(amount)
+
+
+def test_settings_for_an_enterprise_that_is_not_there_are_warned_of(house):
+    settings = '[datev.a]\nclient = 2\n[datev.X]\nclient = 3\n[own_accounts.Y]\ncash = "1"'
+    assert house.settle(ledger=RING, settings=settings).warnings == [
+        "datev is set for X, which is the id of no enterprise",
+        "own_accounts are set for Y, which no feed names",
+    ]

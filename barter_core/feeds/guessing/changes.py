@@ -26,6 +26,7 @@ from barter_core.feeds.values.numbers import ONE
 from barter_core.feeds.vocabulary.catalog import key_of
 from barter_core.settings.files import FileFormat
 
+_IDENTITY = ("invoice_id", "due_date")
 _WORTH = ("paid", "open", "status", "currency", "reserved", "target", "unit")
 _EVIDENCE = (None, "line", "line_amount", *ASIDE, "date", "net", "tax", "running_balance")
 
@@ -76,13 +77,14 @@ def _some(names: list[str]) -> str:
 
 
 def doubt_new_header(file: File) -> None:
-    """Barter's own headers are no guess, and nor are those that the operator has named."""
+    """Ask about a header that has changed, unless it is Barter's own or the operator's word."""
     old, new, header = file.known and file.known.layout, file.layout, file.header
     if not old or old.names == new.names or file.is_refused:
         return
-    if header.is_native:
-        for role in (each for each in _WORTH if old.has(each) and not new.has(each)):
+    for role in _IDENTITY + _WORTH * header.is_native:
+        if old.has(role) and not new.has(role):
             file.warn("changed", f"has lost its column {role} since its layout was stored")
+    if header.is_native:
         return
     before = {_loosely(name): role for name, role in zip(old.names, old.roles, strict=True)}
     after = {_loosely(name): role for name, role in zip(new.names, new.roles, strict=True)}

@@ -60,7 +60,7 @@ def ask_about_missing(sample: Sample, titled: str | None = None) -> None:
             is_sure = len(missing) - len(names) == 1
         cause = f"no column {missing[role]}; the headers are: {listed or 'none'}"
         if role == "counterparty" and (other := _of_the_other_list(sample)):
-            cause += f'. Going by "{other}", it may not be {file.side}, and in the wrong folder'
+            cause += f'. "{other}" does not fit {file.side}. If it is in the wrong folder, move it'
         choices = choices[:MOST_CHOICES]
         question = file.ask(
             "missing_column", cause, role, *choices or [Choice(f"columns.{role}", "Header")]

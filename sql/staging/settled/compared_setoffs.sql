@@ -106,7 +106,8 @@ explained as (
         *,
         arg_max(plan_no, (not is_seen, plan_no)) filter (where amount_minor = lag_minor)
             over (partition by debt_no, reporter, is_same_invoice) as lacking_no,
-        -- A fall to just what the plan found open may be the booking of what it found held.
+        -- The report shows just this plan's booking. One that equals what was open before the plan
+        -- does not, since it may show only the booking of earlier plans.
         is_same_invoice and (is_seen or open_minor <> old_remainder_minor + amount_minor)
         and if(lacking_no is null, is_in_a_run, plan_no <> lacking_no and not is_paid_since) is true
             as is_exact

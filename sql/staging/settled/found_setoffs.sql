@@ -115,7 +115,8 @@ select
     lines.seen_on is not null as is_seen,
     lines.is_credit_note <> placed.is_credit_note as is_other_kind,
     lines.has_generated_id and lines.plan_no >= unchanged.since_plan_no as is_unchanged,
-    -- After a booking, an equal balance is the next rent, unless the pair had credits to match.
+    -- The pair's balance has not moved since the plan. Once either has booked, that proves nothing,
+    -- since a recurring invoice may have restored it, unless the pair had credit notes.
     not is_seen and in_minor(lines.pair_balance, money.decimals) = balances.minor
     and (lines.has_credit_notes or not (is_booked_by_debtor or is_booked_by_creditor))
         as has_old_balance,

@@ -40,7 +40,7 @@ def answers(store):
 
 def test_the_queries_answer_their_questions(demo):
     store, plan = demo
-    relief, binding, oldest, unmet, held, month, benched, *_ = answers(store)
+    relief, binding, oldest, unmet, held, month, benched, owing, *_ = answers(store)
     statements = plan.table("statements")
     assert relief[0][2] == (statements["payables_before"] - statements["payables_after"]).max()
     assert binding == [(NIGHT, "EUR", plan.totals.debt_cleared)]
@@ -48,6 +48,7 @@ def test_the_queries_answer_their_questions(demo):
     assert [row[3] for row in oldest] == sorted(row[3] for row in oldest)
     wanted = plan.table("demand")["demand"].sum()
     assert sum(row[2] for row in unmet) == wanted - plan.totals.goods_exchanged
+    assert owing == []  # the demo takes pay-ins on trust
     assert held == [(plan.id, NIGHT)]
     [mill] = statements.filter(enterprise="MILL").iter_rows(named=True)
     assert ("payables", "EUR", mill["payables_before"] - mill["payables_after"], 0) in month

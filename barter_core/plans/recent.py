@@ -1,4 +1,7 @@
-"""What the last few plans say: the disputes that stood, the rates, the usual stock and cash."""
+"""What the last few plans say: the disputes that stood, the rates, the usual stock and cash.
+
+Each function takes the plans with the oldest first.
+"""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -20,7 +23,7 @@ _STOCK = pl.Schema(
 
 
 def last_disputes(store: Store | None, plans: Sequence[PlanState]) -> pl.DataFrame:
-    """Each plan carries on those of the one before. Like the others, it takes the oldest first."""
+    """The disputes of the newest plan, which has carried on all earlier ones that stand."""
     tables = islice(_newest_first(store, plans, "disputes"), 1)
     rows = [row for table in tables for row in table.select(*_DISPUTES).rows()]
     return pl.DataFrame(rows, _DISPUTES, orient="row")

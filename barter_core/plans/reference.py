@@ -13,7 +13,7 @@ Every published table and view, column by column. [Outputs](outputs.md) says whe
 and [Analysis](analysis.md) how to query them. `make reference` writes this page from
 `barter_core/plans/columns.toml`.
 
-Every table but `balances` also has `plan_id`. The `all_` views add these:"""
+Every table but `balances` and `income` also has `plan_id`. The `all_` views add these:"""
 
 
 def page() -> str:
@@ -29,10 +29,11 @@ def page() -> str:
 
 def _grains() -> dict[str, str]:
     """Each query's comment says what one row is."""
-    of_views = (query(f"views/{name}") for name in ("entries", "balances", "postings", "mail"))
+    of_views = (query(f"views/{name}") for name in ("entries", "postings", "mail"))
     described = (*queries("plan"), query("amendment/ceilings"), query("reports/cycles"), *of_views)
     grains = {each.name.removeprefix("solved_"): each.description for each in described}
-    for block in query("views/plans").text.split("\n\n"):
+    several = "\n".join(query(f"views/{name}").text for name in ("plans", "balances"))
+    for block in several.split("\n\n"):
         comment, _, rest = block.partition("\ncreate or replace view ")
         if rest:
             grains[rest.split()[0]] = " ".join(comment.replace("--", "").split())

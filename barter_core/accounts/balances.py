@@ -34,6 +34,7 @@ class Account:
     charges: Amount = _ZERO  # the part of a debt that is owed to the operator, and not passed on
     written_off: Amount = _ZERO  # of its debts, and not yet recovered
     sent: Amount = _ZERO  # all payouts that have not come back
+    has_come_back: bool = False  # the last that was heard of its payouts
     # These describe the payment that would settle the balance.
     due: dt.date | None = None
     reference: str | None = None
@@ -47,6 +48,7 @@ class Account:
             self.paid_ahead += entry.amount
         if entry.cause in ("sent", "returned"):
             self.sent -= entry.amount
+            self.has_come_back = entry.cause == "returned" and entry.amount > 0
         self.paid_ahead = max(_ZERO, min(self.paid_ahead, self.cash))
         if entry.cause == "written off":
             self.written_off += entry.amount

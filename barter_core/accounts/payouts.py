@@ -45,6 +45,11 @@ def choose_payouts(accounts: Accounts, plan: PlanState | None, in_part: bool) ->
             is_short |= key in shares.short and share < whole_units(wanted, currency)
             if paid := min(share, wanted):
                 payouts.amounts[key] = paid, payee.iban
+                if balances.account(*key).has_come_back:
+                    payouts.warnings.append(
+                        f"a payout to {member} came back, and this file pays it again, to "
+                        f"{payee.iban}; check that account before you take the file to the bank"
+                    )
         if key in shares.short and share > paid:
             payouts.set_aside.setdefault(currency, {})[member] = share - paid
     if is_short and not in_part:

@@ -45,6 +45,12 @@ class Done:
     warnings: Sequence[str] = ()
     is_refused: bool = False
 
+    @classmethod
+    def from_text(cls, then: str, text: str) -> "Done":
+        """Takes the first line as the news, and the others as warnings."""
+        first, *warnings = text.splitlines()
+        return cls(then, [first], warnings)
+
 
 @dataclass(frozen=True)
 class Visit:

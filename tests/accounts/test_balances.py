@@ -30,6 +30,11 @@ def test_a_payout_that_comes_back_is_not_shared_again(collecting):
     collecting.record("returned", "C", "20")
     collecting.record("received", "A", "25")
     assert collecting.bank(in_part=True) == {"B": 30 + 15, "C": 20 + 20 + 10}
+    [again] = [each for each in collecting.exported.warnings if "came back" in each]
+    assert again.startswith("a payout to C came back")
+    collecting.record("received", "A", "25")
+    collecting.bank()
+    assert collecting.exported.warnings == []
 
 
 def test_a_debt_keeps_its_day_if_the_payout_that_ended_it_is_cancelled(collecting):

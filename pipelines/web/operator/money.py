@@ -118,5 +118,4 @@ def bank_file(desk: Desk) -> Response:
 
 
 def _done(news: str) -> Done:
-    first, *warnings = news.splitlines()
-    return Done(MONEY, [first], warnings)
+    return Done.from_text(MONEY, news)

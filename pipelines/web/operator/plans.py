@@ -117,5 +117,4 @@ def release(desk: Desk) -> Done:
 
 
 def _done(desk: Desk, news: str) -> Done:
-    first, *warnings = news.splitlines()
-    return Done(PLAN.format(plan_id=desk.part("plan_id")), [first], warnings)
+    return Done.from_text(PLAN.format(plan_id=desk.part("plan_id")), news)

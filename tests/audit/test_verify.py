@@ -154,7 +154,7 @@ def on_credit(tmp_path_factory):
         ("update fees set fee = fee + 0.01", "fees_follow_the_settings"),
         ("update fees set home_amount = 9", "fees_follow_the_settings"),
         ("delete from fees where enterprise = 'B'", "fees_follow_the_settings"),
-        ("delete from journal where purpose = 'fee'", "journal_matches"),
+        ("delete from journal where purpose = 'fees'", "journal_matches"),
     ],
 )
 def test_forged_credit_or_fees_fail(on_credit, tmp_path, change, check):

@@ -196,7 +196,7 @@ def test_stale_and_shrunken_feeds_are_warned_of(house):
     assert house.run(night(1)).warnings == [
         f"the ledger feed may be stale: it is unchanged since {NIGHT}"
     ]
-    house.receive(ledger="debtor,creditor,amount,currency\nA,B,1,EUR")
+    house.receive(ledger="invoice_id,debtor,creditor,amount,currency\n1,A,B,1,EUR")
     os.utime(house.input / "ledger.csv", (0, 0))
     assert house.run(night(2)).warnings == [
         "ledger.csv may be stale: it was last written on 1970-01-01",

@@ -73,7 +73,7 @@ def test_it_says_what_to_do_first(house):
         "(Asia/Tokyo)",
         f"Pay 40.00 EUR to The House, by {due}, to IBAN DE89370400440532013000, "
         f"with the reference {payment['reference']}.",
-        "Deliver 3 t of coal, at 20.00 EUR per t, to Beech (B), 1 Lane, Wick, by 2026-03-",
+        f"Deliver 3 t of coal, at 20.00 EUR per t, to Beech (B), 1 Lane, Wick, by {due}",
         "The buyer pays the carrier.",
         "Pay each remainder to the original creditor, on its usual terms: 193.00 EUR",
         "Reconcile 10.00 EUR",

@@ -1,6 +1,6 @@
 -- One row per set-off of a binding plan, id that it went by, and invoice of tonight's that shares a
--- key of its identity.
--- Key: promise_no, other_id, debt_no, identity_key
+-- key of its identity. An invoice with several numbers may be found by each, in equal rows.
+-- Key: none
 with promises as not materialized (
     select
         promised.*,

@@ -45,7 +45,7 @@ def _load(file: Path, url: str) -> None:
 
 
 def _run(folder: Path) -> tuple[float, str]:
-    with tempfile.TemporaryDirectory(dir=measure.MARKETS) as out:
+    with measure.scratch_folder() as out:
         options = "--out", out, "--date", measure.DATE, "--json"
         whole = measure.timed(measure.BARTER, "run", folder, *options)
     return whole.seconds, json.loads(whole.output)["plan_id"]

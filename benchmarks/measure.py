@@ -76,6 +76,12 @@ def timed(*command: str | Path, patience: float = threading.TIMEOUT_MAX) -> Proc
         return Process(seconds, usage.ru_maxrss * RSS_UNIT_BYTES / 2**30, output.read())
 
 
+def scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """Beside the markets, since the system's own may be in memory."""
+    MARKETS.mkdir(exist_ok=True)
+    return tempfile.TemporaryDirectory(dir=MARKETS)
+
+
 def market(name: str) -> Path:
     """Generated on first use, and renamed into place so that no half-written one is reused."""
     folder, partial = MARKETS / name, MARKETS / f"{name}.partial"
@@ -118,7 +124,7 @@ def in_turns(name: str, against: str, turns: int, nights: int) -> list[list[Resu
 
 def _nights(name: str, count: int) -> list[Result]:
     folder = market(name)
-    with tempfile.TemporaryDirectory(dir=MARKETS) as out:
+    with scratch_folder() as out:
         first, summary = _run(folder, out, DATE)
         if name not in _first_runs:
             _first_runs[name] = first, timed(BARTER, "verify", summary["path"])
@@ -138,7 +144,7 @@ def _run(folder: Path, out: str | Path, date: str) -> tuple[Result, dict[str, An
 
 def amendments(name: str, count: int) -> Iterator[tuple[float, int]]:
     """For invoices drawn from the plan, each by itself: the seconds, and the members changed."""
-    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+    with scratch_folder() as scratch:
         out = Path(scratch, "out")
         old = _run(market(name), out, DATE)[1]["plan_id"]
         drawn = f"select invoice_id from setoffs order by md5(invoice_id) limit {count}"
@@ -153,7 +159,7 @@ def amendments(name: str, count: int) -> Iterator[tuple[float, int]]:
 
 def after_approval(name: str, payments: int, turns: int) -> list[tuple[float, float, float]]:
     """For each turn, the seconds of the baseline on L, of approving, and of a statement."""
-    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+    with scratch_folder() as scratch:
         proposed, statement = Path(scratch, "proposed"), Path(scratch, "statement.xml")
         plan_id, taken = _run(market(name), proposed, DATE)[1]["plan_id"], []
         for turn in range(turns):
@@ -183,7 +189,7 @@ def check(name: str) -> Process:
 
 def against_imports(name: str) -> list[float]:
     """The least seconds of five runs, and of five imports of what a run cannot do without."""
-    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+    with scratch_folder() as scratch:
         run = BARTER, "run", market(name), "--out", scratch, "--date"
         timed(*run, DATE)
         # Each on a new night, or else it would find its plan published and write no report.
@@ -197,7 +203,7 @@ def against_imports(name: str) -> list[float]:
 
 def after_year_and_night(*arguments: str | Path) -> list[float]:
     """A command's least seconds of five, after a year of plans and after one plan."""
-    with tempfile.TemporaryDirectory(dir=MARKETS) as scratch:
+    with scratch_folder() as scratch:
         outs = [
             shutil.copytree(market(PAST_PLANS) / past, Path(scratch, past))
             for past in ("year", "night")

@@ -11,7 +11,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
@@ -130,7 +129,7 @@ def main(task: str, *arguments: str) -> Seconds:
     if task == "ask":
         return ask(list(arguments))
     market = measure.market(arguments[0])
-    with tempfile.TemporaryDirectory(dir=measure.MARKETS) as scratch:
+    with measure.scratch_folder() as scratch:
         folder, store = shutil.copytree(market, Path(scratch, "input")), Store(Path(scratch, "out"))
         measure.timed(measure.BARTER, "run", folder, "--out", store.root, "--date", measure.DATE)
         tasks = {"pages": (notices, upload), "mail": (mail,)}[task]

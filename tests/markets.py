@@ -7,6 +7,7 @@ import uuid
 from decimal import Decimal
 
 import polars as pl
+import pytest
 
 from barter_core.lifecycle.steps import approve, record_booking
 from barter_core.plans.store import Store
@@ -116,3 +117,8 @@ class House:
         if is_booked:
             record_booking(self.store, plan.id, date + dt.timedelta(1))
         return plan
+
+
+def slow(*values):
+    """A case of a test that `make test` leaves to `make test-slow`."""
+    return pytest.param(*values, marks=pytest.mark.slow)

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from barter_core.lifecycle.steps import approve, record_booking
-from tests.markets import night
+from tests.markets import night, slow
 from tests.money import Centre
 from tests.programs import (
     FIRMS,
@@ -36,7 +36,12 @@ def credit_lines(balance, limit, cap, firm):
 
 @pytest.mark.parametrize(
     ("transport", "lots"),
-    [(no_transport, None), (lanes, None), (distance, None), (no_transport, {"x": 7, "y": 3})],
+    [
+        slow(no_transport, None),
+        (lanes, None),
+        slow(distance, None),
+        slow(no_transport, {"x": 7, "y": 3}),
+    ],
 )
 def test_each_night_settles_the_most_with_the_least_cash_and_balances_nearest_zero(
     tmp_path, transport, lots

@@ -85,6 +85,7 @@ def frame(columns, rows):
     return pl.DataFrame([list(map(text, row)) for row in rows], schema, orient="row")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("seed", range(3))
 def test_prices_and_plans_are_the_best(seed):

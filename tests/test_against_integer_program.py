@@ -12,7 +12,7 @@ import pytest
 
 from barter_core import Infeasible, settle
 from barter_core.network.lots import search
-from tests.markets import NIGHT
+from tests.markets import NIGHT, slow
 from tests.programs import (
     CURRENCIES,
     FIRMS,
@@ -84,9 +84,11 @@ def amounts(plan):
     return found
 
 
-@pytest.mark.parametrize("transport", TRANSPORTS)
+@pytest.mark.parametrize("transport", [slow(no_transport), lanes, slow(distance)])
 @pytest.mark.parametrize(
-    "rules", [{"lots": LOTS}, {"min_delivery": 9}, {"lots": LOTS, "min_delivery": 9}], ids=str
+    "rules",
+    [slow({"lots": LOTS}), slow({"min_delivery": 9}), {"lots": LOTS, "min_delivery": 9}],
+    ids=str,
 )
 def test_a_small_market_gets_the_best_plan_in_whole_lots(transport, rules):
     trial = Trial(rules, transport, bilateral_first=len(rules) > 1, **rules)
@@ -102,6 +104,7 @@ def test_a_small_market_gets_the_best_plan_in_whole_lots(transport, rules):
             trial.settle([name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transport", TRANSPORTS)
 @pytest.mark.parametrize("min_delivery", [0, 9])
 def test_rounding_alone_gives_a_sound_plan_near_the_best(transport, min_delivery, monkeypatch):
@@ -121,6 +124,7 @@ def test_rounding_alone_gives_a_sound_plan_near_the_best(transport, min_delivery
     assert plan.deliveries["value"].min() >= min_delivery
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transport", TRANSPORTS)
 @pytest.mark.parametrize("rules", [{}, {"lots": LOTS, "min_delivery": 5}], ids=str)
 def test_an_amendment_is_the_best_plan_in_which_no_line_grows(transport, rules, house):
@@ -169,6 +173,7 @@ def test_an_amendment_is_the_best_plan_in_which_no_line_grows(transport, rules, 
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transport", [no_transport, lanes])
 def test_a_preference_costs_nothing_and_the_oldest_debts_go_first(transport):
     trial = Trial("preferring", transport, bilateral_first=transport is lanes)

@@ -9,6 +9,7 @@ from decimal import Decimal
 import pytest
 
 from barter_core import Infeasible, settle
+from tests.markets import slow
 from tests.programs import (
     CURRENCIES,
     best,
@@ -32,12 +33,12 @@ def settled(markets, geography, **settings):
 @pytest.mark.parametrize(
     ("has_debts", "has_extras", "alpha", "beta", "bilateral_first"),
     [
-        (False, False, "1", "1", False),
-        (True, False, "1", "1", False),
-        (True, True, "0", "1", False),
-        (True, True, "1", "0", False),
+        slow(False, False, "1", "1", False),
+        slow(True, False, "1", "1", False),
+        slow(True, True, "0", "1", False),
+        slow(True, True, "1", "0", False),
         (True, True, "0.37", "2", False),
-        (True, True, "1", "1", True),
+        slow(True, True, "1", "1", True),
     ],
 )
 def test_plan_reaches_the_optimum_with_the_least_cash(

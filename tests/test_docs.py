@@ -38,6 +38,7 @@ def answers(store):
             yield list(rows)
 
 
+@pytest.mark.slow
 def test_the_queries_answer_their_questions(demo):
     store, plan = demo
     relief, binding, oldest, unmet, held, month, benched, owing, *_ = answers(store)
@@ -57,6 +58,7 @@ def test_the_queries_answer_their_questions(demo):
     assert sum(row[5] for row in benched) == Decimal("3455.40")
 
 
+@pytest.mark.slow
 def test_the_queries_over_two_nights_answer_theirs(house):
     a_is_owed, b_owes = own("B,1,100", "B,2,50"), own("A,1,100", "A,2,50")
     house.bind(ledger__receivables__A=a_is_owed, ledger__payables__B=b_owes, ledger=RING)
@@ -100,6 +102,7 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
+@pytest.mark.slow
 def test_the_first_exchange_makes_the_deliveries_that_its_page_shows(house):
     page = (Path(__file__).parents[1] / "docs/goods.md").read_text(encoding="utf-8")
     files = page.split("```")[1].removeprefix("text").strip().split("\n\n")

@@ -35,6 +35,7 @@ def assert_all_is_well(outcome):
     assert outcome.left_over <= 0.02 * outcome.cleared_tidily
 
 
+@pytest.mark.slow
 def test_thirty_nights(tmp_path):
     assert FIRST_NIGHT == NIGHT
     house, rng = House(tmp_path, seed=30), random.Random(30)
@@ -68,12 +69,14 @@ def test_thirty_nights(tmp_path):
         assert outcome.events[event] > 0, (event, dict(outcome.events))
 
 
+@pytest.mark.slow
 def test_nights_in_four_currencies_whose_rates_move(tmp_path):
     outcome = House(tmp_path, seed=13, moves_rates=True).live(14)
 
     assert_all_is_well(outcome)
 
 
+@pytest.mark.slow
 def test_nights_with_credit_and_fees(tmp_path):
     outcome = House(tmp_path, seed=4, gives_credit=True).live(16)
 

@@ -6,11 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
 STEP = re.compile(r"```sh\n([^`]*)```\n(?:\n```text\n(.*?)```\n)?", re.DOTALL)
 PLAN_ID = re.compile(r"2026-12-20-[0-9a-f]{12}")  # a new release of DuckDB may change it
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     steps, plan_id = STEP.findall(TUTORIAL.read_text(encoding="utf-8")), ""

@@ -20,6 +20,7 @@ from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
 from barter_core.plans.views import write_views
 from barter_core.plans.waiting import Waiting
+from barter_core.progress import Progress, silent, throttled
 from barter_core.reports.amounts import read
 from barter_core.reports.difference import difference
 from barter_core.reports.export import journals, plan_to_send
@@ -29,7 +30,6 @@ from barter_core.reports.pages import render
 from barter_core.reports.published import PublishedPlan, open_published
 from barter_core.reports.summary import counted
 from barter_core.settings import Settings, load_settings
-from barter_core.solver.progress import Progress, silent, throttled
 
 _MEMBERS_AT_ONCE = 5000
 _DAYS_TO_TELL = 31  # the service mails nothing about older nights

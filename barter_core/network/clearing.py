@@ -24,10 +24,10 @@ from barter_core.network.routes import (
     with_routes_for,
     without_pairs,
 )
+from barter_core.progress import Progress, silent, throttled
 from barter_core.quantities.scales import SHARE_SCALE
 from barter_core.solver.arcs import Solution
 from barter_core.solver.primal_dual import solve
-from barter_core.solver.progress import Progress, silent, throttled
 
 
 def clear(market: Market, progress: Progress = silent) -> Settlement:

@@ -14,8 +14,8 @@ from barter_core.network.graph import Graph
 from barter_core.network.market import Distances, Market
 from barter_core.network.pair_search import PairSearch
 from barter_core.network.routes import Routes
+from barter_core.progress import Progress, throttled
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, exact_sum, sum_by
-from barter_core.solver.progress import Progress, throttled
 from barter_core.solver.residual import EXCESS, MAX_DISTANCE, distances, push
 
 

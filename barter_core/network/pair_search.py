@@ -10,9 +10,9 @@ import numpy as np
 
 from barter_core.arrays import Floats, Integers, Mask
 from barter_core.network.market import NOTHING, Distances, Listings, Market, Pairs
+from barter_core.progress import Progress
 from barter_core.quantities.geography import EARTH_RADIUS_KM, cost_share_e4, great_circle_km
 from barter_core.quantities.scales import SHARE_SCALE
-from barter_core.solver.progress import Progress
 
 PARTNERS = 8  # sought for each listing in one search
 TILE = 256  # pairs are priced in squares of this side, which stay in the cache

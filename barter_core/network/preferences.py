@@ -10,9 +10,9 @@ from barter_core.arrays import Integers
 from barter_core.network.graph import Graph
 from barter_core.network.market import MostMembers, Nearest, Oldest
 from barter_core.network.routes import Routes, route_of
+from barter_core.progress import Progress
 from barter_core.quantities.scales import SHARE_SCALE
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, sum_by
-from barter_core.solver.progress import Progress
 from barter_core.solver.ties import Ties
 
 _TIE_BREAKS = 256  # a hash becomes a cost below this

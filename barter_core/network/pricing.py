@@ -14,10 +14,10 @@ from barter_core.network.market import NOTHING, Distances, Market
 from barter_core.network.pair_search import PairSearch
 from barter_core.network.pairing import pair
 from barter_core.network.routes import Routes, by_good, own_depots, without_pairs
+from barter_core.progress import Progress
 from barter_core.solver.arcs import Solution, sum_by
 from barter_core.solver.estimate import REACH, estimate
 from barter_core.solver.primal_dual import CLUSTER_STEP_RATIO, make_feasible, refine, solve
-from barter_core.solver.progress import Progress
 
 # Each has a search of its own, because potentials move most at first and make the routes stale.
 FIRST_GUESSES = 5

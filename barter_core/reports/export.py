@@ -13,6 +13,7 @@ from barter_core.identity.identifiers import match_key
 from barter_core.plans.events import State
 from barter_core.plans.naming import find_enterprise
 from barter_core.plans.store import Store
+from barter_core.progress import Progress, silent
 from barter_core.reports.amounts import Row, each_enterprise, read
 from barter_core.reports.datev import posting_batch
 from barter_core.reports.difference import Difference, difference
@@ -23,7 +24,6 @@ from barter_core.reports.pages import render
 from barter_core.reports.published import PublishedPlan, open_published
 from barter_core.reports.spreadsheet_text import csv_line
 from barter_core.settings import DatevClient
-from barter_core.solver.progress import Progress, silent
 
 FORMATS = ("html", "xlsx", "csv")  # for the members
 DATEV_FORMAT = "datev"  # for those that ask

@@ -15,10 +15,10 @@ import numpy as np
 
 from barter_core.arrays import Integers
 from barter_core.errors import Infeasible
+from barter_core.progress import Progress, silent
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, check_potentials, scale_potentials
 from barter_core.solver.clusters import shift_clusters
 from barter_core.solver.estimate import estimate, rank_components
-from barter_core.solver.progress import Progress, silent
 from barter_core.solver.residual import DEFICIT, EXCESS, MAX_DISTANCE, distances, push
 
 # The first rounds of a step shift one side of the minimum cut, which comes free with the flow.

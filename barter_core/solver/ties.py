@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from barter_core.arrays import Integers
+from barter_core.progress import Progress
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution
 from barter_core.solver.primal_dual import improve
-from barter_core.solver.progress import Progress
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ from barter_core.plans.objections import Grounds, Objection, Way
 from barter_core.plans.querying import attach_plan, define_lines, open_plan
 from barter_core.plans.store import Store
 from barter_core.plans.work_folders import claim_work_folder
+from barter_core.progress import Progress, silent
 from barter_core.reports.difference import Difference, difference_of
 from barter_core.reports.report import add_report
-from barter_core.solver.progress import Progress, silent
 from barter_core.stages.derive import build_folder, sitting_out
 from barter_core.stages.digests import amendment_id
 from barter_core.stages.draft import empty_draft, solved_facts, writing

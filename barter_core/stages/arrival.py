@@ -14,8 +14,8 @@ from barter_core.feeds.discovery import discover
 from barter_core.identity.identifiers import match_key
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.store import Store
+from barter_core.progress import Progress
 from barter_core.settings import load_settings
-from barter_core.solver.progress import Progress
 from barter_core.stages.freshness import last_night
 
 MOST_WAIT_SECONDS = 2 * 3600

@@ -14,10 +14,10 @@ from barter_core.errors import Infeasible, NoPlanFound, Refused
 from barter_core.network.clearing import clear
 from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import NO_CREDIT, NOTHING, Credit, Liquidity, Listings, Market
+from barter_core.progress import Progress, silent
 from barter_core.quantities.scales import MAX_AMOUNT_MINOR, to_decimal, to_scaled
 from barter_core.settings import Exclude, load_settings
 from barter_core.solver.arcs import exact_sum, sum_by
-from barter_core.solver.progress import Progress, silent
 from barter_core.stages.preflight import trial_run
 from barter_core.stages.sequence import perform
 from barter_core.warehouse.catalog import query

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from barter_core.plans.scratch import new_folder
 from barter_core.plans.work_folders import claim_work_folder
-from barter_core.solver.progress import Progress
+from barter_core.progress import Progress
 from barter_core.stages.run import Request, Run
 from barter_core.stages.sequence import perform, require_passed
 

@@ -7,8 +7,8 @@ from barter_core.network.leverage import levers
 from barter_core.network.loading import load_markets
 from barter_core.plans.scratch import new_folder
 from barter_core.plans.store import Store
+from barter_core.progress import Progress, silent
 from barter_core.quantities.scales import to_decimal
-from barter_core.solver.progress import Progress, silent
 from barter_core.stages.reopening import reopen, whole_market
 from barter_core.stages.run import Request, Run, State
 

@@ -18,8 +18,8 @@ from barter_core.plans.durable import flush, write_whole
 from barter_core.plans.manifest import Amount, HeldPlan, InputFile, LotSearch
 from barter_core.plans.objections import Objection, Way
 from barter_core.plans.store import Store
+from barter_core.progress import Progress, silent
 from barter_core.settings import Exclude, Settings
-from barter_core.solver.progress import Progress, silent
 from barter_core.warehouse.connection import connect, save_database
 from barter_core.warehouse.macros import define_macros
 from barter_core.warehouse.pool import QueryPool, side_by_side

@@ -11,8 +11,8 @@ from barter_core.network.clearing import clear
 from barter_core.network.loading import CurrencyMarket, load_markets
 from barter_core.network.market import Settlement
 from barter_core.network.tables import CIRCULATION, NODE_POTENTIALS, flow_rows, potential_rows
+from barter_core.progress import Progress
 from barter_core.settings import Settings
-from barter_core.solver.progress import Progress
 from barter_core.stages.digests import plan_id
 from barter_core.stages.draft import empty_draft, model_tables, writing
 from barter_core.stages.infeasibility import explained

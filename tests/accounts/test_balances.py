@@ -37,6 +37,7 @@ def test_a_payout_that_comes_back_is_not_shared_again(collecting):
     assert collecting.exported.warnings == []
 
 
+@pytest.mark.slow
 def test_a_debt_keeps_its_day_if_the_payout_that_ended_it_is_cancelled(collecting):
     def owed():
         return json.loads(collecting.barter("status", "--json").stdout)["to_pay"]
@@ -100,6 +101,7 @@ def test_on_trust_a_payee_that_was_paid_too_much_can_pay_it_back(trusting):
     assert trusting.balances() == ["C -40"]
 
 
+@pytest.mark.slow
 def test_a_notice_never_talks_a_payer_on_trust_out_of_paying(trusting):
     later = trusting.bind(night(1), **market("B,A,3,100"))
     notice = notice_page(trusting.store, later.id, "B")
@@ -169,12 +171,14 @@ def test_the_balances_and_the_postings_can_be_rebuilt_from_the_history(collectin
     assert collecting.barter("export", "--format", "pain.001").exit_code == 3
 
 
+@pytest.mark.slow
 def test_a_booking_by_a_member_without_a_line_changes_nothing(centre):
     plan = centre.bind(**market("A,B,1,60"))
     assert "nothing to book" in record_booking(centre.store, plan.id, night(1), "C")
     assert "is cancelled" in cancel(centre.store, plan.id)
 
 
+@pytest.mark.slow
 def test_a_balance_follows_its_member_to_a_new_id(centre):
     settings = "net_payments = true\n[operator]\ncollect_first = true"
     centre.bind(is_booked=True, settings=settings, ledger=ledger("Mill Ltd,b,1,100"))

@@ -65,6 +65,7 @@ def test_the_file_keeps_the_schema_and_the_banks_rules(centre):
     assert (centre.exported.is_repeat, path.read_bytes()) == (True, first)
 
 
+@pytest.mark.slow
 def test_a_payment_beyond_the_eea_waits_for_the_operators_address(centre):
     centre.bind(**market("A,B,1,60", "A,C,2,40", C="GB29NWBK60161331926819"))
     assert centre.bank() == {"B": 60}
@@ -100,6 +101,7 @@ def test_a_plan_that_is_replaced_after_its_file_is_not_paid_twice(trusting):
     assert trusting.bank() == {"B": 60, "C": 45}
 
 
+@pytest.mark.slow
 def test_a_chosen_plan_is_paid_alone_and_once(trusting):
     first = trusting.plan
     second = trusting.bind(night(1), **market("A,B,3,5"))
@@ -112,6 +114,7 @@ def test_a_chosen_plan_is_paid_alone_and_once(trusting):
         trusting.bank(plan_id=second.id)
 
 
+@pytest.mark.slow
 def test_a_plan_whose_money_is_in_does_not_wait_for_a_later_one(collecting):
     first = collecting.plan
     collecting.record("received", "A", "100")
@@ -121,6 +124,7 @@ def test_a_plan_whose_money_is_in_does_not_wait_for_a_later_one(collecting):
         collecting.bank(plan_id=second.id)
 
 
+@pytest.mark.slow
 def test_a_payee_without_an_account_keeps_its_share_until_it_has_one(centre):
     centre.bind(**market("A,B,1,60", "A,C,2,40", collects_first=True, C=""))
     centre.record("received", "A", "50")
@@ -192,6 +196,7 @@ YEN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("each", "limit", "paid"), [(1000, 99999, 30000), (1001, 99999, 30030), (1001, 30010, 30010)]
 )
@@ -203,6 +208,7 @@ def test_invoices_in_a_members_own_currency_are_paid_as_they_stand(house, each, 
     assert plan.rows("payments", "enterprise home_amount") == [f"A {paid}", f"B {30 * each}"]
 
 
+@pytest.mark.slow
 def test_money_in_one_currency_pays_another_only_where_the_plan_converts(centre):
     feeds = market(
         "A,B,1,100,EUR",

@@ -70,6 +70,7 @@ def test_nobody_gets_credit_without_a_cap(tmp_path):
     assert any("none has a credit_cap" in line for line in plan.warnings)
 
 
+@pytest.mark.slow
 def test_a_member_beyond_a_lowered_limit_may_only_move_back(centre):
     further = centre.settle(night(1), **feeds("A,C,3,10", A="20,"))
     back = centre.settle(night(1), **feeds("C,A,4,10", A="20,"))
@@ -87,6 +88,7 @@ def test_approval_refuses_a_plan_that_another_has_made_too_large(tmp_path):
         approve(centre.store, first.id)
 
 
+@pytest.mark.slow
 def test_a_repeat_of_an_approved_night_is_the_same_plan(tmp_path):
     centre = Centre(tmp_path)
     plan = centre.bind(**feeds(*CHAIN))
@@ -94,6 +96,7 @@ def test_a_repeat_of_an_approved_night_is_the_same_plan(tmp_path):
     assert centre.run().id == plan.id
 
 
+@pytest.mark.slow
 def test_cancelling_reverses_credit_unless_a_later_plan_relies_on_it(tmp_path):
     centre = Centre(tmp_path)
     first = centre.bind(**feeds("A,C,1,50"))
@@ -107,6 +110,7 @@ def test_cancelling_reverses_credit_unless_a_later_plan_relies_on_it(tmp_path):
     assert centre.select(CREDIT) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("way", "balances"), [("shrink", "A -20"), ("optimal", "A -50")])
 def test_an_amendment_starts_from_the_balances_before_its_plan(tmp_path, way, balances):
     centre = Centre(tmp_path)
@@ -120,6 +124,7 @@ def test_an_amendment_starts_from_the_balances_before_its_plan(tmp_path, way, ba
     assert centre.select("select sum(credit) from balances") == ["0"]
 
 
+@pytest.mark.slow
 def test_credit_follows_an_alias_and_rests_where_an_id_is_in_doubt(centre):
     market = feeds("A2,C,3,99", A="", A2="60,")
     plan = centre.bind(night(1), **market, aliases="alias,enterprise\nA,A2")
@@ -131,6 +136,7 @@ def test_credit_follows_an_alias_and_rests_where_an_id_is_in_doubt(centre):
     assert any("the balance of A2 may be its own" in line for line in doubted.warnings)
 
 
+@pytest.mark.slow
 def test_a_limit_that_is_no_amount_of_the_credit_currency_gives_none_and_keeps_its_row(tmp_path):
     cells = ["0.005", "-50.00", "50 USD", "unlimited", "10%", "\N{EURO SIGN}50.00", "-"]
     market = feeds(*CHAIN, **{f"M{n}": f"{cell}," for n, cell in enumerate(cells)})
@@ -145,6 +151,7 @@ def test_a_limit_that_is_no_amount_of_the_credit_currency_gives_none_and_keeps_i
     assert sum("is no amount of EUR" in line for line in plan.warnings) == 2
 
 
+@pytest.mark.slow
 def test_a_plan_whose_credit_is_written_off_cannot_be_undone(tmp_path):
     centre = Centre(tmp_path)
     plan = centre.bind(**feeds("A,C,1,50", A="50,100"))
@@ -154,6 +161,7 @@ def test_a_plan_whose_credit_is_written_off_cannot_be_undone(tmp_path):
         cancel(centre.store, plan.id)
 
 
+@pytest.mark.slow
 def test_the_operator_sees_the_largest_and_the_oldest_balances(centre):
     centre.bind(night(1), **feeds("B,D,3,70", B="70,", D=",70"))
 

@@ -38,6 +38,7 @@ def fail(centre, plan, value=None):
     return said.split()[-1].rstrip(".")
 
 
+@pytest.mark.slow
 def test_a_failure_is_owed_once_however_it_is_listed(centre, plan):
     record_booking(centre.store, plan.id, night(1))
     for value in ("70", "40", "40"):
@@ -57,6 +58,7 @@ def test_a_failure_is_owed_once_however_it_is_listed(centre, plan):
     assert centre.run(night(2)).debts == ["A B 60"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("listed", "debts"),
     [("B,A,T-1,60", ["A B 40"]), ("B,A,T-1,72", ["A B 40", "B A 12"]), ("B,A,CN,-48", ["A B 48"])],
@@ -94,6 +96,7 @@ def test_a_failure_falls_with_its_plan(centre, plan):
         approve(centre.store, later.id)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("invoices", "unbooked", "booked"),
     [
@@ -115,6 +118,7 @@ def test_an_invoice_that_was_there_before_is_not_the_deliverys(centre):
     assert held.is_empty()
 
 
+@pytest.mark.slow
 def test_the_invoice_stays_paid_and_the_delivery_pays_no_other(centre, plan):
     record_booking(centre.store, plan.id, night(1))
     found = centre.bind(night(1), is_booked=True, **market("B,A,T-1,120"))
@@ -124,6 +128,7 @@ def test_the_invoice_stays_paid_and_the_delivery_pays_no_other(centre, plan):
         assert centre.settle(night(2 if paid else 200), **listed).debts == ["B A 100"]
 
 
+@pytest.mark.slow
 def test_the_invoice_is_known_again_under_either_partys_number(centre, plan):
     record_booking(centre.store, plan.id, night(1))
     feeds = {
@@ -135,6 +140,7 @@ def test_the_invoice_is_known_again_under_either_partys_number(centre, plan):
     assert centre.run(night(2)).debts == centre.settle(night(2), **feeds).debts == []
 
 
+@pytest.mark.slow
 def test_the_operator_releases_an_invoice_for_something_else(centre, plan):
     held = centre.bind(night(1), **market("B,A,rent,100"))
     assert f"barter release {plan.id} --invoice B/A/rent" in "".join(held.warnings)

@@ -30,6 +30,7 @@ def centre(approved, tmp_path):
     return approved.copy_to(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fees", "expected"),
     [
@@ -63,6 +64,7 @@ def test_a_fee_is_in_the_balance_the_journal_and_the_notice(approved):
     assert "Go by that" not in notices["A"] + notices["B"]
 
 
+@pytest.mark.slow
 def test_a_member_that_pays_only_a_fee_is_told_where_and_with_which_reference(tmp_path):
     centre = Centre(tmp_path)
     plan = centre.bind(**market("A,B,1,100", "B,A,2,100", operator=FEES))
@@ -96,6 +98,7 @@ def test_income_does_not_pay_for_a_default_until_the_operator_writes_it_off(cent
     assert (centre.balances(), centre.select(INCOME)) == ([], ["0"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "left", "income"),
     [
@@ -113,6 +116,7 @@ def test_a_write_off_is_recovered_before_the_defaulter_is_due_anything(centre, w
     assert "recovered" in centre.barter("record", "mistake", said.split()[1].rstrip(":")).output
 
 
+@pytest.mark.slow
 def test_a_rate_that_may_be_meant_as_a_percentage_is_warned_of(tmp_path):
     plan = Centre(tmp_path).settle(**market("A,B,1,100", operator='[fees]\nrate = "0.5"'))
 
@@ -120,6 +124,7 @@ def test_a_rate_that_may_be_meant_as_a_percentage_is_warned_of(tmp_path):
     assert any("charges members 50% of" in line for line in plan.warnings)
 
 
+@pytest.mark.slow
 def test_on_trust_the_fee_stays_a_debt_until_it_is_seen(tmp_path):
     centre = charged(tmp_path, collects_first=False)
     assert centre.balances()[0] == "A -1"
@@ -141,6 +146,7 @@ def test_a_fee_is_reversed_with_its_plan_and_refunded_if_it_was_paid(centre):
     assert centre.select(INCOME) == ["0"]
 
 
+@pytest.mark.slow
 def test_an_amendment_charges_for_what_it_still_settles(centre):
     approve(centre.store, centre.amend(centre.plan, enterprises=["C"]).id)
 
@@ -148,6 +154,7 @@ def test_an_amendment_charges_for_what_it_still_settles(centre):
     assert centre.select(INCOME) == ["0.6"]
 
 
+@pytest.mark.slow
 def test_a_fee_moves_in_the_home_currency(tmp_path):
     centre = Centre(tmp_path)
 

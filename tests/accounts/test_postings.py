@@ -24,6 +24,7 @@ def test_cash_is_posted_on_the_day_that_it_is_due(trusting):
     ]
 
 
+@pytest.mark.slow
 def test_the_manuals_reader_books_exactly_once(trusting):
     [program] = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
     assert len([line for line in program.splitlines() if line]) <= 10

@@ -281,6 +281,7 @@ def test_a_record_that_the_bank_books_long_after_is_in_doubt(collecting):
     assert collecting.balances() == PAID_IN
 
 
+@pytest.mark.slow
 def test_a_record_is_not_the_payment_of_a_later_plan(collecting):
     collecting.record("received", "A", "100")
     collecting.bind(night(1), **market("A,B,7,100", collects_first=True))
@@ -344,6 +345,7 @@ def test_a_converted_payment_counts_in_the_currency_that_was_asked(collecting):
     assert collecting.balances() == PAID_IN
 
 
+@pytest.mark.slow
 def test_a_member_may_pay_before_the_plan_is_approved(centre):
     plan = centre.settle(**market("A,B,1,60"))
     read(centre, document(entry("60", quoting(centre.reference("A")))))

@@ -39,6 +39,7 @@ def test_a_folder_of_format_2_opens_whole(centre, plans):
     assert (later.debts, later.totals.debt_held) == ([], 125)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("are_files_moved", [False, True])
 def test_what_an_earlier_release_wrote_is_never_paid_again(centre, plans, are_files_moved):
     for file in list(centre.store.exports.iterdir()):

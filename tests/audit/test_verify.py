@@ -144,6 +144,7 @@ def on_credit(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "check"),
     [
@@ -213,6 +214,7 @@ def without_budget(market):
     return replace(market, liquidity=replace(market.liquidity, budget=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("feeds", "handicap", "fault"),
     [
@@ -262,6 +264,7 @@ def in_lots(tmp_path_factory):
     return plan, house.amend(plan, invoices=["old"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("is_amended", "change", "check"),
     [
@@ -282,6 +285,7 @@ def test_a_forged_plan_in_lots_or_amendment_fails(in_lots, tmp_path, is_amended,
     assert check in failed(folder)
 
 
+@pytest.mark.slow
 def test_a_false_bound_fails(house):
     plan = house.settle(
         goods="good,unit_price,lot_size\ncoal,7,1",
@@ -324,6 +328,7 @@ def with_limits(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "check"),
     [

@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import pytest
+
 from barter_core.feeds.discovery import discover
 from barter_core.feeds.feed import read_feed
 from barter_core.settings import Settings
@@ -10,6 +12,7 @@ from tests.feeds.exports import Export
 SEEDS = range(300)
 
 
+@pytest.mark.slow
 def test_the_result_is_the_same_debts_or_a_refusal(folder):
     exports = {f"ledger/{e.side}/M{seed}{e.suffix}": e for seed in SEEDS for e in [Export(seed)]}
     files = discover(folder({name: e.content for name, e in exports.items()}), None).files

@@ -70,6 +70,7 @@ def files(folder):
     return discover(folder(exports(seed=1, count=80)), None).files
 
 
+@pytest.mark.slow
 def test_files_read_together_give_what_each_gives_alone(files, monkeypatch):
     monkeypatch.setattr("barter_core.feeds.formats.lines._BATCH_BYTES", 1000)
     together = read_feed("ledger", files, Settings())

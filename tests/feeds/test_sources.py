@@ -15,12 +15,12 @@ from barter_core.feeds.register import read_register
 from barter_core.settings import load_settings
 from barter_core.stages.arrival import arrival
 from cluster import servers
-from tests.markets import NIGHT, House, night, own
+from tests.markets import NIGHT, House, night, own, slow
 from tests.money import Centre
 from tests.post_office import free_port
 
 ITEMS = "select partner as counterparty, number as invoice_id, amount from items"
-SERVERS = [pytest.param(each, marks=pytest.mark.slow) for each in ("postgres", "mariadb")]
+SERVERS = [slow(each) for each in ("postgres", "mariadb")]
 DRIVERS = {"postgresql": "+psycopg", "mariadb": "+pymysql", "sqlite": ""}
 MANY = "select a.n * 300 + b.n as n from numbers as a, numbers as b"
 
@@ -69,6 +69,7 @@ def assert_missing(plan, cause):
     assert cause in " ".join(plan.warnings)
 
 
+@pytest.mark.slow
 def test_values_are_exact_wherever_the_first_fraction_comes(house, database):
     database.hold("'B', '007', 1.500, null", "'Žluť', 'x', 1234567890123.45, null")
     assert house.settle(settings=database.source()).debts == ["A B 1.5", "A Žluť 1234567890123.45"]
@@ -79,6 +80,7 @@ def test_values_are_exact_wherever_the_first_fraction_comes(house, database):
     assert plan.totals.debt_open == Decimal("900000.55")
 
 
+@pytest.mark.slow
 def test_the_night_is_a_parameter_and_an_empty_result_is_an_empty_list(house, database):
     database.hold(f"'B', '1', 10, '{night(1)}'")
     query = f"{ITEMS.replace(' from', ', due as due_date from')} where due <= :night"
@@ -89,6 +91,7 @@ def test_the_night_is_a_parameter_and_an_empty_result_is_an_empty_list(house, da
     assert house.run(night(1)).rows("invoices", "due_date open_amount") == [f"{night(1)} 10"]
 
 
+@pytest.mark.slow
 def test_a_night_is_repeated_from_its_snapshots(tmp_path, database):
     house = Centre(tmp_path)
     database.hold("'B', '1', 10, null")
@@ -102,6 +105,7 @@ def test_a_night_is_repeated_from_its_snapshots(tmp_path, database):
     assert "has changed" in house.barter(*again).stderr
 
 
+@pytest.mark.slow
 def test_a_list_of_which_a_part_fails_is_missing_in_whole(house, database):
     database.hold("'B', '1', 10, null")
     failing = database.source("select * from gone", "ledger/payables/A/credits").partition("\n")[2]
@@ -114,6 +118,7 @@ def test_a_list_of_which_a_part_fails_is_missing_in_whole(house, database):
     assert_missing(house.settle(settings=working + failing, **lists), "is of one list with")
 
 
+@pytest.mark.slow
 def test_a_query_cannot_write(house, database):
     database.hold("'B', '1', 10, null")
     deleting = "delete from items returning partner as counterparty, amount"
@@ -122,6 +127,7 @@ def test_a_query_cannot_write(house, database):
     assert len(database.do("select * from items")) == 1
 
 
+@pytest.mark.slow
 def test_a_query_that_takes_too_long_is_a_missing_list(house, database):
     endless = "select 'B' as counterparty, sum(a.n * b.n % 7) as amount from (many) a, (many) b"
     settings = database.source(endless.replace("many", MANY), more="timeout_seconds = 1")
@@ -129,6 +135,7 @@ def test_a_query_that_takes_too_long_is_a_missing_list(house, database):
     assert_missing(plan, "within 1 s")
 
 
+@pytest.mark.slow
 def test_a_source_that_is_cut_off_is_missing_and_never_short(house, database):
     if database.kind == "sqlite":  # which has no connection to lose, but can fail half way
         amount = "case when n < 50000 then 1 else abs(-9223372036854775807 - 1) end"
@@ -156,6 +163,7 @@ def cut_off(database):
     return None
 
 
+@pytest.mark.slow
 def test_a_narrow_float_is_never_taken_for_money(house, database):
     database.hold("'B', '1', 1234567.89, null", amount="float(24)")
     plan = house.settle(settings=database.source(), ledger__receivables__B=own("A,1,1234567.89"))
@@ -172,6 +180,7 @@ def test_the_register_may_be_a_query(house, database):
     assert read_register(house.input, load_settings(house.input))["a"].email == "a@b.example"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["postgresql", "mariadb"])
 def test_a_source_that_is_down_stops_only_its_member_and_shows_no_password(tmp_path, scheme):
     house, url = Centre(tmp_path), f"{scheme}://me:hush%21@127.0.0.1:{free_port()}/books"

@@ -116,6 +116,7 @@ def test_what_arithmetic_showed_once_holds_when_it_shows_nothing(night):
     assert later["amount_minor"] == [1500]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "first", "later", "settings", "answer", "owed"),
     [
@@ -223,6 +224,7 @@ def exports():
     return found
 
 
+@pytest.mark.slow
 def test_a_stored_or_printed_layout_reads_what_its_guess_did(folder, tmp_path, monkeypatch):
     files = discover(folder(exports()), None).files
     settings = parse_settings({"default_currency": "EUR"})

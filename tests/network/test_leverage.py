@@ -9,7 +9,7 @@ import pytest
 from barter_core.network.clearing import clear
 from barter_core.network.leverage import levers
 from barter_core.network.market import Debts, Distances, Liquidity, Listings, Market
-from barter_core.solver.progress import silent
+from barter_core.progress import silent
 from barter_core.stages.leverage import leverage
 from tests.markets import ledger
 
@@ -39,6 +39,7 @@ def with_cash(market, member, amount):
     return clear(replace(market, liquidity=Liquidity(payers, limits[payers], None))).objective_e6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("has_cash", "by_distance"), [(0, 0), (1, 0), (1, 1)])
 def test_each_members_cash_gains_what_a_new_solve_gains(has_cash, by_distance):
     market = random_market(7 + has_cash + by_distance, has_cash, by_distance)
@@ -55,6 +56,7 @@ def test_each_members_cash_gains_what_a_new_solve_gains(has_cash, by_distance):
             assert with_cash(market, member, lever.amount + 1) - before < gain + lever.gain_e6
 
 
+@pytest.mark.slow
 def test_the_head_of_a_chain_comes_first(house):
     house.settle(ledger=ledger("A,B,1,100", "B,C,2,70", "C,D,3,40"))
     found = [(x.enterprise, x.per_unit, x.cash, x.settles) for x in leverage(house.store)]

@@ -29,6 +29,7 @@ def test_a_debt_takes_up_what_whole_lots_leave(house):
     assert "within 20.00%" in (plan.folder / "report.html").read_text(encoding="utf-8").lower()
 
 
+@pytest.mark.slow
 def test_a_part_of_a_lot_that_nobody_can_deliver_is_no_gap(house):
     stock = "enterprise,good,supply,demand\nA,forklift,999,0\nB,forklift,0,5000"
 
@@ -38,6 +39,7 @@ def test_a_part_of_a_lot_that_nobody_can_deliver_is_no_gap(house):
     assert summary.quality(plan.manifest.currencies) == "proved optimal"
 
 
+@pytest.mark.slow
 def test_held_lots_leave_whole_lots(house):
     house.bind(**FORKLIFTS)
 
@@ -46,6 +48,7 @@ def test_held_lots_leave_whole_lots(house):
     assert plan.rows("deliveries", "quantity") == ["3"]
 
 
+@pytest.mark.slow
 def test_lots_worth_a_fraction_of_a_cent_move_in_whole_amounts(house):
     plan = house.settle(
         goods="good,unit_price,lot_size\nscrew,0.125,1\nnut,0.5,0.5",
@@ -57,6 +60,7 @@ def test_lots_worth_a_fraction_of_a_cent_move_in_whole_amounts(house):
     assert any("moves 2 lots at a time" in line for line in plan.warnings)
 
 
+@pytest.mark.slow
 def test_pieces_without_a_lot_size_get_a_warning(house):
     stock = "enterprise,good,supply,demand\n" + "\n".join(
         f"A,{good},5,0\nB,{good},0,5" for good in ("forklift", "oil", "bolt")
@@ -70,6 +74,7 @@ def test_pieces_without_a_lot_size_get_a_warning(house):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ["forklift,,1", "forklift,400,0", "forklift,400,a pallet"])
 def test_a_good_whose_lot_is_unknown_is_not_split(house, row):
     plan = house.settle(
@@ -87,6 +92,7 @@ def test_a_good_whose_lot_is_unknown_is_not_split(house, row):
     ]
 
 
+@pytest.mark.slow
 def test_lots_that_cannot_balance_say_that_cash_would_help(house):
     market = {
         "goods": "good,unit_price,lot_size\ncow,500,1\nplough,430,1",
@@ -103,6 +109,7 @@ def test_lots_that_cannot_balance_say_that_cash_would_help(house):
     assert with_cash.warnings == []
 
 
+@pytest.mark.slow
 def test_only_a_full_search_may_call_lots_infeasible(house, monkeypatch):
     house.receive(**FORKLIFTS | {"ledger": ledger("A,B,1,1000,900", more=",min_setoff")})
     with pytest.raises(Infeasible, match="No plan in whole lots"):
@@ -114,6 +121,7 @@ def test_only_a_full_search_may_call_lots_infeasible(house, monkeypatch):
         house.run()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "share"), [("S-lanes-lots", "0.995"), ("S-goods-lots", "0.97")])
 def test_a_market_of_hundreds_comes_near_its_bound(house, monkeypatch, name, share):
     monkeypatch.setattr(search, "_MOST_ARCS_WITH_A_GAP", 0)
@@ -126,6 +134,7 @@ def test_a_market_of_hundreds_comes_near_its_bound(house, monkeypatch, name, sha
     assert all(finding.passed for finding in verify(plan.folder))
 
 
+@pytest.mark.slow
 def test_goods_alone_meet_a_minimum_and_a_preference_changes_no_total(house, monkeypatch):
     monkeypatch.setattr(search, "_MOST_ARCS_WITH_A_GAP", 0)
     write_market("S-goods", house.input)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from barter_core.solver.arcs import Arcs
 from barter_core.solver.ties import Ties
@@ -16,12 +17,14 @@ TWO_WAYS = ledger(
 )
 
 
+@pytest.mark.slow
 def test_the_oldest_debt_goes_first(house):
     plan = house.settle(settings='prefer = "oldest"', ledger=TWO_WAYS)
 
     assert plan.rows("setoffs", "invoice_id set_off") == ["via-d 100", "back 100", "d 100"]
 
 
+@pytest.mark.slow
 def test_members_share_what_only_one_could_have_in_full(house):
     plan = house.settle(settings='prefer = "members"', ledger=TWO_WAYS)
 
@@ -29,6 +32,7 @@ def test_members_share_what_only_one_could_have_in_full(house):
     assert plan.table("setoffs")["set_off"].min() >= 25
 
 
+@pytest.mark.slow
 def test_with_oldest_few_invoices_are_part_settled_and_a_small_change_moves_few(house):
     write_market("S-oldest", house.input)
     before = house.run()

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from click.testing import CliRunner
 
 from pipelines.cli import main
@@ -14,6 +15,7 @@ def check(*arguments):
     return CliRunner().invoke(main, ["check", *map(str, arguments)], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_errors_come_first_and_clean_files_share_a_line(house):
     house.receive(
         ledger__receivables__A=IN_DOUBT,
@@ -32,6 +34,7 @@ def test_errors_come_first_and_clean_files_share_a_line(house):
     assert "ledger/payables/A.csv: 1 row. text in UTF-8" in check(house.input, "-v").stdout
 
 
+@pytest.mark.slow
 def test_each_member_gets_the_total_of_its_own_list_or_else_of_what_others_say(house):
     house.receive(
         settings='default_currency = "EUR"',
@@ -63,6 +66,7 @@ def test_json_is_all_that_is_printed_even_for_a_refusal(house):
     assert error["cause"] == "no such input folder"
 
 
+@pytest.mark.slow
 def test_a_drafted_layout_resolves_the_file_once_a_line_is_chosen(house, tmp_path):
     files = {"ledger__receivables__A": IN_DOUBT, "ledger__receivables__B": own("A,2,500")}
     house.receive(settings='on_bad_file = "sit_out"', **files)

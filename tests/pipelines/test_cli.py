@@ -21,6 +21,7 @@ def barter(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_an_objection_from_amending_to_withdrawal(house):
     old, out = house.settle(ledger=RING + "4,B,A,30.00,EUR").id, ("--out", house.out)
     assert barter("amend", old, *out).exit_code == 2
@@ -87,6 +88,7 @@ def test_a_night_from_run_to_booking(house):
     assert barter("verify", summary["path"]).exit_code == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("feeds", "code", "message"),
     [
@@ -110,6 +112,7 @@ def test_a_run_that_cannot_go_on_says_why_and_publishes_nothing(house, feeds, co
     assert not list(house.out.rglob("*.parquet"))
 
 
+@pytest.mark.slow
 def test_check_reports_every_problem_at_once(house):
     house.receive(
         ledger="Debtor;Creditor;Amount\nA;B;1,50\nB;A;lots\nC;C;2",
@@ -147,6 +150,7 @@ def test_help_imports_nothing_heavy():
     assert not {"dagster", "duckdb", "polars", "numpy"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_an_ascii_locale_does_not_stop_an_export(house):
     house.settle(ledger=RING.replace(",A,", ",Müller,"))
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
@@ -187,6 +191,7 @@ def test_a_new_market_is_sound_and_never_overwrites(tmp_path):
     assert (tmp_path / "new" / "settings.toml").read_text() == "alpha = 2"
 
 
+@pytest.mark.slow
 def test_a_member_is_found_by_any_name_and_a_near_one_is_suggested(house):
     register = "enterprise,name,tax_id\nA,Weir Mill Ltd,4100-21\nB,Weir Bakery Ltd,DE555\nC,Farm,"
     plan, out = house.settle(ledger=RING, enterprises=register), ("--out", house.out)

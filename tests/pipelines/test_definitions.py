@@ -51,6 +51,7 @@ def test_all_definitions_load_with_the_lineage_of_the_sql(tmp_path, monkeypatch)
     assert specs["published_plan"].freshness_policy
 
 
+@pytest.mark.slow
 def test_a_run_takes_launchpad_weights_retries_io_and_is_approved_by_a_job(house, monkeypatch):
     house.receive(ledger=RING, settings=OPERATIONS)
     hiccups = [OSError(errno.ESTALE, os.strerror(errno.ESTALE))]
@@ -106,6 +107,7 @@ def test_a_blocking_check_stops_a_wrong_plan_and_alerts_the_webhook(house, monke
     assert "secret" not in manifest.read_text()
 
 
+@pytest.mark.slow
 def test_a_passing_error_on_an_input_file_is_retried(house, monkeypatch):
     house.receive(ledger=RING, settings=OPERATIONS)
     hiccups, real = [OSError(errno.EIO, os.strerror(errno.EIO))], io.FileIO
@@ -129,6 +131,7 @@ def test_bad_input_is_not_retried(house, webhook):
     assert [(post["date"], "creditor" in post["cause"]) for post in posts] == [(str(NIGHT), True)]
 
 
+@pytest.mark.slow
 def test_a_failed_run_goes_on_from_the_failed_step(house, monkeypatch, tmp_path):
     house.receive(ledger=RING, settings=OPERATIONS)
     monkeypatch.setenv("BARTER_INPUT", str(house.input))
@@ -177,6 +180,7 @@ def test_the_sensor_waits_until_the_extracts_are_complete(house):
     assert isinstance(tick(), dg.SkipReason)
 
 
+@pytest.mark.slow
 def test_a_scheduled_run_never_reads_a_file_that_is_still_being_copied(house, monkeypatch):
     house.receive(ledger=RING, settings='[operations]\nready_file = "READY"')
     whole = (house.input / "ledger.csv").read_text()
@@ -191,6 +195,7 @@ def test_a_scheduled_run_never_reads_a_file_that_is_still_being_copied(house, mo
     assert (plan.totals.debt_cleared, plan.warnings) == (210, [])
 
 
+@pytest.mark.slow
 def test_stale_and_shrunken_feeds_are_warned_of(house):
     house.settle(ledger=RING)
     assert house.run(night(1)).warnings == [
@@ -256,6 +261,7 @@ def test_a_run_that_hangs_or_is_stopped_makes_its_night_late(house, webhook, sta
     assert webhook.causes("late") == causes
 
 
+@pytest.mark.slow
 def test_only_the_latest_night_is_approved_automatically(house, webhook, monkeypatch):
     settings = f"auto_approve = true\n[operator]\nobjection_hours = 36\n{OPERATIONS}"
     house.receive(ledger=RING, settings=settings + webhook.setting)
@@ -286,6 +292,7 @@ def test_a_late_night_is_posted_once(house, webhook):
     assert webhook.causes("late") == ["The extracts are not complete: READY has not arrived"]
 
 
+@pytest.mark.slow
 def test_a_ready_file_counts_for_one_night(house):
     def waiting_for(date):
         return arrival.arrival(house.input, date, house.store).waiting_for
@@ -300,6 +307,7 @@ def test_a_ready_file_counts_for_one_night(house):
     assert waiting_for(night(1)) is None
 
 
+@pytest.mark.slow
 def test_a_scheduled_run_waits_for_a_feed_that_the_last_night_had(house, monkeypatch):
     stock, settings = "enterprise,good,supply\nA,coal,5\n", "[operations]\nquiet_seconds = 0"
     house.settle(ledger=RING, inventory=stock)
@@ -322,6 +330,7 @@ def test_a_night_is_late_an_hour_after_its_start_whatever_the_clocks_do(day, hou
     assert watching.last_due_night(operations, late - dt.timedelta(minutes=1)) < day
 
 
+@pytest.mark.slow
 def test_a_backfill_needs_the_nights_own_folder(house):
     tags = {"dagster/backfill": "abc"}
     assert not launch(house.receive(ledger=RING, settings=OPERATIONS), tags=tags).success

@@ -27,6 +27,7 @@ def reported(fetch, asset, *names):
     return [tuple(each.asset_event.metadata[name].value for name in names) for each in records]
 
 
+@pytest.mark.slow
 def test_the_assets_follow_each_step_once(house, instance):
     old = house.settle(ledger=RING + "4,B,A,30.00,EUR", settings=SETTINGS)
     sensor = market_definitions(house.input, house.out).resolve_sensor_def("history_moved")
@@ -60,6 +61,7 @@ def test_the_assets_follow_each_step_once(house, instance):
     assert reported(made, "postings", "sequence") == [(1,), (2,), (3,), (4,)]
 
 
+@pytest.mark.slow
 def test_repeating_an_amended_night_records_nothing(house):
     new = house.amend(house.bind(ledger=RING + "4,B,A,30.00,EUR"), invoices=["4"])
     length = house.store.history().length
@@ -72,6 +74,7 @@ def test_a_mistyped_input_is_no_run(house):
     assert "no such input folder" in result.stderr
 
 
+@pytest.mark.slow
 def test_two_markets_merge_into_a_host_and_leave_its_jobs_alone(tmp_path, instance):
     houses = {name: House(tmp_path / name) for name in ("north", "south")}
     houses["north"].receive(ledger=RING, settings=SETTINGS)

@@ -1,5 +1,7 @@
 """The jobs of a plan's life."""
 
+import pytest
+
 from pipelines.definitions import market_definitions
 from tests.markets import RING, night
 
@@ -19,6 +21,7 @@ def cause(result):
     return result.get_step_failure_events()[0].step_failure_data.user_failure_data.description
 
 
+@pytest.mark.slow
 def test_each_job_offers_the_latest_fitting_plan_and_records_who_acted(house):
     house.receive(ledger=RING).store.create()
     assert "no plan is waiting" in cause(launch(house, "approve"))
@@ -38,6 +41,7 @@ def test_each_job_offers_the_latest_fitting_plan_and_records_who_acted(house):
     assert "no plan is waiting" in cause(launch(house, "cancel"))
 
 
+@pytest.mark.slow
 def test_no_step_is_taken_on_a_plan_that_the_launch_does_not_name(house):
     plan = house.settle(ledger=RING)
     nested = {"ops": {"cancel": {"config": {"by": "treasury"}}}}

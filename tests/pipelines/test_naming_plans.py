@@ -17,6 +17,7 @@ def nights(tmp_path_factory):
     return centre, [each.id for each in (*plans, centre.settle(night(1), ledger=RING))]
 
 
+@pytest.mark.slow
 def test_a_plan_goes_by_its_night_a_part_of_its_id_or_its_folder(nights):
     centre, (approved, rerun, last) = nights
     names = ["latest", str(night(0)), rerun[-9:-1].upper(), f"{centre.store.folder(rerun)}/"]

@@ -42,6 +42,7 @@ def waiting(pages):
     return re.findall(r"Plan (\S+) waits to be (\w+)", pages.get("/").text)
 
 
+@pytest.mark.slow
 def test_the_linked_report_is_served_and_nothing_else(house, pages):
     plan = house.settle(ledger=RING)
     report = pages.get(f"/plans/{plan.id}/report.html")
@@ -64,6 +65,7 @@ def test_no_route_answers_another_site_or_takes_a_forged_form(house, pages):
     assert "frame-ancestors 'none'" in pages.get("/").headers["Content-Security-Policy"]
 
 
+@pytest.mark.slow
 def test_the_front_page_follows_a_plans_life(house, pages):
     assert "There is no plan yet" in words(front := pages.get("/"))
     assert "No trigger is on" in words(front)
@@ -90,6 +92,7 @@ def test_the_front_page_follows_a_plans_life(house, pages):
     assert waiting(pages) == []
 
 
+@pytest.mark.slow
 def test_an_empty_plan_waits_for_nobody_and_warnings_are_spelt_out(house, pages):
     house.settle(ledger=ledger("A,B,1,100"))
     assert waiting(pages) == []
@@ -98,6 +101,7 @@ def test_an_empty_plan_waits_for_nobody_and_warnings_are_spelt_out(house, pages)
     assert "the ledger feed may be stale" in words(pages.get("/"))
 
 
+@pytest.mark.slow
 def test_an_objection_is_previewed_recorded_and_withdrawn(house, pages):
     plan = house.settle(ledger=RING + "4,B,A,30.00,EUR")
     objection = {"invoices": "B/A/4", "by": "B", "state": "proposed", "why": "<i>paid</i>"}
@@ -112,6 +116,7 @@ def test_an_objection_is_previewed_recorded_and_withdrawn(house, pages):
     assert not house.store.history().objections()
 
 
+@pytest.mark.slow
 def test_a_page_that_is_out_of_date_takes_no_step(house, pages):
     first = house.settle(ledger=RING)
     second = house.settle(ledger=RING + "4,B,A,30.00,EUR")
@@ -122,6 +127,7 @@ def test_a_page_that_is_out_of_date_takes_no_step(house, pages):
     assert [plan.plan_id for plan in house.store.history().binding()] == [second.id]
 
 
+@pytest.mark.slow
 def test_a_form_that_is_sent_twice_counts_once(house, pages):
     house.bind(**market("A,B,1,100", collects_first=True))
     form = {"token": pages.token(), "cause": "received", "member": "A", "amount": "40"}
@@ -140,6 +146,7 @@ def test_a_form_that_is_sent_twice_counts_once(house, pages):
     assert "Nothing was done: ../may.xml" in refused
 
 
+@pytest.mark.slow
 def test_behind_a_proxy_each_step_is_recorded_under_the_name_in_its_header(house, pages):
     plan = house.settle(ledger=RING, settings='[operations]\noperator_header = "X-User"')
     assert pages.submit(f"/plans/{plan.id}/approve").status_code == 403

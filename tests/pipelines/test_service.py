@@ -6,6 +6,7 @@ import signal
 from urllib.parse import quote
 
 import dagster as dg
+import pytest
 
 from pipelines.instance import dagster_home
 from pipelines.market import OUT_TAG
@@ -32,6 +33,7 @@ def assert_other_sites_are_refused(service):
     assert service.status(f"?query={quote(LOCATIONS)}") == 403
 
 
+@pytest.mark.slow
 def test_every_failure_is_heard_of_and_none_blocks_the_next_run(tmp_path, webhook):
     house = House(tmp_path / "[north]")
     settings = f'[operations]\nfirst_night = {NIGHT}\nready_file = "READY"\n{webhook.setting}'

@@ -3,6 +3,7 @@
 import csv
 import shutil
 
+import pytest
 from click.testing import CliRunner
 
 from pipelines.cli import main
@@ -13,6 +14,7 @@ def check(*arguments):
     return CliRunner().invoke(main, ["check", *map(str, arguments)], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_unknown_parties_are_listed_by_amount_and_their_aliases_drafted(house, tmp_path):
     house.receive(
         enterprises="enterprise,name\nA,Alder Mills Ltd\nB,Birch Haulage Ltd",

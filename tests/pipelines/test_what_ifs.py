@@ -25,6 +25,7 @@ def records(house):
     return {each: each.read_bytes() for each in files if each.parent.name != "memory"}
 
 
+@pytest.mark.slow
 def test_a_dry_run_gives_the_plan_of_a_real_one_and_makes_no_folder(house):
     house.receive(ledger=RING)
     said = json.loads(
@@ -34,6 +35,7 @@ def test_a_dry_run_gives_the_plan_of_a_real_one_and_makes_no_folder(house):
     assert (said["state"], said["changes"], said["plan_id"]) == ("dry run", None, house.run().id)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["run", "amend"])
 def test_a_dry_run_shows_what_would_change_and_records_nothing(house, command):
     plan = house.settle(ledger=TWO_RINGS)
@@ -48,12 +50,14 @@ def test_a_dry_run_shows_what_would_change_and_records_nothing(house, command):
     assert records(house) == before
 
 
+@pytest.mark.slow
 def test_a_dry_run_holds_what_binds(house):
     house.bind(ledger=RING)
     said = barter("run", house.input, "--out", house.out, "--date", night(1), "--dry-run", "--json")
     assert json.loads(said)["currencies"]["EUR"]["debt_held"] == "210.00"
 
 
+@pytest.mark.slow
 def test_an_export_without_a_plan_takes_the_one_that_binds(house):
     real = house.settle(ledger=TWO_RINGS)
     tried = house.run(without=Exclude(invoices=("4",)))

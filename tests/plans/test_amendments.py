@@ -43,6 +43,7 @@ def test_an_objection_shrinks_the_plan_and_stands_until_it_is_withdrawn(house):
         withdraw(house.store, 1)
 
 
+@pytest.mark.slow
 def test_an_approved_plan_is_replaced_by_an_approved_one_that_holds_only_its_own(house):
     old = house.bind(ledger=RINGS)
     waiting = house.run(night(1))
@@ -61,6 +62,7 @@ def test_an_approved_plan_is_replaced_by_an_approved_one_that_holds_only_its_own
             step(house.store, old.id)
 
 
+@pytest.mark.slow
 def test_a_delivery_that_is_objected_to_goes_to_others_on_later_nights(house):
     old = house.settle(**COAL)
     assert old.rows("deliveries", "seller buyer") == ["A C"]
@@ -71,6 +73,7 @@ def test_a_delivery_that_is_objected_to_goes_to_others_on_later_nights(house):
     assert house.run(night(1)).rows("deliveries", "seller buyer value") == ["A B 50"]
 
 
+@pytest.mark.slow
 def test_a_plan_with_a_line_that_is_objected_to_cannot_be_approved(house):
     first = house.settle(ledger=RINGS)
     second = house.run(night(1))
@@ -83,6 +86,7 @@ def test_a_plan_with_a_line_that_is_objected_to_cannot_be_approved(house):
     assert len(house.store.history().objections()) == 1
 
 
+@pytest.mark.slow
 def test_what_cannot_be_amended_is_left_as_it_was(house):
     rows = ledger("A,B,1,10,5", "B,A,2,10,", more=",min_setoff")
     plan = house.bind(ledger=rows)
@@ -99,6 +103,7 @@ def test_what_cannot_be_amended_is_left_as_it_was(house):
     assert house.store.history().objections() == {}
 
 
+@pytest.mark.slow
 def test_the_next_writer_finishes_an_amendment_that_was_killed_after_its_rename(house, monkeypatch):
     old = house.bind(ledger=RINGS)
     with monkeypatch.context() as killed:
@@ -115,6 +120,7 @@ def test_the_next_writer_finishes_an_amendment_that_was_killed_after_its_rename(
 RENAMED = {"enterprises": "enterprise\nA2\nB", "aliases": "alias,enterprise\nA,A2"}
 
 
+@pytest.mark.slow
 def test_an_objection_follows_its_invoice_under_another_number_or_party(house):
     first = house.settle(ledger=ledger("A,B,INV-001,100", "B,A,,100"))
     second = house.settle(night(1), ledger=ledger("A,B,INV001,100", "B,A,,100"), **RENAMED)
@@ -131,6 +137,7 @@ def test_an_objection_follows_its_invoice_under_another_number_or_party(house):
     assert (later.totals.debt_cleared, len(later.sitting_out)) == (0, 1)
 
 
+@pytest.mark.slow
 def test_an_approved_plan_that_settles_what_is_objected_to_is_named(house):
     approved = house.bind(ledger=RINGS)
 

@@ -11,6 +11,7 @@ IN_EUROS = 'settlement_currency = "EUR"\n'
 FOREIGN = ledger("A,B,1,16237,JPY", "B,A,2,100,USD", more=",currency")
 
 
+@pytest.mark.slow
 def test_an_old_night_and_far_more_cash_than_usual_are_left_for_the_operator(house):
     def verdict(number, amount):
         plan = house.settle(
@@ -24,6 +25,7 @@ def test_an_old_night_and_far_more_cash_than_usual_are_left_for_the_operator(hou
     assert verdict(4, 9000) == "it moves 9,000 XXX in cash, and no recent plan moved more than 900"
 
 
+@pytest.mark.slow
 def test_a_rate_that_jumps_stops_the_run_until_it_is_confirmed(house):
     def settle(number, yen, dollar, more=""):
         rates = f"currency,rate\nJPY,{yen}\nUSD,{dollar}\nGBP,{number + 1}"
@@ -45,6 +47,7 @@ def test_the_feed_gives_the_last_rate_if_no_plan_does(house):
         house.settle(settings=IN_EUROS, ledger=FOREIGN, rates=rates)
 
 
+@pytest.mark.slow
 def test_a_rate_that_is_no_longer_quoted_or_too_old_is_no_rate(house):
     rates = "Date,USD,JPY,\n2026-03-03,1.09,N/A,\n2026-03-02,1.08,N/A,\n2026-02-27,1.07,162,"
     house.receive(settings=IN_EUROS, ledger=FOREIGN, rates=rates)

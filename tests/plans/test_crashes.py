@@ -63,6 +63,7 @@ def test_every_moment_of_publishing_approving_and_cancelling_is_safe(house, tmp_
     assert seen == {None, "proposed", "approved", "cancelled"}
 
 
+@pytest.mark.slow
 def test_a_second_run_leaves_a_live_runs_folder_alone(house):
     with claim_work_folder(house.store, "first") as folder:
         house.settle(ledger=RING)
@@ -73,6 +74,7 @@ def test_a_second_run_leaves_a_live_runs_folder_alone(house):
     assert not is_working(house.store, "first")
 
 
+@pytest.mark.slow
 def test_a_full_disk_publishes_nothing_and_harms_nothing(house):
     earlier = house.settle(ledger=RING)
     # The limit on a file's size fails writes just as a full disk does.
@@ -93,6 +95,7 @@ def test_a_full_disk_publishes_nothing_and_harms_nothing(house):
     assert not list(house.store.work.glob("run-*"))
 
 
+@pytest.mark.slow
 def test_an_analysts_connection_blocks_no_run_and_survives_a_move(house, tmp_path, monkeypatch):
     house.settle(ledger=RING)
     count = "select count(*), count(distinct night) from all_setoffs"

@@ -1,5 +1,7 @@
 """What an approved plan settles is never settled again."""
 
+import pytest
+
 from barter_core.lifecycle.steps import approve, cancel, record_booking
 from tests.markets import RING, night
 
@@ -25,6 +27,7 @@ def test_booking_ends_the_hold_from_that_night_on(house):
     assert after.debts == ["A B 30"]
 
 
+@pytest.mark.slow
 def test_one_enterprises_booking_frees_only_its_own_reports(house):
     header = "invoice_id,debtor,creditor,amount,paid,reported_by\n"
     plan = house.bind(ledger=header + "1,A,B,100,,A\n1,A,B,100,,B\n2,B,C,40,,\n3,C,A,90,,A")
@@ -35,6 +38,7 @@ def test_one_enterprises_booking_frees_only_its_own_reports(house):
     assert later.debts == ["A B 60", "C A 50"]
 
 
+@pytest.mark.slow
 def test_holds_follow_an_invoice_through_respelling_and_count_towards_its_bounds(house):
     header = "invoice_id,debtor,creditor,amount,min_setoff,max_setoff\n"
     house.bind(ledger=header + "inv,A,B,100,20,50\n2,B,A,30,,")
@@ -44,6 +48,7 @@ def test_holds_follow_an_invoice_through_respelling_and_count_towards_its_bounds
     )
 
 
+@pytest.mark.slow
 def test_a_hold_on_a_row_without_an_id_survives_a_change_of_its_amount(house):
     house.bind(ledger="debtor,creditor,amount\nA,B,100\nB,A,70\nC,D,10\nC,D,10\nD,C,15")
     later = house.settle(
@@ -52,6 +57,7 @@ def test_a_hold_on_a_row_without_an_id_survives_a_change_of_its_amount(house):
     assert later.debts == ["A B 50", "B A 20", "C D 8"]
 
 
+@pytest.mark.slow
 def test_a_late_credit_note_falls_on_what_is_not_held_and_holds_create_no_debt(house):
     header = "invoice_id,debtor,creditor,amount,due_date\n"
     first = "1,A,B,100,2026-01-01\n2,B,A,100,\n5,C,D,100,\n6,D,C,100,\n"
@@ -62,12 +68,14 @@ def test_a_late_credit_note_falls_on_what_is_not_held_and_holds_create_no_debt(h
     assert later.debts == ["A B 20"]
 
 
+@pytest.mark.slow
 def test_the_excess_of_a_credit_note_is_held_too(house):
     ledger = "invoice_id,debtor,creditor,amount\ncn,A,B,-50\n2,A,C,30\n3,C,B,30"
     assert house.bind(ledger=ledger).totals.debt_cleared == 90
     assert house.run(night(1)).debts == ["B A 20"]
 
 
+@pytest.mark.slow
 def test_stock_stays_promised_when_its_price_rises_and_cash_stays_spent(house):
     feeds = {
         "ledger": "invoice_id,debtor,creditor,amount\n1,A,B,1000",
@@ -83,6 +91,7 @@ def test_stock_stays_promised_when_its_price_rises_and_cash_stays_spent(house):
     assert later.totals.settled == 0
 
 
+@pytest.mark.slow
 def test_repeating_an_approved_night_gives_the_same_plan(house):
     plan = house.settle(ledger=RING, settings="auto_approve = true")
     assert house.run().id == plan.id
@@ -91,6 +100,7 @@ def test_repeating_an_approved_night_gives_the_same_plan(house):
     assert changed.totals.debt_cleared == 0
 
 
+@pytest.mark.slow
 def test_a_reordered_repeat_of_an_approved_night_gives_the_same_plan(house):
     plan = house.bind(ledger="debtor,creditor,amount\nA,B,5\nB,A,7")
     again = house.settle(
@@ -99,6 +109,7 @@ def test_a_reordered_repeat_of_an_approved_night_gives_the_same_plan(house):
     assert again.id == plan.id
 
 
+@pytest.mark.slow
 def test_holds_survive_a_relabelled_currency(house):
     feeds = {
         "ledger": "invoice_id,debtor,creditor,amount\n1,A,B,100\n,C,D,10\n,D,C,10",
@@ -110,6 +121,7 @@ def test_holds_survive_a_relabelled_currency(house):
     assert (later.debt_held, later.goods_held, later.cash_held, later.settled) == (95, 60, 15, 0)
 
 
+@pytest.mark.slow
 def test_a_hold_follows_an_id_that_was_retyped_and_warns_of_one_that_is_gone(house):
     header = "invoice_id,debtor,creditor,amount\n"
     first = "007,A,B,10\nINV-01,B,A,10\ncn,C,D,-50\nx,C,E,50\ny,E,D,50"

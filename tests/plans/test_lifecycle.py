@@ -43,6 +43,7 @@ def shown(store):
     return sorted(path.name for path in store.approved.iterdir())
 
 
+@pytest.mark.slow
 def test_each_step_is_safe_to_repeat_and_sql_reads_the_history(store, ids):
     for _ in range(2):
         approve(store, ids[0])
@@ -94,6 +95,7 @@ def test_of_two_operators_at_once_only_one_approves(store, ids):
     assert len(shown(store)) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("feeds", "cause"),
     [
@@ -127,6 +129,7 @@ def test_steps_out_of_order_are_refused(store, ids):
         cancel(store, ids[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "lost", ["history/000000002.json", "history/000000004.json", "plans/*-01-*/setoffs.parquet"]
 )
@@ -138,6 +141,7 @@ def test_a_run_is_refused_when_it_cannot_know_what_to_hold(store, ids, house, lo
         house.settle(night(5), ledger=RING)
 
 
+@pytest.mark.slow
 def test_an_objector_is_left_out_by_setting_or_for_one_run(house):
     house.receive(ledger=RING + "    1,X,Y,5.00,EUR\n    2,Y,X,5.00,EUR")
     assert house.run(without=Exclude(invoices=("a/b/1",))).totals.debt_cleared == 10
@@ -153,6 +157,7 @@ def test_an_objector_is_left_out_by_setting_or_for_one_run(house):
     assert plan.warnings == ["the input has no invoice gone to leave out"]
 
 
+@pytest.mark.slow
 def test_a_plan_built_on_a_booking_that_was_then_put_off_is_refused(house):
     first = house.settle(ledger=RING)
     approve(house.store, first.id)
@@ -166,6 +171,7 @@ def test_a_plan_built_on_a_booking_that_was_then_put_off_is_refused(house):
         approve(house.store, second.id)
 
 
+@pytest.mark.slow
 def test_plans_conflict_over_a_pair_whose_credit_note_has_moved(house):
     header = "invoice_id,debtor,creditor,amount,due_date\ncn,A,B,-100,\n2,A,B,100,2026-02-01\n"
     first = house.settle(ledger=header + "1,A,B,100,2026-01-01\nx,B,A,100,")

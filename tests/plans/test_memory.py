@@ -22,6 +22,7 @@ def pair(number):
     return f"A,B,{number},10", f"B,A,{number},10"
 
 
+@pytest.mark.slow
 def test_few_files_remember_all_plans_and_outlast_their_folders(house):
     plans = [house.bind(night(n), is_booked=True, ledger=ledger(*pair(n))) for n in range(4)]
     assert len(list(house.store.memory.glob("*.parquet"))) == 6
@@ -47,6 +48,7 @@ def format_1_plans(house, tmp_path):
     return [plan.plan_id for plan in house.store.history().oldest_first()]
 
 
+@pytest.mark.slow
 def test_a_plan_of_format_1_can_be_amended(house, format_1_plans):
     old = Plan(house.store, format_1_plans[1])
 

@@ -55,6 +55,7 @@ def test_an_old_file_returns_after_several_plans(house):
     ]
 
 
+@pytest.mark.slow
 def test_booking_a_later_plan_does_not_vouch_for_an_earlier_one(house):
     more = ",paid"
     house.bind(is_booked=True, ledger=ledger("A,B,1,100,", "B,A,2,10,", more=more))
@@ -64,6 +65,7 @@ def test_booking_a_later_plan_does_not_vouch_for_an_earlier_one(house):
     assert house.settle(night(2), ledger=ledger("A,B,1,100,90", more=more)).debts == []
 
 
+@pytest.mark.slow
 def test_a_new_invoice_may_reuse_a_number(house):
     dated = ",due_date"
     pairs = ("A,B", "C,D", "E,F", "G,H")
@@ -88,6 +90,7 @@ def test_a_new_invoice_may_reuse_a_number(house):
     assert sum("counts as a new one" in line for line in later.warnings) == 3
 
 
+@pytest.mark.slow
 def test_rows_without_ids_and_stock_stay_held_while_the_extract_is_unchanged(house):
     rows = "debtor,creditor,amount\nC,D,100\nD,C,100"
     house.bind(is_booked=True, ledger=rows, inventory=swap("0042", "0077"))
@@ -101,6 +104,7 @@ def test_rows_without_ids_and_stock_stay_held_while_the_extract_is_unchanged(hou
     assert fresh.totals.settled == 200 + 160
 
 
+@pytest.mark.slow
 def test_stock_that_shows_only_the_first_of_two_plans_stays_held_for_the_second(house):
     def stock(coal, salt):
         return STOCK + f"A,coal,{coal},0\nB,coal,0,{coal}\nB,salt,{salt},0\nA,salt,0,{salt}"
@@ -112,6 +116,7 @@ def test_stock_that_shows_only_the_first_of_two_plans_stays_held_for_the_second(
     assert house.settle(night(2), inventory=stock(70, 50)).rows("supply", "supply") == ["20", "0"]
 
 
+@pytest.mark.slow
 def test_one_unchanged_file_is_enough_even_if_a_register_is_added(house):
     feeds = {
         "ledger__north": ledger("C,D,,100", "D,C,,100"),
@@ -123,6 +128,7 @@ def test_one_unchanged_file_is_enough_even_if_a_register_is_added(house):
     assert (later.totals.settled, later.totals.debt_held, later.totals.goods_held) == (0, 200, 200)
 
 
+@pytest.mark.slow
 def test_one_stale_invoice_gives_away_the_rest_of_a_members_plan(house):
     rows = ("A,B,1,10", "B,A,2,10", "A,C,,100", "C,A,,100")
     house.bind(
@@ -138,6 +144,7 @@ def test_one_stale_invoice_gives_away_the_rest_of_a_members_plan(house):
     assert (later.debts, later.totals.settled) == (["A E 75"], 0)
 
 
+@pytest.mark.slow
 def test_a_hold_knows_every_number_that_its_invoice_went_by(house):
     def lists(receivable, payable):
         return {
@@ -160,6 +167,7 @@ def test_cash_stays_held_while_its_payer_has_not_booked(house):
     assert later.rows("currencies", "cash_budget") == ["60"]
 
 
+@pytest.mark.slow
 def test_holds_survive_ids_that_lose_their_zeros_and_punctuation(house):
     house.bind(
         ledger=ledger("01,02,2026-0001,100", "02,01,2026-0002,100"), inventory=swap("0042", "0077")
@@ -183,6 +191,7 @@ REGISTER = {
 }
 
 
+@pytest.mark.slow
 def test_holds_survive_a_register_that_is_added_or_taken_away(house):
     first = house.bind(**UNREGISTERED)
     assert first.totals.settled == 430
@@ -194,6 +203,7 @@ def test_holds_survive_a_register_that_is_added_or_taken_away(house):
     assert house.settle(night(3), **UNREGISTERED | more).totals.settled == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_booked", [False, True])
 def test_two_proposals_spell_one_thing_differently(house, is_booked):
     feeds = UNREGISTERED | {"ledger__zeros": ledger("Y,Z,0041,5", "Z,Y,0042,5")}
@@ -205,6 +215,7 @@ def test_two_proposals_spell_one_thing_differently(house, is_booked):
     assert str(refused.value).endswith("... and 5 more")  # 5 invoices, 4 listings and a payer
 
 
+@pytest.mark.slow
 def test_one_partys_credit_note_is_the_others_invoice_over_two_nights(house):
     more, ring = ",paid,reported_by", ("A,C,X1,30,0,A", "C,B,Y1,30,0,C")
     plan = house.bind(ledger=ledger("A,B,CN1,-50,0,A", "B,A,CN1,50,0,B", *ring, more=more))
@@ -219,6 +230,7 @@ def test_a_stale_credit_note_is_not_owed_back_twice(house):
     assert house.settle(night(1), ledger=ledger(*rows, "X,Y,1,1")).debts == ["B A 20", "X Y 1"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zone", ["Pacific/Kiritimati", "Pacific/Pago_Pago"])
 def test_tomorrow_is_the_markets(house, zone):
     """These zones are 25 hours apart, so the machine's date is wrong for at least one."""

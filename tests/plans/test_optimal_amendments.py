@@ -45,6 +45,7 @@ def test_both_ways_are_tried_and_the_optimal_one_takes_the_detour(house):
     assert "never ordered" not in notice
 
 
+@pytest.mark.slow
 def test_it_binds_nobody_until_it_is_approved_and_is_held_against_later_plans(house):
     old = house.bind(ledger=DETOUR)
     new = house.amend(old, "optimal", invoices=["2"])
@@ -58,6 +59,7 @@ def test_it_binds_nobody_until_it_is_approved_and_is_held_against_later_plans(ho
     assert house.run(night(1)).totals.debt_held == 330
 
 
+@pytest.mark.slow
 def test_a_plan_that_allowed_for_the_old_one_has_not_allowed_for_a_larger(house):
     rings = f"{DETOUR}\nD,H,9,100,1\nH,B,10,100,1"
     old = house.bind(ledger=DETOUR)
@@ -71,6 +73,7 @@ def test_a_plan_that_allowed_for_the_old_one_has_not_allowed_for_a_larger(house)
         approve(house.store, later.id, reinstate=True)
 
 
+@pytest.mark.slow
 def test_after_a_shrinking_it_goes_back_to_the_nights_limits(house):
     shrunk = house.amend(house.settle(ledger=DETOUR), invoices=["2"])
     shrunk = house.amend(shrunk, invoices=["6"])
@@ -79,6 +82,7 @@ def test_after_a_shrinking_it_goes_back_to_the_nights_limits(house):
     assert new.rows("setoffs", "invoice_id") == ["1", "4", "5", "6", "7", "8"]
 
 
+@pytest.mark.slow
 def test_it_keeps_to_the_objections_that_stand_now(house):
     debts = ledger("A,B,1,100", "B,A,2,100", "A,B,3,100", "A,B,4,100")
     earlier, plan = house.settle(ledger=debts), house.run(night(1))
@@ -91,6 +95,7 @@ def test_it_keeps_to_the_objections_that_stand_now(house):
     approve(house.store, plan.id)
 
 
+@pytest.mark.slow
 def test_taking_it_back_and_doing_it_again_proposes_it_again(house):
     old = house.settle(ledger=DETOUR)
     cancel(house.store, house.amend(old, "optimal", invoices=["2"]).id)
@@ -100,6 +105,7 @@ def test_taking_it_back_and_doing_it_again_proposes_it_again(house):
     assert house.store.history().plans[again.id].state == "proposed"
 
 
+@pytest.mark.slow
 def test_no_pay_in_is_refunded_while_the_replacement_waits(tmp_path):
     centre = Centre(tmp_path)
     old = centre.bind(**market("A,B,1,100", "A,C,2,60"))
@@ -111,6 +117,7 @@ def test_no_pay_in_is_refunded_while_the_replacement_waits(tmp_path):
     assert centre.bank() == {"A": 100, "C": 60}
 
 
+@pytest.mark.slow
 def test_net_payments_are_worked_out_again(tmp_path):
     centre = Centre(tmp_path)
     old = centre.settle(**market("A,B,1,100", "B,A,2,70", "B,C,3,5"))
@@ -119,6 +126,7 @@ def test_net_payments_are_worked_out_again(tmp_path):
     assert new.table("payments")["reference"][0] == old.table("payments")["reference"][0]
 
 
+@pytest.mark.slow
 def test_converted_debts_and_cash_keep_their_limits(house):
     old = house.settle(
         settings='settlement_currency = "EUR"',

@@ -13,6 +13,7 @@ STOCK = "enterprise,good,supply,demand\n"
 OTHER = "Y,Z,1,1,,"
 
 
+@pytest.mark.slow
 def test_what_is_new_once_a_line_was_seen_booked(house):
     before = {
         "returns": "1,100,,2026-02-01",
@@ -51,6 +52,7 @@ def test_what_is_new_once_a_line_was_seen_booked(house):
     assert "restarts restarts2 100" not in house.run(night(3)).debts
 
 
+@pytest.mark.slow
 def test_a_payment_does_not_pass_for_the_booking(house):
     """Each debtor pays 60 through the plan, and that is its only line."""
 
@@ -66,6 +68,7 @@ def test_a_payment_does_not_pass_for_the_booking(house):
     assert settle(3, A=190, B=130).debts == ["A A2 310", "B B2 370"]
 
 
+@pytest.mark.slow
 def test_the_booking_of_one_plan_does_not_pass_for_that_of_an_equal_one(house):
     def rows(paid):
         return ledger(f"A,B,1,500,{paid},", more=COLUMNS)
@@ -76,6 +79,7 @@ def test_the_booking_of_one_plan_does_not_pass_for_that_of_an_equal_one(house):
     assert house.settle(night(3), ledger=rows(440)).debts == ["A B 60"]
 
 
+@pytest.mark.slow
 def test_an_old_file_with_a_part_payment_comes_back(house):
     def settle(number, *rows):
         return house.settle(night(number), ledger=ledger(*rows))
@@ -86,6 +90,7 @@ def test_an_old_file_with_a_part_payment_comes_back(house):
     assert settle(3, "A,B,1,50", "B,A,2,30").debts == ["A B 20"]
 
 
+@pytest.mark.slow
 def test_a_keying_error_is_corrected_before_any_night_has_seen_the_booking(house):
     def lists(payable, receivable):
         return {
@@ -97,6 +102,7 @@ def test_a_keying_error_is_corrected_before_any_night_has_seen_the_booking(house
     assert house.settle(night(1), **lists(90, 90)).debts == ["A B 90"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_booked", [False, True])
 def test_a_credit_note_is_matched_before_the_plan_is_booked(house, is_booked):
     first = ("A,B,I1,100", "A,B,I2,100", "A,B,CN,-30", "C,D,I1,100", "C,D,I2,30", "C,D,CN,-30")
@@ -105,6 +111,7 @@ def test_a_credit_note_is_matched_before_the_plan_is_booked(house, is_booked):
     assert house.settle(night(1), ledger=matched).debts == ["C D 8"]
 
 
+@pytest.mark.slow
 def test_only_the_pairs_balance_shows_that_a_plan_was_not_booked(house):
     notes = ("A,B,I1,40", "A,B,CN1,-30", "A,B,CN2,-50", "C,D,I1,100", "C,D,I2,100", "C,D,CN,-100")
     house.bind(is_booked=True, settings=NET, ledger=ledger(*notes))
@@ -113,6 +120,7 @@ def test_only_the_pairs_balance_shows_that_a_plan_was_not_booked(house):
     assert house.settle(night(2), ledger=ledger(*moved)).debts == []
 
 
+@pytest.mark.slow
 def test_a_credit_note_is_used_once_beside_a_part_payment_or_a_refund(house):
     rows = ("A,B,I1,100", "A,B,I2,100", "A,B,CN,-30", "C,D,CN,-30")
     house.bind(is_booked=True, ledger=ledger(*rows), liquidity="enterprise,limit\nA,40\nD,30")
@@ -120,6 +128,7 @@ def test_a_credit_note_is_used_once_beside_a_part_payment_or_a_refund(house):
     assert house.settle(night(1), ledger=later).debts == ["A B 130", "C D 100"]
 
 
+@pytest.mark.slow
 def test_an_old_file_in_which_a_credit_was_matched_comes_back(house):
     first = ledger("A,B,I1,100", "A,B,I2,100", "A,B,CN,-30")
     house.bind(is_booked=True, settings=NET, ledger=first)
@@ -132,6 +141,7 @@ def test_a_missing_list_shows_no_booking(house):
     assert house.settle(night(1), ledger__payables__C=own("B,2,5")).table("seen_booked").is_empty()
 
 
+@pytest.mark.slow
 def test_the_operator_releases_a_look_alike_once_the_plan_is_booked(house):
     plan = house.bind(settings=NET, ledger=ledger("A,B,007,100", "C,D,007,100", "E,F,9,0"))
     with pytest.raises(Refused, match="A and B may not have booked"):
@@ -147,6 +157,7 @@ def test_the_operator_releases_a_look_alike_once_the_plan_is_booked(house):
     assert house.run(night(2)).debts == []
 
 
+@pytest.mark.slow
 def test_an_old_need_is_held_for_a_month_and_is_then_a_standing_order(house):
     def settle(number, supply, demand):
         stock = STOCK + f"A,flour,{supply},0\nB,flour,0,{demand}"
@@ -167,6 +178,7 @@ def pairs(**listed):
     return ledger(*rows, more=",due_date,paid")
 
 
+@pytest.mark.slow
 def test_a_pair_shows_a_booking_in_whatever_order_it_was_made(house):
     credit = "CN,-40,2026-02-05,"
     first = pairs(
@@ -186,6 +198,7 @@ def test_a_pair_shows_a_booking_in_whatever_order_it_was_made(house):
     assert owed == ["half 500", "matched 500", "oldest 500", "refund 470"]
 
 
+@pytest.mark.slow
 def test_a_hold_that_falls_on_its_pair_is_named(house):
     plan = house.bind(is_booked=True, settings=NET, ledger=pairs(A="1,100,, CN,-40,,"))
     later = house.settle(night(1), ledger=pairs(A="2,60,,"))
@@ -195,6 +208,7 @@ def test_a_hold_that_falls_on_its_pair_is_named(house):
     assert house.run(night(2)).debts == ["A A2 60"]
 
 
+@pytest.mark.slow
 def test_an_invoice_that_is_reversed_and_reissued_before_its_booking_settles_once(house):
     house.bind(settings=NET, ledger=pairs(A="1,100,2026-02-01,"))
     reissued = "2,120,2026-02-05,"
@@ -203,6 +217,7 @@ def test_an_invoice_that_is_reversed_and_reissued_before_its_booking_settles_onc
     assert house.settle(night(2), ledger=pairs(A=reissued)).debts == []
 
 
+@pytest.mark.slow
 def test_a_payment_that_bounces_after_the_booking_is_open_again(house):
     house.bind(is_booked=True, settings=NET, ledger=pairs(A="1,1000,2026-02-01,700"))
     house.settle(night(1), ledger=pairs(Y="1,1,,"))

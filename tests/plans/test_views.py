@@ -2,6 +2,7 @@
 
 import duckdb
 import polars as pl
+import pytest
 
 from barter_core.lifecycle.steps import approve, cancel
 from barter_core.plans.columns import meanings
@@ -20,6 +21,7 @@ def mutual(amount):
     return ledger(f"A,B,1,{amount}", f"B,A,2,{amount}")
 
 
+@pytest.mark.slow
 def test_a_nights_current_plans_count_nothing_twice(house):
     def current():
         history = house.store.history()
@@ -43,6 +45,7 @@ def test_a_nights_current_plans_count_nothing_twice(house):
     assert current() == []
 
 
+@pytest.mark.slow
 def test_a_missing_member_is_found_and_its_statement_shows_what_sits_out(house):
     feeds = {"ledger__receivables__A": own("B,1,100"), "liquidity": "enterprise,limit\nB,5"}
     house.settle(ledger__payables__B=own("A,1,100"), **feeds)
@@ -59,6 +62,7 @@ def test_a_missing_member_is_found_and_its_statement_shows_what_sits_out(house):
     assert ask(house, f"{query} where enterprise = 'A'") == [(0, 100, 30)]
 
 
+@pytest.mark.slow
 def test_every_column_is_described_in_the_views_and_in_its_file(house):
     plan = house.receive(ledger=RING).run(cycles=True)
     approve(house.store, plan.id)

@@ -39,6 +39,7 @@ def send(house, office):
     return office.collect()
 
 
+@pytest.mark.slow
 def test_each_news_goes_once_and_an_amendment_only_where_lines_change(house, office):
     plan = settle(house, office)
     mails = send(house, office)
@@ -61,6 +62,7 @@ def test_each_news_goes_once_and_an_amendment_only_where_lines_change(house, off
     assert house.select("select count(*), count(refusal) from mail") == ["16 0"]
 
 
+@pytest.mark.slow
 def test_an_earlier_nights_approval_is_mailed_too(house, office):
     first = settle(house, office)
     send(house, office)
@@ -71,6 +73,7 @@ def test_an_earlier_nights_approval_is_mailed_too(house, office):
     }
 
 
+@pytest.mark.slow
 def test_a_proposal_beside_a_binding_plan_is_not_mailed(house, office):
     real = settle(house, office)
     house.run(without=Exclude(invoices=("5",)))
@@ -80,6 +83,7 @@ def test_a_proposal_beside_a_binding_plan_is_not_mailed(house, office):
     }
 
 
+@pytest.mark.slow
 def test_a_notice_tells_what_changed_since_the_last_that_was_mailed(house, office):
     first = settle(house, office)
     send(house, office)
@@ -88,6 +92,7 @@ def test_a_notice_tells_what_changed_since_the_last_that_was_mailed(house, offic
     assert f"It replaces plan {first.id}. The notice lists what changed" in said
 
 
+@pytest.mark.slow
 def test_it_goes_on_past_a_refused_address_and_resumes_after_a_kill(house, office):
     plan = settle(house, office, register=REGISTER.replace("B@firm.example", ""))
     office.answers = {"A@firm.example": "550 no such user"}
@@ -104,6 +109,7 @@ def test_it_goes_on_past_a_refused_address_and_resumes_after_a_kill(house, offic
     assert house.select("select count(*) from mail where refusal is null") == ["4"]
 
 
+@pytest.mark.slow
 def test_the_time_to_object_starts_once_the_notices_have_gone(house, office):
     def approved_after(hours):
         now = dt.datetime.now(dt.UTC) + dt.timedelta(hours=hours)
@@ -123,6 +129,7 @@ def test_the_time_to_object_starts_once_the_notices_have_gone(house, office):
     assert (chores.troubles(), approved_after(1), approved_after(3)) == ([], [], [plan.id])
 
 
+@pytest.mark.slow
 def test_names_and_addresses_add_no_header(house, office):
     names = (
         'A,"x\nBcc: spy@firm.example =?utf-8?q?=0ABcc:_spy?= Žluť",A@firm.example; a2@firm.example'
@@ -135,6 +142,7 @@ def test_names_and_addresses_add_no_header(house, office):
     assert "Žluť" in mails["A a2"]["Subject"]
 
 
+@pytest.mark.slow
 def test_the_password_goes_only_where_the_settings_say_and_into_no_record(house, monkeypatch):
     logins = []
 

@@ -27,6 +27,7 @@ def files(house):
     return {each: each.read_bytes() for each in found if each.is_file()}
 
 
+@pytest.mark.slow
 def test_the_link_shows_the_notice_and_is_stored_nowhere(exchange):
     plan = exchange.settle(ledger=TWO_RINGS)
     alder = exchange.guest("A")
@@ -86,6 +87,7 @@ def test_no_route_shows_or_changes_anything_of_another_member(exchange):
         assert path in ours or alder.request(method, url).status_code == 404, url
 
 
+@pytest.mark.slow
 def test_an_objection_waits_for_the_operator_and_so_does_approval(exchange):
     plan = exchange.settle(ledger=TWO_RINGS, settings=IN_TIME)
     alder, later = exchange.guest("A"), dt.datetime.now(dt.UTC) + dt.timedelta(hours=3)
@@ -104,6 +106,7 @@ def test_an_objection_waits_for_the_operator_and_so_does_approval(exchange):
     assert exchange.plan.rows("setoffs", "invoice_id") == ["secret3", "secret4"]
 
 
+@pytest.mark.slow
 def test_an_objection_after_the_time_is_declined(exchange):
     plan = exchange.settle(ledger=TWO_RINGS, settings=IN_TIME.replace("= 2", "= 0.0001"))
     alder = exchange.guest("A")
@@ -113,6 +116,7 @@ def test_an_objection_after_the_time_is_declined(exchange):
     assert "time to object to this plan is over" in said
 
 
+@pytest.mark.slow
 def test_differences_and_the_account(exchange):
     exchange.bind(
         settings="net_payments = true\n[operator]\ncollect_first = true",

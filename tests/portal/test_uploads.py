@@ -19,6 +19,7 @@ FINNISH = "Customer,Invoice No,Amount,Avoinna\nB,1,900.00,100.00\nC,2,50.00,50.0
 OTHERS = ledger("C,D,9,1")
 
 
+@pytest.mark.slow
 def test_a_question_is_answered_once_and_the_confirmed_total_controls(exchange):
     alder = exchange.receive(ledger=OTHERS).guest("A")
     asked = alder.upload("receivables", FINNISH)
@@ -43,6 +44,7 @@ def test_a_question_is_answered_once_and_the_confirmed_total_controls(exchange):
     assert "not the total that A confirmed" in " ".join(plan.warnings)
 
 
+@pytest.mark.slow
 def test_a_decimal_mark_is_chosen_and_holds_only_where_it_is_in_doubt_again(exchange):
     alder = exchange.guest("A")
     assert "is ambiguous" in alder.upload("payables", "Supplier;Amount\nB;1.500\nC;2.500")
@@ -52,6 +54,7 @@ def test_a_decimal_mark_is_chosen_and_holds_only_where_it_is_in_doubt_again(exch
     assert "9,012.50 EUR" in alder.upload("payables", "Supplier;Amount\nB;9000.00\nC;12.50")
 
 
+@pytest.mark.slow
 def test_each_unknown_word_has_a_question_of_its_own(exchange):
     alder, rows = exchange.guest("A"), "B,1,900,Open\nB,2,50,Chased\nB,3,70,Remitted by BACS"
     assert 'First, "Chased"' in alder.upload("payables", f"Supplier,Invoice,Amount,Status\n{rows}")
@@ -71,6 +74,7 @@ def test_what_the_night_would_leave_out_shows_before_the_list_is_confirmed(excha
     assert "left out" not in words(exchange.guest("B").get("/differences"))
 
 
+@pytest.mark.slow
 def test_an_upload_counts_tonight_though_tomorrow_has_a_folder(exchange):
     days = [TODAY + dt.timedelta(n) for n in (-1, 0, 1)]
     exchange.receive(**{f"{day}__ledger__payables__A": own("B,1,5100") for day in days})
@@ -78,6 +82,7 @@ def test_an_upload_counts_tonight_though_tomorrow_has_a_folder(exchange):
     assert [exchange.run(day).debts for day in days] == [["A B 5100"], ["A B 100"], ["A B 100"]]
 
 
+@pytest.mark.slow
 def test_the_newer_of_a_file_and_an_upload_counts_and_an_old_upload_lapses(exchange):
     exchange.receive(
         ledger=OTHERS,
@@ -92,6 +97,7 @@ def test_the_newer_of_a_file_and_an_upload_counts_and_an_old_upload_lapses(excha
     assert exchange.run(TODAY).debts == ["B A 10", "C D 1"]
 
 
+@pytest.mark.slow
 def test_an_upload_holds_up_no_night_and_chooses_no_path(exchange):
     exchange.receive('[operations]\nready_file = "READY"')
     (exchange.input / "READY").touch()
@@ -101,6 +107,7 @@ def test_an_upload_holds_up_no_night_and_chooses_no_path(exchange):
     assert sorted(each.name for each in exchange.input.parent.iterdir()) == ["input", "out"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
@@ -119,10 +126,12 @@ def test_an_upload_speaks_for_nobody_else_and_cannot_stop_a_night(exchange, name
         exchange.run(TODAY)
 
 
+@pytest.mark.slow
 def test_its_own_name_in_a_column_is_no_one_else(exchange):
     assert "10.00 EUR" in exchange.guest("A").upload("receivables", ledger("B,Alder Ltd,1,10"))
 
 
+@pytest.mark.slow
 def test_offers_are_typed_in_and_changed_and_others_wants_have_no_names(exchange):
     goods, wants = (
         "good,unit,unit_price\ncoal,t,100",
@@ -139,6 +148,7 @@ def test_offers_are_typed_in_and_changed_and_others_wants_have_no_names(exchange
     assert words(alder.get("/wanted")).endswith("coal 100.00 EUR per t 7 t 700.00 EUR")
 
 
+@pytest.mark.slow
 def test_size_time_memory_and_rate_are_capped(exchange, monkeypatch):
     alder = exchange.guest("A")
     assert "up to 20 MB" in alder.upload("payables", b"0" * (limits.MOST_BYTES + 1))

@@ -38,6 +38,7 @@ def test_each_way_adds_to_the_one_before_and_nothing_is_written(barter, house):
     assert set(house.input.parent.rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_with_all_the_feeds_cash_it_arrives_at_the_published_plan(demo):
     scenarios, totals = compare(demo.input).currencies["EUR"].scenarios, demo.plan.totals
     assert [each.budget for each in scenarios if each.budget] == [1200, 6000]
@@ -46,6 +47,7 @@ def test_with_all_the_feeds_cash_it_arrives_at_the_published_plan(demo):
     assert outcome.enterprises == totals.enterprises_settling
 
 
+@pytest.mark.slow
 def test_credit_is_tried_as_a_share_of_each_members_debts_and_claims(house):
     house.receive(ledger="debtor,creditor,amount,currency\nA,B,100,EUR\nB,C,70,EUR")
     scenarios = compare(house.input, credit_percents=[Decimal(10)]).currencies["EUR"].scenarios

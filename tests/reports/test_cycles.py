@@ -60,6 +60,7 @@ def test_flows_out_of_balance_are_an_error_and_not_an_endless_search(split):
         split((0, 1, 5), (1, 0, 4))
 
 
+@pytest.mark.slow
 def test_cycles_are_closed_and_elementary_and_add_up_to_the_plan(random_markets):
     plan, left = random_markets.plan, Counter()
     for *leg, amount in plan.table("setoffs")[
@@ -96,6 +97,7 @@ def test_the_same_plan_gives_the_same_cycles(demo, tmp_path):
     assert pl.read_parquet(folder / CYCLES_FILE).equals(demo.plan.table("cycles"))
 
 
+@pytest.mark.slow
 def test_cycles_join_a_published_plan_and_change_nothing_else(house):
     first = house.settle(ledger=RING)
     assert not (first.folder / CYCLES_FILE).exists()
@@ -147,6 +149,7 @@ def test_the_auditor_finds_tampered_cycles(demo, tmp_path, tamper, fault):
         assert fault in "\n".join(audit.faults(connection, demo.plan.manifest))
 
 
+@pytest.mark.slow
 def test_a_plan_that_settles_nothing_has_an_empty_table_of_cycles(house):
     plan = house.receive(ledger="debtor,creditor,amount\nA,B,5").run(cycles=True)
     assert plan.table("cycles").is_empty()

@@ -35,6 +35,7 @@ def test_an_invoices_cycles_add_up_to_its_set_off(demo):
     assert sum(cycle_amounts(text(demo, "MILL", invoice_id="lm-2041"))) == set_off
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "reason",
     [
@@ -63,6 +64,7 @@ def test_goods_that_are_left_over_have_a_reason(awkward):
     assert reason in text(awkward, awkward.hostile[0])
 
 
+@pytest.mark.slow
 def test_a_beta_of_zero_is_named(house):
     house.settle(ledger=RING, settings="beta = 0")
     assert "beta is 0" in text(house, "A")
@@ -187,6 +189,7 @@ class Network:
         }
 
 
+@pytest.mark.slow
 def test_every_uncleared_invoice_has_reasons_and_all_are_true(random_markets):
     plan = random_markets.plan
     names = "invoices setoffs deliveries supply demand cash liquidity enterprises transport"
@@ -212,6 +215,7 @@ def test_every_uncleared_invoice_has_reasons_and_all_are_true(random_markets):
     assert given == set(truths)
 
 
+@pytest.mark.slow
 def test_a_hold_is_explained_after_its_currency_is_relabelled(house):
     ledger = "invoice_id,debtor,creditor,amount\n1,A,B,100\n2,B,A,70"
     first = house.settle(ledger=ledger, settings="auto_approve = true")

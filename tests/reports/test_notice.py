@@ -95,6 +95,7 @@ def test_each_invoice_ties_to_the_members_own_books(house):
     assert "it is disputed" in text(notice(house, house.plan, "D"))
 
 
+@pytest.mark.slow
 def test_no_figure_is_clipped_on_a_phone_or_on_paper(house, awkward):
     pages = [
         notice(house, house.plan, "A"),
@@ -115,6 +116,7 @@ def test_no_figure_is_clipped_on_a_phone_or_on_paper(house, awkward):
                 assert page.evaluate(CLIPPED) == [], (path.name, media, width)
 
 
+@pytest.mark.slow
 def test_a_new_export_retracts_the_old_plans_notices_and_says_what_changed(tmp_path):
     house, outbox = House(tmp_path), tmp_path / "outbox"
     old = house.bind(ledger=ledger("A,B,1,5", "B,A,2,5", "C,D,3,7", "D,C,4,7"))
@@ -139,6 +141,7 @@ def test_a_new_export_retracts_the_old_plans_notices_and_says_what_changed(tmp_p
     assert f"It replaces plan {new.id}" in text(notice(house, again, "A"))
 
 
+@pytest.mark.slow
 def test_what_only_the_partner_has_booked_is_an_earlier_plan_and_no_difference(tmp_path):
     house = House(tmp_path)
     first = house.bind(
@@ -162,6 +165,7 @@ def test_what_only_the_partner_has_booked_is_an_earlier_plan_and_no_difference(t
     assert "that much more remains" in text(behind)
 
 
+@pytest.mark.slow
 def test_a_night_that_is_run_late_asks_for_no_delivery_before_the_time_to_object(tmp_path):
     house = House(tmp_path)
     plan = house.settle(

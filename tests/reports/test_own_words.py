@@ -45,6 +45,7 @@ def test_each_side_has_its_own_number_voucher_and_partner(tmp_path):
     assert house.select(f"{posted} order by sequence") == ["ER-7 60.5", "ER-7 -60.5", "ER-8 60.5"]
 
 
+@pytest.mark.slow
 def test_a_credit_note_and_a_row_without_a_number(house):
     plan = house.settle(
         enterprises="enterprise,name\nA,Alder Ltd\nB,Birch Ltd",
@@ -60,6 +61,7 @@ def test_a_credit_note_and_a_row_without_a_number(house):
     ]
 
 
+@pytest.mark.slow
 def test_an_id_never_stands_in_for_a_number_that_is_not_known(tmp_path):
     house, head = (
         Centre(tmp_path),
@@ -82,12 +84,14 @@ def test_an_id_never_stands_in_for_a_number_that_is_not_known(tmp_path):
     assert house.select(f"{debts} order by all") == ["A 70001", "B A"]
 
 
+@pytest.mark.slow
 def test_a_central_ledger_gives_the_plans_words(house):
     assert lines(house.settle(ledger=RING))[0] == "A payables 1 1 - B"
     plan = house.settle(ledger=ledger("A,B,,5", "B,A,,5"))
     assert plan.table("journal")["own_reference"].null_count() == 8
 
 
+@pytest.mark.slow
 def test_an_independent_reader_takes_the_datev_batch(house):
     plan = house.bind(**MARKET)
     done = export(house.store, formats=["datev"])
@@ -119,6 +123,7 @@ def test_an_independent_reader_takes_the_datev_batch(house):
     assert read_batch(str(file))[1]["Konto"] == []
 
 
+@pytest.mark.slow
 def test_a_foreign_invoice_is_closed_in_its_currency(house):
     house.bind(
         settings='settlement_currency = "EUR"\n[accounts]\nclearing = 1490\nrounding = 2660',

@@ -38,6 +38,7 @@ def test_each_currency_keeps_its_decimals_and_every_digit(awkward):
     assert ">2,469,135,780,246,913.54<" in page
 
 
+@pytest.mark.slow
 def test_many_currencies_keep_it_small(random_markets):
     page = page_of(random_markets.plan)
     assert page.count("<h2>Settled in") == 8
@@ -56,6 +57,7 @@ def test_a_small_plan_lists_every_delivery_and_payment(demo):
         assert all(f">{amount:,.2f}<" in listed for amount in amounts)
 
 
+@pytest.mark.slow
 def test_an_empty_plan_says_so(house):
     assert "Nothing to clear" in page_of(house.settle(ledger="debtor,creditor,amount"))
 

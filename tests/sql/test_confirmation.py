@@ -15,6 +15,7 @@ LISTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setting", "counted"),
     [
@@ -31,6 +32,7 @@ def test_who_must_list_a_debt(house, setting, counted):
     assert sorted(taking_part) == counted.split()
 
 
+@pytest.mark.slow
 def test_rows_that_a_party_reports_in_a_shared_file_are_its_list(house):
     plan = house.settle(
         ledger=ledger(
@@ -49,6 +51,7 @@ def test_rows_that_a_party_reports_in_a_shared_file_are_its_list(house):
     assert later.manifest.senders.missing == ("A", "B", "D")
 
 
+@pytest.mark.slow
 def test_a_missing_file_does_not_end_a_dispute(house):
     files = {
         "ledger__receivables__A": own("B,A-1,100", "C,A-2,5"),
@@ -97,6 +100,7 @@ BAD_FILES = {
 }
 
 
+@pytest.mark.slow
 def test_a_member_whose_file_cannot_be_read_can_sit_out(house):
     house.receive(settings='on_bad_file = "sit_out"', **BAD_FILES)
     (house.input / "ledger/receivables/D.csv.part").write_text("")
@@ -111,6 +115,7 @@ def test_a_member_whose_file_cannot_be_read_can_sit_out(house):
         house.run()
 
 
+@pytest.mark.slow
 def test_leaving_a_member_out_skips_its_bad_files_and_nobody_elses(house):
     house.receive(ledger__receivables__C=own("A,2,lots"), **BAD_FILES)
     for left_out in ((), ("B",)):

@@ -41,6 +41,7 @@ def converted(tmp_path_factory):
     return house
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rates", [RATES, ECB_DAILY, ECB_HISTORY])
 def test_a_ring_of_dollars_euros_and_yen_closes(house, rates):
     plan = house.settle(settings=IN_EUROS, ledger=RING, rates=rates)
@@ -54,11 +55,13 @@ def test_a_ring_of_dollars_euros_and_yen_closes(house, rates):
     assert (plan.totals.debt_open, plan.warnings) == (Decimal("288.55"), [])
 
 
+@pytest.mark.slow
 def test_rates_for_one_euro_are_restated_for_another_settlement_currency(house):
     plan = house.settle(settings='settlement_currency = "USD"', ledger=RING, rates=ECB_DAILY)
     assert plan.rows("rates", "currency rate") == ["EUR 0.921658986", "JPY 149.649769585"]
 
 
+@pytest.mark.slow
 def test_an_old_rate_a_missing_one_and_an_unused_feed_are_named(house):
     rates = "currency,rate,date\nUSD,1.1,2026-02-01\nJPY,160,2026-03-02"
     plan = house.settle(settings=IN_EUROS, ledger=RING, rates=rates)
@@ -73,6 +76,7 @@ def test_an_old_rate_a_missing_one_and_an_unused_feed_are_named(house):
     assert apart.warnings == ["the rates feed is not used, since settlement_currency is not set"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "rates", "cause"),
     [
@@ -90,6 +94,7 @@ def test_rates_that_cannot_be_trusted_stop_the_night(house, settings, rates, cau
         house.settle(settings=IN_EUROS + settings, ledger=RING, rates=rates)
 
 
+@pytest.mark.slow
 def test_goods_and_cash_join_in_and_each_member_pays_in_its_own_currency(converted):
     plan = converted.plan
 
@@ -120,6 +125,7 @@ def test_holds_stay_in_their_own_currency_when_the_rate_moves(converted, tmp_pat
     ]
 
 
+@pytest.mark.slow
 def test_an_amendment_keeps_the_rates_and_the_references(converted, tmp_path):
     house = House(shutil.copytree(converted.input.parent, tmp_path / "copy"))
 
@@ -129,6 +135,7 @@ def test_an_amendment_keeps_the_rates_and_the_references(converted, tmp_path):
     assert new.rows("payments", "reference") == converted.plan.rows("payments", "reference")
 
 
+@pytest.mark.slow
 def test_what_converting_rounds_off_has_its_own_account(house):
     plan = house.settle(
         settings='settlement_currency = "JPY"',
@@ -141,6 +148,7 @@ def test_what_converting_rounds_off_has_its_own_account(house):
     assert postings.rows() == [("A", 1, 0), ("B", 0, 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "check"),
     [
@@ -178,6 +186,7 @@ def test_net_payments_settle_every_debt_for_the_least_cash(house):
     ]
 
 
+@pytest.mark.slow
 def test_with_net_payments_goods_take_the_place_of_cash(house):
     plan = house.settle(
         settings="net_payments = true",
@@ -187,6 +196,7 @@ def test_with_net_payments_goods_take_the_place_of_cash(house):
     assert (plan.totals.debt_cleared, plan.totals.cash_used) == (100, 70)
 
 
+@pytest.mark.slow
 def test_compare_shows_what_conversion_and_net_payments_would_add(house):
     house.receive(ledger=RING, rates=RATES)
 
@@ -199,6 +209,7 @@ def test_compare_shows_what_conversion_and_net_payments_would_add(house):
     assert list(compared.currencies) == ["EUR", "JPY", "USD"]
 
 
+@pytest.mark.slow
 def test_automatic_approval_waits_for_objections(house):
     settings = "auto_approve = true\noperator.objection_hours = 6"
     plan = house.settle(settings=settings, ledger=ledger("A,B,1,5", "B,A,2,5"))
@@ -215,6 +226,7 @@ def test_automatic_approval_waits_for_objections(house):
     assert "already" in approve(house.store, plan.id)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("settlement", "net_payments", "bilateral_first"),
@@ -268,6 +280,7 @@ def test_converted_markets_reach_the_linear_programs_optimum(
     assert plan.setoffs["remainder"].min() == 0
 
 
+@pytest.mark.slow
 def test_the_price_of_a_bystander_changes_nobodys_and_is_named(house):
     plan = house.settle(
         settings=IN_EUROS,
@@ -281,6 +294,7 @@ def test_the_price_of_a_bystander_changes_nobodys_and_is_named(house):
     assert plan.warnings[0].startswith("steel is priced at 5 EUR and at 108.5 USD")
 
 
+@pytest.mark.slow
 def test_a_moving_rate_frees_no_budget(house):
     market = {
         "settings": IN_EUROS + "liquidity_budget.EUR = 100",
@@ -291,6 +305,7 @@ def test_a_moving_rate_frees_no_budget(house):
     assert house.settle(night(1), **market, rates="currency,rate\nUSD,1.3").totals.cash_used == 0
 
 
+@pytest.mark.slow
 def test_a_net_payment_is_held_against_a_later_limit_in_the_home_currency(house):
     market = {"rates": RATES, "enterprises": "enterprise,currency\nA,\nB,JPY"}
     rows = "B,A,1,100,EUR", "B,A,2,100,EUR"
@@ -308,6 +323,7 @@ def test_a_net_payment_is_held_against_a_later_limit_in_the_home_currency(house)
     assert later.totals.cash_used == 0
 
 
+@pytest.mark.slow
 def test_very_large_amounts_convert_are_amended_and_are_held(house):
     rows = [
         f"{pair},{n},98765432109876.54,{c}"

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from barter_core.stages.preflight import check_input
 
 SWAP = """
@@ -13,6 +15,7 @@ SWAP = """
 """
 
 
+@pytest.mark.slow
 def test_rows_add_up_and_own_demand_is_netted(house):
     plan = house.settle(
         inventory="""
@@ -51,6 +54,7 @@ def test_quantities_are_priced_then_rounded_toward_zero(house):
     assert plan.rows("rejects", "line reason") == ["7 the goods feed has no unit_price for gold"]
 
 
+@pytest.mark.slow
 def test_a_stock_list_prices_what_the_goods_feed_does_not(house):
     plan = house.settle(
         goods="good,unit_price\noil,3",
@@ -72,6 +76,7 @@ def test_stock_lists_that_price_one_good_differently_get_a_warning(house):
     assert warning.startswith("the stock lists price nails from 0.5 to 20 XXX")
 
 
+@pytest.mark.slow
 def test_a_price_never_crosses_currencies(house):
     plan = house.settle(
         settings="max_rejected_share = 1",
@@ -81,6 +86,7 @@ def test_a_price_never_crosses_currencies(house):
     assert plan.rows("rejects", "reason") == ["the goods feed has no unit_price for oil in USD"]
 
 
+@pytest.mark.slow
 def test_a_goods_own_lane_wins_even_when_it_costs_more_than_the_goods(house):
     plan = house.settle(
         inventory=SWAP,
@@ -96,6 +102,7 @@ def test_a_goods_own_lane_wins_even_when_it_costs_more_than_the_goods(house):
     ]
 
 
+@pytest.mark.slow
 def test_without_a_lane_delivery_is_free_inside_a_zone_and_impossible_between_zones(house):
     feeds = {"inventory": SWAP, "transport": "origin,destination,cost_share"}
     together = house.settle(enterprises="enterprise,zone\nA,North\nB,north", **feeds)
@@ -103,6 +110,7 @@ def test_without_a_lane_delivery_is_free_inside_a_zone_and_impossible_between_zo
     assert (together.totals.objective, apart.totals.objective) == (200, 0)
 
 
+@pytest.mark.slow
 def test_distance_sets_the_cost_and_gaps_are_reported(house):
     plan = house.settle(
         inventory=SWAP + "    C,sand,0,5\n    A,salt,5,0",
@@ -120,6 +128,7 @@ def test_distance_sets_the_cost_and_gaps_are_reported(house):
     ]
 
 
+@pytest.mark.slow
 def test_reference_rows_that_repeat_merge_and_those_that_contradict_are_rejected(house):
     plan = house.settle(
         settings="max_rejected_share = 1",
@@ -134,6 +143,7 @@ def test_reference_rows_that_repeat_merge_and_those_that_contradict_are_rejected
     assert plan.rows("liquidity", "enterprise cash_limit") == ["A 5"]
 
 
+@pytest.mark.slow
 def test_a_rejected_rate_does_not_make_transport_free(house):
     plan = house.settle(
         settings="max_rejected_share = 1",

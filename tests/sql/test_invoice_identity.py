@@ -1,11 +1,14 @@
 """When two reports are one invoice."""
 
+import pytest
+
 from barter_core.settings import Exclude
 from tests.markets import ledger, own
 
 DUE = ",due_date"
 
 
+@pytest.mark.slow
 def test_two_parties_write_one_number_differently(house):
     same = {
         "FV-2026/0101": "fv20260101",
@@ -32,6 +35,7 @@ def test_two_parties_write_one_number_differently(house):
     assert sorted(left_out.sitting_out) == ["00123", "FV-2026/0101", "INV-00431"]
 
 
+@pytest.mark.slow
 def test_equal_figures_match_only_where_they_are_unique_and_the_numbers_allow(house):
     plan = house.settle(
         ledger__receivables__A=own(
@@ -59,6 +63,7 @@ def test_equal_figures_match_only_where_they_are_unique_and_the_numbers_allow(ho
     assert len(plan.sitting_out) == 12
 
 
+@pytest.mark.slow
 def test_rows_without_numbers_are_not_paired_by_guesswork(house):
     def twins(party, *rows):
         return [f"{party},{number},500,{paid},2026-01-05" for number, paid in rows]
@@ -78,6 +83,7 @@ def test_rows_without_numbers_are_not_paired_by_guesswork(house):
     assert plan.debts == ["D A 935", "E A 1000"]
 
 
+@pytest.mark.slow
 def test_within_one_source_different_numbers_stay_different_invoices(house):
     house.receive(
         ledger__central=ledger("C,D,007,10", "C,D,7,10", "C,D,1-23,1", "C,D,12-3,1"),
@@ -88,6 +94,7 @@ def test_within_one_source_different_numbers_stay_different_invoices(house):
     assert plan.debts == ["B A 20", "C D 12"]
 
 
+@pytest.mark.slow
 def test_a_credit_note_that_is_the_other_partys_invoice_counts_once(house):
     plan = house.settle(
         ledger=ledger(
@@ -107,6 +114,7 @@ def test_a_credit_note_that_is_the_other_partys_invoice_counts_once(house):
     ]
 
 
+@pytest.mark.slow
 def test_a_plain_pair_comes_out_the_same_by_the_long_way(house):
     rows = ledger(
         *("A,B,1,100,30,2026-01-01,2,10,50", "A,B,2,50,50,,,,", "B,A,1,80,,,,20,", "B,C,3,0,,,,,"),

@@ -56,6 +56,7 @@ def test_credit_notes_reduce_the_oldest_invoices_and_their_excess_is_owed_back(h
     ]
 
 
+@pytest.mark.slow
 def test_a_repeat_counts_once_and_a_contradiction_benches_its_pair(house):
     plan = house.settle(
         settings=LENIENT,
@@ -102,6 +103,7 @@ def test_bad_rows_are_rejected_as_given(house):
     assert plan.manifest.rejected_rows == 2
 
 
+@pytest.mark.slow
 def test_the_rejected_share_may_be_reached_but_not_passed(house):
     ledger = "debtor,creditor,amount\nA,B,1\nB,A,1\nA,C,1\nD,D,1"
     assert (
@@ -111,6 +113,7 @@ def test_the_rejected_share_may_be_reached_but_not_passed(house):
         house.settle(ledger=ledger, settings="max_rejected_share = 0.24")
 
 
+@pytest.mark.slow
 def test_rows_without_ids_are_separate_invoices_with_stable_ids(house):
     first = house.settle(ledger="debtor,creditor,amount,paid\nA,B,10,\nA,B,10,\nA,B,20,")
     later = house.settle(ledger="debtor,creditor,amount,paid\nX,Y,1,\nA,B,20,5\nA,B,10,\nA,B,10,")
@@ -169,6 +172,7 @@ def test_a_debt_never_counts_twice_whoever_reports_it(house):
     assert plan.rows("debt", "debtor creditor open_amount") == ["A B 110"]
 
 
+@pytest.mark.slow
 def test_a_credit_note_that_one_party_lists_reduces_debts_but_creates_none(house):
     plan = house.settle(
         ledger="""
@@ -185,6 +189,7 @@ def test_a_credit_note_that_one_party_lists_reduces_debts_but_creates_none(house
     assert plan.rows("debt", "debtor creditor open_amount") == ["D C 30"]
 
 
+@pytest.mark.slow
 def test_set_off_goes_to_the_minimum_then_the_oldest_then_by_id(house):
     plan = house.settle(
         ledger="""
@@ -205,6 +210,7 @@ def test_set_off_goes_to_the_minimum_then_the_oldest_then_by_id(house):
     ]
 
 
+@pytest.mark.slow
 def test_identifiers_are_text_and_match_across_case_and_unicode_forms(house):
     ledger = """
         invoice_id,debtor,creditor,amount
@@ -223,6 +229,7 @@ def test_identifiers_are_text_and_match_across_case_and_unicode_forms(house):
     )
 
 
+@pytest.mark.slow
 def test_bilateral_first_nets_pairs_even_where_that_clears_less(house):
     ledger = (
         "invoice_id,debtor,creditor,amount\n1,A,B,100\n2,B,A,100\n3,B,C,100\n4,C,D,100\n5,D,A,100"
@@ -232,6 +239,7 @@ def test_bilateral_first_nets_pairs_even_where_that_clears_less(house):
     assert netted.rows("setoffs", "invoice_id set_off") == ["1 100", "2 100"]
 
 
+@pytest.mark.slow
 def test_a_credit_note_is_owed_back_only_past_all_invoices_and_only_once(house):
     plan = house.settle(
         ledger="""
@@ -245,6 +253,7 @@ def test_a_credit_note_is_owed_back_only_past_all_invoices_and_only_once(house):
     assert plan.rows("debt", "debtor creditor open_amount") == ["D C 50"]
 
 
+@pytest.mark.slow
 def test_a_rejected_credit_note_that_names_one_party_benches_all_its_pairs(house):
     plan = house.settle(
         settings=LENIENT,
@@ -262,6 +271,7 @@ def test_a_rejected_credit_note_that_names_one_party_benches_all_its_pairs(house
     assert plan.manifest.rejected_rows == 3
 
 
+@pytest.mark.slow
 def test_likely_mistakes_are_warned_of_and_a_reporter_may_go_by_its_name(house):
     plan = house.settle(
         settings='confirmed_by = "anyone"\n[liquidity_budget]\nEUR = "10"',

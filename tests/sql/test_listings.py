@@ -29,6 +29,7 @@ def benched(plan):
     return [r for r in plan.rows("listings", "enterprise good sits_out") if not r.endswith(" -")]
 
 
+@pytest.mark.slow
 def test_units_are_converted_or_their_listing_sits_out(house):
     plan = exchange(
         house,
@@ -53,12 +54,14 @@ def test_units_are_converted_or_their_listing_sits_out(house):
     assert any('flour is listed in "bag"' in w and 'How many "t"' in w for w in plan.warnings)
 
 
+@pytest.mark.slow
 def test_a_price_without_a_unit_is_for_none_of_several(house):
     stock = "enterprise,good,unit,on_hand\nA,flour,kg,2000\nB,flour,t,1"
     plan = exchange(house, goods="good,unit_price\nflour,480", inventory=stock)
     assert plan.table("supply").is_empty()
 
 
+@pytest.mark.slow
 def test_only_sound_stock_of_its_own_is_spare_and_what_is_ordered_is_not_wanted(house):
     plan = exchange(
         house,
@@ -78,6 +81,7 @@ def test_only_sound_stock_of_its_own_is_spare_and_what_is_ordered_is_not_wanted(
     assert plan.rows("demand", "good demand") == ["nut 10"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "second", "meets"),
     [("P-100", "Bilge pump", False), ("P-100", '"paint, white"', True), ("paint", "Paint", True)],
@@ -91,6 +95,7 @@ def test_a_code_in_no_catalogue_joins_members_whose_descriptions_agree(house, co
     assert plan.totals.goods_exchanged == 200 * meets
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("offers", "wants", "price"),
     [
@@ -108,6 +113,7 @@ def test_the_price_is_where_most_meets(house, offers, wants, price):
     assert set(plan.rows("deliveries", "unit_price")) == ({price} if price else set())
 
 
+@pytest.mark.slow
 def test_a_row_sits_out_for_its_limit_or_its_last_day_and_overrules_the_stock_list(house):
     plan = exchange(
         house,
@@ -130,6 +136,7 @@ def test_a_row_sits_out_for_its_limit_or_its_last_day_and_overrules_the_stock_li
     assert "481.00" in report.partition("Limits that nearly meet")[2]
 
 
+@pytest.mark.slow
 def test_limits_in_two_currencies_meet_at_one_price(house):
     plan = exchange(
         house,
@@ -141,6 +148,7 @@ def test_limits_in_two_currencies_meet_at_one_price(house):
     assert plan.rows("deliveries", f"{DELIVERED} currency") == ["A x 10 8.5 85 EUR"]
 
 
+@pytest.mark.slow
 def test_a_hold_is_a_quantity_whatever_the_price_and_the_unit(house):
     feeds = {"offers": terms("A,x,10,400,t", more=",unit"), "wants": terms("C,x,4,400")}
     first = exchange(house, **feeds)
@@ -149,6 +157,7 @@ def test_a_hold_is_a_quantity_whatever_the_price_and_the_unit(house):
     assert exchange(house, 1, **feeds).rows("deliveries", DELIVERED) == ["A x 6000 0.1 600"]
 
 
+@pytest.mark.slow
 def test_a_booked_offer_is_held_until_its_quantity_changes(house):
     first = exchange(house, offers=terms("A,x,10,5", "A,x,50,20"), wants=terms("C,x,10,5"))
     approve(house.store, first.id)
@@ -159,6 +168,7 @@ def test_a_booked_offer_is_held_until_its_quantity_changes(house):
     assert exchange(house, 2, offers=terms("A,x,3,4"), **later).totals.goods_exchanged == 12
 
 
+@pytest.mark.slow
 def test_a_seller_whose_least_nobody_can_take_leaves_its_buyers_to_others(house):
     buyers = [f"C{number}" for number in range(400)]
     plan = exchange(
@@ -172,6 +182,7 @@ def test_a_seller_whose_least_nobody_can_take_leaves_its_buyers_to_others(house)
     assert plan.totals.deliveries == 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("good", "delivered"),
     [
@@ -200,6 +211,7 @@ def test_a_delivery_settles_its_value_with_tax(house, good, delivered):
     assert (sums.get("output_tax", 0), sums.get("input_tax", 0)) == (tax, tax)
 
 
+@pytest.mark.slow
 def test_tax_follows_a_delivery_that_is_amended_or_fails(house):
     plan = exchange(
         house,
@@ -221,6 +233,7 @@ def test_tax_follows_a_delivery_that_is_amended_or_fails(house):
     ]
 
 
+@pytest.mark.slow
 def test_a_lane_that_costs_too_much_is_no_way(house):
     plan = exchange(
         house,
@@ -231,6 +244,7 @@ def test_a_lane_that_costs_too_much_is_no_way(house):
     assert plan.rows("deliveries", "seller value") == ["B 300"]
 
 
+@pytest.mark.slow
 def test_required_setoffs_are_met_by_those_within_the_cap(house):
     """Only every twentieth seller is near enough to C."""
     sellers = [f"S{number}" for number in range(300)]
@@ -253,6 +267,7 @@ def test_required_setoffs_are_met_by_those_within_the_cap(house):
         exchange(house, ledger=debts(151), **feeds)
 
 
+@pytest.mark.slow
 def test_a_check_shows_each_listing_and_points_out_a_wild_value(house):
     feeds = {"settings": EUROS, "goods": "good,unit,unit_price\nx,kg,2\ny,kg,2\nz,kg,2"}
     house.settle(inventory__A="good,on_hand\nx,1\ny,2\nz,3", **feeds)
@@ -266,6 +281,7 @@ def test_a_check_shows_each_listing_and_points_out_a_wild_value(house):
     ]
 
 
+@pytest.mark.slow
 def test_an_alias_factor_that_the_unit_contradicts_is_not_applied(house):
     plan = exchange(
         house,
@@ -276,6 +292,7 @@ def test_an_alias_factor_that_the_unit_contradicts_is_not_applied(house):
     assert plan.rows("supply", "enterprise supply") == ["B 400"]
 
 
+@pytest.mark.slow
 def test_a_booked_offer_is_held_whatever_the_catalogue_makes_of_it(house):
     offers = terms("A,x,1000,,kg", "A,y,1000,,kg", more=",unit")
     wants = terms("C,x,5000,,kg", "C,y,5000,,kg", more=",unit")
@@ -288,6 +305,7 @@ def test_a_booked_offer_is_held_whatever_the_catalogue_makes_of_it(house):
     assert (first.totals.deliveries, later.totals.deliveries) == (2, 0)
 
 
+@pytest.mark.slow
 def test_the_report_says_when_a_want_is_less_than_any_seller_delivers(house):
     offers = terms("A,x,20,1,8", more=",min_quantity")
     plan = exchange(house, offers=offers, wants=terms("C,x,5,1"))

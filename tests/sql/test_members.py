@@ -15,6 +15,7 @@ REGISTER = """
 OUTSIDER = "a party is not a member"
 
 
+@pytest.mark.slow
 def test_a_member_goes_by_its_id_name_tax_id_or_alias(house):
     spellings = ["b", "BIRCH AND SONS LIMITED", "PL 987-654-321", "Birchy"]
     plan = house.settle(
@@ -56,6 +57,7 @@ def test_likeness_merges_nothing_and_a_text_that_fits_two_members_fits_none(hous
     assert [line.split(" fits")[0] for line in plan.warnings] == ['"Twin Ltd"', '"both"']
 
 
+@pytest.mark.slow
 def test_each_member_numbers_its_own_partners(house):
     named = "counterparty,counterparty_name,invoice_id,amount\n"
     plan = house.settle(
@@ -70,6 +72,7 @@ def test_each_member_numbers_its_own_partners(house):
     assert plan.sitting_out == {"x": OUTSIDER, "y": OUTSIDER, "z": "a partner number has no alias"}
 
 
+@pytest.mark.slow
 def test_one_number_in_two_members_books_closes_no_cycle(house):
     plan = house.settle(
         settings="members_only = false",
@@ -85,6 +88,7 @@ def test_one_number_in_two_members_books_closes_no_cycle(house):
     assert plan.totals.debt_cleared == 0
 
 
+@pytest.mark.slow
 def test_each_member_has_its_own_item_codes_and_units(house):
     plan = house.settle(
         settings="max_rejected_share = 1",
@@ -109,6 +113,7 @@ def test_each_member_has_its_own_item_codes_and_units(house):
     assert plan.rows("rejects", "reason") == ['factor "0" is zero']
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setting", "cleared", "bound"),
     [

@@ -58,6 +58,7 @@ def test_agreeing_totals_settle_in_full_and_others_at_the_lowest_figures(house):
     }
 
 
+@pytest.mark.slow
 def test_what_sits_out_is_not_made_up_on_other_invoices(house):
     plan = house.settle(
         ledger=ledger(
@@ -79,6 +80,7 @@ def matched_somehow(rng, figures):
     return " ".join(f"{number},{figure}" for number, figure in figures.items() if figure)
 
 
+@pytest.mark.slow
 def test_no_way_of_matching_settles_more_than_the_balance_over_two_nights(house):
     rng = random.Random(22)
     documents = {
@@ -103,6 +105,7 @@ def test_no_way_of_matching_settles_more_than_the_balance_over_two_nights(house)
         assert 0 < (owed(first).get(name, 0) + more) / balances[name] <= 1
 
 
+@pytest.mark.slow
 def test_a_credit_note_is_not_the_invoice_the_other_way_with_its_number(house):
     lists = {"ledger__receivables__A": own("B,7,500"), "settings": NET}
     lists["ledger__receivables__B"] = own("A,6,100", "A,7,-30")
@@ -112,12 +115,14 @@ def test_a_credit_note_is_not_the_invoice_the_other_way_with_its_number(house):
     assert house.run(night(1)).debts == ["A B 70"]
 
 
+@pytest.mark.slow
 def test_a_refund_does_not_hold_the_invoice_that_has_its_number(house):
     rows = ("A,B,7,-30,2026-02-01", "B,A,7,500,2026-02-01")
     house.bind(is_booked=True, settings=NET, ledger=ledger(rows[0], more=",due_date"))
     assert house.settle(night(1), ledger=ledger(rows[1], more=",due_date")).debts == ["B A 500"]
 
 
+@pytest.mark.slow
 def test_an_objection_to_a_credit_note_takes_its_pair_out(house):
     house.receive(settings=NET, ledger=ledger("A,B,I1,100", "A,B,CN1,-30", "B,A,I2,5"))
     earlier, plan = house.run(), house.run(night(1))
@@ -127,6 +132,7 @@ def test_an_objection_to_a_credit_note_takes_its_pair_out(house):
         approve(house.store, earlier.id)
 
 
+@pytest.mark.slow
 def test_a_refund_is_posted_where_its_credit_note_stands(house):
     plan = house.settle(settings=NET, ledger=ledger("A,B,CN1,-20", "B,A,I1,5"))
     lines = plan.rows("journal", "reference enterprise purpose debit credit")
@@ -138,6 +144,7 @@ def test_a_refund_is_posted_where_its_credit_note_stands(house):
     ]
 
 
+@pytest.mark.slow
 def test_a_member_whose_payables_are_missing_is_paid_nothing(house):
     lists = {"ledger__receivables__A": own("B,A-1,900"), "ledger__payables__B": own("A,A-1,900")}
     lists["ledger__receivables__B"] = own("A,B-1,1000")
@@ -148,6 +155,7 @@ def test_a_member_whose_payables_are_missing_is_paid_nothing(house):
         assert plan.totals.cash_used == 0
 
 
+@pytest.mark.slow
 def test_a_dispute_stands_until_its_member_lists_the_invoice_without_it(house):
     def settle(number, payables=None):
         lists = {"ledger__receivables__A": own("B,INV-0431,100", "B,INV-0432,7")}

@@ -30,6 +30,7 @@ def reports(seed):
     return ledger(*rows, "X,Y,1,5,EUR,,,,,", "Y,X,1,5,EUR,,,,,", more=COLUMNS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", ["", 'confirmed_by = "both"'])
 def test_the_quick_way_through_staging_changes_nothing(tmp_path, setting):
     plain = House(tmp_path / "plain").settle(ledger=reports(1), settings=setting)

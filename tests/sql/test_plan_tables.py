@@ -39,6 +39,7 @@ def test_journal_and_statements_of_a_chain_closed_by_goods_and_cash(house):
     ]
 
 
+@pytest.mark.slow
 def test_currencies_never_mix_and_keep_their_decimals(house):
     plan = house.settle(
         settings="[decimals]\nBTC = 8",
@@ -64,6 +65,7 @@ def test_currencies_never_mix_and_keep_their_decimals(house):
     }
 
 
+@pytest.mark.slow
 def test_an_empty_night_has_every_table(house):
     plan = house.settle(ledger="debtor,creditor,amount")
     assert plan.manifest.currencies == {}
@@ -102,6 +104,7 @@ def test_totals_past_64_bits_are_refused_by_name(house, feeds, cause):
         house.settle(**feeds)
 
 
+@pytest.mark.slow
 def test_infeasibility_is_explained_from_the_cut(house):
     with pytest.raises(Infeasible) as raised:
         house.settle(
@@ -122,6 +125,7 @@ def test_infeasibility_is_explained_from_the_cut(house):
     ]
 
 
+@pytest.mark.slow
 def test_shuffling_and_splitting_the_input_changes_nothing(tmp_path):
     demo = Path(pipelines.__file__).with_name("demo_market")
     feeds = {
@@ -149,6 +153,7 @@ def test_shuffling_and_splitting_the_input_changes_nothing(tmp_path):
         assert first.table(name).equals(second.table(name)), name
 
 
+@pytest.mark.slow
 def test_the_id_changes_with_the_content_the_settings_and_the_date(house):
     plans = [
         house.settle(ledger=RING),
@@ -160,6 +165,7 @@ def test_the_id_changes_with_the_content_the_settings_and_the_date(house):
     assert house.settle(ledger=RING, settings="beta = 1.0").id == plans[0].id
 
 
+@pytest.mark.slow
 def test_the_id_changes_with_what_only_the_solver_sees(house, monkeypatch):
     plans = [
         house.settle(ledger=RING),
@@ -171,6 +177,7 @@ def test_the_id_changes_with_what_only_the_solver_sees(house, monkeypatch):
     assert len({plan.id for plan in plans}) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("amount", "digits"), [("99999999999999.99", 18), ("100000000000000", 24)])
 def test_amounts_widen_their_column_only_when_they_must(house, amount, digits):
     house.receive(ledger=f"debtor,creditor,amount\nA,B,{amount}\nB,C,{amount}\nC,A,{amount}")
@@ -179,6 +186,7 @@ def test_amounts_widen_their_column_only_when_they_must(house, amount, digits):
     assert plan.totals.debt_cleared == 3 * Decimal(amount)
 
 
+@pytest.mark.slow
 def test_settings_for_an_enterprise_that_is_not_there_are_warned_of(house):
     settings = '[datev.a]\nclient = 2\n[datev.X]\nclient = 3\n[own_accounts.Y]\ncash = "1"'
     assert house.settle(ledger=RING, settings=settings).warnings == [

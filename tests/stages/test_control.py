@@ -20,6 +20,7 @@ def totals(*rows):
     return "\n".join(["enterprise,list,total,currency", *rows])
 
 
+@pytest.mark.slow
 def test_the_manifest_and_the_report_say_which_lists_are_confirmed(house):
     plan = house.settle(settings=EUROS, totals=totals("Alder,Receivables,75.00,"), **LISTS)
     assert {each.file: each.confirmed_by for each in plan.manifest.inputs if each.confirmed_by} == {
@@ -31,6 +32,7 @@ def test_the_manifest_and_the_report_say_which_lists_are_confirmed(house):
     assert plan.totals.debt_cleared == 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row",
     [
@@ -49,11 +51,13 @@ def test_a_list_that_misses_its_total_is_a_bad_file(house, row):
     assert plan.totals.debt_cleared == 0
 
 
+@pytest.mark.slow
 def test_a_total_that_checks_nothing_is_told(house):
     plan = house.settle(settings=EUROS, totals=totals("C,payables,1,"), **LISTS)
     assert any("C has sent no payables of its own" in line for line in plan.warnings)
 
 
+@pytest.mark.slow
 def test_a_run_stores_the_layouts_and_a_check_reads_by_them(house):
     def payables(*rows, header="Supplier,Invoice No,Amount"):
         return {"settings": EUROS, "ledger__payables__A": "\n".join([header, *rows])}

@@ -8,6 +8,7 @@ from barter_core.warehouse.connection import run_check
 from tests.markets import NIGHT, RING
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "mishap",
     ["delete from raw_ledger where line = 2", "update raw_files set row_count = row_count - 1"],

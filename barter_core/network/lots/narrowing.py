@@ -11,9 +11,9 @@ from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.market import Listings
 from barter_core.network.pairing import pair
 from barter_core.network.routes import by_delivery
+from barter_core.progress import Progress
 from barter_core.solver.arcs import UNBOUNDED, Arcs, sum_by
 from barter_core.solver.primal_dual import solve
-from barter_core.solver.progress import Progress
 
 _MOST_REFITS = 4
 _MOST_ROUNDS = 40

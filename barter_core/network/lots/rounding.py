@@ -16,8 +16,8 @@ from barter_core.network.lots.tolerance import Tolerance
 from barter_core.network.market import Deliveries
 from barter_core.network.pairing import pair
 from barter_core.network.routes import Depots, Routes, own_depots
+from barter_core.progress import Progress
 from barter_core.solver.arcs import sum_by
-from barter_core.solver.progress import Progress
 
 # Penalties: what a unit costs that its member cannot take up, in usual gains.
 _MILD = 0.25

@@ -13,10 +13,10 @@ from barter_core.network.lots.trimming import trimmed
 from barter_core.network.market import Deliveries, Distances, Market, Settlement
 from barter_core.network.pairing import pair
 from barter_core.network.preferences import choose
+from barter_core.progress import Progress
 from barter_core.solver import exhaustive
 from barter_core.solver.arcs import UNBOUNDED, Arcs, Solution, exact_dot, exact_sum, sum_by
 from barter_core.solver.primal_dual import solve
-from barter_core.solver.progress import Progress
 
 # Markets with no more debts and possible deliveries than this are searched in full.
 SMALL_MARKET = 600

@@ -7,8 +7,8 @@ import numpy as np
 from barter_core.arrays import Integers, Mask
 from barter_core.network.lots.relaxation import Relaxation
 from barter_core.network.market import Deliveries
+from barter_core.progress import Progress
 from barter_core.solver.arcs import Arcs
-from barter_core.solver.progress import Progress
 from barter_core.solver.residual import DEFICIT, EXCESS, push
 
 

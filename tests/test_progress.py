@@ -4,7 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from barter_core.solver import exhaustive, progress
+from barter_core import progress
+from barter_core.solver import exhaustive
 
 
 def test_reports_are_a_few_seconds_apart(monkeypatch):

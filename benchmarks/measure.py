@@ -122,6 +122,13 @@ def in_turns(name: str, against: str, turns: int, nights: int) -> list[list[Resu
     return [[baseline.__wrapped__(against), *_nights(name, nights)] for _ in range(turns)]
 
 
+def beside(name: str, other: str, turns: int) -> list[tuple[Process, Process]]:
+    """Runs of two markets in turns. A single turn is their first runs, whenever those were."""
+    if turns == 1:
+        return [(barter(name)[0].whole, barter(other)[0].whole)]
+    return [(_nights(name, 1)[0].whole, _nights(other, 1)[0].whole) for _ in range(turns)]
+
+
 def _nights(name: str, count: int) -> list[Result]:
     folder = market(name)
     with scratch_folder() as out:

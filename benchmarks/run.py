@@ -90,15 +90,13 @@ def _ratio(name: str, target: str, seconds: float, against: float, within: float
     return Row(name, target, measured, seconds <= within * against)
 
 
-def against_plain(name: str, within: float) -> Iterator[Row]:
+def against_plain(name: str, within: float, turns: int = 1) -> Iterator[Row]:
     """The plain market is the one without the name's last option."""
-    (plain, _), (ours, verify) = measure.barter(name.rpartition("-")[0]), measure.barter(name)
-    seconds, usual = ours.whole.seconds, plain.whole.seconds
-    peak = max(ours.whole.peak_gib, verify.peak_gib)
-    measured = f"{seconds / usual:.2f}x ({seconds:.1f} s against {usual:.1f} s), {peak:.1f} GiB"
-    yield Row(
-        name, f"whole run within {within}x the plain one", measured, seconds <= within * usual
-    )
+    taken = measure.beside(name, name.rpartition("-")[0], turns)
+    ratio, measured = _middle([(ours.seconds, plain.seconds) for ours, plain in taken], "x")
+    peak = max(measure.barter(name)[1].peak_gib, *(ours.peak_gib for ours, _ in taken))
+    target = f"whole run within {within}x the plain one"
+    yield Row(name, target, f"{measured}, {peak:.1f} GiB", ratio <= within)
 
 
 def share_of_bound(name: str, at_least: str) -> Iterator[Row]:
@@ -216,7 +214,7 @@ TARGETS: dict[str, list[Target]] = {
         for size in "SM"
     },
     **{f"{size}-goods-lots-credit": [partial(share_of_bound, at_least="99.5")] for size in "SM"},
-    "L-credit": [partial(against_plain, within=1.25)],
+    "L-credit": [partial(against_plain, within=1.25, turns=TURNS)],
     "L-converted": [partial(against_plain, within=1.2)],
     "L-oldest": [partial(against_plain, within=2)],
     "L-members": [partial(against_plain, within=2)],

@@ -131,3 +131,11 @@ def test_differences_and_the_account(exchange):
     assert "You owe the operator 60.00 EUR" in words(alder.get("/account"))
     exchange.record("received", "A", "25")
     assert "You owe the operator 35.00 EUR" in words(alder.get("/account"))
+    assert "on trust" not in words(alder.get("/account"))
+
+
+@pytest.mark.slow
+def test_the_account_never_talks_a_payer_on_trust_out_of_paying(exchange):
+    exchange.bind(settings="net_payments = true", ledger__payables__A=own("B,1,60"))
+    assert "Pay what your notice says" in words(exchange.guest("A").get("/account"))
+    assert "Pay what your notice says" not in words(exchange.guest("B").get("/account"))

@@ -25,7 +25,7 @@ MAY_USE = {
     "reports": SETTLED,
     "stages": SOLVED,
     "mail": SETTLED | {"feeds", "reports", "stages"},
-    "portal": SETTLED | {"feeds", "reports", "stages"},
+    "portal": SETTLED | {"feeds", "reports", "stages", "mail"},
 }
 ROOT = Path(barter_core.__file__).parent
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import get_args
 
+from barter_core.accounts.opening import read_accounts
 from barter_core.errors import Infeasible, Refused
 from barter_core.lifecycle import steps
 from barter_core.lifecycle.conflicts import find_objections
@@ -84,6 +85,7 @@ def amend(
     if plan.replaced_by and {*objections} <= {*history.objections().values()}:
         new = store.manifest(plan.replaced_by)
         if {*objections} <= {*new.objections} and bool(new.redoes) == (way == "optimal"):
+            read_accounts(store)  # the first try may have been killed before it was posted
             return new.plan_id
     with _drafted(store, plan_id, objections, without.grounds, way, progress) as run:
         audit(run)

@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 
 from barter_core import Infeasible, Refused
@@ -115,6 +116,21 @@ def test_the_next_writer_finishes_an_amendment_that_was_killed_after_its_rename(
 
     assert states(house)[old.id][0] == "cancelled"
     assert (later.totals.debt_held, later.sitting_out) == (120, {"2": "an objection to it stands"})
+
+
+@pytest.mark.slow
+def test_repeating_a_killed_amendment_posts_it(house, monkeypatch):
+    old = house.bind(ledger=RINGS)
+    append = History.append_amendment
+    with monkeypatch.context() as killed:
+        killed.setattr(History, "append_amendment", lambda *given: (append(*given), 1 / 0))
+        with pytest.raises(ZeroDivisionError):
+            house.amend(old, invoices=["2"])
+
+    new = house.amend(old, invoices=["2"])
+
+    posted = pl.read_parquet(house.out / "postings" / "*.parquet")
+    assert set(posted["plan_id"]) == {old.id, new.id}
 
 
 RENAMED = {"enterprises": "enterprise\nA2\nB", "aliases": "alias,enterprise\nA,A2"}

@@ -38,6 +38,8 @@ def test_a_webhook_that_stays_down_is_tried_ever_more_rarely(market, webhook, mo
     tell(market, "lost")
 
     for tick in range(1, 400):
-        outbox.send_again(market, lambda _: tried.append(tick))  # noqa: B023
+        warnings = []
+        outbox.send_again(market, warnings.append)
+        tried += [tick for each in warnings if "could not be told" in each]
 
-    assert sorted(set(tried)) == [1, 2, 4, 8, 16, 32, 64, 128, 248, 368]
+    assert tried == [1, 2, 4, 8, 16, 32, 64, 128, 248, 368]

@@ -32,6 +32,11 @@ class Status:
     oldest_drawn: list[Row] = field(default_factory=list)
     income: list[Row] = field(default_factory=list)
 
+    @property
+    def oldest_drawn_if_different(self) -> list[Row]:
+        """Empty where it would only repeat `largest_drawn`."""
+        return [] if self.oldest_drawn == self.largest_drawn else self.oldest_drawn
+
 
 def status(store: Store, plan_id: str | None = None) -> Status:
     """What is still open, of all plans or of one.

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -31,7 +31,7 @@ _SECTIONS = {
 }
 _STANDING = {
     "largest_drawn": "Credit drawn, the largest first",
-    "oldest_drawn": "Credit drawn, the oldest first",
+    "oldest_drawn_if_different": "Credit drawn, the oldest first",
     "income": "The operator's own money",
 }
 
@@ -220,8 +220,7 @@ def mistake(number: int, out: Path) -> None:
 def status_lines(found: "Status", most: int | None = _MOST_ROWS) -> list[str]:
     lines = [f"Plan {found.plan_id} is {found.state}."] if found.plan_id else []
     lines += _sections(found, _SECTIONS, most) or ["Nobody has anything to pay, book or deliver."]
-    is_one_order = found.oldest_drawn == found.largest_drawn
-    lines += _sections(replace(found, oldest_drawn=[]) if is_one_order else found, _STANDING, most)
+    lines += _sections(found, _STANDING, most)
     return lines[1:] if not lines[0] else lines
 
 

@@ -1,6 +1,8 @@
 """A real SMTP server on loopback."""
 
 import socket
+import ssl
+import subprocess
 from contextlib import contextmanager
 from email import message_from_bytes, policy
 
@@ -10,6 +12,17 @@ from aiosmtpd.controller import Controller
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
+
+
+def certified(folder, name):
+    """A server's side of TLS under this name, and the file by which a client can trust it."""
+    key, certificate = folder / "key.pem", folder / "certificate.pem"
+    request = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=post"
+    files = "-keyout", key, "-out", certificate
+    subprocess.run([*request.split(), "-addext", f"subjectAltName={name}", *files], check=True)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(certificate, key)
+    return context, certificate
 
 
 class PostOffice:

@@ -13,7 +13,7 @@ from pipelines.chores import Chores
 from pipelines.market import MarketFolders
 from tests.markets import ledger, night
 from tests.money import Centre
-from tests.post_office import post_office
+from tests.post_office import certified, post_office
 
 TWO_RINGS = ledger("A,B,1,100", "B,A,2,70", "C,D,3,50", "D,C,4,40", "D,C,5,5")
 REGISTER = "enterprise,name,email\n" + "".join(f"{x},{x} Ltd,{x}@firm.example\n" for x in "ABCD")
@@ -165,3 +165,22 @@ def test_the_password_goes_only_where_the_settings_say_and_into_no_record(house,
         assert not logins
         file.write_text(office.settings)
         assert (len(send(house, office)), logins) == (4, [b"hush"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["IP:127.0.0.1", "DNS:another.example"])
+@pytest.mark.parametrize(("security", "way"), [("starttls", "tls_context"), ("tls", "ssl_context")])
+def test_tls_needs_a_trusted_certificate_of_that_host(house, monkeypatch, security, way, name):
+    context, certificate = certified(house.input.parent, name)
+    with post_office(**{way: context}) as office:
+        office.settings = office.settings.replace("none", security)
+        settle(house, office)
+        with pytest.raises(Refused, match=r"self.signed certificate"):
+            send(house, office)
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        if "another" in name:
+            with pytest.raises(Refused, match="mismatch"):
+                send(house, office)
+        else:
+            assert sorted(send(house, office)) == list("ABCD")
+        assert not office.mails

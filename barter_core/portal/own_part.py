@@ -1,6 +1,7 @@
 """One member's own rows of a plan, and its objection to one of them."""
 
 import hashlib
+from operator import itemgetter
 
 from barter_core.errors import Declined
 from barter_core.feeds.advice import undated
@@ -39,7 +40,8 @@ def own_lines(store: Store, plan: Manifest, enterprise: str) -> dict[str, Row]:
 
     So it can name no line but its own.
     """
-    rows = own_rows(store, plan, "own_lines", enterprise)
+    rows = own_rows(store, plan, "lines_to_object_to", enterprise, search="")
+    rows.sort(key=itemgetter("kind", "path"))
     return {hashlib.sha256(repr(row).encode()).hexdigest()[:16]: row for row in rows}
 
 

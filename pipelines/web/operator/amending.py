@@ -14,6 +14,7 @@ from pipelines.web.operator.plans import PLAN, plan_of
 from pipelines.web.site import Done, Page
 
 AMEND = f"{PLAN}/amend"
+_MOST_LINES = 300
 
 
 @site.get(f"/{AMEND}")
@@ -25,8 +26,9 @@ def _lines_to_choose(desk: Desk) -> Page:
     require_amendable(plan := plan_of(desk))
     folder, manifest = desk.store.folder(plan.plan_id), desk.store.manifest(plan.plan_id)
     with open_plan(folder, manifest) as connection:
-        lines = list(read(connection, "agreed_lines", search=desk.form.text("search")))
-    return Page("amend.html", {"plan_id": plan.plan_id, "lines": lines})
+        search = desk.form.text("search")
+        lines = list(read(connection, "lines_to_object_to", search=search, most=_MOST_LINES))
+    return Page("amend.html", {"plan_id": plan.plan_id, "lines": lines, "most": _MOST_LINES})
 
 
 @site.get(f"/{PLAN}/preview")

@@ -1,8 +1,8 @@
 -- One row per set-off or delivery that fits the variable `search`, the largest first: what an
--- objection can name.
+-- objection can name. If they are set, `enterprise` keeps only its own, and `most` only so many.
 with named as (
     select
-        'invoices' as kind,
+        'invoice' as kind,
         debtor as enterprise,
         creditor as counterparty,
         invoice_id as reference,
@@ -10,11 +10,13 @@ with named as (
         set_off as amount
     from setoffs
     union all
-    select 'deliveries' as kind, seller, buyer, good, currency, value from deliveries
+    select 'delivery' as kind, seller, buyer, good, currency, value from deliveries
 )
 
 select *, concat_ws('/', enterprise, counterparty, reference) as path
 from named
-where contains(lower(path), lower(getvariable('search')))
+where
+    contains(lower(path), lower(getvariable('search')))
+    and coalesce(getvariable('enterprise') in (enterprise, counterparty), true)
 order by amount desc, path asc
-limit 300
+limit getvariable('most')

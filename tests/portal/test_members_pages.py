@@ -11,7 +11,7 @@ from barter_core.reports.served import notice_page
 from pipelines.web.members.guest import site
 from pipelines.web.operator.desk import site as operators
 from tests.browsing import Client, words
-from tests.markets import ledger, own
+from tests.markets import ledger, night, own
 from tests.service import until
 
 TWO_RINGS = ledger("A,B,a1,100", "B,A,b2,70", "C,D,secret3,555.55", "D,C,secret4,444.44")
@@ -132,6 +132,20 @@ def test_differences_and_the_account(exchange):
     exchange.record("received", "A", "25")
     assert "You owe the operator 35.00 EUR" in words(alder.get("/account"))
     assert "on trust" not in words(alder.get("/account"))
+
+
+@pytest.mark.slow
+def test_a_difference_says_what_a_plan_has_set_off(exchange):
+    lists = {
+        "ledger__payables__A": own("B,1,100"),
+        "ledger__receivables__A": own("B,2,70"),
+        "ledger__payables__B": own("A,2,70"),
+        "ledger__receivables__B": own("A,1,100"),
+    }
+    plan = exchange.bind(**lists)
+    exchange.settle(night(1), **lists | {"ledger__receivables__B": own("A,1,30")})
+    page = words(exchange.guest("A").get("/differences"))
+    assert re.search(rf"1 You owe B .* Plan {plan.id} has set off 70.00 EUR of it, .* 30.00", page)
 
 
 @pytest.mark.slow

@@ -55,8 +55,8 @@ def follow_night(market: MarketFolders, instance: dg.DagsterInstance, night: dt.
     if instance.get_runs_count(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=tags)):
         return False
     with _lock(market):
-        plans = market.store.history().oldest_first()
-        own = [plan for plan in plans if plan.date == night]
+        history = market.store.history()
+        own = [plan for plan in history.oldest_first() if plan.date == night]
         plan = max(own, key=_to_be_shown)
         key, facts = market.key(PUBLISHED), plan_metadata(market, plan)
         shown = _shown(instance, key, night)
@@ -64,7 +64,8 @@ def follow_night(market: MarketFolders, instance: dg.DagsterInstance, night: dt.
         if any(shown.get(name) != value for name, value in now.items()):
             is_another = shown.get("plan_id") != plan.plan_id
             is_another |= (shown.get("state") == "cancelled") != (plan.state == "cancelled")
-            is_made = is_another or (night == plans[-1].date and shown.get("state") != plan.state)
+            is_tonights = night == history.up_to_now()[-1].date
+            is_made = is_another or (is_tonights and shown.get("state") != plan.state)
             event = dg.AssetMaterialization if is_made else dg.AssetObservation
             instance.report_runless_asset_event(event(key, metadata=facts, partition=str(night)))
     return True

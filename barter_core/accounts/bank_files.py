@@ -181,7 +181,14 @@ def _last_file(accounts: Accounts, plan: PlanState | None, warnings: list[str]) 
     is_void = numbers and (numbers[-1] in balances.undone or numbers[-1] < balances.last_return)
     if not numbers or is_void or not accounts.attachment(numbers[-1], "xml"):
         subject = f"plan {plan.plan_id} has" if plan else "there is"
-        raise Refused(f"{subject} nothing to pay, so there is no bank file", *warnings)
+        latest = accounts.history.latest()
+        if (
+            not plan
+            and latest
+            and "approve" in Waiting(accounts.store, accounts.history).next_steps(latest)
+        ):
+            warnings = [*warnings, f"plan {latest.plan_id} pays nobody until it is approved"]
+        raise Refused(f"{subject} nothing to pay now, so there is no bank file", *warnings)
     return numbers[-1]
 
 

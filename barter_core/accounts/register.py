@@ -28,7 +28,7 @@ class Register:
     @classmethod
     def latest(cls, store: Store, history: History) -> Self:
         """Whatever became of that run's plan. An amendment reads no input, so it does not count."""
-        for plan in reversed(history.oldest_first()):
+        for plan in reversed(history.up_to_now()):
             if not plan.lineage and store.folder(plan.plan_id).is_dir():
                 return cls(store, store.manifest(plan.plan_id))
         raise Refused(Problem("holds no plan yet; `barter run` makes one", str(store.root)))

@@ -94,7 +94,7 @@ def plans_to_tell(store: Store, history: History) -> dict[str, tuple[State, int]
 
     With each is what changes when there is something new to tell.
     """
-    now, plans = Waiting(store, history), history.oldest_first()
+    now, plans = Waiting(store, history), history.up_to_now()
     return {
         plan.plan_id: (plan.state, plan.last_approved)
         for plan in plans
@@ -110,7 +110,7 @@ def _is_the_nights(history: History, proposal: PlanState) -> bool:
 
     One beside a binding plan may be a trial, and is not. Nor is one whose successor is cancelled.
     """
-    return proposal is history.current(proposal.date) is history.oldest_first()[-1]
+    return proposal is history.current(proposal.date) is history.up_to_now()[-1]
 
 
 def _due(store: Store, plan: PublishedPlan) -> tuple[dict[str, log.MailAttempt | None], bool]:

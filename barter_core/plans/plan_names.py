@@ -28,7 +28,7 @@ def plan_named(store: Store, name: str, to_change: bool = False) -> str:
 
 def _latest(store: Store, history: History, to_change: bool) -> list[str]:
     """A newer plan that is cancelled may be meant, or a repeated `cancel` would take a second."""
-    standing, newest = store.find(history, None), history.oldest_first()[-1]
+    standing, newest = store.find(history, None), history.up_to_now()[-1]
     is_in_doubt = to_change and newest.state == "cancelled"
     return [standing.plan_id, *[newest.plan_id] * is_in_doubt]
 

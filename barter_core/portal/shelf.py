@@ -112,7 +112,7 @@ class Shelf:
     def recent(self) -> list[str]:
         """The plans that members can open, the newest first. Each takes long to index."""
         history = self.accounts().history
-        plans = history.oldest_first()[::-1]
+        plans = history.up_to_now()[::-1]
         binding = [each for each in plans if each.is_binding][:_MOST_BINDING]
         chosen = {each.plan_id for each in (*plans[:_NEWEST], *binding)}
         ids = (each.plan_id for each in plans if each.plan_id in chosen)
@@ -131,7 +131,7 @@ class Shelf:
     def latest(self) -> IndexedPlan | None:
         """The latest night's newest plan. One that it had replaced does not come back if it is
         cancelled, unless that one binds."""
-        plans = self.accounts().history.oldest_first()
+        plans = self.accounts().history.up_to_now()
         own = [each for each in plans if each.date == plans[-1].date]
         binding = [each for each in own if each.is_binding]
         plan = own and (binding[-1] if binding and own[-1].state == "cancelled" else own[-1])

@@ -11,8 +11,9 @@ from barter_core.accounts.by_hand import confirm_iban, record_mistake
 from barter_core.accounts.sepa import bank_text
 from barter_core.identity.banking import iban_fault
 from barter_core.lifecycle.steps import cancel
+from barter_core.plans.plan_names import plan_named
 from tests.markets import ledger, night
-from tests.money import IBANS, market, texts
+from tests.money import IBANS, OWN_IBAN, market, texts
 
 SETTINGS = """
     net_payments = true
@@ -228,3 +229,29 @@ def test_money_in_one_currency_pays_another_only_where_the_plan_converts(centre)
 def test_the_operators_own_account_is_checked_in_the_settings(house):
     with pytest.raises(Refused, match=r"settings.toml, line 5: operator.iban .* check digits"):
         house.settle(**ABROAD | {"settings": SETTINGS.replace("0130 00", "0130 01")})
+
+
+def test_a_cancelled_plan_with_a_mistyped_year_hides_no_later_change_of_iban(trusting):
+    feeds = market("A,B,1,60", "A,C,2,40")
+    cancel(trusting.store, trusting.settle(night(365), **feeds).id)
+    tonight = trusting.settle(night(1), **market("A,B,1,60", "A,C,2,40", B=OWN_IBAN))
+
+    assert trusting.bank() == {"C": 40}
+    assert "its IBAN has changed" in trusting.exported.warnings[0]
+    assert plan_named(trusting.store, "latest", to_change=True) == tonight.id
+
+
+def test_an_amendment_brings_back_no_older_register(trusting):
+    first = trusting.plan
+    cancel(trusting.store, trusting.settle(night(1), **market("A,B,1,60", B=OWN_IBAN)).id)
+    assert trusting.barter("amend", first.id, "--without-invoice", "2").exit_code == 0
+
+    with pytest.raises(Refused, match="its IBAN has changed"):
+        trusting.bank()
+
+
+@pytest.mark.slow
+def test_an_export_before_the_approval_says_so(centre):
+    plan = centre.settle(**market("A,B,1,60"))
+    with pytest.raises(Refused, match=f"plan {plan.id} pays nobody until it is approved"):
+        centre.bank()

@@ -48,6 +48,10 @@ class Store:
                 "an output folder's path must be UTF-8, without ?, a backslash or the like of %20"
             )
             raise Refused(Problem(cause, repr(str(self.root))))
+        for folder in (self.root, *self.root.parents):
+            if folder in (outer := Store(folder.parent)).records and outer.work.is_dir():
+                cause = f"is among the records of the output folder {outer.root}; name that one"
+                raise Refused(Problem(cause, str(self.root)))
         try:
             for folder in (*self.records, self.work):
                 folder.mkdir(parents=True, exist_ok=True)

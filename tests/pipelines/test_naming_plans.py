@@ -3,6 +3,7 @@ from click.testing import CliRunner
 
 from barter_core.errors import Refused
 from barter_core.plans.plan_names import plan_named
+from barter_core.plans.store import Store
 from barter_core.settings import parse_settings
 from pipelines.cli import main
 from tests.markets import RING, night
@@ -58,6 +59,24 @@ def test_cancelling_the_latest_twice_cancels_one_plan(nights, tmp_path):
 
     assert (first.exit_code, second.exit_code) == (0, 3)
     assert centre.select("select plan_id from plans where state = 'cancelled'") == [nights[1][-1]]
+
+
+@pytest.mark.parametrize("inside", ["plans", "history/new"])
+def test_no_output_folder_is_made_among_anothers_records(nights, inside):
+    with pytest.raises(Refused, match="among the records of the output folder"):
+        Store(nights[0].out / inside).create()
+
+
+@pytest.mark.slow
+def test_a_run_says_that_its_folder_is_new_or_that_a_plan_is_far_ahead(tmp_path):
+    centre = Centre(tmp_path).receive(ledger=RING)
+
+    def told(date):
+        said = centre.barter("run", centre.input, "--date", date).stderr
+        return "first plan" in said, "far ahead" in said
+
+    nights = [night(0), "2126-03-02", night(1)]
+    assert list(map(told, nights)) == [(True, False), (False, True), (False, True)]
 
 
 def test_the_help_lists_every_command_under_a_task():

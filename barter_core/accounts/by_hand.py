@@ -39,11 +39,10 @@ def record_movement(
             )
         signed, today = -amount if cause == "sent" else amount, accounts.register.today()
         entry_id = f"record-{accounts.next_number}"
-        add_movements(
-            accounts, [Entry(entry_id, enterprise, currency, signed, cause, "hand", today)]
-        )
+        entry = Entry(entry_id, enterprise, currency, signed, cause, "hand", today)
+        doubt = _counted_before(accounts, entry)
+        add_movements(accounts, [entry])
         number = accounts.close(Record(kind="by hand"))
-        doubt = _shown_before(accounts, enterprise, currency, signed, number)
     return (
         f"Record {number}: {money(amount, currency)} {_DONE[cause]} {enterprise}. "
         f"{standing(accounts.balances, enterprise, currency)}{doubt}"
@@ -128,17 +127,24 @@ def require_payable(amount: Decimal, currency: str, decimals: int) -> None:
         raise Refused(f"{amount:f} may have a mark for thousands; write it without, as in 1500.00")
 
 
-def _shown_before(
-    accounts: Accounts, member: str, currency: str, amount: Decimal, number: int
-) -> str:
-    """A warning if the last movement that a statement showed for this account was just as large."""
-    shown = accounts.select(Entry, "last_shown", payees=[member], currencies=[currency])
-    if not shown or shown[0].amount != amount:
-        return ""
-    return (
-        f"\nA statement has shown just that amount already, on {shown[0].date}. If this is the "
-        f"same money, run `barter record mistake {number}`."
-    )
+def _counted_before(accounts: Accounts, new: Entry) -> str:
+    """A warning if the account's last movement was just as large.
+
+    A record by hand counts only since the last approval, for many payments recur with each plan.
+    """
+    approved = max((plan.last_approved for plan in accounts.history.binding()), default=0)
+    account = {"payees": [new.enterprise], "currencies": [new.currency]}
+    for origin, after, how in (
+        ("statement", 0, "A statement has shown"),
+        ("hand", approved, "You have recorded"),
+    ):
+        for last in accounts.select(Entry, "last_movement", after, origins=[origin], **account):
+            if last.amount == new.amount:
+                return (
+                    f"\n{how} just that amount already, on {last.date}. If this is the same money, "
+                    f"run `barter record mistake {accounts.next_number}`."
+                )
+    return ""
 
 
 def _require_unmoved(accounts: Accounts, number: int, record: Record, entries: list[Entry]) -> None:

@@ -108,11 +108,16 @@ class Matcher:
             amount = told  # the rest of the debit is the bank's charge
         cause: Cause
         is_owed = payment.cause in ("pay-in", *CHARGES)
+        account = self._accounts.balances.account(payment.enterprise, payment.currency)
+        is_bounce = bank_entry.is_reversal or amount == abs(payment.amount)
+        # A member that was paid too much is told to pay that back with its payout's reference.
+        may_repay = account.reference == payment.reference and line.amount > 0 and not is_bounce
+        is_owed |= may_repay and amount <= -account.cash
         if is_owed and (line.amount > 0 or bank_entry.is_reversal):
             cause, fits = "received", True
         elif line.amount > 0:
-            sent = self._accounts.balances.account(payment.enterprise, payment.currency).sent
-            cause, fits = "returned", amount <= (abs(payment.amount) if is_transfer else sent)
+            cause = "returned"
+            fits = amount <= (abs(payment.amount) if is_transfer else account.sent)
         else:  # a bank's fee may quote the payout too
             cause, fits = "sent", amount == abs(payment.amount) and payment.cause not in CHARGES
         if not (amount and fits):

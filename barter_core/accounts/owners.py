@@ -30,7 +30,10 @@ def record_owner(
     """
     with open_accounts(store) as accounts:
         if not (line := accounts.balances.unmatched.get(line_id.strip())):
-            raise Refused(f"no line {line_id} is unmatched; `barter status` lists those that are")
+            raise Refused(
+                f"no line {line_id} is unmatched: it has an owner by now, or there is none of that "
+                "number. `barter status` lists those that wait"
+            )
         what = f"line {line.line_id}, of {money(line.amount, line.currency)},"
         record, rest = Record(kind="owner", matched=[line]), ""
         if enterprise is None:

@@ -13,12 +13,13 @@ from barter_core.accounts.payees import find_payee
 from barter_core.accounts.references import make_reference
 from barter_core.accounts.sepa import LARGEST_TRANSFER
 from barter_core.accounts.shares import share_out, whole_units
+from barter_core.accounts.statements import record_of
 from barter_core.accounts.wording import money
 from barter_core.errors import Refused
 from barter_core.identity.banking import on_a_weekday
 from barter_core.plans.plan_state import PlanState
 
-_MOST_DEBTORS_NAMED = 5
+_MOST_NAMED = 5
 _LARGEST_OUTSIDE_SEPA = Decimal(10**15 - 1)  # the schema has room for 18 digits
 
 
@@ -59,7 +60,26 @@ def choose_payouts(accounts: Accounts, plan: PlanState | None, in_part: bool) ->
         )
     if shares.debts:
         payouts.warnings.append(_debtors(balances, shares.debts))
+    payouts.warnings += _unseen_refunds(accounts, payouts)
     return payouts
+
+
+def _unseen_refunds(accounts: Accounts, payouts: Payouts) -> Iterator[str]:
+    """A warning for each member that gets back money of which the bank has shown nothing."""
+    balances, by_hand = accounts.balances, defaultdict[Key, list[str]](list)
+    refunds = {key: own for key in payouts.amounts if (own := balances.account(*key).paid_ahead)}
+    if not refunds:
+        return
+    for each in accounts.select(Entry, "unconfirmed_entries", references_wanted=[], payees=[]):
+        if each.cause == "received":
+            by_hand[balances.holder(each.enterprise), each.currency].append(str(record_of(each)))
+    for (member, currency), amount in refunds.items():
+        if numbers := by_hand[member, currency][-_MOST_NAMED:]:
+            yield (
+                f"this file pays {member} back up to {money(amount, currency)} of its own money, "
+                f"but no statement has shown record {' or '.join(numbers)}; check that the money "
+                "came before you take the file to the bank"
+            )
 
 
 def as_transfers(
@@ -113,6 +133,6 @@ def _debtors(balances: Balances, debts: Mapping[Key, Decimal]) -> str:
             return f"{owes} (pay it in, and run `barter record received --enterprise '{OPERATOR}'`)"
         return owes + " besides fees" * bool(balances.account(member, currency).charges)
 
-    named = [told(*key) for key in sorted(debts, key=lambda key: -debts[key])[:_MOST_DEBTORS_NAMED]]
+    named = [told(*key) for key in sorted(debts, key=lambda key: -debts[key])[:_MOST_NAMED]]
     more = len(debts) - len(named)
     return ", ".join(named) + (f", and {more:,} more owe too" if more else "")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
+from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.opening import open_accounts
 from barter_core.errors import Refused
 from barter_core.lifecycle.conflicts import find_conflicts, find_objections, find_withdrawn_debts
@@ -25,6 +26,10 @@ _MOST_NAMED = 10
 _RELIED_ON = (
     ", since the credit that it moved has been used or closed since; first cancel the later plan "
     "or take back the record, or raise the limit and run the night again"
+)
+_NOT_PAID_IN = (
+    "Pay-ins are still owed by {}. The plan can no longer be amended, so they stay owed until they "
+    "are paid, met by a later plan or written off."
 )
 
 
@@ -64,7 +69,7 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
         require_room(accounts, too_large, added=store.folder(plan_id))
         history.append(Step(plan_id=plan_id, action="approved"))
     outcome = f"Plan {plan_id} is approved, and is in {store.approved / plan_id}"
-    if (newest := history.oldest_first()[-1].date) > plan.date:
+    if (newest := history.up_to_now()[-1].date) > plan.date:
         outcome += (
             f"\nIt rests on the extracts of {plan.date}, and there are newer ones of {newest}. "
             "Cancel it if any of its invoices has been paid since."
@@ -135,6 +140,7 @@ def record_booking(
         # Today's extracts may have been taken before the booking, so the default is tomorrow.
         default = first_night or max(accounts.register.today(), plan.date) + dt.timedelta(1)
         nights = {each: first_night or night or default for each, night in recorded.items()}
+        late = [] if plan.is_in_any_books else _late_payers(accounts, plan)
         Memory(store).catch_up(history)  # a booked plan may be archived, so it is taken in first
         history.append(
             *(
@@ -146,7 +152,8 @@ def record_booking(
     unchanged = [
         f"{each} has no line in plan {plan_id}, so it has nothing to book." for each in idle
     ]
-    return "\n".join([*_bookings_in_words(plan, nights), *unchanged])
+    warnings = [_NOT_PAID_IN.format(_some_of(late))] if late and nights else []
+    return "\n".join([*_bookings_in_words(plan, nights), *unchanged, *warnings])
 
 
 def require_amendable(plan: PlanState) -> None:
@@ -201,6 +208,14 @@ def withdraw(store: Store, number: int) -> str:
         plan_id = history.raised(number).plan_id
         history.append(Step(plan_id=plan_id, action="withdrawn", objections={number: objection}))
     return f"The objection to {objection} is withdrawn. Later runs may settle it again."
+
+
+def _late_payers(accounts: Accounts, plan: PlanState) -> list[str]:
+    balances = accounts.balances
+    entries = accounts.entries_of(balances.posted[plan.plan_id].sequence)
+    pay_ins = (each for each in entries if each.cause == "pay-in" and not each.reverses)
+    own = ((each.enterprise, balances.account(each.enterprise, each.currency)) for each in pay_ins)
+    return sorted({member for member, account in own if -account.cash > account.charges})
 
 
 def _split_by_lines(

@@ -86,14 +86,20 @@ def _named(
 def find_delivery(connection: Connection, manifest: Manifest, given: str) -> Objection:
     """Given as SELLER/BUYER/GOOD."""
     key = _id_key(manifest)
+    others = []
     for seller, buyer, wanted in _paths(connection, manifest, given):
-        goods = "select good from deliveries where seller = ? and buyer = ?"
+        goods = "select distinct good from deliveries where seller = ? and buyer = ? order by good"
         for (good,) in connection.execute(goods, [seller, buyer]).fetchall():
             if key(good) == key(wanted):
                 return Objection(
                     kind="delivery", enterprise=seller, counterparty=buyer, reference=good
                 )
-    raise Refused(f"plan {manifest.plan_id} has no delivery {given}; write SELLER/BUYER/GOOD")
+            others.append(f"{seller}/{buyer}/{good}")
+    likely = " or ".join(others[:_MOST_SUGGESTED])
+    advice = (
+        f"did you mean {likely}?" if likely else "write SELLER/BUYER/GOOD, as `deliveries` has them"
+    )
+    raise Refused(f"plan {manifest.plan_id} has no delivery {given}; {advice}")
 
 
 def _invoice(row: tuple[Any, ...]) -> Objection:

@@ -45,6 +45,7 @@ def instructions(
                 else f"The {settings.freight_paid_by} pays"
             )
             steps += _deliveries(rows, f"{verb}, {by}. {payer} the carrier", parties)
+    steps += _failures(plan, enterprise, parties)
     debts, claims = (
         [line for line in by_purpose[side] if line["amount"]]
         for side in ("payables", "receivables")
@@ -152,15 +153,39 @@ def _account(
         who = f"you owe {operator.label}" if cash < 0 else f"{operator.label} owes you"
         balance = f"{who} {money(abs(cash), currency)}"
         balance = balance if cash else f"your account in {currency} is settled"
+        how = _how_to_pay(plan, account.reference) if cash < 0 else ""
         if not posted:
-            yield f"Apart from this plan, {balance}."
+            yield f"Apart from this plan, {balance}.{how}"
         elif trusted:
-            yield f"Once you have made that payment, {balance}."
+            yield f"Once you have made that payment, {balance}.{how}"
         else:
             yield (
                 f"With all approved plans and all payments so far, {balance}. Go by that, and not "
-                "by this plan's payment alone."
+                f"by this plan's payment alone.{how}"
             )
+
+
+def _how_to_pay(plan: Standing, reference: str | None) -> str:
+    if not (reference and (iban := plan.settings.operator.iban)):
+        return ""
+    return f" What you owe goes to IBAN {bank_code(iban)}, with the reference {reference}."
+
+
+def _failures(plan: Standing, enterprise: str, parties: Mapping[str, Party]) -> Iterator[str]:
+    for number, each in plan.failures.items():
+        value = money(each.value, each.currency)
+        if enterprise == each.seller:
+            failed = f"your delivery of {each.good} to {parties[each.buyer].label}"
+            booking = "Reverse that much of the sale, and book it as a debt"
+        elif enterprise == each.buyer:
+            failed = f"the delivery of {each.good} from {parties[each.seller].label}"
+            booking = "Reverse that much of the purchase, and book it as a claim"
+        else:
+            continue
+        yield (
+            f"Of {failed}, {value} has failed, and is not to be delivered. {booking} under the "
+            f"number {number}. A later plan settles it."
+        )
 
 
 def _payment(payment: Row, plan: Standing, operator: Party) -> str:

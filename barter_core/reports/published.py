@@ -1,7 +1,7 @@
 """Opening a published plan in order to show it to someone."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection as Connection
 from barter_core.accounts.accounts import Accounts
 from barter_core.accounts.balances import Balances
 from barter_core.accounts.opening import read_accounts
-from barter_core.plans.events import State
+from barter_core.plans.events import Failure, State
 from barter_core.plans.history import History
 from barter_core.plans.manifest import Manifest
 from barter_core.plans.plan_state import PlanState
@@ -32,6 +32,7 @@ class Standing:
     replaced_by: str | None
     object_by: dt.datetime | None
     balances: Balances
+    failures: Mapping[str, Failure]  # by the number of their debt
 
     @cached_property
     def settings(self) -> Settings:
@@ -67,7 +68,7 @@ def standing_of(accounts: Accounts, manifest: Manifest) -> Standing:
     if replaces and not store.folder(replaces).is_dir():  # it has been archived
         replaces = None
     was_approved = bool(replaces and history.plans[replaces].last_approved)
-    since = now.replaced_by(plan), now.object_by(plan), accounts.balances
+    since = now.replaced_by(plan), now.object_by(plan), accounts.balances, plan.failures
     return Standing(manifest, plan.state, replaces, was_approved, *since)
 
 

@@ -9,6 +9,7 @@ from barter_core.accounts.status import status
 from barter_core.lifecycle.deliveries import record_failure
 from barter_core.lifecycle.releases import release
 from barter_core.lifecycle.steps import approve, cancel, record_booking
+from barter_core.reports.served import notice_page
 from tests.markets import night, own
 from tests.money import Centre, market
 
@@ -148,3 +149,18 @@ def test_the_operator_releases_an_invoice_for_something_else(centre, plan):
         release(centre.store, plan.id, "rent")
     later = centre.settle(night(2), **market("B,A,rent,100", "B,A,T-1,100"))
     assert later.rows("setoffs", "invoice_id set_off") == ["rent 100"]
+
+
+def test_both_notices_tell_of_a_failure(centre, plan):
+    number = fail(centre, plan, "40")
+    seller, buyer = (notice_page(centre.store, plan.id, each) for each in "AB")
+    assert "Of your delivery of flour to B Ltd (B), 40.00 EUR has failed" in seller
+    assert f"book it as a debt under the number {number}" in seller
+    assert f"book it as a claim under the number {number}" in buyer
+    fail(centre, plan, "0")
+    assert "has failed" not in notice_page(centre.store, plan.id, "A")
+
+
+def test_a_good_that_is_misnamed_is_told_the_pairs_own(centre, plan):
+    with pytest.raises(Refused, match=r"did you mean A/B/flour\?"):
+        record_failure(centre.store, plan.id, "A Ltd/B/Wheat flour")

@@ -10,7 +10,8 @@ from barter_core.accounts.owners import record_owner
 from barter_core.accounts.references import make_reference, references_in
 from barter_core.accounts.statements import record_statements
 from barter_core.accounts.status import status
-from barter_core.lifecycle.steps import approve
+from barter_core.lifecycle.steps import approve, cancel, record_booking
+from barter_core.reports.served import notice_page
 from tests.markets import night
 from tests.money import OWN_IBAN, market, texts
 
@@ -385,3 +386,49 @@ def test_one_bad_file_refuses_them_all(collecting, bad, cause):
     with pytest.raises(Refused, match=rf"1\.xml.*{cause}"):
         read(collecting, document(entry("100", quoting(collecting.reference("A")))), bad)
     assert collecting.balances() == OWED
+
+
+@pytest.mark.parametrize(("figure", "cause"), [("25", "received"), ("60", "returned")])
+def test_what_a_member_repays_under_its_payouts_reference_is_no_bounce(collecting, figure, cause):
+    collecting.record("received", "A", "100")
+    collecting.bank()
+    cancel(collecting.store, collecting.plan.id)
+    [reference] = [
+        e["reference"] for e in status(collecting.store).to_pay if e["enterprise"] == "B"
+    ]
+
+    [counted] = read(collecting, document(entry(figure, quoting(reference)))).counted
+
+    assert (counted.enterprise, counted.amount, counted.cause) == ("B", Decimal(figure), cause)
+
+
+def test_a_record_made_twice_is_doubted_at_once_and_again_by_the_bank_file(collecting):
+    def record():
+        return record_movement(collecting.store, "received", "A", Decimal(100))
+
+    first, second = record(), record()
+    number = second.split()[1].rstrip(":")
+    assert ("mistake" in first, f"barter record mistake {number}" in second) == (False, True)
+    collecting.bank()
+    [warning] = collecting.exported.warnings
+    assert "pays A back up to 100.00 EUR" in warning
+    assert f"or {number};" in warning
+
+
+def test_a_refund_of_what_the_bank_has_shown_is_not_doubted(collecting):
+    read(collecting, document(entry("130", quoting(collecting.reference("A")))))
+    assert (collecting.bank()["A"], collecting.exported.warnings) == (30, [])
+
+
+@pytest.mark.parametrize(("paid", "is_told"), [("99.99", True), ("100", False)])
+def test_a_booking_says_whose_pay_in_is_still_owed(collecting, paid, is_told):
+    collecting.record("received", "A", paid)
+    said = record_booking(collecting.store, collecting.plan.id)
+    assert ("still owed by A." in said) == is_told
+
+
+def test_a_notice_says_how_to_pay_what_is_left(collecting):
+    collecting.record("received", "A", "70")
+    notice = notice_page(collecting.store, collecting.plan.id, "A")
+    assert "you owe House 30.00 EUR" in notice
+    assert f"goes to IBAN {OWN_IBAN}, with the reference {collecting.reference('A')}" in notice

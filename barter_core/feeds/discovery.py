@@ -96,6 +96,9 @@ def discover(
         raise Refused(Problem(f"cannot be read: {error.strerror}", error.filename)) from None
     if not survey.refusals and not any(f.feed in ("ledger", *LISTS_OF_GOODS) for f in survey.files):
         cause = "has neither a ledger nor an inventory; expected a file such as ledger.csv"
+        below = [str(each.parent) for each in sorted(folder.glob("*/settings.toml"))]
+        if below and not night_folder:
+            raise Refused(Problem(f"{cause}. Did you mean {' or '.join(below[:3])}?", str(folder)))
         survey.refusals += [Problem(cause, str(night_folder or folder)), *survey.unread]
     if survey.refusals:
         raise Refused(*survey.refusals)

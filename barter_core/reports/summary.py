@@ -82,6 +82,8 @@ def _describe(currency: str, totals: Totals) -> list[str]:
     lines = []
     if not totals.settled and totals.bound:
         lines.append("nothing to clear in whole lots")
+    elif not (totals.settled or totals.debt_open):
+        lines.append("nothing to clear: no debt is open")
     elif not totals.settled:
         lines.append(f"nothing to clear: no cycle runs through {totals.debt_open:,f} of debt")
     elif totals.debt_open:

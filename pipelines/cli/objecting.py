@@ -82,7 +82,9 @@ def amend(
         say(
             f"Changed: {counted(len(changed.lines), 'line')} of "
             f"{counted(len(changed.members), 'member')}; "
-            f"barter diff {plan_id} {new_id} --out {out} lists them",
+            f"barter diff {plan_id} {new_id} --out {out} lists them"
+            if changed.lines
+            else "No line has changed.",
             "The objection lasts: later nights leave this out too, until `barter withdraw`.",
         )
 

@@ -122,6 +122,11 @@ def test_a_missing_folder_or_main_feed_is_refused(folder, tmp_path):
         discover(folder(empty("goods.csv", "ledgr.csv")), None)
 
 
+def test_the_folder_above_a_market_is_told_which_one_was_meant(folder):
+    with pytest.raises(Refused, match=r"Did you mean .*port\?$"):
+        discover(folder(empty("port/settings.toml", "port/ledger.csv", "notes.txt")), None)
+
+
 def test_links_read_nothing_twice(folder):
     root = folder(empty("ledger/a.csv", "goods.csv"))
     (root / "ledger/b.csv").symlink_to("a.csv")

@@ -31,9 +31,10 @@ reduced as (
             end as sits_out
         ),
         agreed.reported_minor < 0 as is_credit_note,
-        coalesce(held.held_minor, excesses.held_minor, 0) + coalesce(balanced.spilled_minor, 0)
-            as held_minor,
-        coalesce(held.promised_minor, 0) as promised_minor,
+        -- Uncast, these sums would make most amounts of every invoice 128 bits wide, and slow.
+        coalesce(held.held_minor::bigint, excesses.held_minor, 0)
+        + coalesce(balanced.spilled_minor, 0) as held_minor,
+        coalesce(held.promised_minor::bigint, 0) as promised_minor,
         coalesce(balanced.credited_minor, excesses.credited_minor, 0) as credited_minor,
         coalesce(balanced.raised_minor, 0) as raised_minor
     from agreed_invoices as agreed

@@ -26,7 +26,7 @@ from barter_core.identity.banking import iban_fault
 from barter_core.plans.durable import flush, move_into_place, write_whole
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.store import Store
-from barter_core.plans.waiting import Waiting
+from barter_core.plans.waiting import Waiting, far_ahead
 
 _OUR_NAMES = re.compile(rf"{MESSAGE_ID.pattern}|RF\d{{23}}")
 
@@ -141,6 +141,7 @@ def _require_explained_debits(accounts: Accounts) -> None:
 
 def _doubts(accounts: Accounts) -> Iterator[str]:
     balances = accounts.balances
+    yield from far_ahead(accounts.history)
     if count := len(balances.unmatched):
         yield f"lines of statements that match nobody, and count for nothing: {count:,}"
     unbooked = [plan.plan_id for plan in accounts.history.binding() if plan.state != "booked"]

@@ -20,7 +20,7 @@ from barter_core.plans.naming import find_enterprise
 from barter_core.plans.plan_state import PlanState
 from barter_core.plans.querying import members_with_lines, open_plan
 from barter_core.plans.store import Store
-from barter_core.plans.waiting import Waiting, unanswered
+from barter_core.plans.waiting import Waiting, far_ahead, unanswered
 
 _MOST_NAMED = 10
 _RELIED_ON = (
@@ -76,7 +76,7 @@ def approve(store: Store, plan_id: str, reinstate: bool = False) -> str:
         )
     elif (latest := history.latest()) and latest.plan_id != plan_id:
         outcome += f"\nA later run of that night made plan {latest.plan_id}. Did you mean that one?"
-    return outcome
+    return "\n".join([outcome, *(f"Note that {doubt}." for doubt in far_ahead(history))])
 
 
 def approve_automatically(store: Store, plan_id: str) -> Approval:

@@ -164,18 +164,15 @@ class History:
     def up_to_now(self) -> list[PlanState]:
         """The plans, oldest first, so that the last is of the present night.
 
-        One with a mistyped date stops counting once it is cancelled and an earlier night is run.
+        A cancelled plan of a later night counts only if it was run since the latest. So one with a
+        mistyped date is left behind by a run of the right night.
         """
         plans = self.oldest_first()
         if not (latest := self.latest()):
             return plans
         runs = (each for each in plans if each.date == latest.date and not each.lineage)
         last_run = max((each.last_proposed for each in runs), default=0)
-        return [
-            plan
-            for plan in plans
-            if plan.date <= latest.date or (plan.last_event and plan.last_event.sequence > last_run)
-        ]
+        return [plan for plan in plans if plan.date <= latest.date or plan.last_proposed > last_run]
 
     def current(self, night: dt.date) -> PlanState | None:
         """The night's newest binding plan, or else its newest proposal."""

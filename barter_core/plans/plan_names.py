@@ -27,10 +27,13 @@ def plan_named(store: Store, name: str, to_change: bool = False) -> str:
 
 
 def _latest(store: Store, history: History, to_change: bool) -> list[str]:
-    """A newer plan that is cancelled may be meant, or a repeated `cancel` would take a second."""
-    standing, newest = store.find(history, None), history.up_to_now()[-1]
-    is_in_doubt = to_change and newest.state == "cancelled"
-    return [standing.plan_id, *[newest.plan_id] * is_in_doubt]
+    """A newer plan that has been cancelled since may be meant, or a repeated `cancel` would take a
+    second.
+    """
+    standing, plans = store.find(history, None), history.oldest_first()
+    newer = plans[plans.index(standing) + 1 :] if to_change else []
+    since = [p for p in newer if p.last_event and p.last_event.sequence > standing.last_proposed]
+    return [plan.plan_id for plan in (standing, *since[-1:])]
 
 
 def _of_night(history: History, date: str, to_change: bool) -> list[str]:

@@ -154,9 +154,10 @@ class Store:
                 move_into_place(draft, folder)
             elif (draft / CYCLES_FILE).exists() and not (folder / CYCLES_FILE).exists():
                 move_into_place(draft / CYCLES_FILE, folder / CYCLES_FILE)
-            same_night = [p for p in history.oldest_first() if p.date == PlanState(plan_id).date]
-            is_open = history.plans.get(plan_id, PlanState(plan_id)).state == "proposed"
-            if is_open and (not same_night or same_night[-1].plan_id != plan_id):
+            plan = history.plans.get(plan_id, PlanState(plan_id))
+            same_night = [each for each in history.oldest_first() if each.date == plan.date]
+            rivals = history.up_to_now() if plan is history.latest() else same_night
+            if plan.state == "proposed" and rivals[-1:] != [plan]:
                 history.append(Step(plan_id=plan_id, action="proposed"))
             write_views(self.root, self.work)
 

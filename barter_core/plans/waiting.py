@@ -18,6 +18,7 @@ _LAPSE = dt.timedelta(days=2)
 # Month ends bring a few times the usual cash. A slipped decimal mark brings ten times or more.
 _FAR_OUT_OF_LINE = 10
 _FEWEST_NIGHTS_TO_COMPARE = 2
+_FAR_AHEAD = dt.timedelta(days=7)
 
 
 class _Facts(NamedTuple):
@@ -130,3 +131,13 @@ def _facts_in(folder: Path) -> _Facts:
 def unanswered(history: History) -> str:
     number, first = next(iter(history.waiting.items()))
     return f"a member's objection to {first.objection} waits, as number {number}"
+
+
+def far_ahead(history: History) -> list[str]:
+    """A warning if the present night looks like a mistyped date."""
+    return [
+        f"plan {plan.plan_id} is for a night far ahead, and due dates, members' accounts and mail "
+        "go by it. If its date is a slip, cancel it, and run the right night"
+        for plan in history.up_to_now()[-1:]
+        if plan.date > dt.date.today() + _FAR_AHEAD
+    ]

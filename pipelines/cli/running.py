@@ -16,8 +16,6 @@ from pipelines.cli.announcing import announce, announce_draft
 from pipelines.cli.checking import check
 from pipelines.terminal import complain, say, tell, warn
 
-_FAR_AHEAD = dt.timedelta(7)
-
 
 @click.command()
 @click.argument("folder", type=options.PATH)
@@ -63,24 +61,24 @@ def run(
     """Find the night's plan, prove it and publish it."""
     (_try_and_announce if is_dry else run_and_announce)(input_folder, out, night, choices, as_json)
     if not is_dry:
-        _tell_of_likely_slips(out)
+        _tell_of_likely_slips(out, night)
 
 
-def _tell_of_likely_slips(out: Path) -> None:
+def _tell_of_likely_slips(out: Path, night: dt.date | None) -> None:
     """A mistyped folder or date gives a plan that looks right, so the run says what it went by."""
     from barter_core.plans.store import Store
+    from barter_core.plans.waiting import far_ahead
 
     history = Store(out).history()
     if len(history.plans) == 1:
         tell(
-            f"This is the first plan in {out}. If the market has earlier ones in another folder, "
-            "it may settle their invoices again, so do not approve it."
+            f"note: this is the first plan in {out}. If the market has plans in another folder, "
+            "run it there, or their invoices are settled twice"
         )
-    if (latest := history.latest()) and latest.date > dt.date.today() + _FAR_AHEAD:
-        tell(
-            f"Plan {latest.plan_id} is for a night far ahead, and counts as the latest. If its "
-            "date is a slip, cancel it, and run the right night."
-        )
+    if night and night < (present := history.up_to_now()[-1].date):
+        tell(f"note: {present} is a later night, and bank files still go by its register")
+    for doubt in far_ahead(history):
+        tell(f"note: {doubt}")
 
 
 def _try_and_announce(

@@ -10,8 +10,8 @@ from barter_core import Refused
 from barter_core.accounts.by_hand import confirm_iban, record_mistake
 from barter_core.accounts.sepa import bank_text
 from barter_core.identity.banking import iban_fault
-from barter_core.lifecycle.steps import cancel
-from barter_core.plans.plan_names import plan_named
+from barter_core.lifecycle.steps import approve, cancel
+from barter_core.plans.waiting import far_ahead
 from tests.markets import ledger, night
 from tests.money import IBANS, OWN_IBAN, market, texts
 
@@ -231,16 +231,38 @@ def test_the_operators_own_account_is_checked_in_the_settings(house):
         house.settle(**ABROAD | {"settings": SETTINGS.replace("0130 00", "0130 01")})
 
 
-def test_a_cancelled_plan_with_a_mistyped_year_hides_no_later_change_of_iban(trusting):
-    feeds = market("A,B,1,60", "A,C,2,40")
-    cancel(trusting.store, trusting.settle(night(365), **feeds).id)
-    tonight = trusting.settle(night(1), **market("A,B,1,60", "A,C,2,40", B=OWN_IBAN))
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "slip run cancel",
+        pytest.param("slip cancel run", marks=pytest.mark.slow),
+        pytest.param("run slip cancel run", marks=pytest.mark.slow),
+    ],
+)
+def test_a_cancelled_plan_with_a_mistyped_year_hides_no_change_of_iban(trusting, steps):
+    for step in steps.split():
+        if step == "slip":
+            slip = trusting.settle(night(36500), **market("A,B,1,60", "A,C,2,40"))
+            assert "far ahead" in far_ahead(trusting.store.history())[0]
+        elif step == "run":
+            trusting.settle(night(1), **market("A,B,1,60", "A,C,2,40", B=OWN_IBAN))
+        else:
+            cancel(trusting.store, slip.id)
 
     assert trusting.bank() == {"C": 40}
-    assert "its IBAN has changed" in trusting.exported.warnings[0]
-    assert plan_named(trusting.store, "latest", to_change=True) == tonight.id
+    [warning] = trusting.exported.warnings
+    assert f"its IBAN has changed since the plan, from {IBANS['B']}" in warning
 
 
+@pytest.mark.slow
+def test_an_approval_and_a_bank_file_warn_of_a_night_far_ahead(centre):
+    plan = centre.settle(night(36500), **market("A,B,1,60"))
+    assert "far ahead" in approve(centre.store, plan.id)
+    centre.bank()
+    assert "far ahead" in centre.exported.warnings[0]
+
+
+@pytest.mark.slow
 def test_an_amendment_brings_back_no_older_register(trusting):
     first = trusting.plan
     cancel(trusting.store, trusting.settle(night(1), **market("A,B,1,60", B=OWN_IBAN)).id)

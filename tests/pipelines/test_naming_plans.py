@@ -73,10 +73,18 @@ def test_a_run_says_that_its_folder_is_new_or_that_a_plan_is_far_ahead(tmp_path)
 
     def told(date):
         said = centre.barter("run", centre.input, "--date", date).stderr
-        return "first plan" in said, "far ahead" in said
+        return [words for words in ("first plan", "later night", "far ahead") if words in said]
 
     nights = [night(0), "2126-03-02", night(1)]
-    assert list(map(told, nights)) == [(True, False), (False, True), (False, True)]
+    assert list(map(told, nights)) == [["first plan"], ["far ahead"], ["later night", "far ahead"]]
+
+
+@pytest.mark.slow
+def test_latest_is_plain_again_once_a_night_has_been_run_since_a_cancellation(nights, tmp_path):
+    centre = nights[0].copy_to(tmp_path)
+    centre.barter("cancel", centre.settle(night(365), ledger=RING).id)
+    tonight = centre.settle(night(2), ledger=RING)
+    assert plan_named(centre.store, "latest", to_change=True) == tonight.id
 
 
 def test_the_help_lists_every_command_under_a_task():

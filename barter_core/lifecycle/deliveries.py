@@ -44,7 +44,8 @@ def record_failure(
     return (
         f"{'' if is_news else 'That was recorded before. '}{failure.seller} owes {failure.buyer} "
         f"{money(failure.value, failure.currency)}{before} for the {failure.good} that it did not "
-        f"deliver. Later runs settle that as invoice {failure.invoice_id}."
+        "deliver. No mail tells them, so export their notices again, and pass them on. Later runs "
+        f"settle that as invoice {failure.invoice_id}."
     )
 
 

@@ -20,6 +20,7 @@ from pydantic import (
 
 from barter_core.errors import Problem, Refused
 from barter_core.findings import Finding
+from barter_core.identity.banking import on_a_weekday
 from barter_core.plans.objections import Grounds, Objection
 from barter_core.settings import Settings
 
@@ -177,7 +178,7 @@ class Manifest(_Record):
 
     def _not_before_objections(self, day: dt.date) -> dt.date:
         """The day, or the end of the time to object if the night was run so late."""
-        return max(day, self.object_by.date()) if self.object_by else day
+        return max(day, on_a_weekday(self.object_by.date())) if self.object_by else day
 
     @property
     def rejected_rows(self) -> int:

@@ -30,8 +30,9 @@ def instructions(
     if plan.state == "cancelled" or plan.replaced_by:
         return []
     by_purpose = grouped((line for line in lines if not line["sits_out"]), "purpose")
-    steps = [_payment(each, plan, operator) for each in payments]
-    steps += _account(plan, enterprise, operator, payments)
+    # The balance comes first, since it overrules the payment.
+    steps = list(_account(plan, enterprise, operator, payments))
+    steps += [_payment(each, plan, operator) for each in payments]
     settings = plan.settings
     by = f"by {plan.deliveries_due}"
     for purpose, verb, side in (
@@ -157,12 +158,10 @@ def _account(
         if not posted:
             yield f"Apart from this plan, {balance}.{how}"
         elif trusted:
-            yield f"Once you have made that payment, {balance}.{how}"
+            yield f"Once you have made the payment below, {balance}.{how}"
         else:
-            yield (
-                f"With all approved plans and all payments so far, {balance}. Go by that, and not "
-                f"by this plan's payment alone.{how}"
-            )
+            advice = " Go by that, and not by this plan's own payment below." if own else ""
+            yield f"With all approved plans and all payments so far, {balance}.{advice}{how}"
 
 
 def _how_to_pay(plan: Standing, reference: str | None) -> str:

@@ -98,7 +98,10 @@ def cancel(plan_id: str, out: Path) -> None:
 def booked(
     plan_id: str, out: Path, first_night: dt.date | None, enterprises: tuple[str, ...]
 ) -> None:
-    """Record that the extracts should now show a plan. Its hold ends where they do."""
+    """Record that the extracts should now show a plan. Its hold ends where they do.
+
+    After that, the plan can be neither amended nor cancelled. Only the date can be corrected.
+    """
     from barter_core.lifecycle import steps
     from barter_core.plans.store import Store
 

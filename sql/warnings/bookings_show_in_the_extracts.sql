@@ -37,7 +37,8 @@ signs (enterprise_no, plan_no, what) as (
 select
     format(
         'plan {} is recorded as booked, but the extracts of {} do not show it on {}{}; '
-        || 'only what is left counts, until they do or you run `barter release`',
+        || 'only what is left counts, until they do. If they have booked it, and that is a new '
+        || 'line which only looks alike, run `barter release`',
         raw_plans.plan_id,
         known_enterprises.enterprise,
         min(signs.what),

@@ -106,7 +106,7 @@ def test_a_notice_never_talks_a_payer_on_trust_out_of_paying(trusting):
     later = trusting.bind(night(1), **market("B,A,3,100"))
     notice = notice_page(trusting.store, later.id, "B")
     assert "Pay 100.00 EUR" in notice
-    assert "Once you have made that payment, House owes you 60.00 EUR" in notice
+    assert "Once you have made the payment below, House owes you 60.00 EUR" in notice
 
 
 def test_a_mistake_is_reversed_once(trusting):

@@ -432,3 +432,4 @@ def test_a_notice_says_how_to_pay_what_is_left(collecting):
     notice = notice_page(collecting.store, collecting.plan.id, "A")
     assert "you owe House 30.00 EUR" in notice
     assert f"goes to IBAN {OWN_IBAN}, with the reference {collecting.reference('A')}" in notice
+    assert notice.index("you owe House 30.00") < notice.index("Pay 100.00 EUR")

@@ -32,7 +32,8 @@ def test_only_what_is_left_counts_however_the_invoice_comes_back(house):
     ]
     assert (
         f"plan {plan.id} is recorded as booked, but the extracts of stale do not show it on "
-        "invoice 1; only what is left counts, until they do or you run `barter release`"
+        "invoice 1; only what is left counts, until they do. If they have booked it, and that is "
+        "a new line which only looks alike, run `barter release`"
     ) in later.warnings
     assert not any("extracts of booked" in line for line in later.warnings)
 

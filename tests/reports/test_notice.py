@@ -6,6 +6,7 @@ from itertools import chain
 import pytest
 from playwright.sync_api import sync_playwright
 
+from barter_core.identity.banking import on_a_weekday
 from barter_core.lifecycle.steps import cancel, record_booking
 from barter_core.reports.export import export
 from tests.markets import House, ledger, night, own
@@ -66,7 +67,7 @@ def house(tmp_path_factory):
 def test_it_says_what_to_do_first(house):
     page = text(notice(house, house.plan, "A"))
     payment = house.plan.table("payments").row(0, named=True)
-    due = max(payment["date"], house.plan.manifest.object_by.date())
+    due = max(payment["date"], on_a_weekday(house.plan.manifest.object_by.date()))
     assert payment["date"] == night(4)
     steps = [
         "tell The House at desk@house.example by 20",
@@ -173,4 +174,6 @@ def test_a_night_that_is_run_late_asks_for_no_delivery_before_the_time_to_object
         inventory="enterprise,good,supply,demand\nA,oil,10,0\nB,oil,0,10",
         settings="[operator]\nobjection_hours = 12",
     )
-    assert f"to B, by {plan.manifest.object_by:%F}." in text(notice(house, plan, "A"))
+    assert f"to B, by {on_a_weekday(plan.manifest.object_by.date())}." in text(
+        notice(house, plan, "A")
+    )

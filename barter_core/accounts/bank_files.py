@@ -152,6 +152,12 @@ def _doubts(accounts: Accounts) -> Iterator[str]:
         )
 
 
+def _unapproved(accounts: Accounts) -> Iterator[str]:
+    latest, now = accounts.history.latest(), Waiting(accounts.store, accounts.history)
+    if latest and "approve" in now.next_steps(latest):
+        yield f"plan {latest.plan_id} pays nobody until it is approved"
+
+
 def _cancelled_since(accounts: Accounts, number: int) -> list[str]:
     return [
         f"plan {plan.plan_id} {plan.fate} after this file was written; if the bank has not had "
@@ -182,13 +188,7 @@ def _last_file(accounts: Accounts, plan: PlanState | None, warnings: list[str]) 
     is_void = numbers and (numbers[-1] in balances.undone or numbers[-1] < balances.last_return)
     if not numbers or is_void or not accounts.attachment(numbers[-1], "xml"):
         subject = f"plan {plan.plan_id} has" if plan else "there is"
-        latest = accounts.history.latest()
-        if (
-            not plan
-            and latest
-            and "approve" in Waiting(accounts.store, accounts.history).next_steps(latest)
-        ):
-            warnings = [*warnings, f"plan {latest.plan_id} pays nobody until it is approved"]
+        warnings = warnings if plan else [*warnings, *_unapproved(accounts)]
         raise Refused(f"{subject} nothing to pay now, so there is no bank file", *warnings)
     return numbers[-1]
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import partial
@@ -67,16 +68,16 @@ def empty_draft(run: Run) -> None:
 
 
 @contextmanager
-def writing(run: Run, published: Sequence[Query]) -> Iterator[None]:
+def writing(run: Run, published: Sequence[Query], in_turn: bool = False) -> Iterator[None]:
     """Write these tables to the draft while the block runs, and wait for them at its end."""
     with run.pool() as pool:
-        writes = [
-            pool.submit(partial(_write_table, table=table, file=draft_file(run.draft, table.name)))
-            for table in published
-        ]
+        writes: list[Future[None]] = []
+        for table in published:
+            write = partial(_write_table, table=table, file=draft_file(run.draft, table.name))
+            writes.append(pool.submit(write, after=writes[-1:] if in_turn else ()))
         yield
-        for write in writes:
-            write.result()
+        for written in writes:
+            written.result()
 
 
 def solved_facts(connection: Connection, state: State, draft: Path) -> dict[str, Any]:

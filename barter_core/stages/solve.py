@@ -17,7 +17,7 @@ from barter_core.stages.digests import plan_id
 from barter_core.stages.draft import empty_draft, model_tables, writing
 from barter_core.stages.infeasibility import explained
 from barter_core.stages.run import Run
-from barter_core.warehouse.connection import load_table
+from barter_core.warehouse.connection import load_table, one_core_free
 
 SOLVED_TABLES = {
     "circulation": "One row per arc that carries value: a set-off, a delivery, cash or credit.",
@@ -36,7 +36,8 @@ def solve(run: Run) -> None:
     markets = load_markets(run.warehouse, state.settings)
     state.plan_id = plan_id(run.warehouse, state, run.request.night, markets)
     empty_draft(run)
-    with writing(run, model_tables()):
+    # Two queries at once, or one on every core, would slow the solver by as much as they save.
+    with writing(run, model_tables(), in_turn=True), one_core_free(run.warehouse):
         solve_markets(run, markets)
 
 

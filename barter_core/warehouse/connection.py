@@ -116,3 +116,14 @@ def rows_of(result: Connection) -> Iterator[tuple[Any, ...]]:
     """A query's rows, without holding them all."""
     while batch := result.fetchmany(_ROWS_PER_FETCH):
         yield from batch
+
+
+@contextmanager
+def one_core_free(connection: Connection) -> Iterator[None]:
+    """The database's queries leave a core to other work while the block runs."""
+    [(threads,)] = connection.execute("select current_setting('threads')").fetchall()
+    connection.execute(f"set threads = {max(threads - 1, 1)}")
+    try:
+        yield
+    finally:
+        connection.execute(f"set threads = {threads}")

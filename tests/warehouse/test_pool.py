@@ -4,7 +4,7 @@ import duckdb
 import pytest
 
 from barter_core.warehouse.catalog import Query
-from barter_core.warehouse.connection import connect
+from barter_core.warehouse.connection import connect, one_core_free
 from barter_core.warehouse.pool import side_by_side
 
 
@@ -47,3 +47,15 @@ def test_an_interrupt_ends_the_queries_that_are_running():
 
     with connect() as connection, pytest.raises(KeyboardInterrupt):
         build(connection)
+
+
+def test_a_core_is_left_free_only_for_the_block_even_while_queries_run():
+    with connect() as connection, side_by_side(connection, {}) as pool:
+        connection.execute("set threads = 3")
+        total = pool.submit(
+            lambda own: own.execute("select sum(range) from range(9000000)").fetchone()
+        )
+        with one_core_free(connection):
+            during = connection.execute("select current_setting('threads')").fetchone()
+        after = connection.execute("select current_setting('threads')").fetchone()
+        assert (during, after, total.result()) == ((2,), (3,), (9000000 * 8999999 // 2,))

@@ -16,19 +16,27 @@ renaming as (
 ),
 
 -- The ids of a plain pair are its creditor's, so equal hashes show that the debtor's are alike.
-differing as (
-    select debtor_no, creditor_no from staged_ledger
+plain_pairs as (
+    select
+        debtor_no,
+        creditor_no,
+        bit_xor(if(reporter = 'debtor', hash(invoice_id), null))
+        <> bit_xor(if(reporter = 'debtor', null, hash(invoice_id))) as is_respelled
+    from staged_ledger
+    anti join tangled_pairs using (debtor_no, creditor_no)
     where problem is null
     group by debtor_no, creditor_no
     having
-        count(document_no) > 0
-        or bit_xor(if(reporter = 'debtor', hash(invoice_id), null))
-        <> bit_xor(if(reporter = 'debtor', null, hash(invoice_id)))
-    union
-    select debtor_no, creditor_no from tangled_pairs
-    union
-    select debtor_no, creditor_no from reports
-    semi join renaming using (enterprise_no)
+        is_respelled or count(document_no) > 0
+        or debtor_no in (select renaming.enterprise_no from renaming)
+        or creditor_no in (select renaming.enterprise_no from renaming)
+),
+
+creditors_ids as (
+    select debtor_no, creditor_no, reports.invoice_key, reports.invoice_id
+    from reports
+    inner join plain_pairs using (debtor_no, creditor_no)
+    where reports.reporter = 'creditor' and plain_pairs.is_respelled
 ),
 
 turned as (
@@ -39,7 +47,7 @@ turned as (
             coalesce(mirrors.mirror_key, invoice_key) as invoice_key
         )
     from reports
-    semi join differing using (debtor_no, creditor_no)
+    semi join tangled_pairs using (debtor_no, creditor_no)
     left join mirrored_credit_notes as mirrors using (debtor_no, creditor_no, invoice_key)
 ),
 
@@ -49,35 +57,44 @@ matched as (
     left join matched_numbers as matches using (debtor_no, creditor_no, invoice_key)
 ),
 
-named as (
-    select debtor_no, creditor_no, invoice_key, invoice_id, reported_minor < 0 as is_credit_note
-    from agreed_invoices
-    union all
-    select debtor_no, creditor_no, invoice_key, invoice_id, false as is_credit_note
-    from staged_ledger
-    semi join differing using (debtor_no, creditor_no)
-    anti join tangled_pairs using (debtor_no, creditor_no)
-    where problem is null and reporter <> 'debtor'
-),
-
-worded as (
+-- Each party of a plain pair lists an invoice once, so only the others' rows need grouping.
+worded as not materialized (
     select
         matched.enterprise_no,
         matched.counterparty_no,
-        (matched.enterprise_no = debtor_no) <> named.is_credit_note as is_debtor,
-        if(named.is_credit_note, credit_id(named.invoice_id), named.invoice_id) as plan_number,
+        (matched.enterprise_no = debtor_no) <> (agreed.reported_minor < 0) as is_debtor,
+        if(agreed.reported_minor < 0, credit_id(agreed.invoice_id), agreed.invoice_id)
+            as plan_number,
         min(if(matched.has_generated_id, null, matched.invoice_id)) as own_reference,
         min(matched.document_no) as own_document_no,
         min(matched.own_counterparty) as own_counterparty,
-        bool_or(not matched.has_generated_id and matched.invoice_id = named.invoice_id) as is_alike
+        bool_or(not matched.has_generated_id and matched.invoice_id = agreed.invoice_id) as is_alike
     from matched
-    inner join named using (debtor_no, creditor_no, invoice_key)
+    inner join agreed_invoices as agreed using (debtor_no, creditor_no, invoice_key)
     group by all
+    union all
+    select
+        reports.enterprise_no,
+        reports.counterparty_no,
+        reports.reporter = 'debtor' as is_debtor,
+        coalesce(creditors_ids.invoice_id, reports.invoice_id) as plan_number,
+        if(reports.has_generated_id, null, reports.invoice_id) as own_reference,
+        reports.document_no,
+        reports.own_counterparty,
+        coalesce(own_reference = plan_number, false) as is_alike
+    from reports
+    semi join plain_pairs using (debtor_no, creditor_no)
+    left join creditors_ids using (debtor_no, creditor_no, invoice_key)
+),
+
+differing as (
+    select enterprise_no, counterparty_no from worded
+    anti join renaming using (enterprise_no)
+    where not is_alike or own_document_no is not null
 )
 
 select * exclude (is_alike) rename (plan_number as invoice_id)
 from worded
-qualify
+where
     enterprise_no in (select renaming.enterprise_no from renaming)
-    or bool_or(not is_alike or own_document_no is not null)
-        over (partition by enterprise_no, counterparty_no)
+    or (enterprise_no, counterparty_no) in (select * from differing)
